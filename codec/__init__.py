@@ -1,0 +1,1 @@
+"""A small and fast image codec: the TRIAD format."""

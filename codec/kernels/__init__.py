@@ -1,0 +1,1 @@
+"""Cython modules, the only door to native code. All release the GIL."""

@@ -1,0 +1,80 @@
+/* The vector header: types of the target's own width, with C's operators and the few operations C lacks.
+ *
+ * A target's header defines SIMD_BYTES, SIMD_NAME and whichever operations it does better than plain.h, which
+ * states what each one means. Comparisons give -1 or 0 in each lane. No load or store needs alignment. */
+#ifndef TRIAD_SIMD_H
+#define TRIAD_SIMD_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "the kernels assume a little-endian CPU"
+#endif
+
+#if defined(SIMD_TARGET_AVX512)
+#define SIMD_BYTES 64
+#define SIMD_NAME(name) name##_avx512
+#elif defined(SIMD_TARGET_AVX2)
+#define SIMD_BYTES 32
+#define SIMD_NAME(name) name##_avx2
+#elif defined(SIMD_TARGET_NEON)
+#define SIMD_BYTES 16
+#define SIMD_NAME(name) name##_neon
+#else
+#define SIMD_BYTES 16
+#define SIMD_NAME(name) name##_portable
+#endif
+
+#define SIMD_LANES (SIMD_BYTES / 4)
+#define SIMD_INLINE static inline __attribute__((always_inline))
+
+typedef int32_t vi32 __attribute__((vector_size(SIMD_BYTES)));
+typedef uint32_t vu32 __attribute__((vector_size(SIMD_BYTES)));
+typedef int16_t vi16 __attribute__((vector_size(SIMD_BYTES)));
+typedef uint16_t vu16 __attribute__((vector_size(SIMD_BYTES)));
+typedef uint8_t vu8 __attribute__((vector_size(SIMD_BYTES)));
+typedef float vf32 __attribute__((vector_size(SIMD_BYTES)));
+
+#define SIMD_ACCESS(suffix, scalar)                                                                                    \
+    SIMD_INLINE v##suffix load_##suffix(const void *from) {                                                            \
+        v##suffix v;                                                                                                   \
+        memcpy(&v, from, sizeof v);                                                                                    \
+        return v;                                                                                                      \
+    }                                                                                                                  \
+    SIMD_INLINE void store_##suffix(void *to, v##suffix v) { memcpy(to, &v, sizeof v); }                               \
+    SIMD_INLINE v##suffix splat_##suffix(scalar value) { return value - (v##suffix){0}; }
+SIMD_ACCESS(i32, int32_t)
+SIMD_ACCESS(u32, uint32_t)
+SIMD_ACCESS(i16, int16_t)
+SIMD_ACCESS(u16, uint16_t)
+SIMD_ACCESS(u8, uint8_t)
+SIMD_ACCESS(f32, float)
+#undef SIMD_ACCESS
+
+#if defined(SIMD_TARGET_AVX512)
+#include "simd/avx512.h"
+#elif defined(SIMD_TARGET_AVX2)
+#include "simd/avx2.h"
+#else
+#include "simd/plain.h"
+#endif
+
+SIMD_INLINE vi32 select_i32(vi32 mask, vi32 yes, vi32 no) { return (mask & yes) | (~mask & no); }
+SIMD_INLINE vi16 select_i16(vi16 mask, vi16 yes, vi16 no) { return (mask & yes) | (~mask & no); }
+SIMD_INLINE vf32 select_f32(vi32 mask, vf32 yes, vf32 no) { return (vf32)select_i32(mask, (vi32)yes, (vi32)no); }
+SIMD_INLINE vi32 clamp_i32(vi32 v, int32_t low, int32_t high) {
+    return min_i32(max_i32(v, splat_i32(low)), splat_i32(high));
+}
+SIMD_INLINE vf32 abs_f32(vf32 v) { return (vf32)((vi32)v & INT32_MAX); }
+SIMD_INLINE vf32 to_f32(vi32 v) { return __builtin_convertvector(v, vf32); }
+SIMD_INLINE vi32 truncate_f32(vf32 v) { return __builtin_convertvector(v, vi32); }
+
+/* 0, 1, 2, ... */
+SIMD_INLINE vi32 lane_numbers(void) {
+    static const int32_t numbers[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return load_i32(numbers);
+}
+
+#endif

@@ -1,0 +1,88 @@
+"""Builds csrc/ into one static library and links each Cython kernel against it."""
+
+import os
+import platform
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt", "-mlzcnt"]
+AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
+TARGETS: dict[str, list[str]] = {"portable": []}
+if platform.machine().lower() in ("x86_64", "amd64"):
+    TARGETS |= {"avx2": AVX2, "avx512": AVX512}
+elif platform.machine().lower() in ("aarch64", "arm64"):
+    TARGETS |= {"neon": []}
+
+INCLUDE = ["csrc", "spec"]
+# Without contraction, floating point in an encoder rounds alike on every target.
+FLAGS = ["-std=c11", "-O3", "-g1", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
+WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wvla", "-Wstrict-prototypes"]
+ERRORS = ["-Werror"] if os.environ.get("CODEC_WERROR") else []
+JOBS = os.cpu_count() or 1
+
+
+def is_stale(product: Path) -> bool:
+    """Whether an object is older than any file that the compiler listed as its input."""
+    listing = product.with_suffix(".d")
+    if not (product.exists() and listing.exists()):
+        return True
+    inputs = [Path(word) for word in listing.read_text().split(":", 1)[1].split() if word != "\\"]
+    return any(not p.exists() or p.stat().st_mtime > product.stat().st_mtime for p in inputs)
+
+
+class BuildKernels(build_ext):
+    """Compiles each *_simd.c once per vector target, and every other C file once."""
+
+    def compile_engine(self, source: Path, target: str) -> Path:
+        folder = Path(self.build_temp, target)
+        product = folder / source.with_suffix(".o")
+        if self.force or is_stale(product):
+            self.compiler.compile(
+                [str(source)],
+                output_dir=str(folder),
+                macros=[(f"SIMD_TARGET_{target.upper()}", "1")],
+                include_dirs=INCLUDE,
+                extra_postargs=[*FLAGS, *WARNINGS, *ERRORS, *TARGETS[target], "-MMD"],
+            )
+        return product
+
+    def build_extensions(self) -> None:
+        units = [
+            (source, target)
+            for source in sorted(Path("csrc").rglob("*.c"))
+            for target in (TARGETS if source.stem.endswith("_simd") else ["portable"])
+        ]
+        with ThreadPoolExecutor(JOBS) as pool:
+            objects = list(pool.map(lambda unit: self.compile_engine(*unit), units))
+        archive = Path(self.build_temp, "libtriad.a")
+        if not archive.exists() or any(o.stat().st_mtime > archive.stat().st_mtime for o in objects):
+            archive.unlink(missing_ok=True)
+            self.compiler.create_static_lib([str(o) for o in objects], "triad", self.build_temp)
+        for extension in self.extensions:
+            extension.extra_objects.append(str(archive))
+            extension.depends.append(str(archive))
+        self.parallel = JOBS
+        super().build_extensions()
+
+
+setup(
+    cmdclass={"build_ext": BuildKernels},
+    ext_modules=cythonize(
+        [
+            Extension(
+                f"codec.kernels.{path.stem}",
+                [path.as_posix()],
+                include_dirs=INCLUDE,
+                libraries=["m"],
+                extra_compile_args=["-O3", "-g0", "-ffp-contract=off", "-Wall", *ERRORS],
+            )
+            for path in sorted(Path("codec/kernels").glob("*.pyx"))
+        ],
+        build_dir="build/cython",
+        compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True},
+    ),
+)

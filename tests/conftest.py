@@ -1,0 +1,44 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from codec.kernels import cpu
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    """The folder of real pictures."""
+    if not os.environ.get("CODEC_CORPUS"):
+        pytest.skip("CODEC_CORPUS names no folder of pictures")
+    return Path(os.environ["CODEC_CORPUS"])
+
+
+@pytest.fixture(scope="session")
+def photo():
+    """A read-only 512x512 RGB photograph (NASA, public domain)."""
+    from skimage import data
+
+    pixels = data.astronaut()
+    pixels.flags.writeable = False
+    return pixels
+
+
+@pytest.fixture(autouse=True)
+def _restore_vector_level():
+    before = cpu.level()
+    yield
+    cpu.use(before)
+
+
+@pytest.fixture(params=cpu.levels())
+def level(request):
+    """Runs a test at every vector level of this CPU."""
+    cpu.use(request.param)
+    return request.param
