@@ -4,6 +4,7 @@ from functools import cache
 from importlib import import_module
 
 from codec.methods.base import Method
+from codec.picture import Form
 
 # The numbers are the format's.
 NUMBERS = {
@@ -24,3 +25,10 @@ NAMES = {number: name for name, number in NUMBERS.items()}
 def load(name: str) -> Method:
     method: Method = import_module(f"{__name__}.{name}").METHOD
     return method
+
+
+def check_holds(name: str, form: Form) -> None:
+    """Refuses samples that a method cannot hold."""
+    dtypes = load(name).dtypes
+    if form.coded_type not in dtypes:
+        raise ValueError(f"method {name!r} cannot hold {form.sample_type} samples, only {', '.join(dtypes)}")

@@ -1,0 +1,153 @@
+"""The public functions. docs/api.md describes them in full."""
+
+import io
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from types import EllipsisType
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from codec import decoding, encoding, files, request
+from codec.container import chunks, writer
+from codec.container.reader import MemorySource, Reader
+from codec.limits import DEFAULT_MAX_PIXELS
+from codec.picture import expanded_form, palette_colours
+
+ImageLike: TypeAlias = NDArray[Any] | Image.Image
+Data: TypeAlias = bytes | bytearray | memoryview
+
+
+@dataclass(frozen=True)
+class Info:
+    """What a file says of one frame, and of its sequence of frames."""
+
+    size: tuple[int, int]  # (width, height)
+    mode: str | None  # Pillow's, or None where it has none for these samples
+    dtype: np.dtype[Any]
+    shape: tuple[int, ...]  # of the array that `decode` returns
+    methods: tuple[str, ...]
+    lossy: bool
+    metadata: dict[str, Any]  # any of icc_profile, exif, xmp, dpi, text, palette, transparency
+    frames: int
+    durations: tuple[float | None, ...]  # milliseconds, for each frame
+    loop: int | None  # 0 is for ever
+
+
+def _to_bytes(frames: Sequence[writer.CodedFrame]) -> bytes:
+    file = io.BytesIO()
+    writer.write(file, frames)
+    return file.getvalue()
+
+
+def _open(data: Data) -> Reader:
+    try:
+        view = memoryview(data)
+    except TypeError:
+        raise TypeError(f"data must be bytes, not {type(data).__name__}; codec.read takes a path or a file") from None
+    return Reader(MemorySource(view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())))
+
+
+def encode(image: ImageLike, **options: Any) -> bytes:
+    """An array or a Pillow image as the bytes of a TRIAD file: exact, unless an option says otherwise.
+
+    One of these at most: `quality` (1 to 100), `psnr` (the least, in dB), `max_bytes`, `max_error` (for any sample).
+    `effort` is 1 (fastest), 2 or 3 (smallest); `tune` is "perceptual" or "psnr"; `threads` defaults to all CPUs.
+    `method` names a method, whose own options then become keywords.
+    `icc_profile`, `exif`, `xmp`, `dpi` and `text` default to the image's own; None omits one.
+    """
+    asked = request.parse(options)
+    return _to_bytes(encoding.code([encoding.to_picture(image, asked)], asked))
+
+
+def encode_frames(
+    frames: Iterable[ImageLike] | Image.Image,
+    durations: float | Iterable[float | None] | EllipsisType | None = ...,
+    loop: int | EllipsisType | None = ...,
+    **options: Any,
+) -> bytes:
+    """An animation or a stack of pages as one file. Frames may differ in size and mode.
+
+    `durations` is in milliseconds, one number or one for each frame; `loop` 0 is for ever. Both default to the
+    images' own. The options are those of `encode`; `max_bytes` is for the whole file.
+    """
+    return _to_bytes(encoding.code_sequence(frames, durations, loop, request.parse(options)))
+
+
+def write(path: files.PathOrFile, image: ImageLike, **options: Any) -> None:
+    """Encodes to a path, replacing it atomically, or to a binary file. The options are those of `encode`.
+
+    Tiles are written as they are coded, so a memory-mapped picture may be larger than memory.
+    """
+    asked = request.parse(options)
+    frames = encoding.code([encoding.to_picture(image, asked)], asked)
+    with files.writing(path) as file:
+        writer.write(file, frames)
+
+
+def decode(
+    data: Data,
+    *,
+    region: Sequence[int] | None = None,
+    scale: float = 1,
+    frame: int = 0,
+    out: NDArray[Any] | None = None,
+    threads: int | None = None,
+    max_pixels: int | None = DEFAULT_MAX_PIXELS,
+) -> NDArray[Any]:
+    """The pixels of one frame, in the shape and dtype that were encoded. A palette is expanded.
+
+    `region` is (left, top, right, bottom) in full-size pixels; `scale` is 1/8, 1/4, 1/2, 1, 2 or 4.
+    `out` receives the pixels and is returned. Bad data raises DecodeError, and more pixels than `max_pixels`
+    (None is no limit) raise LimitError.
+    """
+    return decoding.decode_frame(
+        _open(data), region=region, scale=scale, frame=frame, out=out, threads=threads, max_pixels=max_pixels
+    )
+
+
+def read(
+    path: files.PathOrFile,
+    *,
+    region: Sequence[int] | None = None,
+    scale: float = 1,
+    frame: int = 0,
+    out: NDArray[Any] | None = None,
+    threads: int | None = None,
+    max_pixels: int | None = DEFAULT_MAX_PIXELS,
+) -> NDArray[Any]:
+    """`decode` from a path or a binary file. It reads only the head and the tiles that it needs."""
+    with files.reading(path) as source:
+        return decoding.decode_frame(
+            Reader(source), region=region, scale=scale, frame=frame, out=out, threads=threads, max_pixels=max_pixels
+        )
+
+
+def info(data: Data | files.PathOrFile, *, frame: int = 0) -> Info:
+    """Describes a file, given as bytes, a path or a binary file, without decoding any pixels."""
+    if isinstance(data, str | os.PathLike | io.IOBase) or (hasattr(data, "read") and not hasattr(data, "__len__")):
+        with files.reading(data) as source:
+            return _describe(Reader(source), frame)
+    return _describe(_open(data), frame)  # type: ignore[arg-type]
+
+
+def _describe(reader: Reader, frame: int) -> Info:
+    record = reader.frames[decoding.frame_number(reader, frame)]
+    form, metadata = record.form, chunks.to_metadata(record.chunks)
+    shown = expanded_form(form, palette_colours(metadata)) if form.has_palette else form
+    metadata.pop("duration", None)
+    return Info(
+        size=(form.width, form.height),
+        mode=form.mode,
+        dtype=form.dtype,
+        shape=shown.shape(form.height, form.width),
+        methods=decoding.method_names(record),
+        lossy=record.lossy,
+        loop=metadata.pop("loop", None),
+        metadata=metadata,
+        frames=len(reader.frames),
+        durations=tuple(chunks.duration(other.chunks) for other in reader.frames),
+    )

@@ -1,0 +1,1 @@
+"""The bytes of a TRIAD file, as spec/container.md defines them."""

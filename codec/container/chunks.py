@@ -1,0 +1,167 @@
+"""Metadata as chunks: each key of a picture's metadata is one kind of chunk."""
+
+import math
+import struct
+import zlib
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from codec.container.wire import Cursor, sized, varint
+from codec.errors import DecodeError, LimitError
+from codec.limits import MAX_CHUNKS, MAX_METADATA_BYTES
+from codec.picture import Metadata
+
+_REQUIRED, _DEFLATED, _KIND_SHIFT = 1, 2, 2
+_WORTH_DEFLATING = 48
+_DURATION = 7
+_INDEX_OR_GREY, _ALPHA_TABLE, _COLOUR_KEY = range(3)
+
+
+class Chunk(NamedTuple):
+    kind: int
+    flags: int
+    body: bytes
+
+
+def _pack_palette(palette: tuple[tuple[int, ...], ...]) -> bytes:
+    return bytes([len(palette[0]), *(value for colour in palette for value in colour)])
+
+
+def _unpack_palette(body: Cursor) -> tuple[tuple[int, ...], ...]:
+    channels = body.byte()
+    if channels not in (3, 4) or not 0 < body.remaining <= 256 * channels:
+        raise DecodeError("a palette must hold 1 to 256 colours of 3 or 4 channels")
+    return tuple(struct.iter_unpack(f"{channels}B", body.take(body.remaining // channels * channels)))
+
+
+def _pack_transparency(value: int | bytes | tuple[int, ...]) -> bytes:
+    if isinstance(value, bytes):
+        return bytes([_ALPHA_TABLE]) + value
+    if isinstance(value, int):
+        return bytes([_INDEX_OR_GREY]) + varint(value)
+    return bytes([_COLOUR_KEY, len(value)]) + b"".join(map(varint, value))
+
+
+def _unpack_transparency(body: Cursor) -> int | bytes | tuple[int, ...]:
+    form = body.byte()
+    if form == _INDEX_OR_GREY:
+        return body.varint()
+    if form == _ALPHA_TABLE:
+        return _unpack_bytes(body)
+    if form == _COLOUR_KEY:
+        return tuple(body.varint() for _ in range(body.byte()))
+    raise DecodeError(f"unknown form of transparency {form}")
+
+
+def _unpack_bytes(body: Cursor) -> bytes:
+    return bytes(body.take(body.remaining))
+
+
+def _unpack_dpi(body: Cursor) -> tuple[float, ...]:
+    dpi = struct.unpack("<2d", body.take(16))
+    if not all(math.isfinite(value) and value >= 0 for value in dpi):
+        raise DecodeError(f"dpi {dpi} is not a resolution")
+    return dpi
+
+
+def _pack_text(text: Mapping[str, str]) -> bytes:
+    return b"".join(sized(word.encode()) for entry in text.items() for word in entry)
+
+
+def _unpack_text(body: Cursor) -> dict[str, str]:
+    text = {}
+    try:
+        while body.remaining:
+            key = str(body.sized(), "utf-8")
+            text[key] = str(body.sized(), "utf-8")
+    except UnicodeDecodeError as error:
+        raise DecodeError("the text chunk is not UTF-8") from error
+    return text
+
+
+def _unpack_duration(body: Cursor) -> float:
+    microseconds = body.varint()
+    return microseconds / 1000 if microseconds % 1000 else microseconds // 1000
+
+
+class _Kind(NamedTuple):
+    key: str
+    pack: Callable[[Any], bytes]
+    unpack: Callable[[Cursor], Any]
+    flags: int = 0
+
+
+_KINDS = {
+    0: _Kind("palette", _pack_palette, _unpack_palette, _REQUIRED),
+    1: _Kind("transparency", _pack_transparency, _unpack_transparency, _REQUIRED),
+    2: _Kind("icc_profile", bytes, _unpack_bytes),
+    3: _Kind("exif", bytes, _unpack_bytes),
+    4: _Kind("xmp", bytes, _unpack_bytes),
+    5: _Kind("dpi", lambda dpi: struct.pack("<2d", *dpi), _unpack_dpi),
+    6: _Kind("text", _pack_text, _unpack_text),
+    _DURATION: _Kind("duration", lambda milliseconds: varint(round(1000 * milliseconds)), _unpack_duration),
+    8: _Kind("loop", varint, Cursor.varint),
+}
+
+
+def from_metadata(metadata: Metadata) -> tuple[Chunk, ...]:
+    chunks, total = [], 0
+    for number, kind in _KINDS.items():
+        if kind.key in metadata:
+            chunk = Chunk(number, kind.flags, kind.pack(metadata[kind.key]))
+            total += len(chunk.body)
+            if total > MAX_METADATA_BYTES:
+                raise ValueError(f"{kind.key} takes the metadata past its limit of {MAX_METADATA_BYTES} bytes")
+            if len(chunk.body) >= _WORTH_DEFLATING and len(deflated := zlib.compress(chunk.body)) < len(chunk.body):
+                chunk = Chunk(number, kind.flags | _DEFLATED, deflated)
+            chunks.append(chunk)
+    return tuple(chunks)
+
+
+def to_metadata(chunks: Iterable[Chunk]) -> dict[str, Any]:
+    """The values of the known chunks. Of two chunks of one kind, the later counts."""
+    metadata, room = {}, MAX_METADATA_BYTES
+    for chunk in {chunk.kind: chunk for chunk in chunks if chunk.kind in _KINDS}.values():
+        kind = _KINDS[chunk.kind]
+        body = _inflate(chunk.body, room + 1, kind.key) if chunk.flags & _DEFLATED else chunk.body
+        room -= len(body)
+        if room < 0:
+            raise LimitError(f"the metadata is larger than the limit of {MAX_METADATA_BYTES} bytes")
+        cursor = Cursor(body, f"the {kind.key} chunk")
+        metadata[kind.key] = kind.unpack(cursor)
+        cursor.finish()
+    return metadata
+
+
+def duration(chunks: Iterable[Chunk]) -> float | None:
+    """A frame's milliseconds, without the cost of unpacking its other chunks."""
+    return to_metadata(chunk for chunk in chunks if chunk.kind == _DURATION).get("duration")
+
+
+def _inflate(deflated: bytes, most: int, key: str) -> bytes:
+    inflater = zlib.decompressobj()
+    try:
+        body = inflater.decompress(deflated, most)
+    except zlib.error as error:
+        raise DecodeError(f"the {key} chunk is not a zlib stream: {error}") from error
+    if len(body) < most and (not inflater.eof or inflater.unused_data):
+        raise DecodeError(f"the {key} chunk is not exactly one zlib stream")
+    return body
+
+
+def pack(chunks: tuple[Chunk, ...]) -> bytes:
+    return varint(len(chunks)) + b"".join(varint(c.kind << _KIND_SHIFT | c.flags) + sized(c.body) for c in chunks)
+
+
+def unpack(head: Cursor) -> tuple[Chunk, ...]:
+    count = head.varint()
+    if count > MAX_CHUNKS:
+        raise LimitError(f"{count} chunks are more than the limit of {MAX_CHUNKS}")
+    chunks = []
+    for _ in range(count):
+        tag = head.varint()
+        chunk = Chunk(tag >> _KIND_SHIFT, tag & (_REQUIRED | _DEFLATED), bytes(head.sized()))
+        if chunk.flags & _REQUIRED and chunk.kind not in _KINDS:
+            raise DecodeError(f"unknown required chunk {chunk.kind}: a later version of codec may read this file")
+        chunks.append(chunk)
+    return tuple(chunks)

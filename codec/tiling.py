@@ -1,0 +1,22 @@
+"""The encoder's choice of tile size."""
+
+from codec.geometry import Grid
+from codec.limits import MAX_TILE_SIDE
+from codec.picture import Form
+
+# Large enough that tile edges cost little, small enough that a crop decodes little else.
+DEFAULT_SIDE = 512
+_MOST_BYTES = 1 << 25
+_LEAST_PIXELS = 1 << 15
+
+
+def grid_for(form: Form, side: int = DEFAULT_SIDE) -> Grid:
+    """Tiles of `side` (a power of two): smaller where pixels are very wide, and longer in a thin picture."""
+    while min(side, form.width) * min(side, form.height) * form.pixel_bytes > _MOST_BYTES:
+        side //= 2
+    width = height = side
+    while width < min(form.width, MAX_TILE_SIDE) and width * form.height < _LEAST_PIXELS:
+        width *= 2
+    while height < min(form.height, MAX_TILE_SIDE) and height * form.width < _LEAST_PIXELS:
+        height *= 2
+    return Grid(form.width, form.height, width, height)
