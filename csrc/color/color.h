@@ -1,0 +1,26 @@
+/* Fixed-point colour matrices, a row of pixels at a time. */
+#ifndef TRIAD_COLOR_H
+#define TRIAD_COLOR_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "simd/level.h"
+
+struct color_matrix {
+    int32_t rows[3][3];
+    int32_t center[3];
+    int shift;
+};
+
+/* Pixels are interleaved; the three planes lie `spacing` samples apart. */
+struct color_kernels {
+    void (*to_planes)(struct color_matrix m, const uint8_t *pixels, int16_t *planes, size_t spacing, size_t count);
+    void (*to_pixels)(struct color_matrix m, const int16_t *planes, size_t spacing, uint8_t *pixels, size_t count);
+};
+
+SIMD_DECLARE(struct color_kernels, color_kernels);
+
+static inline const struct color_kernels *color_pick(int level) { return SIMD_PICK(color_kernels, level); }
+
+#endif
