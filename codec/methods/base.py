@@ -64,6 +64,8 @@ class LossyMethod(Method):
     # prepare(samples, options, settings) sees a whole picture without its alpha. The samples may have any strides
     # and byte order, and may be mapped from a file larger than memory.
     prepare: Callable[[Samples, Any, Settings], LossyCoder]
+    # How far the search for a PSNR or a size may push `quality`, which may be beyond what callers can ask for.
+    qualities: tuple[float, float] = (1, 100)
 
 
 def contiguous(samples: Samples) -> Samples:
