@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,10 +59,10 @@ class ColorSpace:
         if self.name != "3fa":
             return header
         sent = np.array(self.inverse) >> (kernel.INVERSE_BITS - SENT_BITS)
-        return header + bytes(self.center) + sent.astype(np.int8).tobytes()
+        return header + bytes(self.center) + bytes(sent.astype(np.int8))
 
 
-def _fixed(matrix: NDArray[np.float64], bits: int) -> Matrix:
+def _fixed(matrix: NDArray[np.floating[Any]], bits: int) -> Matrix:
     return tuple(map(tuple, np.rint(matrix * (1 << bits)).astype(int).tolist()))
 
 
@@ -91,7 +91,7 @@ def _distinct(colors: Samples) -> Samples:
     red, green, blue = colors.T.astype(f"u{4 * colors.itemsize}")
     keys = np.sort(red << 2 * bits | green << bits | blue)
     keys = keys[np.append(True, keys[1:] != keys[:-1])]
-    return (np.stack([keys >> 2 * bits, keys >> bits, keys]) & ((1 << bits) - 1)).T
+    return np.transpose(np.stack([keys >> 2 * bits, keys >> bits, keys]) & ((1 << bits) - 1))
 
 
 def factors(pixels: Samples, distinct: bool = True) -> Factors:
