@@ -14,6 +14,7 @@ from codec.picture import Metadata
 _REQUIRED, _DEFLATED, _KIND_SHIFT = 1, 2, 2
 _WORTH_DEFLATING = 48
 _DURATION = 7
+_FRACTION_UNIT = 100_000  # as in PNG
 _INDEX_OR_GREY, _ALPHA_TABLE, _COLOUR_KEY = range(3)
 
 
@@ -84,6 +85,18 @@ def _unpack_duration(body: Cursor) -> float:
     return microseconds / 1000 if microseconds % 1000 else microseconds // 1000
 
 
+def _pack_fraction(value: float) -> bytes:
+    return varint(round(value * _FRACTION_UNIT))
+
+
+def _unpack_fraction(body: Cursor) -> float:
+    return body.varint() / _FRACTION_UNIT
+
+
+def _unpack_chromaticity(body: Cursor) -> tuple[float, ...]:
+    return tuple(_unpack_fraction(body) for _ in range(8))
+
+
 class _Kind(NamedTuple):
     key: str
     pack: Callable[[Any], bytes]
@@ -101,6 +114,10 @@ _KINDS = {
     6: _Kind("text", _pack_text, _unpack_text),
     _DURATION: _Kind("duration", lambda milliseconds: varint(round(1000 * milliseconds)), _unpack_duration),
     8: _Kind("loop", varint, Cursor.varint),
+    9: _Kind("gamma", _pack_fraction, _unpack_fraction),
+    10: _Kind("chromaticity", lambda points: b"".join(map(_pack_fraction, points)), _unpack_chromaticity),
+    11: _Kind("srgb", lambda intent: bytes([intent]), Cursor.byte),
+    12: _Kind("cicp", bytes, lambda body: tuple(body.take(4))),
 }
 
 

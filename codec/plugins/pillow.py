@@ -1,0 +1,182 @@
+"""Pillow's `Image.open` and `Image.save` for TRIAD files."""
+
+import io
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import fields
+from typing import IO, Any
+
+from PIL import Image, ImageFile, ImagePalette, ImageSequence
+
+from codec import api, decoding, files, request
+from codec.container import chunks
+from codec.container.reader import FileSource, MemorySource, Reader
+from codec.errors import DecodeError
+from codec.pillow import info_of, mode_of, palette_of, to_image
+from codec.plugins import FORMAT, has_signature
+
+# Modes in which the mean of a block is what Pillow's own reduction would make of it.
+_DRAFT_MODES = {"L", "La", "RGB", "RGBa", "RGBX", "CMYK", "YCbCr", "I", "F", "I;16", "I;16L", "I;16B", "I;16N"}
+
+
+class TriadImageFile(ImageFile.ImageFile):
+    format = FORMAT
+    format_description = "TRIAD image"
+
+    # An unpickled image is one loaded frame, without a file.
+    n_frames = 1
+    is_animated = False
+    _frame = 0
+    _reduction = 1
+
+    def _open(self) -> None:
+        assert self.fp is not None
+        start = self.fp.tell()
+        if not has_signature(self.fp.read(16)):
+            raise SyntaxError("not a TRIAD file")
+        self.fp.seek(start)
+        self._fp = self._file = self.fp
+        self._source: FileSource | MemorySource = FileSource(self.fp)
+        # As with Pillow's own formats, a file that ends early fails only when it is loaded.
+        self._reader = Reader(self._source, allow_truncated=True)
+        self.n_frames = len(self._reader.frames)
+        self.is_animated = self.n_frames > 1
+        self._show(0)
+
+    def _show(self, frame: int) -> None:
+        record = self._reader.frames[frame]
+        metadata = chunks.to_metadata(record.chunks)
+        try:
+            self._mode = mode_of(record.form)
+        except ValueError as error:
+            raise DecodeError(*error.args) from None
+        self._size = record.form.width, record.form.height
+        self._frame, self._reduction, self._im, self._exif = frame, 1, None, None
+        self.info = info_of(metadata)
+        self.text: dict[str, str] = metadata.get("text", {})
+        self.palette = palette_of(metadata) if record.form.has_palette else None
+
+    def tell(self) -> int:
+        return self._frame
+
+    def seek(self, frame: int) -> None:
+        if self._seek_check(frame):
+            form = self._reader.frames[frame].form
+            Image._decompression_bomb_check((form.width, form.height))
+            self._show(frame)
+
+    def draft(self, mode: str | None, size: tuple[int, int] | None) -> tuple[str, tuple[int, int, float, float]] | None:
+        """Asks for the smallest of 1/2, 1/4 and 1/8 scale that is at least `size`. The mode does not change."""
+        if not size or self._im is not None or self._reduction > 1:
+            return None
+        if self.mode not in _DRAFT_MODES or "transparency" in self.info:
+            return None
+        width, height = self.size
+        room = min(width // max(size[0], 1), height // max(size[1], 1))
+        self._reduction = step = next((step for step in (8, 4, 2) if step <= room), 1)
+        self._size = -(-width // step), -(-height // step)
+        return self.mode, (0, 0, width / step, height / step)
+
+    def load(self) -> Any:
+        if self._im is None:
+            self._check_readable(allow_truncated=ImageFile.LOAD_TRUNCATED_IMAGES)
+            # Pillow's own limit was applied by `Image.open` or `seek`.
+            pixels = decoding.decode_frame(
+                self._reader, frame=self._frame, scale=1 / self._reduction, max_pixels=None, keep_palette=True
+            )
+            self.im = to_image(pixels, self._reader.frames[self._frame].form, {}).im
+            self.readonly = 0
+            if not self.is_animated:
+                self._release()
+        return Image.Image.load(self)
+
+    def verify(self) -> None:
+        """Checks the file's length and every checksum, without decoding."""
+        if not hasattr(self, "_reader"):
+            raise RuntimeError("verify must be called directly after open")
+        try:
+            self._check_readable(allow_truncated=False)
+            for frame, record in enumerate(self._reader.frames):
+                for tile in range(record.grid.tiles):
+                    self._reader.tile(frame, tile)
+        finally:
+            super().verify()
+
+    def _check_readable(self, allow_truncated: bool) -> None:
+        if self.fp is None:
+            raise ValueError("Operation on closed image")
+        if not allow_truncated and not self._reader.has_tile(self.n_frames - 1, self._reader.frames[-1].grid.tiles - 1):
+            raise DecodeError(f"image file is truncated: it ends after {self._source.size} bytes")
+
+    def _release(self) -> None:
+        if self._exclusive_fp:
+            self._file.close()
+        self.fp = None
+        del self._reader, self._source, self._file, self._fp
+
+    def save(self, fp: Any, format: str | None = None, **params: Any) -> None:
+        # Pillow empties the target before it asks for the frames, which would lose those not yet read from it.
+        if self.is_animated and self.fp is not None and _is_same_file(fp, self._file):
+            self._source = MemorySource(self._source.read(0, self._source.size))
+            self._reader = Reader(self._source, allow_truncated=True)
+        super().save(fp, format, **params)
+
+    def __getstate__(self) -> list[Any]:
+        # Pillow's own state has no room for a palette's alpha.
+        return [*super().__getstate__(), self.text, self.palette]
+
+    def __setstate__(self, state: list[Any]) -> None:
+        *inherited, self.text, palette = state
+        super().__setstate__(inherited)
+        self.fp, self._exclusive_fp, self._min_frame, self.custom_mimetype = None, False, 0, None
+        if isinstance(palette, ImagePalette.ImagePalette) and palette.mode == "RGBA":
+            self.putpalette(palette.tobytes(), "RGBA")
+
+
+def _is_same_file(path: object, file: IO[bytes]) -> bool:
+    if isinstance(path, str | bytes | os.PathLike):
+        with suppress(OSError, AttributeError, io.UnsupportedOperation):
+            return os.path.samestat(os.stat(path), os.fstat(file.fileno()))
+    return False
+
+
+def save(image: Image.Image, file: IO[bytes], filename: str | bytes) -> None:
+    api.write(file, _as_asked(image, image.encoderinfo), **_options(image.encoderinfo))
+
+
+def save_all(image: Image.Image, file: IO[bytes], filename: str | bytes) -> None:
+    keys = image.encoderinfo
+    frames = (_as_asked(frame, keys) for frame in _frames([image, *(keys.get("append_images") or ())]))
+    data = api.encode_frames(frames, keys.get("duration", ...), keys.get("loop", ...), **_options(keys))
+    with files.writing(file) as target:
+        target.write(data)
+
+
+def _frames(images: list[Image.Image]) -> Iterator[Image.Image]:
+    for image in images:
+        if not isinstance(image, Image.Image):
+            raise TypeError(f"append_images must hold Pillow images, not {type(image).__name__}")
+        position = image.tell()
+        try:
+            yield from ImageSequence.Iterator(image)
+        finally:
+            image.seek(position)
+
+
+def _as_asked(image: Image.Image, keys: Mapping[str, Any]) -> Image.Image:
+    if "transparency" in keys:
+        image = image.copy()
+        image.info["transparency"] = keys["transparency"]
+    return image
+
+
+def _options(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys that are ours. Programs hand one set of keys to every format, so the rest are no error."""
+    options = {key: keys[key] for key in request.KEYWORDS if key in keys}
+    if isinstance(options.get("method"), int):  # WebP's effort
+        del options["method"]
+    if keys.get("lossless") or options.get("quality") == "keep":  # WebP's and JPEG's ways to ask for no more loss
+        options.pop("quality", None)
+    own = fields(request.parse(options).options)
+    return options | {field.name: keys[field.name] for field in own if field.name in keys}
