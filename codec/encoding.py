@@ -22,6 +22,8 @@ _MOST_LOOPS = (1 << 32) - 1
 def to_picture(image: Any, request: Request, timing: Metadata | None = None) -> Picture:
     if isinstance(image, Image.Image):
         picture = from_image(image)
+    elif isinstance(image, Picture):
+        picture = image
     elif hasattr(image, "__array__") or hasattr(image, "__array_interface__"):
         picture = from_array(np.asanyarray(image))
     else:
@@ -73,7 +75,7 @@ def _timed_pictures(frames: Any, durations: Any, loop: Any, request: Request) ->
             raise ValueError(f"frames has more than the limit of {MAX_FRAMES} images")
         if (duration := next(times, ended)) is ended:
             raise ValueError(f"durations has {count - 1} entries, but there are more frames")
-        own: Any = {}
+        own: Any = image.metadata if isinstance(image, Picture) else {}
         if isinstance(image, Image.Image):
             image.load()  # WebP learns a frame's duration only now
             own = image.info

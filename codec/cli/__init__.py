@@ -1,0 +1,1 @@
+"""The `codec` command. docs/command.md describes it."""

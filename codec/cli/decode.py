@@ -1,0 +1,107 @@
+"""Converts TRIAD files to other formats, with every frame and the metadata.
+
+The format is that of --format or of the output's name. Otherwise it is PNG where that holds every sample,
+and TIFF where it does not: floats, CMYK, many channels, pages. Samples are never cut to 8 bits.
+Nothing is overwritten without --force. A run that was stopped leaves no partial file: run it again to resume.
+
+examples:
+  codec decode photo.triad                                  writes photo.png
+  codec decode packed/ -o scans/ --format tif               a whole tree, on all CPUs
+  codec decode map.triad --region 0,0,800,600 -o corner.png reads only those tiles
+  codec decode film.triad --frame 9 --scale 1/4 -o - | display
+"""
+
+import os
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from dataclasses import dataclass
+
+from codec import checks
+from codec.cli import batch, flags, formats, plan
+from codec.cli.formats.triad import Frames, View
+from codec.cli.jobs import Task
+from codec.cli.messages import UsageError
+from codec.plugins import EXTENSION
+from codec.resample import SCALES
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s IN... [-o OUT] [options]"
+    flags.add_inputs(parser)
+    flags.add_outputs(parser)
+    parser.add_argument("--format", type=_suffix, metavar="NAME", help=formats.WRITTEN)
+    view = parser.add_argument_group("what to decode")
+    view.add_argument("--region", type=_region, metavar="L,T,R,B", help="left, top, right, bottom, in full-size pixels")
+    view.add_argument("--scale", type=_scale, default=1, metavar="S", help="1/8, 1/4, 1/2, 1, 2 or 4")
+    view.add_argument("--frame", type=_frame, metavar="N", help="one frame, counted from 0 (default: all)")
+    flags.add_running(parser)
+
+
+def _suffix(word: str) -> str:
+    if (suffix := "." + word.lower().removeprefix(".")) not in formats.SUFFIXES:
+        raise ArgumentTypeError(f"must be one of {formats.WRITTEN}, not {word!r}")
+    return suffix
+
+
+def _region(word: str) -> tuple[int, ...]:
+    edges = word.replace(" ", "").split(",")
+    if len(edges) == 4 and all(edge.isdecimal() for edge in edges):
+        left, top, right, bottom = region = tuple(map(int, edges))
+        if left < right and top < bottom:
+            return region
+    raise ArgumentTypeError(f"must be LEFT,TOP,RIGHT,BOTTOM of a rectangle that is not empty, not {word!r}")
+
+
+def _scale(word: str) -> float:
+    try:
+        return checks.one_of("scale", flags.literal(word), SCALES)
+    except ValueError:
+        raise ArgumentTypeError(f"must be 1/8, 1/4, 1/2, 1, 2 or 4, not {word!r}") from None
+
+
+def _frame(word: str) -> int:
+    if not word.isdecimal():
+        raise ArgumentTypeError(f"must be a whole number of at least 0, not {word!r}")
+    return int(word)
+
+
+def run(arguments: Namespace) -> int:
+    view = View(arguments.frame, arguments.region, arguments.scale, arguments.max_pixels)
+    planned = plan.for_converting(
+        arguments.inputs,
+        arguments.output,
+        [EXTENSION],
+        lambda source: arguments.format or _best_suffix(source, view),
+        force=arguments.force,
+        resume=arguments.resume,
+    )
+    for _, target in planned.jobs:
+        if not arguments.format and _suffix_of(target) not in ("", *formats.SUFFIXES):
+            raise UsageError(f"cannot tell the format of {target}; end its name with one of {formats.WRITTEN}")
+    work = Decoder(view._replace(threads=batch.threads_per_file(planned, arguments)), arguments.format)
+    return batch.report("decoded", batch.run_here(work, planned, arguments), planned, arguments)
+
+
+def _suffix_of(path: str | None) -> str:
+    return os.path.splitext(path or "")[1].lower()
+
+
+def _best_suffix(source: str, view: View) -> str:
+    if not os.path.isfile(source):  # a pipe can be read only once
+        return ".png"
+    try:
+        with open(source, "rb") as file:
+            return formats.best_suffix(Frames(file, view))
+    except (OSError, ValueError):  # the job will meet the same error, and report it
+        return ".png"
+
+
+@dataclass(frozen=True)
+class Decoder:
+    view: View
+    suffix: str | None
+
+    def __call__(self, task: Task) -> None:
+        frames = Frames(task.source, self.view)
+        suffix = self.suffix or _suffix_of(task.job.target) or formats.best_suffix(frames)
+        with task.output() as file:
+            formats.write(file, suffix, frames, task.note)

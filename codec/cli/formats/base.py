@@ -1,0 +1,48 @@
+"""What the readers and writers of all formats share."""
+
+from collections.abc import Callable, Collection
+from numbers import Real
+
+import numpy as np
+from PIL import Image
+
+from codec.errors import LimitError
+from codec.picture import Form, Metadata, Picture, from_array, with_plain_colours
+from codec.pillow import from_image, to_image
+
+# Takes a remark for the user. Equal remarks on many files are printed once.
+Note = Callable[[str], None]
+
+
+def check_size(width: int, height: int, max_pixels: int | None) -> None:
+    if max_pixels is not None and width * height > max_pixels:
+        raise LimitError(f"{width}x{height} pixels are more than --max-pixels, {max_pixels:,}")
+
+
+def samples_named(form: Form) -> str:
+    return f"mode {form.mode}" if form.mode else f"{form.channels}-channel {form.sample_type} samples"
+
+
+def frame_of(image: Image.Image, is_animated: bool) -> Picture:
+    """The image's present frame, with its timing."""
+    picture = from_image(image)
+    timing = {key: image.info[key] for key in ("duration", "loop") if isinstance(image.info.get(key), Real)}
+    return picture._replace(metadata={**picture.metadata, **timing}) if is_animated else picture
+
+
+def image_of(picture: Picture) -> Image.Image:
+    return to_image(picture.samples, picture.form, picture.metadata)
+
+
+def with_alpha(picture: Picture) -> Picture:
+    """The same colours without a palette, and with alpha in the place of a colour key."""
+    if picture.form.mode == "1" and "transparency" in picture.metadata:
+        key = 255 if picture.metadata["transparency"] else 0
+        picture = from_array(picture.samples * np.uint8(255), metadata={**picture.metadata, "transparency": key})
+    return with_plain_colours(picture)
+
+
+def note_left_out(format_name: str, metadata: Metadata, kept: Collection[str], note: Note) -> None:
+    # Palettes and colour keys go into the pixels where a format has no place for them.
+    if lost := [key for key in metadata if key not in (*kept, "palette", "transparency")]:
+        note(f"the {format_name} output lacks this metadata: {', '.join(lost)}")

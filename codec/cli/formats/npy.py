@@ -1,0 +1,44 @@
+"""NumPy's .npy files: one picture, or a stack of frames along a first axis."""
+
+import os
+from collections.abc import Iterator
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from codec.cli.formats.base import Note, note_left_out
+from codec.cli.formats.triad import Frames
+from codec.limits import MAX_CHANNELS
+from codec.picture import Picture, from_array, with_plain_colours
+
+SIGNATURE = b"\x93NUMPY"
+
+
+def read(file: IO[bytes]) -> Iterator[Picture]:
+    name = getattr(file, "name", None)
+    array = np.load(name, mmap_mode="r") if isinstance(name, str) and os.path.isfile(name) else np.load(file)
+    is_stack = array.ndim == 4 or (array.ndim == 3 and array.shape[2] > MAX_CHANNELS)
+    yield from map(from_array, array if is_stack else [array])
+
+
+def write(file: IO[bytes], frames: Frames, note: Note) -> None:
+    first = None
+    for picture in frames:
+        note_left_out("NumPy", picture.metadata, (), note)
+        array = _array_of(picture)
+        if first is None:
+            first = array.shape, array.dtype
+            shape = array.shape if len(frames) == 1 else (len(frames), *array.shape)
+            np.lib.format.write_array_header_1_0(
+                file, {"descr": array.dtype.str, "fortran_order": False, "shape": shape}
+            )
+        elif (array.shape, array.dtype) != first:
+            raise ValueError("the frames differ in size or mode, so no one array holds them; use TIFF or --frame")
+        file.write(np.ascontiguousarray(array).data.cast("B"))
+
+
+def _array_of(picture: Picture) -> NDArray[Any]:
+    """What `codec.decode` gives."""
+    samples, form, _ = with_plain_colours(picture) if picture.form.has_palette else picture
+    return samples.view(form.dtype).reshape(form.shape(form.height, form.width))

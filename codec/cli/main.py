@@ -1,0 +1,99 @@
+"""Picks the subcommand, and turns whatever goes wrong into one line and an exit status."""
+
+import argparse
+import logging
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from typing import NoReturn
+
+from PIL import Image
+
+import codec
+from codec.cli.messages import UsageError, complain, reason
+
+# Each module has a docstring for its --help, add_arguments(parser) and run(arguments), which returns the exit status.
+COMMANDS = {
+    "encode": ("codec.cli.encode", "convert pictures to TRIAD files"),
+    "decode": ("codec.cli.decode", "convert TRIAD files to PNG, TIFF or another format"),
+    "info": ("codec.cli.info", "describe TRIAD files without decoding them"),
+    "verify": ("codec.cli.verify", "check that TRIAD files are whole and decode"),
+}
+_FAILED, _MISUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see {self.prog} --help)")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        with _process_settings():
+            status = _run(sys.argv[1:] if argv is None else argv)
+            sys.stdout.flush()
+            return status
+    except KeyboardInterrupt:
+        complain("interrupted")
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Python would otherwise complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except (OSError, ValueError, TypeError, ImportError, MemoryError) as error:
+        complain(reason(error))
+        return _MISUSED if isinstance(error, UsageError) else _FAILED
+
+
+def _run(words: Sequence[str]) -> int:
+    if not words or words[0] not in COMMANDS:
+        overview = _overview()
+        overview.parse_args(words)
+        overview.print_help(sys.stderr)
+        return _MISUSED
+    command = import_module(COMMANDS[words[0]][0])
+    parser = _Parser(
+        prog=f"codec {words[0]}",
+        description=command.__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    command.add_arguments(parser)
+    # Python's intermixed parsing mishandles "--", after which a file's name may begin with a dash.
+    parse = parser.parse_args if "--" in words else parser.parse_intermixed_args
+    status: int = command.run(parse(words[1:]))
+    return status
+
+
+def _overview() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="codec",
+        description="Small and fast pictures in the TRIAD format.",
+        epilog="`codec COMMAND --help` tells more, with examples.",
+    )
+    parser.add_argument("--version", action="version", version=f"codec {codec.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, (_, summary) in COMMANDS.items():
+        commands.add_parser(name, help=summary)
+    return parser
+
+
+@contextmanager
+def _process_settings() -> Iterator[None]:
+    with ExitStack() as undo:
+        # --max-pixels takes the place of Pillow's limit.
+        undo.callback(setattr, Image, "MAX_IMAGE_PIXELS", Image.MAX_IMAGE_PIXELS)
+        Image.MAX_IMAGE_PIXELS = None
+        undo.enter_context(warnings.catch_warnings())
+        warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
+        # Without a handler, libraries' remarks on harmless flaws would be printed.
+        logging.root.addHandler(silence := logging.NullHandler())
+        undo.callback(logging.root.removeHandler, silence)
+        if threading.current_thread() is threading.main_thread():
+            undo.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
+        yield

@@ -1,0 +1,46 @@
+"""Checks every checksum of TRIAD files and decodes every tile, writing nothing.
+
+Prints a line for each file that is damaged. The exit status is 0 only if none is.
+
+examples:
+  codec verify photo.triad
+  codec verify packed/ --quiet && echo whole
+"""
+
+from argparse import ArgumentParser, Namespace
+from functools import partial
+
+from codec import decoding
+from codec.cli import batch, flags, plan
+from codec.cli.formats.base import check_size
+from codec.cli.jobs import Task
+from codec.container import chunks
+from codec.container.reader import FileSource, Reader
+from codec.threads import in_order
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s IN... [options]"
+    flags.add_inputs(parser)
+    flags.add_running(parser)
+
+
+def run(arguments: Namespace) -> int:
+    planned = plan.for_reading(arguments.inputs)
+    work = partial(_verify, max_pixels=arguments.max_pixels, threads=batch.threads_per_file(planned, arguments))
+    return batch.report("verified", batch.run_here(work, planned, arguments), planned, arguments)
+
+
+def _verify(task: Task, max_pixels: int | None, threads: int) -> None:
+    reader = Reader(FileSource(task.source))
+    for frame, record in enumerate(reader.frames):
+        check_size(record.form.width, record.form.height, max_pixels)
+        decoding.method_names(record)
+        chunks.to_metadata(record.chunks)
+        for _ in in_order(partial(_decode_tile, reader, frame), range(record.grid.tiles), threads):
+            pass
+
+
+def _decode_tile(reader: Reader, frame: int, tile: int) -> None:
+    record = reader.frames[frame]
+    decoding.decode_tile(reader.tile(frame, tile), record.grid.box(tile), record.form)
