@@ -1,0 +1,87 @@
+"""Zarr 3's array-to-bytes codec `triad`. Zarr finds it through an entry point. Each chunk is a TRIAD file."""
+
+import asyncio
+import math
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from zarr.abc.codec import ArrayBytesCodec
+from zarr.registry import register_codec
+
+from codec import api, checks, request
+from codec.errors import DecodeError
+from codec.plugins import arrays
+
+_NAME = "triad"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TriadCodec(ArrayBytesCodec):  # type: ignore[misc]
+    """Exact, or within `max_error`. `channel_axis` names an axis whose planes are alike, and so coded together."""
+
+    is_fixed_size = False
+
+    max_error: int = 0
+    effort: int = 2
+    channel_axis: int | None = None
+
+    def __post_init__(self) -> None:
+        # Stored as plain ints, since they go into JSON.
+        settings = request.parse({"max_error": self.max_error, "effort": self.effort}).settings
+        object.__setattr__(self, "max_error", settings.max_error)
+        object.__setattr__(self, "effort", settings.effort)
+        if self.channel_axis is not None:
+            object.__setattr__(self, "channel_axis", checks.whole_number("channel_axis", self.channel_axis, -64, 63))
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Self:
+        return cls(**data.get("configuration", {}))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": _NAME,
+            "configuration": {key: value for key, value in asdict(self).items() if value is not None},
+        }
+
+    def evolve_from_array_spec(self, array_spec: Any) -> Self:
+        """Refuses an array when it is made. Zarr calls this, unlike `validate`, for the codecs inside a shard too."""
+        dimensions = len(array_spec.shape)
+        arrays.check(dimensions, array_spec.dtype.to_native_dtype(), self.max_error)
+        if self.channel_axis is not None:
+            checks.whole_number("channel_axis", self.channel_axis, -dimensions, dimensions - 1)
+        return self
+
+    def compute_encoded_size(self, input_byte_length: int, chunk_spec: Any) -> int:
+        raise NotImplementedError("the size of a TRIAD chunk depends on its samples")
+
+    async def _encode_single(self, chunk_array: Any, chunk_spec: Any) -> Any:
+        data = await asyncio.to_thread(self._encode, chunk_array.as_numpy_array())
+        return chunk_spec.prototype.buffer.from_bytes(data)
+
+    async def _decode_single(self, chunk_bytes: Any, chunk_spec: Any) -> Any:
+        dtype = chunk_spec.dtype.to_native_dtype()
+        chunk = await asyncio.to_thread(self._decode, chunk_bytes.as_numpy_array().data, chunk_spec.shape, dtype)
+        return chunk_spec.prototype.nd_buffer.from_numpy_array(chunk)
+
+    def _encode(self, chunk: NDArray[Any]) -> bytes:
+        if self.channel_axis is not None:
+            chunk = np.moveaxis(chunk, self.channel_axis, -1)
+        picture = arrays.as_picture(chunk, has_channels=self.channel_axis is not None)
+        # Zarr runs chunks side by side already.
+        return api.encode(picture, max_error=self.max_error, effort=self.effort, threads=1)
+
+    def _decode(self, data: memoryview, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
+        picture = api.decode(data, threads=1, max_pixels=math.prod(shape))
+        if (picture.size, picture.dtype.name) != (math.prod(shape), dtype.name):
+            raise DecodeError(f"the chunk holds {picture.shape} of {picture.dtype}, not {shape} of {dtype}")
+        picture = picture.astype(dtype, copy=False)
+        if self.channel_axis is None:
+            return picture.reshape(shape)
+        sides = list(shape)
+        sides.append(sides.pop(self.channel_axis))
+        return np.moveaxis(picture.reshape(sides), -1, self.channel_axis)
+
+
+register_codec(_NAME, TriadCodec)
