@@ -1,7 +1,12 @@
 """Colour conversion in fixed point: 3x3 matrices for lossy coding, and reversible differences for exact coding.
 
-    >>> planes = to_planes(pixels)                  # Y, U and V, each less 128
-    >>> to_pixels(planes, np.empty_like(pixels))    # within 1 of pixels
+    >>> pixels = np.array([[[200, 100, 50]]], np.uint8)
+    >>> planes = to_planes(pixels)
+    >>> planes.ravel().tolist()    # Y, U and V, each less 128
+    [-4, -42, 54]
+    >>> to_pixels(planes, pixels)
+    >>> pixels.tolist()
+    [[[200, 100, 50]]]
 """
 
 import numpy as np

@@ -1,0 +1,32 @@
+/* The transforms between a plane and its 8x8 blocks of coefficients (spec/transforms.md). */
+#ifndef TRIAD_TRANSFORM_H
+#define TRIAD_TRANSFORM_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "simd/level.h"
+
+enum transform_kind {
+    TRANSFORM_DCT,
+    TRANSFORM_HADAMARD,
+    TRANSFORM_GABOR,
+    TRANSFORM_HAAR, /* the wavelets start here */
+    TRANSFORM_DAUBECHIES,
+    TRANSFORM_CDF97,
+};
+
+/* The plane has 8 * rows by 8 * columns samples. Both functions return 0 if memory ran out. */
+struct transform_kernels {
+    int (*forward)(int kind, const int16_t *plane, int16_t *blocks, size_t rows, size_t columns);
+    int (*inverse)(int kind, const int16_t *blocks, int16_t *plane, size_t rows, size_t columns);
+};
+
+SIMD_DECLARE(struct transform_kernels, transform_matrices);
+SIMD_DECLARE(struct transform_kernels, transform_wavelets);
+
+static inline const struct transform_kernels *transform_pick(int kind, int level) {
+    return kind < TRANSFORM_HAAR ? SIMD_PICK(transform_matrices, level) : SIMD_PICK(transform_wavelets, level);
+}
+
+#endif
