@@ -1,0 +1,113 @@
+"""Codes a group of planes: polylines for the first coefficients of the blocks, and runs for the rest of the zone."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from codec.container.wire import Cursor, varint
+from codec.errors import DecodeError
+from codec.kernels import polyline, transform, zones
+from codec.methods.color import Planes
+from codec.methods.zonal import streams
+
+FRACTION_BITS = 1  # of planes and coefficients
+_STEP_UNITS = 16  # in one unit of a coefficient
+_UNITS_PER_LEVEL = _STEP_UNITS << FRACTION_BITS
+_LARGEST_STEP = 1 << 20
+_MOST_POLYLINES = 6
+_DECIMATED = 0x80
+# A loose polyline needs no fine values: its step grows until the accuracy is this many steps, and a half to round.
+_ACCURACY_STEPS = 3
+
+_ROW, _COLUMN = np.divmod(np.arange(64), 8)
+_DIAGONAL = _ROW + _COLUMN
+_ZIGZAG = np.lexsort((np.where(_DIAGONAL % 2, _ROW, _COLUMN), _DIAGONAL)).astype(np.uint8)
+_SECTOR = np.lexsort((_ROW, _ROW**2 + _COLUMN**2)).astype(np.uint8)
+
+
+class Plan(NamedTuple):
+    """How to code one group. Coefficient (i, j) has the step corner + slope (i + j), in sample levels."""
+
+    transform: str
+    decimate: bool
+    corner: float
+    slope: float
+    zone: int
+    polylines: int
+    accuracy: float
+    fitter: str
+    coder: str
+
+
+def scan_order(name: str) -> NDArray[np.uint8]:
+    """A zone is the start of this: a triangle, or for Hadamard a sector."""
+    return _SECTOR if name == "hadamard" else _ZIGZAG
+
+
+def _steps(corner: int, slope: int) -> NDArray[np.int32]:
+    return np.asarray(corner + slope * _DIAGONAL, np.int32)
+
+
+def _in_units(step: float) -> int:
+    return min(round(step * _UNITS_PER_LEVEL), _LARGEST_STEP)
+
+
+def _encode_polylines(coefficients: NDArray[np.int16], least_step: int, plan: Plan) -> bytes:
+    """A coefficient is 8 times the change that it makes to its block's samples, so the accuracy is too."""
+    accuracy = int(8 * plan.accuracy * _UNITS_PER_LEVEL) - _STEP_UNITS // 2 * (plan.accuracy > 0)
+    step = min(max(least_step, 2 * accuracy // (2 * _ACCURACY_STEPS + 1)), _LARGEST_STEP)
+    levels = np.rint(coefficients * (_STEP_UNITS / step)).astype(np.int16)
+    breaks = polyline.fit(levels, max((2 * accuracy - step) // (2 * step), 0), plan.fitter)
+    return varint(step) + b"".join(streams.pack(zones.to_varints(array), "lzw") for array in breaks)
+
+
+def _decode_polylines(stream: Cursor, blocks: NDArray[np.int16], index: int, columns: int) -> None:
+    step = _read_step(stream)
+    gaps, rises = (zones.from_varints(streams.unpack(stream, 3 * len(blocks))) for _ in range(2))
+    zones.from_levels(polyline.draw(gaps, rises, (len(blocks) // columns, columns)).ravel(), step, blocks[:, index])
+
+
+def _read_step(stream: Cursor) -> int:
+    if (step := stream.varint()) > _LARGEST_STEP:
+        raise DecodeError(f"a step of {step} is more than {_LARGEST_STEP}")
+    return step
+
+
+def encode_group(planes: Planes, plan: Plan) -> bytes:
+    sources = [transform.decimate(plane) if plan.decimate else plane for plane in planes]
+    rows, columns = (side // 8 for side in sources[0].shape)
+    stacked = np.empty((len(planes), rows, columns, 8, 8), np.int16)
+    for source, blocks in zip(sources, stacked, strict=True):
+        transform.forward(source, plan.transform, blocks)
+    blocks = stacked.reshape(-1, 64)
+    corner, slope = max(_in_units(plan.corner), _STEP_UNITS), _in_units(plan.slope)
+    order, steps, lines = scan_order(plan.transform), _steps(corner, slope), min(plan.polylines, plan.zone)
+    pieces = [bytes([plan.zone, lines | _DECIMATED * plan.decimate])]
+    pieces += [_encode_polylines(blocks[:, i].reshape(-1, columns), int(steps[i]), plan) for i in order[:lines]]
+    if plan.zone > lines:
+        runs = zones.to_runs(blocks, order[lines : plan.zone], steps)
+        pieces += [varint(corner), varint(slope), *(streams.pack(string, plan.coder) for string in runs)]
+    return b"".join(pieces)
+
+
+def decode_group(stream: Cursor, name: str, planes: Planes) -> None:
+    """Fills the planes. The kernels raise ValueError for what they find damaged."""
+    zone, flags = stream.take(2)
+    decimated, lines = divmod(flags, _DECIMATED)
+    if not (1 <= zone <= 64 and lines <= min(zone, _MOST_POLYLINES)):
+        raise DecodeError(f"there is no zone of {zone} coefficients with {lines} polylines")
+    rows, columns = (-(-side // (8 << decimated)) for side in planes.shape[1:])
+    blocks, order = np.zeros((len(planes) * rows * columns, 64), np.int16), scan_order(name)
+    for index in order[:lines]:
+        _decode_polylines(stream, blocks, index, columns)
+    if zone > lines:
+        steps = _steps(_read_step(stream), _read_step(stream))
+        tokens = streams.unpack(stream, len(blocks) * (zone - lines + 1))
+        escapes = streams.unpack(stream, len(blocks) * (zone - lines) * 3)
+        zones.from_runs(tokens, escapes, order[lines:zone], steps, blocks)
+    for plane, own in zip(planes, blocks.reshape(-1, rows, columns, 8, 8), strict=True):
+        if decimated:
+            transform.interpolate(transform.inverse(own, name), plane)
+        else:
+            transform.inverse(own, name, plane)

@@ -1,0 +1,157 @@
+"""Measures `zonal` and `aperture` for docs/papers.md: python tools/paper_claims.py TABLE FOLDER..."""
+
+import argparse
+import io
+import statistics
+import time
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+import codec
+from codec.kernels import color, huffman, lzw, transform
+from codec.methods import zonal
+from codec.methods.base import Settings
+from codec.methods.zonal import streams
+from codec.picture import from_array
+from codec.tiling import grid_for
+
+Pixels = NDArray[np.uint8]
+Rows = Iterator[tuple[Any, ...]]
+
+encode = partial(codec.encode, threads=1)
+decode = partial(codec.decode, threads=1)
+
+
+def psnr(original: Pixels, decoded: Pixels) -> float:
+    return float(10 * np.log10(255**2 / np.mean((original.astype(np.float32) - decoded) ** 2, dtype=float)))
+
+
+def save(pixels: Pixels, kind: str, **options: Any) -> bytes:
+    Image.fromarray(pixels).save(file := io.BytesIO(), kind, **options)
+    return file.getvalue()
+
+
+def load(data: bytes) -> Pixels:
+    return np.asarray(Image.open(io.BytesIO(data)))
+
+
+def timed(work: Callable[[Any], Any], inputs: Iterable[Any], repeats: int = 3) -> tuple[float, list[Any]]:
+    """The seconds that all inputs take, each at its best, and the results."""
+    seconds, results = 0.0, []
+    for item in inputs:
+        times = []
+        for _ in range(repeats):
+            start = time.perf_counter()
+            result = work(item)
+            times.append(time.perf_counter() - start)
+        seconds += min(times)
+        results.append(result)
+    return seconds, results
+
+
+def classes(pictures: list[Pixels]) -> Rows:
+    """Barannik and Grinev's table 1."""
+    yield "p up to", "pictures", "M1", "M2", "M3", "default", "M3 / M2"
+    shares = [np.mean(pixels[:, 1:] != pixels[:, :-1]) for pixels in pictures]
+    for low, high in ((-1, 0.1), (0.1, 0.25), (0.25, 0.4), (0.4, 1)):
+        if members := [pixels for pixels, share in zip(pictures, shares, strict=True) if low < share <= high]:
+            planes = (plane for pixels in members for plane in color.to_planes(pixels).clip(-128, 127))
+            sizes = [sum(len(huffman.compress(plane.astype(np.int8).tobytes())) for plane in planes)]
+            for name in ("rgb", "ycrcb", "reversible"):
+                sizes.append(sum(len(encode(pixels, method="aperture", color=name)) for pixels in members))
+            raw = sum(pixels.size for pixels in members)
+            yield high, len(members), *(raw / size for size in sizes), sizes[1] / sizes[2]
+
+
+def chroma(pictures: list[Pixels]) -> Rows:
+    """How far U and V shrink from their two bytes a pixel."""
+    yield "chroma_accuracy", "fitter", "median", "least", "most", "mean PSNR"
+    for accuracy, fitter in ((10, "fewest"), (10, "greedy"), (1, "fewest")):
+        options: dict[str, Any] = {"chroma_accuracy": accuracy, "fitter": fitter}
+        ratios = []
+        for pixels in pictures:
+            coder = zonal.Coder(pixels, zonal.METHOD.options(**options), Settings())
+            size = sum(len(coder.encode_groups(box, None)[1]) for box in grid_for(from_array(pixels).form).boxes())
+            ratios.append(pixels.size * 2 / 3 / size)
+        scores = [psnr(pixels, decode(encode(pixels, method="zonal", **options))) for pixels in pictures]
+        yield accuracy, fitter, statistics.median(ratios), min(ratios), max(ratios), statistics.mean(scores)
+
+
+def recipes(pictures: list[Pixels]) -> Rows:
+    """Murzin and Semich's own settings."""
+    yield "options", "bits a pixel", "mean PSNR"
+    variants: list[dict[str, Any]] = [{}, {"coder": "lzw"}, {"coder": "rle"}, {"decimate": True}]
+    variants += [{"transform": "hadamard"}, {"transform": "hadamard", "decimate": True}]
+    variants += [{"polylines": count, "accuracy": 2} for count in (1, 3, 6)]
+    for options in variants:
+        files = [encode(pixels, method="zonal", **options) for pixels in pictures]
+        bits = 24 * sum(map(len, files)) / sum(pixels.size for pixels in pictures)
+        yield options, bits, statistics.mean(map(psnr, pictures, map(decode, files)))
+
+
+def jpeg(pictures: list[Pixels]) -> Rows:
+    """Total size over that of baseline JPEG, with at least each JPEG file's PSNR."""
+    qualities = (10, 30, 75, 95)
+    yield "transform", "color", *(f"JPEG {quality}" for quality in qualities)
+    peers = [[save(pixels, "JPEG", quality=quality) for pixels in pictures] for quality in qualities]
+    scores = [list(map(psnr, pictures, map(load, files))) for files in peers]
+    spaces = [("dct", "3fa"), ("dct", "rgb"), ("hadamard", "rgb")]
+    for name, space in [(name, "yuv") for name in transform.NAMES] + spaces:
+        ours = partial(encode, method="zonal", transform=name, color=space)
+        sizes = [sum(len(ours(pixels, psnr=db)) for pixels, db in zip(pictures, row, strict=True)) for row in scores]
+        yield name, space, *(size / sum(map(len, files)) for size, files in zip(sizes, peers, strict=True))
+
+
+def dictionary(pictures: list[Pixels]) -> Rows:
+    """LZW against zlib level 6, on the streams that the zonal method gives it."""
+    yield "options", "size / zlib's", "compression speed / zlib's", "decompression speed / zlib's"
+    variants: list[dict[str, Any]] = [{}, {"quality": 75}]
+    for options in variants:
+        with mock.patch.object(streams, "pack", wraps=streams.pack) as pack:
+            for pixels in pictures:
+                encode(pixels, method="zonal", coder="lzw", **options)
+        strings = [call.args[0] for call in pack.call_args_list]
+        (our_time, ours), (their_time, theirs) = timed(lzw.compress, strings), timed(zlib.compress, strings)
+        back = timed(zlib.decompress, theirs)[0] / timed(lzw.decompress, ours)[0]
+        yield options, sum(map(len, ours)) / sum(map(len, theirs)), their_time / our_time, back
+
+
+def speed(pictures: list[Pixels]) -> Rows:
+    """From an array to bytes and back, on one thread."""
+    yield "options", "peer", "ratio", "encoding ms", "speed / peer's", "decoding ms", "speed / peer's"
+    runs: dict[str, list[dict[str, Any]]] = {
+        "JPEG": [{"method": "zonal"}, {"method": "zonal", "quality": 75, "tune": "psnr"}],
+        "PNG": [{"method": "aperture"}],
+    }
+    for peer, variants in runs.items():
+        saving, files = timed(partial(save, kind=peer), pictures, 1 if peer == "PNG" else 3)
+        loading, each = timed(load, files)[0], 1000 / len(pictures)
+        for options in variants:
+            encoding, files = timed(partial(encode, **options), pictures)
+            decoding, ratio = timed(decode, files)[0], sum(pixels.size for pixels in pictures) / sum(map(len, files))
+            yield options, peer, ratio, encoding * each, saving / encoding, decoding * each, loading / decoding
+
+
+def main() -> None:
+    tables = {table.__name__: table for table in (classes, chroma, recipes, jpeg, dictionary, speed)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("table", choices=tables)
+    parser.add_argument("folders", nargs="+", type=Path, help="of PNG or WebP pictures, which are read as RGB")
+    parser.add_argument("--every", type=int, default=1, help="take one picture in this many")
+    arguments = parser.parse_args()
+    paths = [path for folder in arguments.folders for path in sorted(folder.iterdir())]
+    paths = [path for path in paths if path.suffix in (".png", ".webp")][:: arguments.every]
+    for row in tables[arguments.table]([np.asarray(Image.open(path).convert("RGB")) for path in paths]):
+        print("|", " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row), "|")
+
+
+if __name__ == "__main__":
+    main()
