@@ -116,7 +116,7 @@ def exif_of_tiff(tags: Image.Exif) -> bytes:
     """The tags of a TIFF page that would be EXIF in any other format."""
     exif = Image.Exif()
     try:
-        exif.update({tag: tags[tag] for tag in DESCRIPTIVE_TAGS if tag in tags})
+        exif.update({tag: _unmangled(tags[tag]) for tag in DESCRIPTIVE_TAGS if tag in tags})
         exif.update({tag: directory for tag in EXIF_DIRECTORIES if (directory := exif_directory(tags, tag))})
         if tags.get(_RESOLUTION_UNIT) == _NO_UNIT and tags.get(_X_RESOLUTION, 1) != 1:
             # A microscope's scale, whose unit is in the description, and which therefore is no dpi.
@@ -129,10 +129,15 @@ def exif_of_tiff(tags: Image.Exif) -> bytes:
 
 def exif_directory(tags: Image.Exif, tag: int) -> dict[int, Any]:
     """One of EXIF_DIRECTORIES, free of offsets into the file that it came from."""
-    directory = dict(tags.get_ifd(tag)) if tag in tags else {}
+    directory = {key: _unmangled(value) for key, value in tags.get_ifd(tag).items()} if tag in tags else {}
     if _INTEROPERABILITY in directory:
         directory[_INTEROPERABILITY] = tags.get_ifd(_INTEROPERABILITY)
     return directory
+
+
+def _unmangled(value: Any) -> Any:
+    """Pillow reads a tag's text as Latin-1, but would write all beyond ASCII as question marks."""
+    return value.encode("latin-1") if isinstance(value, str) and not value.isascii() else value
 
 
 def mode_of(form: Form) -> str:

@@ -19,8 +19,11 @@ from typing import Any
 from codec import encoding, request
 from codec.cli import batch, cluster, flags, formats, options, plan
 from codec.cli.jobs import Task
+from codec.cli.messages import UsageError
 from codec.container import writer
 from codec.plugins import EXTENSION
+
+_JPEG_START = b"\xff\xd8"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -42,6 +45,9 @@ def run(arguments: Namespace) -> int:
         force=arguments.force,
         resume=arguments.resume,
     )
+    for _, target in planned.jobs:
+        if str(target).lower().endswith(formats.SUFFIXES):
+            raise UsageError(f"{target} would be a TRIAD file under another format's name; end it with {EXTENSION}")
     keywords.setdefault("threads", 1 if arguments.scheduler else batch.threads_per_file(planned, arguments))
     timing = {key: value for key, value in vars(arguments).items() if key in ("durations", "loop")}
     work = Encoder(keywords, timing, arguments.max_pixels)
@@ -69,5 +75,7 @@ class Encoder:
             with task.output() as file:
                 writer.write(file, frames)
         if task.target_bytes > task.source_bytes:
-            advice = "" if frames[0].lossy else "; a lossy source such as JPEG shrinks only with --quality"
+            task.source.seek(0)
+            is_jpeg = task.source.read(len(_JPEG_START)) == _JPEG_START
+            advice = "; a JPEG shrinks only with --quality" if is_jpeg and not frames[0].lossy else ""
             task.note(f"the output is larger than the input{advice}")

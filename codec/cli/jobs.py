@@ -40,7 +40,7 @@ class Task:
         """A file that reaches the target only if the block ends without an error."""
         target = self.job.target
         assert target is not None
-        if folder := os.path.dirname(target):
+        if (folder := os.path.dirname(target)) and not os.path.lexists(folder):
             os.makedirs(folder, exist_ok=True)
         with files.writing(sys.stdout.buffer if target == PIPE else target) as file:
             yield file

@@ -51,6 +51,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: Sequence[str]) -> int:
+    if words and words[0] == "help":
+        words = [*words[1:], "--help"]
     if not words or words[0] not in COMMANDS:
         overview = _overview()
         overview.parse_args(words)
@@ -66,7 +68,12 @@ def _run(words: Sequence[str]) -> int:
     command.add_arguments(parser)
     # Python's intermixed parsing mishandles "--", after which a file's name may begin with a dash.
     parse = parser.parse_args if "--" in words else parser.parse_intermixed_args
-    status: int = command.run(parse(words[1:]))
+    arguments = parse(words[1:])
+    if "max_pixels" in arguments:
+        # The readers check the flag themselves. Pillow, which refuses twice its limit, stays as their backstop.
+        Image.MAX_IMAGE_PIXELS = arguments.max_pixels
+        warnings.simplefilter("ignore", Image.DecompressionBombWarning)
+    status: int = command.run(arguments)
     return status
 
 
@@ -86,9 +93,7 @@ def _overview() -> argparse.ArgumentParser:
 @contextmanager
 def _process_settings() -> Iterator[None]:
     with ExitStack() as undo:
-        # --max-pixels takes the place of Pillow's limit.
         undo.callback(setattr, Image, "MAX_IMAGE_PIXELS", Image.MAX_IMAGE_PIXELS)
-        Image.MAX_IMAGE_PIXELS = None
         undo.enter_context(warnings.catch_warnings())
         warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
         # Without a handler, libraries' remarks on harmless flaws would be printed.

@@ -2,6 +2,7 @@
 
 import sys
 
+from PIL.Image import DecompressionBombError
 from tqdm import tqdm
 
 
@@ -30,6 +31,8 @@ def reason(error: BaseException, about: str | None = None) -> str:
         return error.strerror if error.filename in (None, about) else f"{error.filename}: {error.strerror}"
     if isinstance(error, MemoryError):
         return "there is not enough memory"
+    if isinstance(error, DecompressionBombError):
+        return f"{str(error).partition(' exceeds')[0]} is over the limit; see --max-pixels"
     words = " ".join(str(error).split())
     if words and isinstance(error, OSError | ValueError | TypeError | ImportError):
         return words

@@ -5,6 +5,7 @@ import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 from codec import api
@@ -65,7 +66,7 @@ def _gather(paths: Sequence[str], suffixes: Collection[str], plan: Plan) -> list
         elif found := list(files_under(path, suffixes, plan)):
             # One folder becomes the output folder; several go into it side by side.
             top = name if len(paths) > 1 else ""
-            inputs += [_Input(file, os.path.join(top, os.path.relpath(file, path)), False) for file in found]
+            inputs += [_Input(file, os.path.join(top, file[len(path) :].lstrip(os.sep)), False) for file in found]
         else:
             plan.refused.append((path, f"the folder has no {'TRIAD files' if EXTENSION in suffixes else 'pictures'}"))
     return list({os.path.abspath(each.path): each for each in inputs}.values())
@@ -88,7 +89,7 @@ def for_converting(
     resume: bool,
 ) -> Plan:
     """`suffixes` are those sought in folders, and `output_suffix` gives the one for an input's output."""
-    plan = Plan()
+    plan, identity = Plan(), _identities()
     inputs = _gather(paths, suffixes, plan)
     one_file = len(paths) == 1 and (paths[0] == PIPE or not os.path.isdir(paths[0]))
     if output is None and paths[0] == PIPE:
@@ -98,17 +99,17 @@ def for_converting(
     elif paths[0] == PIPE:
         raise UsageError(f"stdin has no name to take into the folder {output}; give -o a file's name")
     else:
-        targets = _targets(inputs, output, output_suffix)
+        targets = _targets(inputs, output, output_suffix, identity)
 
-    sources = {_identity(each.path): each.path for each in inputs}
+    sources = {identity(each.path): each.path for each in inputs}
     claims = defaultdict(list)
     for each, target in zip(inputs, targets, strict=True):
-        claims[_identity(target)].append((each, target))
-    for identity, claimants in claims.items():
+        claims[identity(target)].append((each, target))
+    for place, claimants in claims.items():
         for each, target in claimants:
             if rival := next((other.path for other, _ in claimants if other is not each), None):
                 plan.refused.append((each.path, f"{rival} would land on {target} too, so neither is converted"))
-            elif sources.get(identity, each.path) != each.path:
+            elif sources.get(place, each.path) != each.path:
                 plan.refused.append((each.path, f"its output {target} is another of the inputs"))
             elif force or target == PIPE or not _is_occupied(target):
                 plan.jobs.append(Job(each.path, target))
@@ -132,15 +133,17 @@ def _names_one_output(output: str, one_file: bool) -> bool:
     return one_file
 
 
-def _targets(inputs: Sequence[_Input], folder: str | None, output_suffix: Callable[[str], str]) -> list[str]:
+def _targets(
+    inputs: Sequence[_Input], folder: str | None, output_suffix: Callable[[str], str], identity: Callable[[str], str]
+) -> list[str]:
     """a.png becomes a.triad; but beside a.jpg, the two become a.png.triad and a.jpg.triad."""
     places = [each.path if folder is None else os.path.join(folder, each.name) for each in inputs]
     suffixes = [output_suffix(each.path) for each in inputs]
     short = [_with_suffix(place, suffix) for place, suffix in zip(places, suffixes, strict=True)]
-    claims = Counter(map(_identity, short))
-    shared = Counter(map(_identity, places))
+    claims = Counter(map(identity, short))
+    shared = Counter(map(identity, places))
     return [
-        place + suffix if suffix == EXTENSION and claims[_identity(name)] > shared[_identity(place)] else name
+        place + suffix if suffix == EXTENSION and claims[identity(name)] > shared[identity(place)] else name
         for place, suffix, name in zip(places, suffixes, short, strict=True)
     ]
 
@@ -150,10 +153,18 @@ def _with_suffix(path: str, suffix: str) -> str:
     return stem if suffix != EXTENSION and stem.lower().endswith(suffix) else stem + suffix
 
 
-def _identity(path: str) -> str:
-    """Equal for two names of one place. The usual file systems of macOS and Windows ignore case."""
-    real = os.path.realpath(path)
-    return real.casefold() if sys.platform in ("darwin", "win32") else real
+def _identities() -> Callable[[str], str]:
+    """A function that is equal for two names of one place. It remembers, since a run may have millions of files."""
+    real_folder = cache(os.path.realpath)
+
+    @cache
+    def identity(path: str) -> str:
+        folder, name = os.path.split(path)
+        real = os.path.realpath(path) if os.path.islink(path) else os.path.join(real_folder(folder), name)
+        # The usual file systems of macOS and Windows ignore case.
+        return real.casefold() if sys.platform in ("darwin", "win32") else real
+
+    return identity
 
 
 def _is_occupied(path: str) -> bool:

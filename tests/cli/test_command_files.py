@@ -66,6 +66,14 @@ def test_two_inputs_never_land_on_one_output(run, picture, listing):
     assert listing("out") == ["b.triad"]
 
 
+def test_links_do_not_hide_a_clash(run, picture, listing):
+    picture("in/x/a.png"), picture("in/y/a.png")
+    os.makedirs("out/x")
+    os.symlink("x", "out/y")
+    assert len(run("encode", "in", "-o", "out", "--force", status=1).errors) == 2
+    assert listing("out") == []
+
+
 @pytest.mark.parametrize("output", ["-", "all.triad", "a.png"])
 def test_several_inputs_need_a_folder(output, run, picture, listing):
     picture("a.png"), picture("b.png")

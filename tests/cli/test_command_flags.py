@@ -114,6 +114,7 @@ def test_a_colour_key_becomes_alpha_when_scaled(run):
 def test_max_pixels(command, name, run, picture):
     picture(name)
     assert "64x48 pixels are more than" in run(command, name, "--max-pixels", "3k", status=1).errors[0]
+    assert "max" in run(command, name, "--max-pixels", "10", status=1).errors[0]
     run(command, name, "--max-pixels", "none")
 
 
@@ -139,3 +140,11 @@ def test_verify_finds_damage_in_any_frame(run):
     assert ["frame 2 is damaged" in result.errors[0], "truncated" in result.errors[1]] == [True, True]
     assert "verified 1 file" in result.text
     assert "2 failed" in result.text
+
+
+def test_an_output_is_never_named_for_another_format(run, picture, listing):
+    picture("a.png")
+    assert "another format's name" in run("encode", "a.png", "-o", "b.jpg", status=2).errors[0]
+    run("encode", "a.png", "-o", "b")
+    assert "cannot tell the format" in run("decode", "b", "-o", "c.doc", status=2).errors[0]
+    assert listing() == ["a.png", "b"]

@@ -228,3 +228,16 @@ def test_a_tiff_that_has_lost_pages_is_an_error(run):
         end = tiff.pages[2].offset
     os.truncate("a.tif", end)
     assert "damaged" in run("encode", "a.tif", status=1).errors[0]
+
+
+@pytest.mark.parametrize("layout", [{}, {"bigtiff": True, "byteorder": ">"}])
+def test_a_tiffs_text_and_geography_there_and_back(layout, run):
+    tags = [(33550, "d", 3, (0.5, 0.5, 0.0)), (34735, "H", 4, (1, 1, 0, 0))]
+    tifffile.imwrite(
+        "a.tif", samples((4, 5)), description="5 µm, 日本".encode(), extratags=tags, metadata=None, **layout
+    )
+    run("encode", "a.tif")
+    run("decode", "a.triad", "-o", "b.tif")
+    with tifffile.TiffFile("b.tif") as back:
+        assert back.pages[0].description == "5 µm, 日本"
+        assert [back.pages[0].tags[tag[0]].value for tag in tags] == [tag[3] for tag in tags]

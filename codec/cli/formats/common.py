@@ -28,6 +28,13 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "AVIF": {"quality": 90, "subsampling": "4:4:4"},
     "WEBP": {"lossless": True, "exact": True},
 }
+_PLAIN_MODES = ("1", "L", "LA", "P", "PA", "RGB", "RGBA")
+_FORMATS_OF_MODE: dict[str | None, tuple[str, ...]] = {
+    "CMYK": ("JPEG",),
+    "YCbCr": ("JPEG",),
+    "I;16": ("PPM", "JPEG2000"),
+    "F": ("PPM",),
+}
 _ANIMATED = ("GIF", "WEBP", "AVIF")
 # Their later frames are previews, gain maps or layers.
 _FIRST_FRAME_ONLY = ("MPO", "PSD")
@@ -93,14 +100,12 @@ def alike(pictures: Sequence[Picture]) -> list[Image.Image]:
 
 def write(file: IO[bytes], name: str, frames: Frames, note: Note) -> None:
     if len(frames) > 1 and name not in _ANIMATED:
-        raise ValueError(f"a {name} output cannot hold {len(frames)} frames; pick one with --frame")
+        raise ValueError(f"{name} cannot hold {len(frames)} frames; pick one with --frame")
     if len({(form.width, form.height) for form in frames.forms}) > 1:
-        raise ValueError(f"a {name} output cannot hold frames of different sizes; use TIFF")
+        raise ValueError(f"{name} cannot hold frames of different sizes; use TIFF")
     for form in frames.forms:
-        is_grey_16 = (form.sample_type, form.channels) == ("uint16", 1)
-        fits = (is_grey_16 and name in ("PPM", "JPEG2000")) or (form.mode == "F" and name == "PPM")
-        if not (fits or (form.mode is not None and form.coded_type == "uint8")):
-            raise ValueError(f"a {name} output cannot hold {samples_named(form)}; use PNG or TIFF")
+        if form.mode not in _PLAIN_MODES and name not in _FORMATS_OF_MODE.get(form.mode, ()):
+            raise ValueError(f"{name} cannot hold {samples_named(form)}; use PNG or TIFF")
     pictures = list(frames)
     metadata = pictures[0].metadata
     keeps_palette = name == "GIF" and len(pictures) == 1 and pictures[0].form.mode == "P"
@@ -112,6 +117,8 @@ def write(file: IO[bytes], name: str, frames: Frames, note: Note) -> None:
             keys["disposal"] = 2 if images[0].has_transparency_data else 0
         else:
             keys.setdefault("loop", 1)
+    if name == "QOI":  # which has no grey
+        images = [images[0].convert("RGBA" if images[0].has_transparency_data else "RGB")]
     Image.init()
     if name not in Image.SAVE:
         raise ValueError(f"this build of Pillow cannot write {name}")

@@ -86,7 +86,7 @@ def obstacle(forms: Sequence[Form]) -> str | None:
 
 def write(file: IO[bytes], frames: Frames, note: Note) -> None:
     if what := obstacle(frames.forms):
-        raise ValueError(f"a PNG output cannot hold {what}; use TIFF")
+        raise ValueError(f"PNG cannot hold {what}; use TIFF")
     pictures = list(frames)
     picture = pictures[0]
     keys = _keys(picture.metadata, note)

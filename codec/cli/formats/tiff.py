@@ -131,7 +131,8 @@ def _as_stored(image: Image.Image, orientation: Any) -> Picture:
 def _metadata(tiff: Any, page: Any, file: IO[bytes]) -> dict[str, Any]:
     tags = Image.Exif()
     if tiff.is_bigtiff and tiff.byteorder == ">":  # which Pillow cannot parse
-        tags.update({tag: page.tags[tag].value for tag in DESCRIPTIVE_TAGS if tag in page.tags})
+        values = {tag: page.tags[tag].value for tag in DESCRIPTIVE_TAGS if tag in page.tags}
+        tags.update({tag: value.encode() if isinstance(value, str) else value for tag, value in values.items()})
     else:
         tags.bigtiff, tags.endian = tiff.is_bigtiff, tiff.byteorder
         tags.load_from_fp(file, page.offset)
@@ -171,7 +172,7 @@ def _layout(picture: Picture, note: Note) -> dict[str, Any]:
     keeps_palette = picture.form.mode == "P" and colours.shape[1] == 3
     samples, form, _ = picture if keeps_palette else with_alpha(picture)
     if form.sample_type == "bool" and form.channels > 1:
-        raise ValueError(f"a TIFF output cannot hold {form.channels} channels of bool; use --format npy")
+        raise ValueError(f"TIFF cannot hold {form.channels} channels of bool; use --format npy")
     if form.mode == "HSV":
         note("the samples are kept, but TIFF cannot mark them as HSV")
     photometric = _PHOTOMETRICS.get(form.mode or "", _RGB if form.channels in (3, 4) else _BLACK_IS_ZERO)
