@@ -62,7 +62,7 @@ def _add_own(group: Any, name: str, owners: dict[str, "Field[Any]"]) -> None:
         meanings.setdefault(f"{field.metadata.get('help', '')} {default}".strip(), []).append(method)
     text = "; ".join(f"{', '.join(names)}: {meaning}".removesuffix(": ") for meaning, names in meanings.items())
     is_switch = all(isinstance(field.default, bool) for field in owners.values())
-    kind = {"action": BooleanOptionalAction} if is_switch else {"type": literal, "metavar": "VALUE"}
+    kind: dict[str, Any] = {"action": BooleanOptionalAction} if is_switch else {"metavar": "VALUE"}
     group.add_argument(_flag(name), dest=_OWN + name, help=text.replace("%", "%%"), **kind)
 
 
@@ -121,6 +121,7 @@ def _own_keywords(given: dict[str, Any], method: str) -> dict[str, Any]:
             if method not in owners:
                 raise ValueError(f"{_flag(name)} needs --method {' or '.join(owners)}")
             value = given[_OWN + name]
-            # An option whose values are names may have one called "none".
-            own[name] = "none" if value is None and isinstance(owners[method].default, str) else value
+            # A name stays a name, even if it is "none" or looks like a number.
+            is_literal = isinstance(value, str) and not isinstance(owners[method].default, str)
+            own[name] = literal(value) if is_literal else value
     return own

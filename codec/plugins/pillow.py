@@ -173,7 +173,8 @@ def _as_asked(image: Image.Image, keys: Mapping[str, Any]) -> Image.Image:
 
 def _options(keys: Mapping[str, Any]) -> dict[str, Any]:
     """The keys that are ours. Programs hand one set of keys to every format, so the rest are no error."""
-    options = {key: keys[key] for key in request.KEYWORDS if key in keys}
+    options = {key: keys[key] for key in request.KEYWORDS if keys.get(key) is not None}
+    options |= {key: None for key in request.METADATA_KEYS if key in keys and not keys[key]}
     if isinstance(options.get("method"), int):  # WebP's effort
         del options["method"]
     if keys.get("lossless") or options.get("quality") == "keep":  # WebP's and JPEG's ways to ask for no more loss

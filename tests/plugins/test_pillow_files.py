@@ -52,6 +52,7 @@ def test_other_formats_are_declined(noise, tmp_path):
         {"optimize": True, "compress_level": 9, "progressive": True, "subsampling": 0, "compression": "tiff_lzw"},
         {"method": 6, "lossless": True, "quality": 100, "exact": True},
         {"quality": "keep"},
+        {"quality": None, "method": None, "icc_profile": "", "exif": b""},
     ],
 )
 def test_keys_of_other_formats_are_ignored(keys, noise, reopened):
@@ -63,6 +64,12 @@ def test_a_bad_value_of_our_own_keys_is_an_error_and_leaves_no_file(keys, noise,
     with pytest.raises(ValueError, match=next(iter(keys))):
         noise().save(tmp_path / "a.triad", **keys)
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("options", [{"method": "zonal", "transform": "haar", "q": 3}, {"max_error": 1, "effort": 1}])
+def test_our_own_keys_reach_the_encoder(options, noise):
+    noise().save(file := io.BytesIO(), "TRIAD", optimize=True, **options)
+    assert file.getvalue() == codec.encode(noise(), **options)
 
 
 def test_opening_reads_only_the_head(tiled):
