@@ -1,0 +1,13 @@
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+MAX_CHANNELS: int
+TRACE_WIDTH: int
+
+def encode(
+    samples: NDArray[Any], header: bytes, goal: Mapping[str, Any], trace: NDArray[np.int32] | None = None
+) -> bytes: ...
+def decode(payload: bytes | memoryview, out: NDArray[Any], height: int, width: int, reduction: int) -> None: ...

@@ -1,0 +1,59 @@
+/* The adaptive method, as its callers see it. spec/adaptive.md is normative. */
+#ifndef TRIAD_ADAPTIVE_ADAPTIVE_H
+#define TRIAD_ADAPTIVE_ADAPTIVE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define ADAPTIVE_MAX_PLANES 4
+
+typedef enum {
+    ADAPTIVE_OK,
+    ADAPTIVE_NO_MEMORY,
+    ADAPTIVE_BAD_HEADER,
+    ADAPTIVE_BAD_SYMBOL,
+    ADAPTIVE_BAD_LENGTH,
+} adaptive_status;
+
+/* Interleaved samples with no gaps between rows. The size is the tile's own, even if the samples are reduced. */
+typedef struct {
+    void *samples;
+    int width, height, channels, sample_bytes;
+} adaptive_pixels;
+
+/* How much an error matters at a place: `floor`, plus a share for each scale that fades as the detail there grows. */
+typedef struct {
+    float floor, fine, middle, coarse;
+    float fine_knee, knee; /* the variances, in 8-bit levels, that halve a share */
+    float from_luma;       /* how much of the first plane's variance hides errors in the others */
+    float dark;            /* how much more the shadows matter */
+} adaptive_masking;
+
+/* What the encoder is asked for, beyond what the header says. */
+typedef struct {
+    int effort;
+    float to_planes[ADAPTIVE_MAX_PLANES][ADAPTIVE_MAX_PLANES]; /* the inverse of the header's matrix */
+    float level[ADAPTIVE_MAX_PLANES];                          /* one unit of each plane, in 8-bit levels */
+    float error_bits[ADAPTIVE_MAX_PLANES];                     /* the bits that an error of one step is worth */
+    adaptive_masking masking[2];                               /* for the first plane, and for the rest */
+    float x[32];
+} adaptive_goal;
+
+/* Where the encoder reports what it coded, for tools/adaptive to learn from. */
+#define ADAPTIVE_TRACE_WIDTH 20
+typedef struct {
+    int32_t *rows;
+    size_t count, capacity;
+} adaptive_trace;
+
+/* Fills the tables that all tiles share. Call it once, before the rest. */
+void adaptive_start(void);
+
+/* Decodes at 1 / 2^reduction of the size, for a reduction from 0 to 3. */
+adaptive_status adaptive_decode(int level, const uint8_t *payload, size_t size, adaptive_pixels out, int reduction);
+
+/* The payload starts with `header`, and is the caller's to free. `trace` may be NULL. */
+adaptive_status adaptive_encode(int level, adaptive_pixels in, const uint8_t *header, size_t header_size,
+                                const adaptive_goal *goal, adaptive_trace *trace, uint8_t **payload, size_t *size);
+
+#endif

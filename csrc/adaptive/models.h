@@ -1,0 +1,51 @@
+/* How the probability models are read and how they learn. */
+#ifndef TRIAD_ADAPTIVE_MODELS_H
+#define TRIAD_ADAPTIVE_MODELS_H
+
+#include <string.h>
+
+#include "adaptive/tables.h"
+
+enum { SYMBOL_RATE = 7, FLAG_RATE = 7, FLAG_FLOOR = 32 };
+
+/* The rANS state stays from STATE_FLOOR up to its square, and moves by three bytes. */
+#define STATE_FLOOR ((uint64_t)1 << 24)
+enum { WORD_BYTES = 3, STATE_BYTES = 6 };
+
+/* The slots of a symbol. */
+typedef struct {
+    uint16_t start, width;
+} interval;
+
+ADAPTIVE_INLINE interval symbol_interval(const symbol_odds *odds, unsigned symbol) {
+    uint16_t ends[2];
+    memcpy(ends, (const uint8_t *)odds + 2 * symbol, sizeof ends);
+    return (interval){ends[1] & (CHANCE_ONE - 1), (ends[0] - ends[1]) & (CHANCE_ONE - 1)};
+}
+
+ADAPTIVE_INLINE interval flag_interval(uint16_t chance, bool flag) {
+    return (interval){flag ? 0 : chance, (uint16_t)(flag ? chance : CHANCE_ONE - chance)};
+}
+
+ADAPTIVE_INLINE void learn_symbol(symbol_odds *odds, unsigned symbol) {
+    typedef int16_t tails __attribute__((vector_size(sizeof *odds), may_alias));
+    tails *now = (tails *)odds;
+    *now += (*(const tails *)&adaptive_shared.certain[symbol] - *now) >> SYMBOL_RATE;
+}
+
+ADAPTIVE_INLINE void learn_flag(uint16_t *chance, bool flag) {
+    int target = flag ? CHANCE_ONE - FLAG_FLOOR : FLAG_FLOOR;
+    *chance = (uint16_t)(*chance + ((target - *chance + (1 << (FLAG_RATE - 1))) >> FLAG_RATE));
+}
+
+/* A base-2 logarithm within 0.01, in arithmetic that is the same on every machine. For the encoder only. */
+ADAPTIVE_INLINE float rough_log2(float value) {
+    int32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    float fraction = (float)(bits & 0x7fffff) * 0x1p-23f;
+    return (float)((bits >> 23) - 127) + fraction * (1.3466f - 0.3466f * fraction);
+}
+
+ADAPTIVE_INLINE float interval_bits(interval slots) { return CHANCE_BITS - rough_log2(slots.width); }
+
+#endif

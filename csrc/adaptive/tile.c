@@ -1,0 +1,107 @@
+#include "adaptive/tile.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { CURVE_BYTES = 3, LEAST_SHIFT = 4, BYTE_SHIFT = 12, HAS_SEAMS = 0xf };
+
+static int read_u16(const uint8_t *bytes) { return bytes[0] | bytes[1] << 8; }
+
+/* A curve rises by one nibble from each odd band to the next. */
+static void read_steps(int16_t steps[COARSENESSES][BANDS], int base, const uint8_t *curve, int gains) {
+    int low_gain = gains & 15, high_gain = gains >> 4;
+    for (int band = 0; band < BANDS; band++) {
+        int pair = (band - 2) >> 1;
+        if (pair >= 0 && pair < 2 * CURVE_BYTES)
+            base += 4 * ((curve[pair / 2] >> pair % 2 * 4 & 15) - 2);
+        int high = clamped(band - 7, 0, 4), gain = low_gain * (4 - high) + high_gain * high;
+        for (int coarseness = 0; coarseness < COARSENESSES; coarseness++)
+            steps[coarseness][band] = (int16_t)clamped(base + (coarseness * gain >> 1), 0, STEP_LIMIT);
+    }
+}
+
+size_t adaptive_read_header(tile_header *header, const uint8_t *bytes, size_t size, adaptive_pixels shape) {
+    int planes = shape.channels, curves = least(planes, LAYERS);
+    bool is_deep = shape.sample_bytes == 2;
+    int length = 3 + planes * planes + (is_deep ? 1 + 2 * planes : 0) + CURVE_BYTES * curves + 2 * planes;
+    if (size < (size_t)length || bytes[1] > HAS_SEAMS)
+        return 0;
+    int gains = bytes[2];
+    *header = (tile_header){
+        .restoration = bytes[0] & 15, .smoothing = bytes[0] >> 4, .seams = bytes[1], .has_coarseness = gains != 0};
+    bytes += 3;
+    for (int channel = 0; channel < planes; channel++)
+        for (int plane = 0; plane < planes; plane++)
+            header->matrix[channel][plane] = (*bytes++ ^ 128) - 128;
+    header->shift = is_deep ? *bytes++ : BYTE_SHIFT;
+    if (header->shift < LEAST_SHIFT || header->shift > BYTE_SHIFT)
+        return 0;
+    for (int channel = 0; channel < planes; channel++, bytes += 2 * is_deep)
+        header->offsets[channel] = is_deep ? read_u16(bytes) : 128;
+    for (int plane = 0; plane < planes; plane++) {
+        int base = read_u16(bytes + CURVE_BYTES * curves + 2 * plane);
+        if (base > STEP_LIMIT)
+            return 0;
+        read_steps(header->steps[plane], base, bytes + (plane ? CURVE_BYTES : 0), gains);
+    }
+    return (size_t)length;
+}
+
+bool adaptive_open_tile(tile *t, adaptive_pixels shape) {
+    t->width = (shape.width + 7) & ~7;
+    t->height = (shape.height + 7) & ~7;
+    t->plane_count = shape.channels;
+    t->layer_count = least(shape.channels, LAYERS);
+    /* Vectors may run on for 32 values past the end of a row. */
+    t->stride = (t->width + 2 * PLANE_MARGIN + 32 + 31) & ~31;
+    t->cell_stride = t->width / CELL + 2;
+    size_t plane_size = (size_t)t->stride * (size_t)(t->height + 2 * PLANE_MARGIN);
+    size_t layer_size = (size_t)t->cell_stride * (size_t)(t->height / CELL + 2);
+    t->plane_memory = calloc(plane_size * (size_t)t->plane_count + 32, sizeof(int16_t));
+    t->cell_memory = calloc(layer_size * (size_t)t->layer_count, sizeof(cell));
+    t->blocks[LUMA] = malloc(layer_size * (size_t)t->layer_count * sizeof(block));
+    if (!t->plane_memory || !t->cell_memory || !t->blocks[LUMA])
+        return false;
+    t->blocks[CHROMA] = t->blocks[LUMA] + layer_size;
+    int16_t *first = (int16_t *)t->plane_memory + PLANE_MARGIN * t->stride + PLANE_MARGIN;
+    first += (-(uintptr_t)first & 63) / sizeof *first;
+    for (int plane = 0; plane < t->plane_count; plane++)
+        t->planes[plane] = first + (size_t)plane * plane_size;
+    for (int layer = 0; layer < t->layer_count; layer++)
+        t->cells[layer] = (cell *)t->cell_memory + (size_t)layer * layer_size + t->cell_stride + 1;
+    return true;
+}
+
+void adaptive_close_tile(tile *t) {
+    free(t->plane_memory);
+    free(t->cell_memory);
+    free(t->blocks[LUMA]);
+}
+
+int adaptive_split(block whole, int split, block parts[3]) {
+    int count = split >= THREE_ROWS ? 3 : 2, x = whole.x, y = whole.y;
+    for (int i = 0; i < count; i++) {
+        int shrink = count == 3 && i != 1 ? 2 : 1;
+        parts[i] = (block){x, y, whole.width_log, whole.height_log};
+        if (split == HALF_ROWS || split == THREE_ROWS)
+            y += 1 << (parts[i].height_log -= shrink);
+        else
+            x += 1 << (parts[i].width_log -= shrink);
+    }
+    return count;
+}
+
+void adaptive_extend_plane(const tile *t, int plane, int margin) {
+    for (int y = 0; y < t->height; y++) {
+        int16_t *row = plane_at(t, plane, 0, y);
+        for (int i = 1; i <= margin; i++) {
+            row[-i] = row[0];
+            row[t->width - 1 + i] = row[t->width - 1];
+        }
+    }
+    size_t size = sizeof(int16_t) * (size_t)(t->width + 2 * margin);
+    for (int i = 1; i <= margin; i++) {
+        memcpy(plane_at(t, plane, -margin, -i), plane_at(t, plane, -margin, 0), size);
+        memcpy(plane_at(t, plane, -margin, t->height - 1 + i), plane_at(t, plane, -margin, t->height - 1), size);
+    }
+}

@@ -1,0 +1,140 @@
+/* What the encoder and the decoder both know about a tile: its header, its planes, and the blocks coded so far. */
+#ifndef TRIAD_ADAPTIVE_TILE_H
+#define TRIAD_ADAPTIVE_TILE_H
+
+#include <stdbool.h>
+
+#include "adaptive/adaptive.h"
+
+#define ADAPTIVE_INLINE static inline __attribute__((always_inline))
+#define ADAPTIVE_ALIGNED _Alignas(64)
+
+enum {
+    CELL_LOG = 2,
+    CELL = 1 << CELL_LOG, /* the least side of a block */
+    ROOT_LOG = 6,
+    ROOT = 1 << ROOT_LOG, /* the greatest, and the stride of every block buffer */
+    SIDES = ROOT_LOG - CELL_LOG + 1,
+    SPECTRUM = 32, /* frequencies from here on are never coded */
+    DIAGONALS = 2 * SPECTRUM - 1,
+    PLANE_LIMIT = 16000, /* so that the difference of two values fits 16 bits */
+    PLANE_MARGIN = 16,   /* rows and columns before a plane, and rows after it */
+    BANDS = 16,
+    COARSENESSES = 16,
+    STEP_OCTAVE = 64,
+    STEP_LIMIT = 16 * STEP_OCTAVE - 1,
+};
+
+enum layer { LUMA, CHROMA, LAYERS }; /* the first plane has one tree of blocks, and the rest share another */
+enum split { WHOLE, HALF_ROWS, HALF_COLUMNS, THREE_ROWS, THREE_COLUMNS, SPLITS };
+enum mode { SMOOTH, FLAT, FIRST_ANGLE, ANGLES = 32, MODES = FIRST_ANGLE + ANGLES };
+enum transform { SINE_ACROSS = 1, SINE_DOWN = 2, TRANSFORMS = 4 };
+enum { LEAN_LIMIT = 7 };
+
+typedef struct {
+    int x, y, width_log, height_log;
+} block;
+
+/* What later blocks may ask about the block that covers a cell. All zero until that is coded. */
+typedef struct {
+    uint8_t width_log, height_log, mode, coarseness;
+    struct {
+        uint8_t low, density; /* of the levels */
+        int8_t from_luma, from_previous;
+    } planes[ADAPTIVE_MAX_PLANES - 1];
+} cell;
+
+typedef struct {
+    int restoration, smoothing, seams;
+    bool has_coarseness;
+    int matrix[ADAPTIVE_MAX_PLANES][ADAPTIVE_MAX_PLANES], shift, offsets[ADAPTIVE_MAX_PLANES];
+    int16_t steps[ADAPTIVE_MAX_PLANES][COARSENESSES][BANDS]; /* logarithms */
+} tile_header;
+
+typedef struct {
+    tile_header header;
+    int width, height; /* rounded up to a multiple of 8 */
+    int plane_count, layer_count;
+    ptrdiff_t stride, cell_stride;
+    int16_t *planes[ADAPTIVE_MAX_PLANES];
+    cell *cells[LAYERS];   /* with a border of empty ones */
+    block *blocks[LAYERS]; /* in coding order */
+    size_t block_counts[LAYERS];
+    void *plane_memory, *cell_memory;
+} tile;
+
+/* The levels of one plane of a block that are not zero, in coding order. */
+typedef struct {
+    int count;
+    struct level {
+        uint8_t u, v;
+        int32_t steps;
+    } list[SPECTRUM * SPECTRUM + 1];
+} block_levels;
+
+/* Returns the size of the header, or 0 if it is invalid. */
+size_t adaptive_read_header(tile_header *header, const uint8_t *bytes, size_t size, adaptive_pixels shape);
+
+/* Gives a tile its size and memory. It must be closed even if this fails. */
+bool adaptive_open_tile(tile *t, adaptive_pixels shape);
+void adaptive_close_tile(tile *t);
+
+/* Repeats the outermost pixels, for up to PLANE_MARGIN. */
+void adaptive_extend_plane(const tile *t, int plane, int margin);
+
+/* The parts of a split block; returns how many. */
+int adaptive_split(block whole, int split, block parts[3]);
+
+ADAPTIVE_INLINE int least(int a, int b) { return a < b ? a : b; }
+ADAPTIVE_INLINE int greatest(int a, int b) { return a > b ? a : b; }
+ADAPTIVE_INLINE int clamped(int v, int low, int high) { return least(greatest(v, low), high); }
+ADAPTIVE_INLINE int magnitude(int v) { return v < 0 ? -v : v; }
+ADAPTIVE_INLINE int bits_in(uint32_t v) { return v ? 32 - __builtin_clz(v) : 0; }
+
+ADAPTIVE_INLINE int block_width(block b) { return 1 << b.width_log; }
+ADAPTIVE_INLINE int block_height(block b) { return 1 << b.height_log; }
+ADAPTIVE_INLINE int area_log(block b) { return b.width_log + b.height_log; }
+ADAPTIVE_INLINE int block_shape(block b) { return (b.height_log - CELL_LOG) * SIDES + b.width_log - CELL_LOG; }
+ADAPTIVE_INLINE int spectrum_width(block b) { return least(block_width(b), SPECTRUM); }
+ADAPTIVE_INLINE int spectrum_height(block b) { return least(block_height(b), SPECTRUM); }
+ADAPTIVE_INLINE bool has_transforms(block b) { return b.width_log < ROOT_LOG && b.height_log < ROOT_LOG; }
+
+ADAPTIVE_INLINE bool can_split(block b, int split) {
+    int side_log = split == HALF_ROWS || split == THREE_ROWS ? b.height_log : b.width_log;
+    return split < SPLITS && side_log >= CELL_LOG + (split >= THREE_ROWS ? 2 : 1);
+}
+
+ADAPTIVE_INLINE bool is_outside(const tile *t, block b) { return b.x >= t->width || b.y >= t->height; }
+
+/* The split of a block that overhangs the tile, or WHOLE for one that does not. */
+ADAPTIVE_INLINE int forced_split(const tile *t, block b) {
+    return b.y + block_height(b) > t->height ? HALF_ROWS : b.x + block_width(b) > t->width ? HALF_COLUMNS : WHOLE;
+}
+
+ADAPTIVE_INLINE int first_plane(int layer) { return layer == LUMA ? 0 : 1; }
+ADAPTIVE_INLINE int end_plane(const tile *t, int layer) { return layer == LUMA ? 1 : t->plane_count; }
+ADAPTIVE_INLINE int place_in_layer(int plane) { return greatest(plane - 1, 0); }
+
+ADAPTIVE_INLINE int16_t *plane_at(const tile *t, int plane, int x, int y) {
+    return t->planes[plane] + y * t->stride + x;
+}
+
+ADAPTIVE_INLINE cell *cell_at(const tile *t, int layer, int x, int y) {
+    return t->cells[layer] + (y >> CELL_LOG) * t->cell_stride + (x >> CELL_LOG);
+}
+
+ADAPTIVE_INLINE void record_block(tile *t, int layer, block b, cell value) {
+    t->blocks[layer][t->block_counts[layer]++] = b;
+    cell *row = cell_at(t, layer, b.x, b.y);
+    for (int y = 0; y < block_height(b); y += CELL, row += t->cell_stride)
+        for (int x = 0; x < block_width(b) >> CELL_LOG; x++)
+            row[x] = value;
+}
+
+/* Half-octaves of spatial frequency, from 0 to 13. */
+ADAPTIVE_INLINE int band_of(block b, int u, int v) {
+    int across = (2 * u + 1) << (ROOT_LOG - b.width_log), down = (2 * v + 1) << (ROOT_LOG - b.height_log);
+    return 30 - __builtin_clz((unsigned)(across * across + down * down));
+}
+
+#endif

@@ -1,0 +1,77 @@
+#include "adaptive/writer.h"
+
+#include <stdlib.h>
+
+enum { MOST_PLAIN_BYTES = 6 }; /* for one symbol: the longest escape, and a sign */
+
+static void *grown(void *items, size_t *capacity, size_t needed, size_t item_size) {
+    if (needed <= *capacity)
+        return items;
+    void *larger = realloc(items, 2 * needed * item_size);
+    if (larger)
+        *capacity = 2 * needed;
+    return larger;
+}
+
+bool adaptive_reserve(writer *w, size_t symbols) {
+    interval *intervals = grown(w->intervals, &w->interval_capacity, w->interval_count + symbols, sizeof *intervals);
+    if (!intervals)
+        return false;
+    w->intervals = intervals;
+    uint8_t *plain =
+        grown(w->plain, &w->plain_capacity, w->plain_size + MOST_PLAIN_BYTES * symbols + sizeof w->bits, 1);
+    if (plain)
+        w->plain = plain;
+    return plain;
+}
+
+static uint8_t *put_word_before(uint8_t *end, uint64_t word) {
+    memcpy(end - WORD_BYTES, &word, WORD_BYTES);
+    return end - WORD_BYTES;
+}
+
+/* Codes the intervals into the bytes before `end`, and returns where they start. */
+static uint8_t *code_backwards(const interval *intervals, size_t count, uint8_t *end) {
+    int64_t state = STATE_FLOOR;
+    while (count--) {
+        int64_t width = intervals[count].width;
+        if (state >= width << (48 - CHANCE_BITS)) {
+            end = put_word_before(end, (uint64_t)state);
+            state >>= 24;
+        }
+        /* The reciprocal does not wait for the state, as a division would. The half keeps the product far enough
+         * from a whole number for its rounding not to matter. */
+        int64_t quotient = (int64_t)((double)(2 * state + 1) * (0.5 / (double)width));
+        state += quotient * (CHANCE_ONE - width) + intervals[count].start;
+    }
+    return put_word_before(put_word_before(end, (uint64_t)state), (uint64_t)state >> 24);
+}
+
+uint8_t *adaptive_finish_writing(writer *w, const uint8_t *header, size_t header_size, size_t *size) {
+    size_t plain_size = w->plain_size + (w->bit_count > 0), room = 2 * w->interval_count + 2 * STATE_BYTES;
+    uint8_t *payload = malloc(header_size + room + plain_size);
+    if (!payload)
+        return NULL;
+    uint8_t *end = payload + header_size + room, *start = code_backwards(w->intervals, w->interval_count, end);
+    memcpy(payload, header, header_size);
+    memmove(payload + header_size, start, (size_t)(end - start));
+    *size = header_size + (size_t)(end - start) + plain_size;
+    for (size_t i = 0; i < plain_size; i++)
+        payload[*size - 1 - i] = w->plain[i];
+    return payload;
+}
+
+void adaptive_close_writer(writer *w) {
+    free(w->intervals);
+    free(w->plain);
+}
+
+int32_t *adaptive_note(adaptive_trace *trace, int kind, int context, int value) {
+    if (trace->count == trace->capacity)
+        return NULL;
+    int32_t *row = trace->rows + ADAPTIVE_TRACE_WIDTH * trace->count++;
+    row[0] = kind;
+    row[1] = context;
+    row[2] = value;
+    return row + 3;
+}

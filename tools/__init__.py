@@ -1,0 +1,1 @@
+"""Scripts that make the tables of spec/tables. Run them as modules, from the project's root."""
