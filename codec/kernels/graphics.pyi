@@ -1,0 +1,11 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+MAX_CHANNELS: int
+CELL_WIDTH: int
+
+def encode(samples: NDArray[Any], effort: int, limit: int) -> bytes | None: ...
+def decode(payload: bytes | memoryview, out: NDArray[Any]) -> None: ...
+def survey(rows: NDArray[Any], above: NDArray[Any], max_error: int) -> tuple[NDArray[np.int32], int, int, int, int]: ...

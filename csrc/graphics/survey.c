@@ -1,0 +1,115 @@
+#include "graphics/survey.h"
+
+#include "graphics/rows.h"
+
+#define SEEN_BITS 12
+
+/* How `graphics` would come by a pixel. */
+enum { CONTINUED, NEIGHBOUR, REPEATED, NOVEL, KINDS };
+
+typedef struct {
+    int kinds[KINDS];
+    uint64_t errors[GRAPHICS_MAX_CHANNELS], novel_errors[GRAPHICS_MAX_CHANNELS];
+} cell;
+
+/* 16 log2(value), for a value above 0. */
+SIMD_INLINE int log_of(uint64_t value) {
+    static const uint8_t fractions[16] = {0, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 15};
+    int zeros = __builtin_clzll(value);
+    return (63 - zeros) * 16 + fractions[value << zeros >> 59 & 15];
+}
+
+/* The entropy of `count` errors of a two-sided geometric law whose sizes add up to `sum`, roughly. */
+SIMD_INLINE int cost_of_errors(uint64_t sum, int count) {
+    return count ? count * (log_of(5 * sum + (uint64_t)count) - log_of((uint64_t)count)) : 0;
+}
+
+SIMD_INLINE uint32_t sample_at(const uint8_t *bytes, int index, int size) {
+    uint32_t value = 0;
+    memcpy(&value, bytes + index * size, (size_t)size);
+    return value;
+}
+
+SIMD_INLINE uint32_t digest_of(const uint8_t *pixel, int channels, int size) {
+    uint32_t digest = 0;
+    for (int c = 0; c < channels; c++)
+        digest = digest * (size == 1 ? 256 : 0x2545F491u) + sample_at(pixel, c, size);
+    return digest;
+}
+
+SIMD_INLINE cell measure_cell(const uint8_t *row, const uint8_t *above, int x, int end, int channels, int size,
+                              uint16_t *seen) {
+    const int pixel = channels * size, unused = 32 - 8 * size;
+    cell found = {0};
+    x += !x;
+    uint32_t w = digest_of(row + (x - 1) * pixel, channels, size),
+             nw = digest_of(above + (x - 1) * pixel, channels, size);
+    for (; x < end; x++) {
+        const uint8_t *at = row + x * pixel, *over = above + x * pixel;
+        uint32_t here = digest_of(at, channels, size), n = digest_of(over, channels, size);
+        int kind = CONTINUED;
+        if (here != (n == nw ? w : n)) {
+            uint64_t hash =
+                (here | (uint64_t)w << 32) * 0x9E3779B97F4A7C15u + (n | (uint64_t)nw << 32) * 0xC2B2AE3D27D4EB4Fu;
+            uint16_t *entry = &seen[hash >> (64 - SEEN_BITS)], check = (uint16_t)(hash >> 36);
+            kind = *entry == check ? REPEATED : here == w || here == n ? NEIGHBOUR : NOVEL;
+            *entry = check;
+            uint32_t before = 0;
+            for (int c = 0; c < channels; c++) {
+                uint32_t bend = sample_at(at, c, size) - sample_at(at - pixel, c, size) - sample_at(over, c, size) +
+                                sample_at(over - pixel, c, size);
+                uint64_t error = (uint64_t)llabs((int32_t)((bend - (c < 3 ? before : 0)) << unused) >> unused);
+                found.errors[c] += error;
+                found.novel_errors[c] += kind == NOVEL ? error : 0;
+                before = bend;
+            }
+        }
+        found.kinds[kind]++;
+        w = here, nw = n;
+    }
+    return found;
+}
+
+static int graphics_cost(const cell *c, int count, int channels) {
+    int cost = 16 * c->kinds[NEIGHBOUR] + 8 * c->kinds[REPEATED];
+    for (int kind = 0; kind < KINDS; kind++)
+        cost += c->kinds[kind] ? c->kinds[kind] * (log_of((uint64_t)count) - log_of((uint64_t)c->kinds[kind])) : 0;
+    for (int i = 0; i < channels; i++)
+        cost += cost_of_errors(c->novel_errors[i], c->kinds[NOVEL]);
+    return cost;
+}
+
+static int predictive_cost(const cell *c, int count, int channels, int max_error) {
+    int cost = 0;
+    for (int i = 0; i < channels; i++)
+        cost += cost_of_errors(max_error ? c->errors[i] / (2 * (uint64_t)max_error + 1) : c->errors[i], count);
+    return cost;
+}
+
+survey_totals graphics_survey(const graphics_picture *rows, const uint8_t *above, int max_error, int32_t *gains) {
+    const int channels = lesser(rows->channels, GRAPHICS_MAX_CHANNELS), size = rows->sample_bytes;
+    uint16_t seen[1 << SEEN_BITS] = {0};
+    survey_totals totals = {0};
+    for (int y = 0; y < rows->height; y++) {
+        size_t offset = (size_t)y * rows->width * channels * size;
+        for (int x = 0; x < rows->width; x += SURVEY_CELL) {
+            int end = lesser(x + SURVEY_CELL, rows->width);
+#define MEASURE(channels, size) measure_cell(rows->bytes + offset, above + offset, x, end, channels, size, seen)
+            cell c = size == 4       ? MEASURE(channels, 4)
+                     : size == 2     ? MEASURE(channels, 2)
+                     : channels == 3 ? MEASURE(3, 1)
+                     : channels == 1 ? MEASURE(1, 1)
+                                     : MEASURE(channels, 1);
+#undef MEASURE
+            int count = end - x - !x;
+            int graphics = graphics_cost(&c, count, channels),
+                predictive = predictive_cost(&c, count, channels, max_error);
+            totals.graphics += graphics;
+            totals.predictive += predictive;
+            totals.graphics_saving += greater(predictive - graphics * 3 / 2, 0);
+            totals.predictive_saving += greater(graphics - predictive, 0);
+            *gains++ = graphics - predictive;
+        }
+    }
+    return totals;
+}
