@@ -1,0 +1,133 @@
+"""The fractal, spherical and subband coders of one plane. A plane is int16, within 260 sample levels of zero."""
+
+import numpy as np
+
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int16_t, uint8_t
+
+from codec.errors import DecodeError, LimitError
+
+from codec.kernels.cpu cimport simd_level
+
+
+cdef extern from "entropy/syntax.h":
+    enum:
+        SYNTAX_INVALID
+        SYNTAX_NO_MEMORY
+
+cdef extern from "quadtree/plane.h":
+    ctypedef struct plane:
+        int16_t *pixels
+        int width
+        int height
+
+cdef extern from "fractal/fractal.h" nogil:
+    enum:
+        DESCRIPTOR_SIZE
+
+    ctypedef struct fractal_options:
+        int classifier
+        int effort
+        bint deblock
+
+    ptrdiff_t fractal_encode(plane, int step, fractal_options, uint8_t *, size_t capacity, int simd)
+    int fractal_decode(const uint8_t *, size_t size, int step, plane, int zoom, int simd)
+    void fractal_describe(int classifier, const int16_t *, int level, float *)
+
+cdef extern from "spherical/spherical.h" nogil:
+    ptrdiff_t spherical_encode(plane, int step, int effort, bint deblock, uint8_t *, size_t capacity, int simd)
+    int spherical_decode(const uint8_t *, size_t size, int step, plane, int zoom, int simd)
+
+cdef extern from "subband/subband.h" nogil:
+    enum:
+        SUBBAND_SIDE
+
+    ptrdiff_t subband_encode(plane, int step, float energy, bint deblock, uint8_t *, size_t capacity, int simd)
+    int subband_decode(const uint8_t *, size_t size, int step, plane, int simd)
+
+
+CLASSIFIERS = ("none", "fisher", "features", "kohonen", "keypoints")  # in the order of enum fractal_classifier
+MOST_STEP = 65535
+
+
+cdef plane checked_plane(const int16_t[:, ::1] pixels, int multiple, int step, int zoom) except *:
+    cdef Py_ssize_t height = pixels.shape[0], width = pixels.shape[1]
+    if not 0 <= zoom <= 2 or not 1 <= step <= MOST_STEP:
+        raise ValueError(f"zoom must be from 0 to 2, and step from 1 to {MOST_STEP}")
+    multiple <<= zoom
+    if not (0 < height <= 32768 << zoom and 0 < width <= 32768 << zoom) or height % multiple or width % multiple:
+        raise ValueError(f"the sides of the plane must be multiples of {multiple}, up to {32768 << zoom}")
+    return plane(<int16_t *>&pixels[0, 0], width, height)
+
+
+cdef uint8_t[::1] room_for(plane source):
+    # Noise at the finest step takes under two bytes a pixel. Pages that stay untouched cost nothing.
+    return np.empty(4 * <size_t>source.width * source.height + 256, np.uint8)
+
+
+cdef bytes written(uint8_t[::1] room, ptrdiff_t size):
+    if not 0 <= size <= room.shape[0]:
+        raise MemoryError("there is not enough memory to code a plane")
+    return (<char *>&room[0])[:size]
+
+
+cdef check_read(int result, str method):
+    if result == SYNTAX_NO_MEMORY:
+        raise LimitError(f"there is not enough memory to decode a {method} plane")
+    if result == SYNTAX_INVALID:
+        raise DecodeError(f"a {method} plane does not end where its stream does")
+
+
+def encode_fractal(const int16_t[:, ::1] pixels not None, int step, str classifier, int effort, bint deblock):
+    cdef plane source = checked_plane(pixels, 4, step, 0)
+    cdef fractal_options options = fractal_options(CLASSIFIERS.index(classifier), min(max(effort, 1), 3), deblock)
+    cdef uint8_t[::1] room = room_for(source)
+    with nogil:
+        size = fractal_encode(source, step, options, &room[0], room.shape[0], simd_level())
+    return written(room, size)
+
+
+def decode_fractal(const uint8_t[::1] stream not None, int step, int16_t[:, ::1] out not None, int zoom):
+    cdef plane target = checked_plane(out, 4, step, zoom)
+    with nogil:
+        result = fractal_decode(&stream[0], stream.shape[0], step, target, zoom, simd_level())
+    check_read(result, "fractal")
+
+
+def describe_block(const int16_t[:, ::1] block not None, str classifier):
+    """What a fractal classifier knows of a block whose mean is zero: a class, five features or eight shares."""
+    if classifier not in CLASSIFIERS[1:] or block.shape[0] != block.shape[1] or block.shape[0] not in (4, 8, 16, 32):
+        raise ValueError(f"block must be square, of side 4, 8, 16 or 32, and classifier one of {CLASSIFIERS[1:]}")
+    cdef float descriptor[DESCRIPTOR_SIZE]
+    fractal_describe(CLASSIFIERS.index(classifier), &block[0, 0], len(block).bit_length() - 1, descriptor)
+    return descriptor
+
+
+def encode_spherical(const int16_t[:, ::1] pixels not None, int step, int effort, bint deblock):
+    cdef plane source = checked_plane(pixels, 4, step, 0)
+    cdef uint8_t[::1] room = room_for(source)
+    with nogil:
+        size = spherical_encode(source, step, min(max(effort, 1), 3), deblock, &room[0], room.shape[0], simd_level())
+    return written(room, size)
+
+
+def decode_spherical(const uint8_t[::1] stream not None, int step, int16_t[:, ::1] out not None, int zoom):
+    cdef plane target = checked_plane(out, 4, step, zoom)
+    with nogil:
+        result = spherical_decode(&stream[0], stream.shape[0], step, target, zoom, simd_level())
+    check_read(result, "spherical")
+
+
+def encode_subband(const int16_t[:, ::1] pixels not None, int step, float energy, bint deblock):
+    cdef plane source = checked_plane(pixels, SUBBAND_SIDE, step, 0)
+    cdef uint8_t[::1] room = room_for(source)
+    with nogil:
+        size = subband_encode(source, step, energy, deblock, &room[0], room.shape[0], simd_level())
+    return written(room, size)
+
+
+def decode_subband(const uint8_t[::1] stream not None, int step, int16_t[:, ::1] out not None):
+    cdef plane target = checked_plane(out, SUBBAND_SIDE, step, 0)
+    with nogil:
+        result = subband_decode(&stream[0], stream.shape[0], step, target, simd_level())
+    check_read(result, "subband")

@@ -1,0 +1,110 @@
+/* One description of a stream that reads it, writes it or prices it (spec/planes.md). Each function takes the value
+ * to write, which a reader ignores, and returns the value that the stream holds. */
+#ifndef TRIAD_ENTROPY_SYNTAX_H
+#define TRIAD_ENTROPY_SYNTAX_H
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "entropy/range_coder.h"
+
+#define SIGNED_EXPONENTS 14
+
+enum syntax_mode { SYNTAX_READ, SYNTAX_WRITE, SYNTAX_PRICE };
+enum syntax_result { SYNTAX_INVALID = -1, SYNTAX_NO_MEMORY = -2 };
+
+typedef struct {
+    enum syntax_mode mode;
+    range_decoder reader;
+    range_encoder writer;
+    float bits; /* the price so far; pricing teaches the models nothing */
+} syntax;
+
+typedef struct {
+    bit_model nonzero, longer[SIGNED_EXPONENTS], upper[SIGNED_EXPONENTS];
+} signed_model;
+
+static inline syntax syntax_reader(const uint8_t *bytes, size_t size) {
+    return (syntax){.mode = SYNTAX_READ, .reader = range_decoder_start(bytes, size)};
+}
+
+static inline syntax syntax_writer(uint8_t *bytes, size_t capacity) {
+    return (syntax){.mode = SYNTAX_WRITE, .writer = range_encoder_start(bytes, capacity)};
+}
+
+static inline bool syntax_overrun(const syntax *s) {
+    return s->mode == SYNTAX_READ && range_decoder_overrun(&s->reader);
+}
+
+/* Within 0.01, and unlike libm's the same everywhere. */
+RANGE_INLINE float rough_log2(float value) {
+    int32_t word;
+    memcpy(&word, &value, sizeof word);
+    float fraction = (float)(word & 0x7fffff) / 0x800000;
+    return (float)((word >> 23) - 127) + fraction * (1.346f - 0.346f * fraction);
+}
+
+RANGE_INLINE bool syntax_bit(syntax *s, bit_model *model, bool bit) {
+    if (s->mode == SYNTAX_READ)
+        return range_decode_bit(&s->reader, model);
+    if (s->mode == SYNTAX_WRITE)
+        range_encode_bit(&s->writer, model, bit);
+    else
+        s->bits += 16 - rough_log2((float)(32768 + (bit ? model->lean : -model->lean)));
+    return bit;
+}
+
+RANGE_INLINE bool syntax_even_bit(syntax *s, bool bit) {
+    if (s->mode == SYNTAX_READ)
+        return range_decode_chance(&s->reader, 32768);
+    if (s->mode == SYNTAX_WRITE)
+        range_encode_chance(&s->writer, 32768, bit);
+    else
+        s->bits++;
+    return bit;
+}
+
+RANGE_INLINE int syntax_uniform(syntax *s, int count, int value) {
+    if (s->mode == SYNTAX_READ)
+        return (int)range_decode_uniform(&s->reader, (uint32_t)count);
+    if (s->mode == SYNTAX_WRITE)
+        range_encode_uniform(&s->writer, (uint32_t)count, (uint32_t)value);
+    else
+        s->bits += rough_log2((float)count);
+    return value;
+}
+
+/* From 0 to `most`, with a model for each step. */
+RANGE_INLINE int syntax_unary(syntax *s, bit_model *models, int most, int value) {
+    int count = 0;
+    while (count < most && syntax_bit(s, &models[count], value > count))
+        count++;
+    return count;
+}
+
+/* `depth` bits, highest first, with 2^depth models. */
+RANGE_INLINE int syntax_tree(syntax *s, bit_model *models, int depth, int value) {
+    int node = 1;
+    for (int bit = depth - 1; bit >= 0; bit--)
+        node = 2 * node + syntax_bit(s, &models[node], value >> bit & 1);
+    return node - (1 << depth);
+}
+
+/* One of the 2^(top + 1) values from 1 - 2^top to 2^top, where `top` is at most SIGNED_EXPONENTS. */
+RANGE_INLINE int syntax_signed(syntax *s, signed_model *model, int top, int value) {
+    if (!syntax_bit(s, &model->nonzero, value != 0))
+        return 0;
+    int given = abs(value), exponent = syntax_unary(s, model->longer, top, (int)bit_length((uint32_t)given) - 1);
+    int magnitude = 1 << exponent;
+    if (exponent == top)
+        return magnitude;
+    if (exponent > 0) {
+        int half = magnitude / 2;
+        magnitude += half * syntax_bit(s, &model->upper[exponent], given & half);
+        if (exponent > 1)
+            magnitude += syntax_uniform(s, half, given & (half - 1));
+    }
+    return syntax_even_bit(s, value < 0) ? -magnitude : magnitude;
+}
+
+#endif

@@ -1,0 +1,119 @@
+/* Finds each leaf's map: among the domains near it, which take few bits to name, then in the whole pool. */
+#include "fractal/maps.h"
+#include "fractal/pool.h"
+
+/* The squared error of a decoded domain, in bit prices for each level. A map multiplies it by its contrast squared. */
+#define NOISE_BITS 4
+/* A domain with less energy than this many bits are worth belongs to no class. */
+#define WEAKEST_DOMAIN_BITS 100
+#define MATCH_UNIT (float)(1 << 2 * MATCH_DROPPED_BITS)
+/* No search is made for a leaf whose map could not save this many bits' worth of error. */
+#define NEAR_BITS 12
+#define FAR_BITS 24
+
+typedef struct {
+    fractal_models models;
+    fractal_options options;
+    pool pools[ROOT_LEVEL + 1];
+} searcher;
+
+/* A leaf being fitted, with the best map so far. Errors and prices are in the units of match.h. */
+typedef struct {
+    quadtree *tree;
+    const borders *around;
+    pool *domains;
+    leaf *best;
+    float energy, bit_price, cost;
+} fitting;
+
+static int nearest_grade(float contrast) {
+    float doubled = (contrast < 0 ? -contrast : contrast) * (2 << CONTRAST_BITS);
+    int grade = 1;
+    for (int i = 1; i < CONTRASTS; i++)
+        grade += doubled > (float)(fractal_contrasts[i - 1] + fractal_contrasts[i]);
+    return contrast < 0 ? -grade : grade;
+}
+
+static void try_map(fitting *f, candidate map, int place) {
+    const float norm = f->domains->norms[map.domain];
+    leaf tried = *f->best;
+    tried.sent[SENT_PLACE] = (int16_t)place;
+    tried.sent[SENT_GRADE] = (int16_t)nearest_grade(map.product / norm);
+    tried.symmetry = (uint8_t)map.symmetry;
+    tried.pattern[0] = (uint16_t)(map.domain % f->domains->columns);
+    tried.pattern[1] = (uint16_t)(map.domain / f->domains->columns);
+    syntax s = {.mode = SYNTAX_PRICE};
+    fractal_code(f->tree, &s, f->around, &tried);
+    float contrast = (float)tried.contrast / (1 << CONTRAST_BITS);
+    float cost = f->energy - contrast * (2 * map.product - contrast * norm) + s.bits * f->bit_price;
+    if (cost < f->cost) {
+        f->cost = cost;
+        *f->best = tried;
+    }
+}
+
+static void try_near(fitting *f, const int16_t *variants) {
+    pool *p = f->domains;
+    int32_t numbers[NEAR_COUNT];
+    float norms[NEAR_COUNT];
+    uint16_t diagonal[NEAR_SIDE][2];
+    for (int i = 0; i < NEAR_SIDE; i++)
+        near_domain(f->tree, f->best, i * (NEAR_SIDE + 1), diagonal[i]);
+    for (int place = 0; place < NEAR_COUNT; place++) {
+        numbers[place] = pool_load(p, diagonal[place % NEAR_SIDE][0], diagonal[place / NEAR_SIDE][1]);
+        norms[place] = p->norms[numbers[place]];
+    }
+    /* An edge or a slope is like its own surroundings unturned, so other symmetries take about a bit more. */
+    matches found = p->kernels->match_near(p->blocks, numbers, norms, p->level, variants, f->bit_price);
+    const int best = best_lane(&found);
+    if (found.gain[best] > 0)
+        try_map(f, (candidate){0, found.product[best], numbers[best], found.which[best]}, best);
+}
+
+static void search_maps(fitting *f, searcher *state, int16_t *variants) {
+    const int level = f->best->level;
+    pool *p = &state->pools[level];
+    if (!p->level && !pool_start(p, f->tree->source[1], level, 1 + NOISE_BITS * (float)level * f->bit_price, f->tree->simd))
+        f->tree->out_of_memory = true;
+    if (f->tree->out_of_memory)
+        return;
+    f->domains = p;
+    p->kernels->vary(variants, level);
+    try_near(f, variants);
+    if (level < 2 || f->cost < FAR_BITS * f->bit_price)
+        return;
+    if (!p->entries && !pool_classify(p, state->options.classifier, WEAKEST_DOMAIN_BITS * f->bit_price)) {
+        f->tree->out_of_memory = true;
+        return;
+    }
+    candidate far = pool_search(p, variants, p->count >> (10 - 2 * state->options.effort));
+    if (far.gain > 0)
+        try_map(f, far, FAR);
+}
+
+static float fit(quadtree *tree, const borders *around, leaf *block) {
+    const int level = block->level;
+    const plane source = tree->source[0];
+    _Alignas(64) int16_t variants[SYMMETRIES * ROOT_AREA];
+    fitting f = {.tree = tree, .around = around, .best = block, .bit_price = tree->bit_price / MATCH_UNIT};
+    f.energy = (float)SIMD_PICK(match_kernels, tree->simd)
+                   ->load(pixel_at(source, block->x, block->y), source.width, level, variants);
+    syntax flat = {.mode = SYNTAX_PRICE};
+    fractal_code(tree, &flat, around, block);
+    f.cost = f.energy + flat.bits * f.bit_price;
+    if (f.cost > NEAR_BITS * f.bit_price && domains_along(source.width, level) && domains_along(source.height, level))
+        search_maps(&f, tree->state, variants);
+    float miss = (float)(*pixel_at(tree->source[level], block->x >> level, block->y >> level) - block->mean);
+    return f.cost * MATCH_UNIT + miss * miss * (float)(1 << 2 * level);
+}
+
+ptrdiff_t fractal_encode(plane source, int step, fractal_options options, uint8_t *bytes, size_t capacity, int simd) {
+    static const quadtree_method method = {.code = fractal_code, .fit = fit};
+    searcher state = {.options = options};
+    quadtree tree = {.method = &method, .state = &state, .step = step, .simd = simd, .deblock = options.deblock};
+    ptrdiff_t result = quadtree_write(&tree, source, bytes, capacity);
+    for (int level = 1; level <= ROOT_LEVEL; level++)
+        pool_free(&state.pools[level]);
+    quadtree_free(&tree);
+    return result;
+}

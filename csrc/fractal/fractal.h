@@ -1,0 +1,27 @@
+/* The fractal method for one plane (spec/fractal.md), in the units of quadtree.h. */
+#ifndef TRIAD_FRACTAL_H
+#define TRIAD_FRACTAL_H
+
+#include "quadtree/plane.h"
+
+#define DESCRIPTOR_SIZE 8
+
+enum fractal_classifier { CLASSIFY_NONE, CLASSIFY_FISHER, CLASSIFY_FEATURES, CLASSIFY_KOHONEN, CLASSIFY_KEYPOINTS };
+
+typedef struct {
+    int classifier;
+    int effort; /* 1 to 3 */
+    bool deblock;
+} fractal_options;
+
+/* The size of the stream, which did not fit if that is above `capacity`; or a syntax_result. */
+ptrdiff_t fractal_encode(plane source, int step, fractal_options options, uint8_t *bytes, size_t capacity, int simd);
+
+/* Fills a plane that is 2^zoom times as wide as the coded one; zoom is 0, 1 or 2. Returns 0 or a syntax_result. */
+int fractal_decode(const uint8_t *bytes, size_t size, int step, plane out, int zoom, int simd);
+
+/* What a classifier other than "none" knows of a packed block of level 2 to 5 whose mean is zero: Fisher's class,
+ * the five features, or the histogram of key point weights. The rest is zero. */
+void fractal_describe(int kind, const int16_t *block, int level, float descriptor[DESCRIPTOR_SIZE]);
+
+#endif
