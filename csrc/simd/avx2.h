@@ -2,7 +2,7 @@
 #ifndef TRIAD_SIMD_AVX2_H
 #define TRIAD_SIMD_AVX2_H
 
-#include <immintrin.h>
+#include "simd/x86.h"
 
 SIMD_INLINE vi32 min_i32(vi32 a, vi32 b) { return (vi32)_mm256_min_epi32((__m256i)a, (__m256i)b); }
 SIMD_INLINE vi32 max_i32(vi32 a, vi32 b) { return (vi32)_mm256_max_epi32((__m256i)a, (__m256i)b); }
@@ -48,7 +48,8 @@ SIMD_INLINE vi32 gather_i32(const int32_t *table, vi32 index) {
     return (vi32)_mm256_i32gather_epi32(table, (__m256i)index, 4);
 }
 SIMD_INLINE vi32 gather_u16(const uint16_t *table, vi32 index) {
-    return (vi32)_mm256_i32gather_epi32((const void *)table, (__m256i)index, 2) & 0xffff;
+    SIMD_SPILL(at, index);
+    return (vi32)_mm256_cvtepu16_epi32(eight_words(table, at));
 }
 SIMD_INLINE vi32 gather_pairs_i16(const int16_t *table, vi32 index) {
     return (vi32)_mm256_i32gather_epi32((const void *)table, (__m256i)index, 2);

@@ -2,7 +2,7 @@
 #ifndef TRIAD_SIMD_AVX512_H
 #define TRIAD_SIMD_AVX512_H
 
-#include <immintrin.h>
+#include "simd/x86.h"
 
 SIMD_INLINE vi32 min_i32(vi32 a, vi32 b) { return (vi32)_mm512_min_epi32((__m512i)a, (__m512i)b); }
 SIMD_INLINE vi32 max_i32(vi32 a, vi32 b) { return (vi32)_mm512_max_epi32((__m512i)a, (__m512i)b); }
@@ -44,7 +44,8 @@ SIMD_INLINE vi32 gather_i32(const int32_t *table, vi32 index) {
     return (vi32)_mm512_i32gather_epi32((__m512i)index, table, 4);
 }
 SIMD_INLINE vi32 gather_u16(const uint16_t *table, vi32 index) {
-    return (vi32)_mm512_i32gather_epi32((__m512i)index, table, 2) & 0xffff;
+    SIMD_SPILL(at, index);
+    return (vi32)_mm512_cvtepu16_epi32(_mm256_set_m128i(eight_words(table, at + 8), eight_words(table, at)));
 }
 SIMD_INLINE vi32 gather_pairs_i16(const int16_t *table, vi32 index) {
     return (vi32)_mm512_i32gather_epi32((__m512i)index, table, 2);
