@@ -43,7 +43,7 @@ def parse(keywords: Mapping[str, Any]) -> Request:
     named = checks.one_of("method", keywords.get("method", "auto"), METHODS)
     settings = Settings(
         effort=checks.whole_number("effort", keywords.get("effort", 2), 1, 3),
-        tune=checks.one_of("tune", keywords.get("tune", "perceptual"), TUNES),
+        tune=checks.one_of("tune", keywords.get("tune", "psnr" if "psnr" in goals else "perceptual"), TUNES),
         max_error=goals.pop("max_error", 0),
     )
     method = _DEFAULT_LOSSY_METHOD if named == "auto" and goals else named

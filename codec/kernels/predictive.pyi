@@ -1,0 +1,8 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+MAX_CHANNELS: int
+
+def encode(samples: NDArray[Any], effort: int) -> bytes: ...
+def decode(payload: bytes | memoryview, out: NDArray[Any]) -> None: ...

@@ -1,0 +1,119 @@
+/* What the lanes have coded so far, laid out so that one load gives every lane a pair of its neighbours. */
+#ifndef TRIAD_PREDICTIVE_HISTORY_H
+#define TRIAD_PREDICTIVE_HISTORY_H
+
+#include "predictive/sweep.h"
+#include "simd/simd.h"
+
+enum { GROUPS = LANES / SIMD_LANES };
+#define EACH_GROUP(g) _Pragma("GCC unroll 4") for (int g = 0; g < GROUPS; g++)
+
+/* Each plane has a track of samples and a track of residuals. */
+enum { SAMPLES, RESIDUALS, TRACKS_PER_PLANE, TRACKS = MAX_PLANES * TRACKS_PER_PLANE };
+enum { RING = 16, ROWS_ABOVE = 3, CARRIED = 4, TRACK_CELLS = 2 * LANES };
+enum { WEST_PAIR, NORTH_PAIR, NORTH_EAST_PAIR };
+
+typedef int32_t carried_cells[TRACKS][CARRIED];
+
+/* A cell holds a value in its low half and the value to its left in its high half. In the ring, a step's cells start at
+ * LANES; just before them are the rows above lane 0, which the last lanes coded a while ago. */
+struct history {
+    _Alignas(64) int32_t ring[RING][TRACKS][TRACK_CELLS];
+    vi32 x[GROUPS], y[GROUPS], inside[GROUPS];
+    const int32_t *pairs_at[RING][MAX_PAIRS];
+    const int32_t **pairs;
+    int32_t *now;
+    int step, period, width, height, tracks;
+    carried_cells *carried; /* a queue from the last lanes to the first */
+    int carry_length, carry_next;
+};
+
+static inline size_t history_carry_length(const struct raster *raster) {
+    return (size_t)(sweep_period(raster) - LANES * LAG + 1);
+}
+
+static inline int32_t *history_cells(struct history *history, int step) {
+    return &history->ring[0][0][0] + (step & (RING - 1)) * TRACKS * TRACK_CELLS + LANES;
+}
+
+/* `history` and `carried` must be zeroed. */
+static inline void history_init(struct history *history, const struct plan *plan, carried_cells *carried) {
+    history->period = sweep_period(&plan->raster);
+    history->width = plan->raster.width;
+    history->height = plan->raster.height;
+    history->tracks = plan->plane_count * TRACKS_PER_PLANE;
+    history->carried = carried;
+    history->carry_length = (int)history_carry_length(&plan->raster);
+    for (int step = 0; step < RING; step++)
+        for (int k = 0; k < MAX_PAIRS; k++)
+            history->pairs_at[step][k] =
+                history_cells(history, step + PAIR_AT[k].dx + LAG * PAIR_AT[k].dy) + PAIR_AT[k].dy;
+    EACH_GROUP (g) {
+        history->y[g] = lane_numbers() + g * SIMD_LANES;
+        history->x[g] = -LEFT_PAD - LAG * history->y[g];
+    }
+}
+
+SIMD_INLINE void history_begin_step(struct history *history) {
+    history->pairs = history->pairs_at[history->step & (RING - 1)];
+    history->now = history_cells(history, history->step);
+    EACH_GROUP (g) {
+        history->inside[g] = (vi32)((vu32)history->x[g] < (uint32_t)history->width) & (history->y[g] < history->height);
+    }
+}
+
+SIMD_INLINE int cell_offset(int plane, int track, int g) {
+    return (plane * TRACKS_PER_PLANE + track) * TRACK_CELLS + g * SIMD_LANES;
+}
+
+SIMD_INLINE vi16 neighbours(const struct history *history, int pair, int plane, int track, int g) {
+    return load_i16(history->pairs[pair] + cell_offset(plane, track, g));
+}
+
+/* This pixel and its west neighbour, in a plane that this step has already coded. */
+SIMD_INLINE vi16 current(const struct history *history, int plane, int track, int g) {
+    return load_i16(history->now + cell_offset(plane, track, g));
+}
+
+SIMD_INLINE vi32 first_of(vi16 pair) { return (vi32)((vu32)pair << 16) >> 16; }
+
+/* Lanes outside the picture make up its padding instead. */
+SIMD_INLINE void history_record(struct history *history, int plane, int track, int g, vi32 value) {
+    vi32 west = (vi32)neighbours(history, WEST_PAIR, plane, track, g);
+    vi32 padding = select_i32(history->x[g] < -1, (vi32)neighbours(history, NORTH_EAST_PAIR, plane, track, g), west);
+    value = select_i32(history->inside[g], value, padding);
+    store_u32(history->now + cell_offset(plane, track, g), ((vu32)value & 0xffff) | (vu32)west << 16);
+}
+
+/* The rows above the picture repeat its first row, as far as that is known. */
+static inline void repeat_first_row(struct history *history) {
+    int x = history->step - LEFT_PAD;
+    for (int track = 0; track < history->tracks; track++) {
+        int32_t cell = history->now[track * TRACK_CELLS], twice = (int32_t)(((uint32_t)cell & 0xffff) * 0x10001);
+        for (int up = 1; up <= ROWS_ABOVE; up++)
+            for (int ahead = 0; ahead <= LAG * up && x + ahead < history->width + RIGHT_PAD; ahead++)
+                history_cells(history, history->step + ahead - LAG * up)[track * TRACK_CELLS - up] =
+                    ahead ? twice : cell;
+    }
+}
+
+SIMD_INLINE void history_end_step(struct history *history) {
+    int newest = history->carry_next, oldest = newest + 1 < history->carry_length ? newest + 1 : 0;
+    carried_cells *into = history->carried + newest, *from = history->carried + oldest;
+    int32_t *now = history->now;
+    for (int track = 0, tracks = history->tracks; track < tracks; track++, now += TRACK_CELLS) {
+        memcpy((*into)[track], now + LANES - CARRIED, sizeof(*into)[track]);
+        memcpy(now - CARRIED, (*from)[track], sizeof(*from)[track]);
+    }
+    history->carry_next = oldest;
+    if (history->step < LEFT_PAD + history->width + RIGHT_PAD)
+        repeat_first_row(history);
+    history->step++;
+    EACH_GROUP (g) {
+        vi32 x = history->x[g] + 1, wraps = x == history->period - LEFT_PAD;
+        history->x[g] = x - (wraps & history->period);
+        history->y[g] += wraps & LANES;
+    }
+}
+
+#endif

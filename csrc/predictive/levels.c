@@ -1,0 +1,104 @@
+#include "predictive/levels.h"
+
+#include <stdlib.h>
+
+#include "predictive/rough_log.h"
+
+enum { COUNTED_PIXELS = 1 << 14 };
+
+static size_t pixel_count(const struct raster *raster) { return (size_t)raster->width * (size_t)raster->height; }
+
+static int are_equal(const struct raster *raster, int first, int second) {
+    size_t end = pixel_count(raster) * (size_t)raster->channels;
+    for (size_t i = 0; i < end; i += (size_t)raster->channels)
+        if (sample_at(raster->samples, raster->depth, i + first) !=
+            sample_at(raster->samples, raster->depth, i + second))
+            return 0;
+    return 1;
+}
+
+static inline void mark_samples(const void *samples, size_t pixels, int channels, int depth, uint16_t *marks) {
+#pragma GCC unroll 4
+    for (size_t i = 0; i < pixels; i++)
+        for (int c = 0; c < channels; c++)
+            marks[((size_t)c << depth) + sample_at(samples, depth, i * channels + c)] = 1;
+}
+
+/* Gives each value that occurs 1, plus its count in a sample of the pixels. Returns the sample's stride. */
+static size_t take_census(const struct raster *raster, uint16_t *census) {
+    size_t pixels = pixel_count(raster), stride = (pixels / COUNTED_PIXELS + 1) | 1;
+    int channels = raster->channels, depth = raster->depth;
+    if (depth == 8 && channels == 3)
+        mark_samples(raster->samples, pixels, 3, 8, census);
+    else if (depth == 8 && channels == 1)
+        mark_samples(raster->samples, pixels, 1, 8, census);
+    else
+        mark_samples(raster->samples, pixels, channels, depth, census);
+    for (size_t i = 0; i < pixels; i += stride)
+        for (int c = 0; c < channels; c++)
+            census[((size_t)c << depth) + sample_at(raster->samples, depth, i * channels + c)]++;
+    return stride;
+}
+
+/* The step of the values between the first and the last, which clipping often puts out of step. */
+static int inner_step(const struct channel_plan *channel) {
+    int step = 0;
+    for (int i = 2; i < channel->count - 1 && step != 1; i++)
+        for (int gap = channel->values[i] - channel->values[i - 1]; gap;) {
+            int rest = step % gap;
+            step = gap;
+            gap = rest;
+        }
+    return step;
+}
+
+/* Whether leaving out the unused steps saves clearly more than it costs to name them. */
+static int gaps_pay(const struct channel_plan *channel, int step, const uint16_t *census, size_t stride,
+                    size_t pixels) {
+    double saved = 0, cost = 0;
+    for (int i = 1, last_gap = 0; i < channel->count; i++) {
+        int low = channel->values[i - 1], high = channel->values[i], gap = high - low;
+        int rarer = (census[low] < census[high] ? census[low] : census[high]) - 1;
+        if (gap > step)
+            saved += (double)stride * rarer * rough_log2((double)gap / step);
+        if (gap != last_gap)
+            cost += 2 * bit_length((uint32_t)gap) + 3;
+        last_gap = gap;
+    }
+    return saved > 2 * cost + 0.03 * (double)pixels;
+}
+
+static void fill_gaps(struct channel_plan *channel, int step) {
+    int last = channel->values[channel->count - 1], value = channel->values[1];
+    value -= (value - channel->values[0] - 1) / step * step;
+    for (channel->count = 1; value < last; value += step)
+        channel->values[channel->count++] = (uint16_t)value;
+    channel->values[channel->count++] = (uint16_t)last;
+}
+
+uint16_t *levels_choose(struct plan *plan) {
+    const struct raster *raster = &plan->raster;
+    uint16_t *tables = calloc((size_t)raster->channels << raster->depth, sizeof *tables);
+    if (!tables)
+        return NULL;
+    size_t stride = take_census(raster, tables);
+    for (int c = 0; c < raster->channels; c++) {
+        struct channel_plan *channel = &plan->channels[c];
+        for (int earlier = 0; earlier < c && channel->copy_of < 0; earlier++)
+            if (are_equal(raster, plan->channels[earlier].offset, channel->offset))
+                channel->copy_of = earlier;
+        if (channel->copy_of >= 0)
+            continue;
+        uint16_t *table = tables + ((size_t)channel->offset << raster->depth);
+        for (int value = 0; value < 1 << raster->depth; value++)
+            if (table[value])
+                channel->values[channel->count++] = (uint16_t)value;
+        int step = inner_step(channel);
+        if (step && !gaps_pay(channel, step, table, stride, pixel_count(raster)))
+            fill_gaps(channel, step);
+        for (int level = 0; level < channel->count; level++)
+            table[channel->values[level]] = (uint16_t)level;
+    }
+    plan_list_planes(plan);
+    return tables;
+}

@@ -1,0 +1,290 @@
+/* Predicts the distribution of each lane's next sample. The encoder and the decoder run exactly the same steps:
+ * model_begin_step; model_predict and model_update for each plane; model_end_step. */
+#ifndef TRIAD_PREDICTIVE_MODEL_H
+#define TRIAD_PREDICTIVE_MODEL_H
+
+#include <stdlib.h>
+
+#include "predictive/network.h"
+
+/* Predictions are in sixteenths of a level, and logarithms in sixteenths of an octave. */
+enum { FRACTION_BITS = 4, LEVEL = 1 << FRACTION_BITS, OCTAVE = 16, SPREAD_BITS = 6, UNSHIFTED_LEVEL_BITS = 12 };
+enum { PLAIN_FLOOR = 64, PLAIN_SCALE = -5, PLAIN_SHAPE = 2, NETWORK_FLOOR = 256 };
+
+/* Level v takes up [LEVEL * v, LEVEL * (v + 1)) of the axis that `centre` is on. */
+struct guess {
+    vi32 centre[GROUPS], log_scale[GROUPS], shape[GROUPS];
+};
+
+/* Lanes take turns between the two parities of row, so a vector of weights is two values repeated. */
+typedef union {
+    int32_t words[2];
+    int16_t halves[2][2];
+} alternating;
+
+struct plane_model {
+    vi32 prediction[GROUPS]; /* of the linear stage, measured from `middle` */
+    vi32 spread[GROUPS], log_spread[GROUPS];
+    vi32 trend[GROUPS];    /* a running mean of the residuals' sizes */
+    vi32 surprise[GROUPS]; /* how far this step's residual was from its spread */
+    int top, middle;
+    struct {
+        alternating near[MAX_PLANES][MAX_PAIRS], here[MAX_PLANES], scale_offset;
+    } by_step_parity[2];
+};
+
+struct model {
+    struct history history;
+    struct plane_model planes[MAX_PLANES];
+    struct network_state network;
+    int plane_count, pairs, has_network;
+    int residual_shift; /* keeps the residuals of deep planes within 16 bits */
+    void *allocation;
+};
+
+SIMD_INLINE vi32 splat_alternating(alternating values) {
+    typedef int64_t vi64 __attribute__((vector_size(SIMD_BYTES)));
+    int64_t both;
+    memcpy(&both, &values, sizeof both);
+    return (vi32)(both - (vi64){0});
+}
+
+/* 16 floor(log2 v), plus the four bits after v's highest. Below 2^24 the conversion is exact: it only finds that bit.
+ */
+SIMD_INLINE vi32 log16(vi32 v) { return ((vi32)to_f32(v) >> 19) - 127 * OCTAVE; }
+
+static inline void load_weights(struct plane_model *plane, const struct plane_plan *plan) {
+    for (int parity = 0; parity < 2; parity++)
+        for (int row = 0; row < 2; row++) {
+            const struct phase_plan *phase = &plan->phases[2 * row + (parity ^ row)];
+            plane->by_step_parity[parity].scale_offset.words[row] = phase->scale_offset;
+            for (int source = 0; source < MAX_PLANES; source++) {
+                plane->by_step_parity[parity].here[source].halves[row][0] = phase->here[source];
+                for (int k = 0; k < 2 * MAX_PAIRS; k++)
+                    plane->by_step_parity[parity].near[source][k / 2].halves[row][k % 2] = phase->near[source][k];
+            }
+        }
+}
+
+static inline struct model *model_new(const struct plan *plan) {
+    size_t alignment = _Alignof(struct model);
+    char *allocation =
+        calloc(1, alignment + sizeof(struct model) + history_carry_length(&plan->raster) * sizeof(carried_cells));
+    if (!allocation)
+        return NULL;
+    struct model *model = (struct model *)(allocation + -(uintptr_t)allocation % alignment);
+    model->allocation = allocation;
+    model->plane_count = plan->plane_count;
+    model->pairs = plan->pairs;
+    history_init(&model->history, plan, (carried_cells *)(model + 1));
+    if ((model->has_network = plan->model != MODEL_PLAIN))
+        network_init(&model->network, &predictive_networks[plan->model]);
+    for (int p = 0; p < plan->plane_count; p++) {
+        struct plane_model *plane = &model->planes[p];
+        plane->top = plan->planes[p].channel->count - 1;
+        plane->middle = (plane->top + 1) / 2;
+        load_weights(plane, &plan->planes[p]);
+        int excess = bit_length((uint32_t)plane->top) - UNSHIFTED_LEVEL_BITS;
+        model->residual_shift = excess > model->residual_shift ? excess : model->residual_shift;
+    }
+    return model;
+}
+
+static inline void model_free(struct model *model) {
+    if (model)
+        free(model->allocation);
+}
+
+/* The linear stage */
+
+SIMD_INLINE void measure_spread(struct model *model, int p) {
+    struct plane_model *plane = &model->planes[p];
+    EACH_GROUP (g) {
+        vi32 spread = splat_i32((model->has_network ? NETWORK_FLOOR : PLAIN_FLOOR) >> model->residual_shift);
+#pragma GCC unroll 8
+        for (int k = 0; k < SPREAD_PAIRS; k++)
+            spread += madd_i16(abs_i16(neighbours(&model->history, k, p, RESIDUALS, g)), splat_pair(SPREAD_WEIGHTS[k]));
+        plane->spread[g] = spread;
+        plane->log_spread[g] = log16(spread);
+    }
+}
+
+SIMD_INLINE void predict_linearly(struct model *model, int p) {
+    const struct history *history = &model->history;
+    struct plane_model *plane = &model->planes[p];
+    int parity = history->step & 1;
+    vu32 sums[GROUPS];
+    EACH_GROUP (g)
+        sums[g] = splat_u32(1 << (WEIGHT_BITS - FRACTION_BITS - 1));
+    for (int k = 0; k < model->pairs; k++)
+        for (int source = 0; source <= p; source++) {
+            vi16 weights = (vi16)splat_alternating(plane->by_step_parity[parity].near[source][k]);
+            EACH_GROUP (g)
+                sums[g] += (vu32)madd_i16(neighbours(history, k, source, SAMPLES, g), weights);
+        }
+    for (int source = 0; source < p; source++) {
+        vi16 weights = (vi16)splat_alternating(plane->by_step_parity[parity].here[source]);
+        EACH_GROUP (g)
+            sums[g] += (vu32)madd_i16(current(history, source, SAMPLES, g), weights);
+    }
+    EACH_GROUP (g) {
+        plane->prediction[g] = clamp_i32((vi32)sums[g] >> (WEIGHT_BITS - FRACTION_BITS), -LEVEL * plane->middle,
+                                         LEVEL * (plane->top - plane->middle));
+    }
+}
+
+SIMD_INLINE vi32 scale_offset(const struct model *model, int p) {
+    return splat_alternating(model->planes[p].by_step_parity[model->history.step & 1].scale_offset);
+}
+
+/* The logarithm of the spread in levels. */
+SIMD_INLINE vi32 log_spread_in_levels(const struct model *model, int p, int g) {
+    return model->planes[p].log_spread[g] + OCTAVE * (model->residual_shift - SPREAD_BITS - FRACTION_BITS);
+}
+
+/* The network's inputs. Most are divided by the spread, so that one network serves every depth and contrast. */
+
+struct divisor {
+    vi32 factor, shift;
+};
+
+/* For values in units of 2^unit_bits residuals. */
+SIMD_INLINE struct divisor spread_divisor(const struct model *model, int p, int g, int unit_bits) {
+    vi32 log_spread = model->planes[p].log_spread[g];
+    return (struct divisor){lookup16_i32(SHRINK, log_spread),
+                            (log_spread >> 4) + (SHRINK_BITS - SPREAD_BITS - VALUE_BITS - unit_bits)};
+}
+
+SIMD_INLINE vi16 divided(vi16 pair, struct divisor by) {
+    return pair_i32(madd_i16(pair, (vi16)by.factor) >> by.shift, madd_i16(pair, (vi16)(by.factor << 16)) >> by.shift);
+}
+
+/* Later planes are seen as differences from the first, modulo 2^16. */
+SIMD_INLINE vu16 colour_neighbours(const struct history *history, int k, int p, int g) {
+    vu16 own = (vu16)neighbours(history, k, p, SAMPLES, g);
+    return p ? own - (vu16)neighbours(history, k, 0, SAMPLES, g) : own;
+}
+
+SIMD_INLINE void fill_trunk_inputs(struct model *model, int p) {
+    const struct history *history = &model->history;
+    const struct network *network = model->network.network;
+    const struct plane_model *plane = &model->planes[p];
+    EACH_GROUP (g) {
+        lane_pairs *inputs = model->network.trunk_inputs + p * model->network.pairs_per_plane;
+        vi32 log_trend = log16(plane->trend[g] + (NETWORK_FLOOR >> model->residual_shift));
+        (*inputs++)[g] = pair_i32(min_i32(log_spread_in_levels(model, p, g), splat_i32(5 * OCTAVE)) * (ONE / OCTAVE),
+                                  (log_trend - plane->log_spread[g]) * (ONE / OCTAVE));
+        struct divisor by = spread_divisor(model, p, g, 0);
+        for (int k = 0; k < network->residual_pairs; k++)
+            (*inputs++)[g] = divided(neighbours(history, k, p, RESIDUALS, g), by);
+        by = spread_divisor(model, p, g, FRACTION_BITS - model->residual_shift);
+        vu32 west = (vu32)colour_neighbours(history, WEST_PAIR, p, g) << 16;
+        for (int k = 0; k < network->sample_pairs; k++)
+            (*inputs++)[g] = divided((vi16)(colour_neighbours(history, k, p, g) - (vu16)(west | west >> 16)), by);
+    }
+}
+
+/* How far two sample values are from the linear prediction, in spreads. */
+SIMD_INLINE vi16 distances(const struct model *model, int p, int g, vi32 first, vi32 second) {
+    vi32 prediction = model->planes[p].prediction[g];
+    int shift = model->residual_shift;
+    return divided(pair_i32((first * LEVEL - prediction) >> shift, (second * LEVEL - prediction) >> shift),
+                   spread_divisor(model, p, g, 0));
+}
+
+SIMD_INLINE void fill_head_inputs(struct model *model, int p) {
+    const struct history *history = &model->history;
+    const struct plane_model *plane = &model->planes[p];
+    lane_pairs *inputs = model->network.head_inputs + model->network.trunk_output_pairs;
+    EACH_GROUP (g) {
+        vi32 west = first_of(neighbours(history, WEST_PAIR, p, SAMPLES, g));
+        vi32 north = first_of(neighbours(history, NORTH_PAIR, p, SAMPLES, g));
+        vi16 ends = distances(model, p, g, splat_i32(-plane->middle), splat_i32(plane->top - plane->middle));
+        vi32 grey = splat_i32(0);
+        inputs[0][g] = distances(model, p, g, west, north);
+        inputs[1][g] = 4 * ONE - abs_i16(min_i16(max_i16(ends, splat_i16(-4 * ONE)), splat_i16(4 * ONE)));
+        if (p) {
+            vi32 before = first_of(current(history, p - 1, SAMPLES, g));
+            vi32 same_level = before + (model->planes[p - 1].middle - plane->middle);
+            grey = clamp_i32(first_of(distances(model, p, g, same_level, same_level)), -4 * ONE, 4 * ONE);
+            inputs[3][g] =
+                distances(model, p, g, west + before - first_of(neighbours(history, WEST_PAIR, p - 1, SAMPLES, g)),
+                          north + before - first_of(neighbours(history, NORTH_PAIR, p - 1, SAMPLES, g)));
+        }
+        inputs[2][g] = pair_i32(scale_offset(model, p) * (4 * ONE / OCTAVE), grey);
+        for (int source = 0; source < p; source++) {
+            vi32 surprise = model->planes[source].surprise[g];
+            inputs[4 + source][g] = pair_i32(surprise, abs_i32(surprise));
+        }
+    }
+}
+
+/* The steps */
+
+SIMD_INLINE void model_begin_step(struct model *model) {
+    history_begin_step(&model->history);
+    for (int p = 0; p < model->plane_count; p++)
+        measure_spread(model, p);
+    if (model->has_network) {
+        for (int p = 0; p < model->plane_count; p++)
+            fill_trunk_inputs(model, p);
+        network_run_trunk(&model->network, model->plane_count);
+    }
+}
+
+SIMD_INLINE void refine_by_network(struct model *model, int p, struct guess *guess) {
+    const struct plane_model *plane = &model->planes[p];
+    vi32 outputs[OUTPUTS][GROUPS];
+    fill_head_inputs(model, p);
+    network_run_head(&model->network, p, outputs);
+    EACH_GROUP (g) {
+        vi32 log_spread = log_spread_in_levels(model, p, g);
+        vi32 move = clamp_i32(outputs[CENTRE_OUTPUT][g], -32 * ONE, 32 * ONE) * lookup16_i32(STRETCH, log_spread);
+        vi32 doubled = move >> (STRETCH_BITS + VALUE_BITS - FRACTION_BITS - 1 - (log_spread >> 4));
+        guess->centre[g] = clamp_i32(guess->centre[g] + ((doubled + 1) >> 1), -4 * LEVEL, (plane->top + 5) * LEVEL);
+        guess->log_scale[g] += outputs[SCALE_OUTPUT][g] >> (VALUE_BITS - 4);
+        guess->shape[g] = clamp_i32(outputs[SHAPE_OUTPUT][g] >> VALUE_BITS, 0, SHAPES - 1);
+    }
+}
+
+SIMD_INLINE void model_predict(struct model *model, int p, struct guess *guess) {
+    const struct plane_model *plane = &model->planes[p];
+    predict_linearly(model, p);
+    EACH_GROUP (g) {
+        guess->centre[g] = plane->prediction[g] + (LEVEL * plane->middle + LEVEL / 2);
+        guess->log_scale[g] = log_spread_in_levels(model, p, g) + scale_offset(model, p);
+    }
+    if (model->has_network) {
+        refine_by_network(model, p, guess);
+        return;
+    }
+    EACH_GROUP (g) {
+        vi32 surprises = splat_i32(0);
+        for (int source = 0; source < p; source++)
+            surprises += model->planes[source].surprise[g];
+        guess->log_scale[g] += PLAIN_SCALE + (surprises >> 2);
+        guess->shape[g] = splat_i32(PLAIN_SHAPE);
+    }
+}
+
+SIMD_INLINE void model_update(struct model *model, int p, const vi32 levels[GROUPS]) {
+    struct plane_model *plane = &model->planes[p];
+    EACH_GROUP (g) {
+        vi32 sample = levels[g] - plane->middle;
+        vi32 residual =
+            clamp_i32((sample * LEVEL - plane->prediction[g]) >> model->residual_shift, -INT16_MAX, INT16_MAX);
+        vi32 size = abs_i32(residual) << SPREAD_BITS;
+        history_record(&model->history, p, SAMPLES, g, sample);
+        history_record(&model->history, p, RESIDUALS, g, residual);
+        if (model->has_network) {
+            plane->surprise[g] = first_of(divided((vi16)residual, spread_divisor(model, p, g, 0)));
+            plane->trend[g] += model->history.inside[g] & (size - plane->trend[g]) >> 5;
+        } else {
+            plane->surprise[g] = log16(size + plane->spread[g]) - plane->log_spread[g] - 14;
+        }
+    }
+}
+
+SIMD_INLINE void model_end_step(struct model *model) { history_end_step(&model->history); }
+
+#endif

@@ -1,0 +1,83 @@
+/* The header of a payload: how channels become planes of levels, and how those are predicted. */
+#ifndef TRIAD_PREDICTIVE_PLAN_H
+#define TRIAD_PREDICTIVE_PLAN_H
+
+#include "predictive/predictive.h"
+
+enum {
+    MAX_PLANES = PREDICTIVE_MAX_CHANNELS,
+    MAX_PAIRS = 10,
+    PHASES = 4, /* 2 * (y & 1) + (x & 1) */
+    WEIGHT_BITS = 10,
+    LEAST_PRECISION = 3,
+    MAX_SCALE_OFFSET = 127,
+};
+
+enum model_kind { MODEL_PLAIN, MODEL_SMALL_NETWORK, MODEL_LARGE_NETWORK, MODEL_KINDS };
+
+/* Neighbours come in pairs: the one named here, and the one to its left. */
+static const struct {
+    int8_t dy, dx;
+} PAIR_AT[MAX_PAIRS] = {{0, -1}, {-1, 0}, {-1, 2}, {-2, 1}, {-2, -1}, {-1, -2}, {-2, 3}, {0, -3}, {-3, 0}, {-3, 2}};
+
+/* The weights, out of 64, of the nearest residuals in the estimate of the next one's size. */
+enum { SPREAD_PAIRS = 6 };
+static const int16_t SPREAD_WEIGHTS[SPREAD_PAIRS][2] = {{12, 5}, {12, 6}, {4, 7}, {3, 5}, {3, 2}, {3, 2}};
+
+struct channel_plan {
+    int offset;       /* within a pixel */
+    int copy_of;      /* the earlier channel that this one equals, or -1 */
+    int count;        /* of levels */
+    uint16_t *values; /* of each level, rising */
+};
+
+struct phase_plan {
+    int16_t near[MAX_PLANES][2 * MAX_PAIRS]; /* for the neighbours in this plane and earlier ones */
+    int16_t here[MAX_PLANES];                /* for this pixel in earlier planes */
+    int scale_offset;
+};
+
+struct plane_plan {
+    const struct channel_plan *channel;
+    int phased;
+    struct phase_plan phases[PHASES];
+};
+
+struct plan {
+    struct raster raster;
+    struct channel_plan channels[PREDICTIVE_MAX_CHANNELS]; /* in coding order */
+    int plane_count;
+    struct plane_plan planes[MAX_PLANES];
+    int model, pairs, precision;
+    uint16_t storage[];
+};
+
+/* A plan without levels or planes, or NULL. The caller frees it. */
+struct plan *plan_new(const struct raster *raster);
+
+/* Makes a plane of each channel that is neither constant nor a copy. */
+void plan_list_planes(struct plan *plan);
+
+/* Sets the weights of the west neighbours, which the others imply. Returns 0 if one does not fit. */
+int plan_complete_weights(struct phase_plan *phase, int plane);
+
+size_t plan_size_bound(const struct plan *plan);
+
+/* Both return the header's size. `to` must be zeroed. Reading gives 0 for an invalid header. */
+size_t plan_write(const struct plan *plan, uint8_t *to);
+size_t plan_read(struct plan *plan, const uint8_t *from, size_t size);
+
+static inline int bit_length(uint32_t value) { return value ? 32 - __builtin_clz(value) : 0; }
+
+static inline unsigned sample_at(const void *samples, int depth, size_t index) {
+    return depth == 8 ? ((const uint8_t *)samples)[index] : ((const uint16_t *)samples)[index];
+}
+
+static inline void set_sample(void *samples, int depth, size_t index, unsigned value) {
+    if (depth == 8)
+        ((uint8_t *)samples)[index] = (uint8_t)value;
+    else
+        ((uint16_t *)samples)[index] = (uint16_t)value;
+}
+
+#endif

@@ -1,0 +1,72 @@
+"""Training examples, taken from the codec's own model by observe.c."""
+
+import ctypes
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+ROOT = Path(__file__).parents[2]
+HEAD_INPUTS = (6, 10, 12)
+TARGET = np.dtype([("lower_edge", "i4"), ("log_spread", "i2"), ("scale_offset", "i1"), ("flags", "i1")])
+IS_PRESENT, IS_LOWEST, IS_HIGHEST = 1, 2, 4
+
+
+class Layout(NamedTuple):
+    """A network's sizes, as in csrc/predictive/tables.c."""
+
+    residual_pairs: int
+    sample_pairs: int
+    trunk_widths: tuple[int, ...]
+    head_width: int
+
+    @property
+    def trunk_inputs(self) -> int:
+        return 3 * 2 * (1 + self.residual_pairs + self.sample_pairs)
+
+
+LAYOUTS = {"small": Layout(5, 3, (32,), 16), "large": Layout(9, 5, (96, 64), 32)}
+OBSERVED = LAYOUTS["large"]
+
+
+def columns(layout: Layout) -> NDArray[Any]:
+    """Where a network's inputs are among those observed."""
+    planes = np.arange(OBSERVED.trunk_inputs).reshape(3, -1, 2)
+    first_sample = 1 + OBSERVED.residual_pairs
+    pairs = [*range(1 + layout.residual_pairs), *range(first_sample, first_sample + layout.sample_pairs)]
+    return np.concatenate([planes[:, pairs].ravel(), OBSERVED.trunk_inputs + np.arange(sum(HEAD_INPUTS))])
+
+
+def build_observer() -> Any:
+    engine = [ROOT / "csrc" / "predictive" / f"{name}.c" for name in ("plan", "levels", "fit_simd", "sweep", "tables")]
+    sources = [Path(__file__).with_name("observe.c"), ROOT / "csrc" / "predictive" / "fit.c", *engine]
+    aliases = [f"-Dpredictive_fit_{level}=predictive_fit_portable" for level in ("avx2", "avx512", "neon")]
+    with tempfile.TemporaryDirectory() as folder:
+        library = Path(folder, "observe.so")
+        flags = ["-std=c11", "-O2", "-ffp-contract=off", "-shared", "-fPIC", "-Icsrc", "-Ispec", *aliases]
+        subprocess.run(["cc", *flags, *sources, "-lm", "-o", library], cwd=ROOT, check=True)
+        observe = ctypes.CDLL(str(library)).observe
+    observe.argtypes = [ctypes.c_void_p, *[ctypes.c_int] * 4, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p]
+    return observe
+
+
+def collect(pictures: Iterator[NDArray[Any]], layout: Layout, count: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Inputs (int16, 1024 for 1) and targets of `count` pixels."""
+    observe, wanted, filled = build_observer(), columns(layout), 0
+    inputs, targets = np.empty((count, len(wanted)), np.int16), np.empty((count, 3), TARGET)
+    while filled < count:
+        pixels = next(pictures)
+        height, width, channels = pixels.shape
+        most = height * (width // 5 + 1)
+        seen = np.zeros((most, OBSERVED.trunk_inputs + sum(HEAD_INPUTS)), np.int16)
+        said = np.zeros((most, 3), TARGET)
+        size = width, height, channels, 8 * pixels.itemsize
+        found = observe(pixels.ctypes.data, *size, seen.ctypes.data, seen.shape[1] // 2, said.ctypes.data)
+        found = min(found, count - filled)
+        inputs[filled : filled + found], targets[filled : filled + found] = seen[:found, wanted], said[:found]
+        filled += found
+    return inputs, targets

@@ -1,0 +1,74 @@
+/* Runs the codec's own model over a picture, and records what the large network would see and should say. */
+#include "predictive/fit.h"
+#include "predictive/levels.h"
+#include "predictive/model.h"
+#include "simd/level.h"
+
+enum { STEPS_PER_RECORD = 5 }; /* odd, to meet every phase */
+enum { IS_PRESENT = 1, IS_LOWEST = 2, IS_HIGHEST = 4 };
+
+struct target {
+    int32_t lower_edge; /* of the level, from the linear prediction */
+    int16_t log_spread;
+    int8_t scale_offset, flags;
+};
+
+static void copy_pairs(lane_pairs *from, int count, int lane, int32_t *to) {
+    for (int i = 0; i < count; i++)
+        to[i] = ((vi32)from[i][lane / SIMD_LANES])[lane % SIMD_LANES];
+}
+
+/* Fills a zeroed row of `inputs` (the trunk's, then each head's) and of `targets` for some of the pixels, and returns
+ * their number. */
+int observe(void *samples, int width, int height, int channels, int depth, int32_t *inputs, int row_pairs,
+            struct target (*targets)[MAX_PLANES]) {
+    struct plan *plan = plan_new(&(struct raster){samples, width, height, channels, depth});
+    uint16_t *table = plan ? levels_choose(plan) : NULL;
+    if (!table || (plan->plane_count && fit_plan(plan, table, 2, SIMD_PORTABLE) != PREDICTIVE_OK))
+        abort();
+    plan->model = MODEL_LARGE_NETWORK;
+    struct model *model = model_new(plan);
+    if (!model)
+        abort();
+    struct network_state *network = &model->network;
+    level_batch batch = {{{0}}};
+    int count = 0;
+    for (int step = 0; plan->plane_count && step < sweep_steps(&plan->raster); step++) {
+        if (step % BATCH == 0)
+            sweep_read(plan, table, step, batch);
+        history_begin_step(&model->history);
+        int rows[LANES], column = MAX_PLANES * network->pairs_per_plane, is_recorded = step % STEPS_PER_RECORD == 0;
+        for (int lane = 0; lane < LANES; lane++)
+            rows[lane] = is_recorded && model->history.inside[lane / SIMD_LANES][lane % SIMD_LANES] ? count++ : -1;
+        for (int p = 0; p < plan->plane_count; column += HEAD_PAIRS[p++]) {
+            const struct plane_model *plane = &model->planes[p];
+            vi32 levels[GROUPS];
+            EACH_GROUP (g)
+                levels[g] = widen_u16(batch[step % BATCH][p] + g * SIMD_LANES);
+            measure_spread(model, p);
+            predict_linearly(model, p);
+            if (is_recorded) {
+                fill_trunk_inputs(model, p);
+                fill_head_inputs(model, p);
+            }
+            for (int lane = 0, first = p * network->pairs_per_plane; lane < LANES; lane++) {
+                if (rows[lane] < 0)
+                    continue;
+                int g = lane / SIMD_LANES, i = lane % SIMD_LANES, level = levels[g][i];
+                int32_t *row = inputs + (size_t)rows[lane] * (size_t)row_pairs;
+                copy_pairs(network->trunk_inputs + first, network->pairs_per_plane, lane, row + first);
+                copy_pairs(network->head_inputs + network->trunk_output_pairs, HEAD_PAIRS[p], lane, row + column);
+                targets[rows[lane]][p] = (struct target){
+                    (level - plane->middle) * LEVEL - LEVEL / 2 - plane->prediction[g][i],
+                    (int16_t)log_spread_in_levels(model, p, g)[i], (int8_t)scale_offset(model, p)[i],
+                    (int8_t)(IS_PRESENT | IS_LOWEST * (level == 0) | IS_HIGHEST * (level == plane->top))};
+            }
+            model_update(model, p, levels);
+        }
+        model_end_step(model);
+    }
+    model_free(model);
+    free(table);
+    free(plan);
+    return count;
+}

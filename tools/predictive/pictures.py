@@ -1,0 +1,121 @@
+"""Training pictures: crops of photographs, changed as cameras, scanners, editors and other codecs change them."""
+
+import io
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from PIL import Image
+from scipy import ndimage
+
+from codec.methods.lattice import snap
+
+Pixels = NDArray[Any]
+SIDE = 256
+FILTERS = [Image.Resampling.BICUBIC, Image.Resampling.LANCZOS, Image.Resampling.BILINEAR, Image.Resampling.BOX]
+TO_YCC = np.array([[0.299, 0.587, 0.114], [-0.169, -0.331, 0.5], [0.5, -0.419, -0.081]])
+
+
+def log_uniform(rng: Generator, low: float, high: float) -> float:
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def to_bytes(pixels: Pixels) -> Pixels:
+    return np.ascontiguousarray(np.rint(pixels).clip(0, 255), np.uint8)
+
+
+def crop(image: Image.Image, rng: Generator) -> Pixels:
+    """Floating-point pixels, at the picture's own scale or resampled."""
+    kind, shortest = rng.random(), min(image.size)
+    taken = SIDE if kind < 0.72 else min(int(SIDE * log_uniform(rng, 0.6 if kind < 0.82 else 1.3, 4)), shortest)
+    left, top = (int(rng.integers(side - taken + 1)) for side in image.size)
+    image = image.crop((left, top, left + taken, top + taken))
+    if taken != SIDE:
+        side = int(rng.integers(32, 128)) if kind > 0.9 else SIDE
+        resampling = FILTERS[rng.choice(4, p=[0.5, 0.3, 0.1, 0.1])]
+        bands = [band.convert("F").resize((side, side), resampling) for band in image.split()]
+        return np.dstack([np.asarray(band) for band in bands]).astype(float)
+    return np.asarray(image, float)
+
+
+def add_noise(pixels: Pixels, rng: Generator) -> Pixels:
+    noise = rng.normal(size=pixels.shape) * log_uniform(rng, 0.1, 1.5) + rng.normal(size=(*pixels.shape[:2], 1))
+    noise = ndimage.gaussian_filter(noise, (*[rng.uniform(0.1, 0.7)] * 2, 0))
+    shot = ((pixels.clip(0) + 20) / 128) ** rng.uniform(-0.3, 0.5)
+    return np.asarray(pixels + shot * noise * log_uniform(rng, 0.5, 6))
+
+
+def sharpen(pixels: Pixels, rng: Generator) -> Pixels:
+    blurred = ndimage.gaussian_filter(pixels, (*[rng.uniform(0.6, 1.5)] * 2, 0))
+    return np.asarray(pixels + (pixels - blurred) * rng.uniform(-0.7, 1.2))
+
+
+def subsample_chroma(pixels: Pixels, rng: Generator) -> Pixels:
+    """Through 8-bit 4:2:0 or 4:2:2 of a narrower range, as video frames and scanned film go."""
+    steps = np.array([rng.uniform(1, 1.4), *rng.uniform(0.8, 1.4, 2)])
+    planes = pixels @ TO_YCC.T / steps
+    height, width = planes.shape[:2]
+    down, is_sited_on_pixels = 1 if rng.random() < 0.15 else 2, rng.random() < 0.7
+    for plane in (1, 2):
+        smooth = ndimage.gaussian_filter(planes[:, :, plane], rng.uniform(0.3, 0.8))
+        coarse = np.rint(smooth[::down, ::2] + rng.normal(size=smooth[::down, ::2].shape) * log_uniform(rng, 0.1, 1.5))
+        rows, columns = (np.mgrid[:height, :width] - (0 if is_sited_on_pixels else 0.5)) / [[[down]], [[2]]]
+        planes[:, :, plane] = ndimage.map_coordinates(coarse, [rows, columns], order=1, mode="nearest")
+    return np.asarray(np.floor(planes + 0.5) * steps @ np.linalg.inv(TO_YCC).T)
+
+
+def through_jpeg(pixels: Pixels, rng: Generator) -> Pixels:
+    file = io.BytesIO()
+    quality, subsampling = int(101 - log_uniform(rng, 2, 35)), int(rng.choice([0, 2, 2]))
+    Image.fromarray(to_bytes(pixels)).save(file, "JPEG", quality=quality, subsampling=subsampling)
+    return np.asarray(Image.open(file), float)
+
+
+def change_tones(pixels: Pixels, rng: Generator) -> Pixels:
+    return np.asarray(255 * (pixels.clip(0) / 255) ** log_uniform(rng, 0.7, 1.5) * rng.uniform(0.7, 1.25, 3))
+
+
+def to_grey(pixels: Pixels, rng: Generator) -> Pixels:
+    return pixels @ TO_YCC[:1].T if rng.random() < 0.85 else pixels[:, :, :2]
+
+
+CHANGES: list[tuple[float, Callable[[Pixels, Generator], Pixels]]] = [
+    (0.15, add_noise),
+    (0.12, sharpen),
+    (0.08, change_tones),
+    (0.15, subsample_chroma),
+    (0.10, through_jpeg),
+    (0.10, to_grey),
+]
+
+
+def deepen(pixels: Pixels, rng: Generator) -> Pixels:
+    top = (1 << int(rng.choice([10, 12, 14, 16]))) - 1
+    pixels = ndimage.gaussian_filter(pixels, (*[rng.uniform(0.3, 1.2)] * 2, 0))
+    pixels = (pixels + rng.normal(size=pixels.shape) * log_uniform(rng, 0.02, 1)).clip(0, 255) / 255
+    return np.ascontiguousarray(np.rint(top * pixels ** rng.choice([1, 2.2])), np.uint16)
+
+
+def variant(image: Image.Image, rng: Generator) -> Pixels:
+    pixels = np.rot90(crop(image, rng), int(rng.integers(4)))[:: rng.choice([1, -1])]
+    if rng.random() < 0.1:
+        pixels = pixels[:, :, ::-1]
+    for chance, change in CHANGES:
+        if rng.random() < chance:
+            pixels = change(pixels, rng)
+    ending = rng.random()
+    if ending < 0.06:
+        return deepen(pixels, rng)
+    return snap(to_bytes(pixels), int(rng.choice([1, 2, 3, 4, 7]))) if ending < 0.13 else to_bytes(pixels)
+
+
+def endless(paths: Sequence[Path], rng: Generator) -> Iterator[Pixels]:
+    """Larger pictures give more variants, though not in full proportion."""
+    images = [Image.open(path).convert("RGB") for path in paths]
+    turns = [image for image in images for _ in range(round((image.width * image.height / 512**2) ** 0.7))]
+    while True:
+        for turn in rng.permutation(len(turns)):
+            yield variant(turns[turn], rng)
