@@ -9,7 +9,7 @@ from codec.methods.survey import Survey, survey
 from codec.picture import Picture
 from codec.tiling import DEFAULT_SIDE, grid_for
 
-_PHOTOGRAPHIC = "stored"
+_PHOTOGRAPHIC = "predictive"
 
 # A graphic of up to this many pixels is one tile, so that a letter is paid for once on the whole screen.
 _SCREEN_PIXELS = MAX_TILE_PIXELS
