@@ -40,7 +40,7 @@ def folded(blocks: Floats) -> Floats:
     across, down, _ = vectors_of(blocks)[:, :, None, None]
     blocks = np.where(across < 0, blocks[:, :, ::-1], blocks)
     blocks = np.where(down < 0, blocks[:, ::-1], blocks)
-    return np.where(abs(down) > abs(across), blocks.transpose(0, 2, 1), blocks)
+    return np.asarray(np.where(abs(down) > abs(across), blocks.transpose(0, 2, 1), blocks))
 
 
 def seeds() -> Floats:

@@ -11,7 +11,7 @@ from codec.methods.planes import Plane, PlaneCodec, PlaneOptions
 @dataclass(frozen=True)
 class Options(PlaneOptions):
     classifier: str = field(
-        default="fisher", metadata={"help": "none (exhaustive search), fisher, features, kohonen or keypoints"}
+        default="keypoints", metadata={"help": "none (exhaustive search), fisher, features, kohonen or keypoints"}
     )
 
     def __post_init__(self) -> None:

@@ -31,7 +31,8 @@ void upright_symmetries(const int16_t *block, int level, int symmetries[2]) {
     }
 }
 
-/* For an upright block: the rank of its last quadrant's mean gives the type, and the order of the variances the rest. */
+/* For an upright block: the rank of its last quadrant's mean gives the type, and the order of the variances the rest.
+ */
 BLOCK_INLINE int fisher_class(const int16_t *block, int level) {
     int32_t sums[4], squares[4];
     int64_t variances[4];

@@ -73,7 +73,8 @@ static void try_near(fitting *f, const int16_t *variants) {
 static void search_maps(fitting *f, searcher *state, int16_t *variants) {
     const int level = f->best->level;
     pool *p = &state->pools[level];
-    if (!p->level && !pool_start(p, f->tree->source[1], level, 1 + NOISE_BITS * (float)level * f->bit_price, f->tree->simd))
+    if (!p->level &&
+        !pool_start(p, f->tree->source[1], level, 1 + NOISE_BITS * (float)level * f->bit_price, f->tree->simd))
         f->tree->out_of_memory = true;
     if (f->tree->out_of_memory)
         return;

@@ -15,6 +15,11 @@ typedef struct {
     float *norms, *inverse_norms;
 } domain_groups;
 
+BLOCK_INLINE void deal_to_lane(const int16_t *block, int area, int32_t *lane) {
+    for (int p = 0; p < area / 2; p++)
+        memcpy(lane + p * GROUP, block + 2 * p, sizeof *lane);
+}
+
 /* The best of each lane: the squared error that it removes less its penalty, its product with the range, and
  * group * SYMMETRIES + variant. A lane whose gain stays zero found nothing. */
 typedef struct {
@@ -40,8 +45,6 @@ struct match_kernels {
     void (*turn)(const int16_t *block, int level, int symmetry, int16_t *out);
     /* Follows a block with its copies under the inverses of symmetries 1 to 7. */
     void (*vary)(int16_t *variants, int level);
-    /* Fills a group from consecutive blocks. */
-    void (*pack)(const int16_t *blocks, int level, int32_t *pairs);
     /* One variant of a range, or all of them, against groups `first` to `end` - 1. */
     matches (*match_one)(domain_groups, int first, int end, int level, const int16_t *variant);
     matches (*match_all)(domain_groups, int first, int end, int level, const int16_t *variants);

@@ -1,5 +1,5 @@
 #include "fractal/match.h"
-#include "simd/simd.h"
+#include "simd/across.h"
 
 #define LARGEST_CONTRAST 1.5f
 
@@ -60,12 +60,6 @@ BLOCK_INLINE void vary_at(int16_t *variants, int level) {
 }
 
 static void vary(int16_t *variants, int level) { FOR_LEVEL(level, vary_at, variants); }
-
-static void pack(const int16_t *blocks, int level, int32_t *pairs) {
-    for (int lane = 0; lane < GROUP; lane += SIMD_LANES)
-        for (int p = 0; p < 1 << (2 * level - 1); p++)
-            store_i32(pairs + p * GROUP + lane, gather_pairs_i16(blocks + 2 * p, (lane_numbers() + lane) << 2 * level));
-}
 
 typedef struct {
     vf32 gain, product;
@@ -129,36 +123,38 @@ static void large_products(const int16_t *block, const int16_t *variants, int ar
     for (int i = 0; i < area; i += 2 * SIMD_LANES)
         for (int v = 0; v < SYMMETRIES; v++)
             sums[v] += madd_i16(load_i16(block + i), load_i16(variants + v * area + i));
-    for (int v = 0; v < SYMMETRIES; v++) {
-        int32_t lanes[SIMD_LANES], sum = 0;
-        store_i32(lanes, sums[v]);
-#pragma GCC unroll 1
-        for (int i = 0; i < SIMD_LANES; i++)
-            sum += lanes[i];
-        products[v * GROUP] = sum;
-    }
+    for (int v = 0; v < SYMMETRIES; v++)
+        products[v * GROUP] = sum_i32(sums[v]);
 }
 
-static matches match_near(const int16_t *blocks, const int32_t numbers[GROUP], const float norms[GROUP], int level,
-                          const int16_t *variants, float penalty) {
+BLOCK_INLINE matches near_at(const int16_t *blocks, const int32_t *numbers, const float *norms, const int16_t *variants,
+                             float penalty, int level) {
     const int area = 1 << 2 * level;
-    const bool large = level > 3;
-    int32_t products[SYMMETRIES * GROUP];
+    const bool large = level > 2;
+    int32_t products[SYMMETRIES * GROUP], pairs[8 * GROUP];
     matches found;
-    for (int lane = 0; large && lane < GROUP; lane++)
-        large_products(blocks + numbers[lane] * area, variants, area, products + lane);
+    for (int lane = 0; lane < GROUP; lane++)
+        if (large)
+            large_products(blocks + numbers[lane] * area, variants, area, products + lane);
+        else
+            deal_to_lane(blocks + numbers[lane] * area, area, pairs + lane);
     for (int lane = 0; lane < GROUP; lane += SIMD_LANES) {
-        const vi32 starts = load_i32(numbers + lane) * area;
         const vf32 norm = load_f32(norms + lane), inverse_norm = 1 / norm;
         vi32 sums[SYMMETRIES] = {0};
         best_lanes best = {0};
         for (int i = 0; !large && i < area; i += 2)
-            add_products(sums, gather_pairs_i16(blocks + i, starts), variants + i, area, SYMMETRIES);
+            add_products(sums, load_i32(pairs + i / 2 * GROUP + lane), variants + i, area, SYMMETRIES);
         for (int v = 0; v < SYMMETRIES; v++)
-            weigh(&best, large ? load_i32(products + v * GROUP + lane) : sums[v], norm, inverse_norm, v ? penalty : 0, v);
+            weigh(&best, large ? load_i32(products + v * GROUP + lane) : sums[v], norm, inverse_norm, v ? penalty : 0,
+                  v);
         store_lanes(&found, lane, best);
     }
     return found;
 }
 
-const struct match_kernels SIMD_NAME(match_kernels) = {load, turn, vary, pack, match_one, match_all, match_near};
+static matches match_near(const int16_t *blocks, const int32_t numbers[GROUP], const float norms[GROUP], int level,
+                          const int16_t *variants, float penalty) {
+    return FOR_LEVEL(level, near_at, blocks, numbers, norms, variants, penalty);
+}
+
+const struct match_kernels SIMD_NAME(match_kernels) = {load, turn, vary, match_one, match_all, match_near};

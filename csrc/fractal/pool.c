@@ -58,15 +58,15 @@ static pool_entry entry_in_lane(const pool *p, int group, int lane) {
 }
 
 static void pack_group(pool *p, int group) {
-    int16_t turned[GROUP * ROOT_AREA];
+    const int area = 1 << 2 * p->level;
     for (int lane = 0; lane < GROUP; lane++) {
         const pool_entry entry = entry_in_lane(p, group, lane);
-        const int shift = 2 * p->level;
-        p->kernels->turn(p->blocks + (entry.domain << shift), p->level, entry.symmetry, turned + (lane << shift));
+        int16_t turned[ROOT_AREA];
+        p->kernels->turn(p->blocks + entry.domain * area, p->level, entry.symmetry, turned);
+        deal_to_lane(turned, area, p->groups.pairs + group * GROUP * area / 2 + lane);
         p->groups.norms[group * GROUP + lane] = p->norms[entry.domain];
         p->groups.inverse_norms[group * GROUP + lane] = 1 / p->norms[entry.domain];
     }
-    p->kernels->pack(turned, p->level, p->groups.pairs + (group * GROUP << (2 * p->level - 1)));
 }
 
 bool pool_classify(pool *p, int classifier_kind, float least_norm) {

@@ -14,7 +14,7 @@ typedef struct {
     const struct match_kernels *kernels;
     plane half; /* the picture at half size */
     int level, columns, count;
-    float noise; /* above zero: the squared error that the decoder's copy of a domain will have */
+    float noise;     /* above zero: the squared error that the decoder's copy of a domain will have */
     int16_t *blocks; /* each loaded domain, shrunk, as match.h wants it */
     float *norms;    /* their energies plus the noise; zero for the rest */
     /* The searched domains: all of them, or the strong ones, upright and sorted by class. */

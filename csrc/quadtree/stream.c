@@ -108,8 +108,7 @@ int quadtree_read(quadtree *tree, int width, int height, const uint8_t *bytes, s
     syntax s = syntax_reader(bytes, size);
     tree->deblock = syntax_even_bit(&s, false);
     for (int y = 0; y < height && !syntax_overrun(&s); y += 1 << ROOT_LEVEL)
-        for (int x = 0; x < width; x += 1 << ROOT_LEVEL)
-        {
+        for (int x = 0; x < width; x += 1 << ROOT_LEVEL) {
             if (!make_room(tree))
                 return SYNTAX_NO_MEMORY;
             quadtree_code(tree, &s, x, y, ROOT_LEVEL, NULL);

@@ -51,9 +51,6 @@ SIMD_INLINE vi32 gather_u16(const uint16_t *table, vi32 index) {
     SIMD_SPILL(at, index);
     return (vi32)_mm256_cvtepu16_epi32(eight_words(table, at));
 }
-SIMD_INLINE vi32 gather_pairs_i16(const int16_t *table, vi32 index) {
-    return (vi32)_mm256_i32gather_epi32((const void *)table, (__m256i)index, 2);
-}
 SIMD_INLINE vi32 lookup16_i32(const int32_t table[16], vi32 index) {
     __m256 low = _mm256_permutevar8x32_ps(load_f32(table), (__m256i)index);
     __m256 high = _mm256_permutevar8x32_ps(load_f32(table + 8), (__m256i)index);

@@ -47,9 +47,6 @@ SIMD_INLINE vi32 gather_u16(const uint16_t *table, vi32 index) {
     SIMD_SPILL(at, index);
     return (vi32)_mm512_cvtepu16_epi32(_mm256_set_m128i(eight_words(table, at + 8), eight_words(table, at)));
 }
-SIMD_INLINE vi32 gather_pairs_i16(const int16_t *table, vi32 index) {
-    return (vi32)_mm512_i32gather_epi32((__m512i)index, table, 2);
-}
 SIMD_INLINE vi32 lookup16_i32(const int32_t table[16], vi32 index) {
     return (vi32)_mm512_permutexvar_epi32((__m512i)index, _mm512_loadu_si512(table));
 }

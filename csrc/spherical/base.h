@@ -1,5 +1,6 @@
 /* The spherical base, and a leaf's place in it. A leaf's quadrant means, less their mean, are a vector: (right - left,
- * bottom - top, one diagonal - the other) / 4. Its length is the contrast; its direction picks symmetry and function. */
+ * bottom - top, one diagonal - the other) / 4. Its length is the contrast; its direction picks symmetry and function.
+ */
 #ifndef TRIAD_SPHERICAL_BASE_H
 #define TRIAD_SPHERICAL_BASE_H
 

@@ -28,15 +28,17 @@ BLOCK_INLINE int16_t *refine(int16_t *in, int16_t *spare, int side, int width) {
 }
 
 /* Returns the one of the two buffers that holds the block. */
-BLOCK_INLINE const int16_t *draw(const seed_table *seeds, const leaf *block, int16_t *first, int16_t *second, int level) {
+BLOCK_INLINE const int16_t *draw(const seed_table *seeds, const leaf *block, int16_t *first, int16_t *second,
+                                 int level) {
     const int side = 1 << level;
     /* Larger blocks are widened first, so they start from the seed's columns. */
     const int symmetry = level > 2 ? then_transposed(block->symmetry) : block->symmetry;
     const int16_t *seed = seeds->values[block->pattern[0]][symmetry], contrast = block->contrast, mean = block->mean;
     int16_t columns[2][4 * LARGEST_SIDE], *restrict shaded = level == 2 ? first : columns[0];
     for (int i = 0; i < 16; i += SIMD_LANES)
-        narrow_i16(shaded + i, clamp_i32(((widen_i16(seed + i) * contrast + (1 << (SEED_BITS - 1))) >> SEED_BITS) + mean,
-                                         -PIXEL_LIMIT, PIXEL_LIMIT));
+        narrow_i16(shaded + i,
+                   clamp_i32(((widen_i16(seed + i) * contrast + (1 << (SEED_BITS - 1))) >> SEED_BITS) + mean,
+                             -PIXEL_LIMIT, PIXEL_LIMIT));
     for (int i = 0; level == 1 && i < 4; i++) {
         const int16_t *quadrant = shaded + 8 * (i / 2) + 2 * (i % 2);
         first[i] = (int16_t)((quadrant[0] + quadrant[1] + quadrant[4] + quadrant[5] + 2) >> 2);
@@ -50,7 +52,8 @@ BLOCK_INLINE const int16_t *draw(const seed_table *seeds, const leaf *block, int
     return refine(first, second, side, side);
 }
 
-BLOCK_INLINE void paint_at(const seed_table *seeds, const leaf *block, int16_t *restrict out, ptrdiff_t stride, int level) {
+BLOCK_INLINE void paint_at(const seed_table *seeds, const leaf *block, int16_t *restrict out, ptrdiff_t stride,
+                           int level) {
     int16_t buffers[2][LARGEST_SIDE * LARGEST_SIDE];
     const int16_t *drawn = draw(seeds, block, buffers[0], buffers[1], level);
     for (int y = 0; y < 1 << level; y++)
@@ -59,10 +62,12 @@ BLOCK_INLINE void paint_at(const seed_table *seeds, const leaf *block, int16_t *
 }
 
 static void paint(const seed_table *seeds, const leaf *block, plane out, int zoom) {
-    FOR_LEVEL(block->level + zoom, paint_at, seeds, block, pixel_at(out, block->x << zoom, block->y << zoom), out.width);
+    FOR_LEVEL(block->level + zoom, paint_at, seeds, block, pixel_at(out, block->x << zoom, block->y << zoom),
+              out.width);
 }
 
-BLOCK_INLINE float error_at(const seed_table *seeds, const leaf *block, const int16_t *source, ptrdiff_t stride, int level) {
+BLOCK_INLINE float error_at(const seed_table *seeds, const leaf *block, const int16_t *source, ptrdiff_t stride,
+                            int level) {
     int16_t buffers[2][ROOT_AREA], wanted[ROOT_AREA];
     const int16_t *drawn = draw(seeds, block, buffers[0], buffers[1], level);
     for (int y = 0; y < 1 << level; y++)

@@ -53,7 +53,8 @@ static float *allocate_layers(layer *layers, int width) {
     float *room = calloc(FIELDS * starts[ROOT_LEVEL + 1] + 1, sizeof *room);
     for (int level = 1; room && level <= ROOT_LEVEL; level++)
         for (size_t field = 0; field < FIELDS; field++)
-            layers[level].fields[field] = room + field * starts[ROOT_LEVEL + 1] + starts[level] + layers[level].stride + 1;
+            layers[level].fields[field] =
+                room + field * starts[ROOT_LEVEL + 1] + starts[level] + layers[level].stride + 1;
     return room;
 }
 

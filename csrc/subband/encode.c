@@ -44,8 +44,8 @@ static int quantise(int16_t coefficients[SIDE][SIDE], int top, int left, float p
     return worth > 0 ? 1 + (int)bit_length(span) : 0;
 }
 
-ptrdiff_t subband_encode(plane source, int step, float energy, bool deblock, uint8_t *bytes,
-                         size_t capacity, int simd) {
+ptrdiff_t subband_encode(plane source, int step, float energy, bool deblock, uint8_t *bytes, size_t capacity,
+                         int simd) {
     subband_stream *stream = subband_stream_new(source.width, step);
     if (!stream)
         return SYNTAX_NO_MEMORY;

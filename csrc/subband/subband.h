@@ -9,8 +9,7 @@
 
 /* The size of the stream, which did not fit if that is above `capacity`; or a syntax_result. Each block keeps no more
  * than the subintervals that hold the share `energy`. */
-ptrdiff_t subband_encode(plane source, int step, float energy, bool deblock, uint8_t *bytes,
-                         size_t capacity, int simd);
+ptrdiff_t subband_encode(plane source, int step, float energy, bool deblock, uint8_t *bytes, size_t capacity, int simd);
 
 /* 0, or a syntax_result. */
 int subband_decode(const uint8_t *bytes, size_t size, int step, plane out, int simd);
