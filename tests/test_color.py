@@ -80,8 +80,11 @@ def test_other_channel_counts_stay_as_they_are(pixels, bits):
 
 
 @given(pictures() | pictures(np.uint16))
-def test_colour_differences_are_reversible(pixels):
-    back = np.empty_like(pixels)
+def test_colour_differences_are_the_specs_and_reversible(level, pixels):
+    back, size = np.empty_like(pixels), np.iinfo(pixels.dtype).max + 1
+    r, g, b = pixels.transpose(2, 0, 1).astype(int)
+    red, blue = (r - g + size // 2) % size, (b - g + size // 2) % size
+    assert np.array_equal(kernel.to_differences(pixels), [(g + (red + blue) // 4 - size // 4) % size, red, blue])
     kernel.from_differences(kernel.to_differences(pixels), back)
     assert np.array_equal(back, pixels)
 

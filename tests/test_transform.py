@@ -110,6 +110,14 @@ def test_every_vector_level_agrees_on_any_input(plane, name):
     assert len(results) == 1
 
 
+@pytest.mark.parametrize("name", transform.NAMES)
+def test_transforms_work_in_place(name):
+    plane = noise((24, 40))
+    blocks = transform.forward(plane, name)
+    assert np.array_equal(transform.forward(plane, name, plane.reshape(blocks.shape)), blocks)
+    assert np.array_equal(transform.inverse(plane.reshape(blocks.shape), name, plane), transform.inverse(blocks, name))
+
+
 @given(planes(32767))
 def test_decimation_averages_and_interpolation_is_bilinear(plane):
     small, (height, width) = transform.decimate(plane), np.array(plane.shape) // 2

@@ -12,21 +12,31 @@ cdef enum:
     SHORT_RUN = 8
 
 
-cdef void reorder(const uint16_t *source, uint16_t *to, size_t height, size_t width, size_t fragment,
-                  bint from_plane) noexcept nogil:
-    cdef size_t band, number, y, left, size, in_plane, in_scan
+cdef inline void copy_rows(
+    const uint16_t *source, size_t source_step, uint16_t *to, size_t step, size_t rows, size_t size
+) noexcept nogil:
+    cdef size_t y
+    for y in range(rows):
+        memcpy(to + y * step, source + y * source_step, size * sizeof(uint16_t))
+
+
+cdef inline void reorder(
+    const uint16_t *source, uint16_t *to, size_t height, size_t width, size_t fragment, bint from_plane
+) noexcept nogil:
+    cdef size_t band, number, top, rows, left, size, in_plane, in_scan, plane_step, scan_step
     for band in range((height + BAND - 1) // BAND):
+        top = band * BAND
+        rows = min(height - top, <size_t>BAND)
         for number in range((width + fragment - 1) // fragment):
             left = number * fragment
             size = min(fragment, width - left)
-            for y in range(band * BAND, min((band + 1) * BAND, height)):
-                in_plane, in_scan = y * width + left, left * height + y * size
-                if not from_plane:
-                    in_plane, in_scan = in_scan, in_plane
-                if size == NARROW:
-                    memcpy(to + in_scan, source + in_plane, NARROW * sizeof(uint16_t))
-                else:
-                    memcpy(to + in_scan, source + in_plane, size * sizeof(uint16_t))
+            in_plane, plane_step, in_scan, scan_step = top * width + left, width, left * height + top * size, size
+            if not from_plane:
+                in_plane, plane_step, in_scan, scan_step = in_scan, scan_step, in_plane, plane_step
+            if size == NARROW and rows == BAND:
+                copy_rows(source + in_plane, plane_step, to + in_scan, scan_step, BAND, NARROW)
+            else:
+                copy_rows(source + in_plane, plane_step, to + in_scan, scan_step, rows, size)
 
 
 def scan(const uint16_t[:, ::1] plane not None, Py_ssize_t fragment):

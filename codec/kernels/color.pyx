@@ -26,6 +26,8 @@ cdef extern from "color/color.h" nogil:
     struct color_kernels:
         void (*to_planes)(color_matrix, const uint8_t *, int16_t *, size_t, size_t) noexcept nogil
         void (*to_pixels)(color_matrix, const int16_t *, size_t, uint8_t *, size_t) noexcept nogil
+        void (*to_differences)(int, const void *, uint16_t *, size_t) noexcept nogil
+        void (*from_differences)(int, const uint16_t *, void *, size_t) noexcept nogil
 
     const color_kernels *color_pick(int level)
 
@@ -45,7 +47,7 @@ MID_GREY = (128, 128, 128)
 cdef color_matrix checked_matrix(rows, center, int fraction_bits, int largest) except *:
     """`largest` is the entry up to which no sum can overflow."""
     cdef color_matrix matrix
-    if np.shape(rows) != (3, 3) or np.abs(rows).max() > largest:
+    if [len(row) for row in rows] != [3, 3, 3] or max([abs(entry) for row in rows for entry in row]) > largest:
         raise ValueError(f"matrix must be 3x3 integers from -{largest} to {largest}")
     if len(center) != 3 or min(center) < 0 or max(center) > 255:
         raise ValueError("center must be three integers from 0 to 255")
@@ -59,7 +61,7 @@ cdef color_matrix checked_matrix(rows, center, int fraction_bits, int largest) e
 
 
 def to_planes(
-    const uint8_t[:, :, ::1] pixels not None,
+    const uint8_t[:, :, :] pixels not None,
     matrix=YUV_FORWARD,
     center=MID_GREY,
     int fraction_bits=0,
@@ -73,6 +75,8 @@ def to_planes(
     cdef Py_ssize_t height = pixels.shape[0], width = pixels.shape[1], c, y, x
     if pixels.shape[2] != 3 or multiple < 1:
         raise ValueError("pixels must have 3 channels, and multiple must be at least 1")
+    if pixels.strides[2] != 1 or pixels.strides[1] != 3:
+        pixels = np.ascontiguousarray(pixels)
     forward.shift = FORWARD_BITS - fraction_bits
     cdef Py_ssize_t rows = (height + multiple - 1) // multiple * multiple
     cdef Py_ssize_t columns = (width + multiple - 1) // multiple * multiple
@@ -112,37 +116,20 @@ def to_pixels(
 
 def to_differences(const sample[:, :, ::1] pixels not None):
     """Luma, R - G and B - G as uint16 planes. They wrap around, so they keep the pixels' depth and lose nothing."""
-    cdef int half = 1 << (8 * sizeof(sample) - 1)
-    cdef Py_ssize_t i, count = pixels.shape[0] * pixels.shape[1]
-    cdef sample red, blue
+    cdef size_t count = pixels.shape[0] * pixels.shape[1]
     if pixels.shape[2] != 3:
         raise ValueError("pixels must have 3 channels")
     result = np.empty((3, pixels.shape[0], pixels.shape[1]), np.uint16)
-    cdef uint16_t[:, :, ::1] view = result
-    cdef uint16_t *planes = &view[0, 0, 0]
-    cdef const sample *source = &pixels[0, 0, 0]
+    cdef uint16_t[:, :, ::1] planes = result
     with nogil:
-        for i in range(count):
-            red = <sample>(source[3 * i] - source[3 * i + 1] + half)
-            blue = <sample>(source[3 * i + 2] - source[3 * i + 1] + half)
-            planes[i] = <sample>(source[3 * i + 1] + ((red + blue) >> 2) - half // 2)
-            planes[count + i] = red
-            planes[2 * count + i] = blue
+        color_pick(simd_level()).to_differences(8 * sizeof(sample), &pixels[0, 0, 0], &planes[0, 0, 0], count)
     return result
 
 
 def from_differences(const uint16_t[:, :, ::1] planes not None, sample[:, :, ::1] out not None):
     """Undoes `to_differences`, into `out`."""
-    cdef int half = 1 << (8 * sizeof(sample) - 1), red, green, blue
-    cdef Py_ssize_t i, count = out.shape[0] * out.shape[1]
+    cdef size_t count = out.shape[0] * out.shape[1]
     if (planes.shape[1], planes.shape[2], planes.shape[0], 3) != (out.shape[0], out.shape[1], 3, out.shape[2]):
         raise ValueError("out must have 3 channels, and there must be 3 planes of its size")
-    cdef const uint16_t *source = &planes[0, 0, 0]
-    cdef sample *pixels = &out[0, 0, 0]
     with nogil:
-        for i in range(count):
-            red, blue = source[count + i], source[2 * count + i]
-            green = source[i] - ((red + blue) >> 2) + half // 2
-            pixels[3 * i] = <sample>(green + red - half)
-            pixels[3 * i + 1] = <sample>green
-            pixels[3 * i + 2] = <sample>(green + blue - half)
+        color_pick(simd_level()).from_differences(8 * sizeof(sample), &planes[0, 0, 0], &out[0, 0, 0], count)

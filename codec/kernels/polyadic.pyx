@@ -15,75 +15,137 @@ spell, first digit most significant, and takes just the bits that its largest po
 import numpy as np
 
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memset
 
 from codec.kernels.bits cimport (
     BitReader, BitWriter, bit_length, finish_writing, is_finished, read, start_reading, start_writing, write
 )
 
 
-cdef extern from * nogil:
+cdef extern from *:
     ctypedef unsigned long long uint128_t "unsigned __int128"
-    bint __builtin_mul_overflow(uint64_t, uint64_t, uint64_t *)
 
 
 cdef enum:
-    GROUP_BITS = 4
     GROUP = 16  # values of an array that share a base
+    SMALL_BASES = 256
+
+cdef uint64_t ROOMS[SMALL_BASES]
+for _span in range(SMALL_BASES):
+    ROOMS[_span] = (2**64 - 1) // (_span + 1)
 
 
-# Value i is lows[i >> shift] plus a digit whose base is spans[i >> shift] + 1.
+# The values of group g are lows[g] plus digits of base spans[g] + 1.
 cdef struct Ranges:
     uint16_t *lows
     uint16_t *spans
-    int shift
-    uint64_t largest_product
+    size_t group_size
+    int word_bits
 
 
-cdef inline void write_word(BitWriter *writer, uint64_t word, uint64_t product) noexcept nogil:
-    cdef int width = bit_length(product - 1)
-    write(writer, <uint32_t>word, min(width, 32))
-    write(writer, word >> 32, max(width - 32, 0))
+cdef struct Word:
+    uint64_t value, product
 
 
-cdef void write_digits(BitWriter *out, const uint16_t *values, size_t count, Ranges ranges) noexcept nogil:
-    cdef BitWriter writer = out[0]
-    cdef uint64_t base, grown, word = 0, product = 1
+# A word on its way through the decoder: the place of its first digit, and a number that each pass explains.
+cdef struct Mark:
+    size_t place
+    uint64_t amount
+
+
+cdef inline uint64_t room_for(uint64_t base, int word_bits) noexcept nogil:
+    """The largest product that a digit of this base may join."""
+    return (ROOMS[base - 1] if base <= SMALL_BASES else ~0ull // base) >> (64 - word_bits)
+
+
+cdef inline void write_word(BitWriter *writer, Word word) noexcept nogil:
+    cdef int width = bit_length(word.product - 1)
+    write(writer, <uint32_t>word.value, min(width, 32))
+    write(writer, word.value >> 32, max(width - 32, 0))
+
+
+cdef void write_digits(BitWriter *writer, const uint16_t *values, size_t count, Ranges ranges) noexcept nogil:
+    cdef Word word = Word(0, 1)
+    cdef uint64_t low, base, room
+    cdef size_t i, group, size = ranges.group_size
+    for group in range((count + size - 1) // size):
+        low, base = ranges.lows[group], ranges.spans[group] + 1
+        room = room_for(base, ranges.word_bits)
+        for i in range(group * size, min((group + 1) * size, count)):
+            if word.product > room:
+                write_word(writer, word)
+                word = Word(0, 1)
+            word = Word(word.value * base + (values[i] - low), word.product * base)
+    write_word(writer, word)
+
+
+cdef size_t mark_words(size_t count, Ranges ranges, Mark *marks) noexcept nogil:
+    """Notes where each word starts, and the product of its bases. Returns how many there are: at most count + 1."""
+    cdef uint64_t base, room, product = 1
+    cdef size_t i, group, size = ranges.group_size
+    cdef Mark *mark = marks
+    mark.place = 0
+    for group in range((count + size - 1) // size):
+        base = ranges.spans[group] + 1
+        room = room_for(base, ranges.word_bits)
+        for i in range(group * size, min((group + 1) * size, count)):
+            if product > room:
+                mark.amount, mark, product = product, mark + 1, 1
+                mark.place = i
+            product *= base
+    mark.amount, mark[1].place = product, count + GROUP
+    return mark + 1 - marks
+
+
+cdef bint read_words(BitReader *reader, Mark *marks, size_t words) noexcept nogil:
+    """Replaces each product by what its word adds to the running fraction.
+
+    One division a word, not one a digit: value / product, rounded up to 64 fraction bits, is too large by less than
+    1 / product, so multiplying it by each base in turn carries out exactly the digits.
+    """
+    cdef uint64_t value, product, fraction, left_over = 0
+    cdef size_t i
+    cdef int width
+    for i in range(words):
+        product = marks[i].amount
+        width = bit_length(product - 1)
+        value = read(reader, min(width, 32))
+        value |= read(reader, max(width - 32, 0)) << 32
+        if value >= product:
+            return False
+        fraction = <uint64_t>(((<uint128_t>value << 64) + (product - 1)) // product)
+        marks[i].amount, left_over = fraction - left_over, fraction * product
+    return True
+
+
+cdef inline uint64_t carry_out(
+    uint64_t fraction, uint64_t *amounts, uint16_t *values, size_t count, uint64_t base, uint16_t low
+) noexcept nogil:
     cdef size_t i
     for i in range(count):
-        base = ranges.spans[i >> ranges.shift] + 1
-        if __builtin_mul_overflow(product, base, &grown) or grown > ranges.largest_product:
-            write_word(&writer, word, product)
-            word, grown = 0, base
-        word, product = word * base + (values[i] - ranges.lows[i >> ranges.shift]), grown
-    write_word(&writer, word, product)
-    out[0] = writer
+        fraction += amounts[i]
+        values[i], amounts[i] = low + <uint16_t>(<uint128_t>fraction * base >> 64), 0
+        fraction *= base
+    return fraction
 
 
-cdef bint read_digits(BitReader *reader, uint16_t *values, size_t count, Ranges ranges) noexcept nogil:
-    cdef uint64_t word, product, grown, fraction
-    cdef uint128_t scaled
-    cdef size_t i, end, start = 0
-    cdef int width
-    while start < count:
-        product, end = ranges.spans[start >> ranges.shift] + 1, start + 1
-        while end < count:
-            if __builtin_mul_overflow(product, <uint64_t>ranges.spans[end >> ranges.shift] + 1, &grown):
-                break
-            if grown > ranges.largest_product:
-                break
-            product, end = grown, end + 1
-        width = bit_length(product - 1)
-        word = read(reader, min(width, 32))
-        word |= read(reader, max(width - 32, 0)) << 32
-        if word >= product:
-            return False
-        # One division a word, not one a digit: word / product, rounded up to 64 fraction bits, is too large by less
-        # than 1 / product, so multiplying it by each base in turn carries out exactly the digits.
-        fraction = <uint64_t>(((<uint128_t>word << 64) + (product - 1)) // product)
-        for i in range(start, end):
-            scaled = <uint128_t>fraction * (<uint64_t>ranges.spans[i >> ranges.shift] + 1)
-            values[i], fraction = ranges.lows[i >> ranges.shift] + <uint16_t>(scaled >> 64), <uint64_t>scaled
-        start = end
+cdef bint read_digits(BitReader *reader, uint16_t *values, size_t count, Ranges ranges, Mark *mark) noexcept nogil:
+    """Words end where no branch predictor can guess, so they are read first and the digits follow without branches."""
+    cdef uint64_t amounts[GROUP]
+    cdef uint64_t base, fraction = 0
+    cdef size_t group, start, size = ranges.group_size
+    if not read_words(reader, mark, mark_words(count, ranges, mark)):
+        return False
+    memset(amounts, 0, sizeof(amounts))
+    for group in range((count + size - 1) // size):
+        start, base = group * size, ranges.spans[group] + 1
+        while mark.place < start + size:
+            amounts[mark.place - start] += mark.amount
+            mark += 1
+        if size == GROUP and start + GROUP <= count:
+            fraction = carry_out(fraction, amounts, values + start, GROUP, base, ranges.lows[group])
+        else:
+            fraction = carry_out(fraction, amounts, values + start, min(size, count - start), base, ranges.lows[group])
     return True
 
 
@@ -96,43 +158,42 @@ cdef inline void measure(const uint16_t *values, size_t count, uint16_t *low, ui
 
 
 cdef void write_array(
-    BitWriter *writer, const uint16_t *values, size_t count, int largest, uint64_t largest_product, uint16_t *scratch
+    BitWriter *writer, const uint16_t *values, size_t count, int largest, int word_bits, uint16_t *scratch
 ) noexcept nogil:
     """The lows and the spans of the groups are two shorter arrays, written in this same way."""
     if count == 1:
         write(writer, values[0], bit_length(largest))
         return
     cdef size_t group, groups = (count + GROUP - 1) // GROUP, last = groups - 1
-    cdef Ranges ranges = Ranges(scratch, scratch + groups, GROUP_BITS, largest_product)
+    cdef Ranges ranges = Ranges(scratch, scratch + groups, GROUP, word_bits)
     for group in range(last):
         measure(values + GROUP * group, GROUP, ranges.lows + group, ranges.spans + group)
     measure(values + GROUP * last, count - GROUP * last, ranges.lows + last, ranges.spans + last)
-    write_array(writer, ranges.lows, groups, largest, largest_product, scratch + 2 * groups)
-    write_array(writer, ranges.spans, groups, largest, largest_product, scratch + 2 * groups)
+    write_array(writer, ranges.lows, groups, largest, word_bits, scratch + 2 * groups)
+    write_array(writer, ranges.spans, groups, largest, word_bits, scratch + 2 * groups)
     write_digits(writer, values, count, ranges)
 
 
 cdef bint read_array(
-    BitReader *reader, uint16_t *values, size_t count, int largest, uint64_t largest_product, uint16_t *scratch
+    BitReader *reader, uint16_t *values, size_t count, int largest, int word_bits, uint16_t *scratch, Mark *marks
 ) noexcept nogil:
     if count == 1:
         values[0] = <uint16_t>read(reader, bit_length(largest))
         return values[0] <= largest
     cdef size_t group, groups = (count + GROUP - 1) // GROUP
-    cdef Ranges ranges = Ranges(scratch, scratch + groups, GROUP_BITS, largest_product)
+    cdef Ranges ranges = Ranges(scratch, scratch + groups, GROUP, word_bits)
     cdef bint valid = (
-        read_array(reader, ranges.lows, groups, largest, largest_product, scratch + 2 * groups)
-        and read_array(reader, ranges.spans, groups, largest, largest_product, scratch + 2 * groups)
+        read_array(reader, ranges.lows, groups, largest, word_bits, scratch + 2 * groups, marks)
+        and read_array(reader, ranges.spans, groups, largest, word_bits, scratch + 2 * groups, marks)
     )
     for group in range(groups if valid else 0):
         valid &= ranges.lows[group] + ranges.spans[group] <= largest
-    return valid and read_digits(reader, values, count, ranges)
+    return valid and read_digits(reader, values, count, ranges, marks)
 
 
-cdef uint64_t largest_product_of(int word_bits) except 0:
+cdef check_word_bits(int word_bits):
     if not 16 <= word_bits <= 64:
         raise ValueError(f"word_bits must be from 16 to 64, not {word_bits}")
-    return ~0ull >> (64 - word_bits)
 
 
 cdef lows_and_spans(const uint32_t[::1] bases):
@@ -147,30 +208,36 @@ cdef scratch_for(Py_ssize_t count, int largest):
     return np.empty(count // 7 + 64, np.uint16)
 
 
+cdef marks_for(Py_ssize_t count):
+    return np.empty((count + 2) * sizeof(Mark), np.uint8)
+
+
 def pack(const uint16_t[::1] digits not None, const uint32_t[::1] bases not None, int word_bits=64):
     """The code words of digits that each lie below their base, from 1 to 65536."""
+    check_word_bits(word_bits)
     cdef uint16_t[:, ::1] table = lows_and_spans(bases)
-    cdef Ranges ranges = Ranges(&table[0, 0], &table[1, 0], 0, largest_product_of(word_bits))
     if digits.shape[0] != bases.shape[0] or np.greater_equal(digits, bases).any():
         raise ValueError("each digit must have a base, and be less than it")
     cdef uint8_t[::1] buffer = np.empty(3 * digits.shape[0] + 8, np.uint8)
     cdef BitWriter writer
     with nogil:
         start_writing(&writer, &buffer[0])
-        write_digits(&writer, &digits[0], digits.shape[0], ranges)
+        write_digits(&writer, &digits[0], digits.shape[0], Ranges(&table[0, 0], &table[1, 0], 1, word_bits))
     return (&buffer[0])[:finish_writing(&writer) - &buffer[0]]
 
 
 def unpack(const uint8_t[::1] data not None, const uint32_t[::1] bases not None, int word_bits=64):
     """The digits that `pack` was given. Bad data raises ValueError."""
+    check_word_bits(word_bits)
     cdef uint16_t[:, ::1] table = lows_and_spans(bases)
-    cdef Ranges ranges = Ranges(&table[0, 0], &table[1, 0], 0, largest_product_of(word_bits))
+    cdef Ranges ranges = Ranges(&table[0, 0], &table[1, 0], 1, word_bits)
+    cdef uint8_t[::1] marks = marks_for(bases.shape[0])
     cdef BitReader reader = start_reading(&data[0], data.shape[0])
     cdef bint valid
     result = np.empty(bases.shape[0], np.uint16)
     cdef uint16_t[::1] digits = result
     with nogil:
-        valid = read_digits(&reader, &digits[0], digits.shape[0], ranges)
+        valid = read_digits(&reader, &digits[0], digits.shape[0], ranges, <Mark *>&marks[0])
     if not (valid and is_finished(&reader)):
         raise ValueError("the polyadic code words do not fit their bases")
     return result
@@ -178,28 +245,29 @@ def unpack(const uint8_t[::1] data not None, const uint32_t[::1] bases not None,
 
 def pack_array(const uint16_t[::1] values not None, int largest=65535, int word_bits=64):
     """Values up to `largest`, with their bases: each 16, less their minimum, share the smallest base that will do."""
+    check_word_bits(word_bits)
     cdef uint16_t[::1] scratch = scratch_for(values.shape[0], largest)
-    cdef uint64_t largest_product = largest_product_of(word_bits)
     if np.max(values) > largest:
         raise ValueError(f"values must be at most {largest}")
     cdef uint8_t[::1] buffer = np.empty(4 * values.shape[0] + 64, np.uint8)
     cdef BitWriter writer
     with nogil:
         start_writing(&writer, &buffer[0])
-        write_array(&writer, &values[0], values.shape[0], largest, largest_product, &scratch[0])
+        write_array(&writer, &values[0], values.shape[0], largest, word_bits, &scratch[0])
     return (&buffer[0])[:finish_writing(&writer) - &buffer[0]]
 
 
 def unpack_array(const uint8_t[::1] data not None, Py_ssize_t count, int largest=65535, int word_bits=64):
     """The `count` values that `pack_array` was given. Bad data raises ValueError."""
+    check_word_bits(word_bits)
     cdef uint16_t[::1] scratch = scratch_for(count, largest)
-    cdef uint64_t largest_product = largest_product_of(word_bits)
+    cdef uint8_t[::1] marks = marks_for(count)
     cdef BitReader reader = start_reading(&data[0], data.shape[0])
     cdef bint valid
     result = np.empty(count, np.uint16)
     cdef uint16_t[::1] values = result
     with nogil:
-        valid = read_array(&reader, &values[0], count, largest, largest_product, &scratch[0])
+        valid = read_array(&reader, &values[0], count, largest, word_bits, &scratch[0], <Mark *>&marks[0])
     if not (valid and is_finished(&reader)):
         raise ValueError("the polyadic code words do not fit their bases")
     return result

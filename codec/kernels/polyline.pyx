@@ -13,32 +13,31 @@ of the row above, and then the rise of each line. The accuracy holds on the inte
 
 import numpy as np
 
+from libc.math cimport INFINITY
 from libc.stdint cimport INT16_MAX, INT16_MIN, int16_t, int32_t, int64_t
 
 FITTERS = ("fewest", "greedy")
 
 
-# The slopes whose rounded line passes close enough to every point so far: low / low_run <= 2 slope < high / high_run.
+# The slopes whose rounded line passes close enough to every point so far: low <= slope < high. Each bound is one
+# rounded quotient of under 20 bits by at most 30, so doubles order and equate them exactly as fractions would.
 cdef struct Cone:
-    int64_t low, low_run, high, high_run
+    double low, high
 
 
 cdef inline Cone open_cone() noexcept nogil:
-    return Cone(-1, 0, 1, 0)
+    return Cone(-INFINITY, INFINITY)
 
 
-cdef inline bint admits(const Cone *cone, int64_t run, int64_t rise) noexcept nogil:
-    return (cone.low * run <= 2 * rise * cone.low_run) & (2 * rise * cone.high_run < cone.high * run)
+cdef inline bint admits(const Cone *cone, double run, double rise) noexcept nogil:
+    return (cone.low <= rise / run) & (rise / run < cone.high)
 
 
-cdef inline bint narrow(Cone *cone, int64_t run, int64_t rise, int64_t accuracy) noexcept nogil:
+cdef inline bint narrow(Cone *cone, double run, double rise, double accuracy) noexcept nogil:
     """Makes the cone pass one more point, and says whether any slope is left."""
-    cdef int64_t low = 2 * (rise - accuracy) - 1, high = 2 * (rise + accuracy) + 1
-    if low * cone.low_run > cone.low * run:
-        cone.low, cone.low_run = low, run
-    if high * cone.high_run < cone.high * run:
-        cone.high, cone.high_run = high, run
-    return cone.low * cone.high_run < cone.high * cone.low_run
+    cone.low = max(cone.low, (rise - (accuracy + 0.5)) / run)
+    cone.high = min(cone.high, (rise + (accuracy + 0.5)) / run)
+    return cone.low < cone.high
 
 
 cdef void link_greedily(const int16_t *row, int32_t last, int accuracy, int32_t *before) noexcept nogil:
@@ -64,7 +63,7 @@ cdef void link_greedily(const int16_t *row, int32_t last, int accuracy, int32_t 
 
 cdef void link_fewest(const int16_t *row, int32_t last, int accuracy, int32_t *before, int32_t *queue) noexcept nogil:
     """A breadth-first search over all chords that are close enough. Far points go first, to meet the end early."""
-    cdef int32_t start, x, i, found, head = 0, tail = 1
+    cdef int32_t start, x, i, found, is_new, head = 0, tail = 1
     cdef Cone cone
     for x in range(last + 1):
         before[x] = -1
@@ -73,9 +72,9 @@ cdef void link_fewest(const int16_t *row, int32_t last, int accuracy, int32_t *b
         start, cone, found = queue[head], open_cone(), tail
         head += 1
         for x in range(start + 1, last + 1):
-            if before[x] < 0 and admits(&cone, x - start, row[x] - row[start]):
-                before[x], queue[tail] = start, x
-                tail += 1
+            is_new = (before[x] < 0) & admits(&cone, x - start, row[x] - row[start])
+            before[x] += (start + 1) & -is_new
+            queue[tail], tail = x, tail + is_new
             if not narrow(&cone, x - start, row[x] - row[start], accuracy):
                 break
         for i in range((tail - found) // 2):
@@ -93,12 +92,13 @@ def fit(const int16_t[:, ::1] rows not None, int accuracy, fitter="fewest"):
         raise ValueError(f"accuracy must be at least 0, not {accuracy}")
     if not 1 <= rows.shape[1] <= 1 << 30:
         raise ValueError(f"rows must be from 1 to 2**30 wide, not {rows.shape[1]}")
+    accuracy = min(accuracy, 1 << 16)
     cdef bint greedy = fitter == "greedy"
     cdef int32_t x, i, breaks, last = rows.shape[1] - 1
     cdef Py_ssize_t y, lines = 0
     all_gaps, all_rises = np.empty((2, rows.shape[0] * rows.shape[1]), np.int32)
     cdef int32_t[::1] gaps = all_gaps, rises = all_rises
-    cdef int32_t[::1] before = np.empty(last + 1, np.int32), path = np.empty(last + 1, np.int32)
+    cdef int32_t[::1] before = np.empty(last + 1, np.int32), path = np.empty(last + 2, np.int32)
     with nogil:
         for y in range(rows.shape[0]):
             if greedy:

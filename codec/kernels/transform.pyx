@@ -1,7 +1,7 @@
 """Integer transforms between a plane and its 8x8 blocks of coefficients (spec/transforms.md).
 
 All have the scale of an orthonormal transform: a flat plane of value v gives 8v in the corner of each block. They are
-accurate for samples within 720 of zero ("gabor": 360), and defined for all.
+accurate for samples within 720 of zero ("gabor": 360), and defined for all. `out` may be the input, reshaped.
 
     >>> plane = np.full((8, 16), 5, np.int16)
     >>> blocks = forward(plane, "dct")

@@ -19,7 +19,10 @@ cdef uint64_t GATHER_FLAGS = 0x0102040810204080  # moves the low bits of eight b
 
 
 cdef check_zone(Py_ssize_t block_size, const uint8_t[::1] zone, const int32_t[::1] steps):
-    if block_size != 64 or steps.shape[0] != 64 or not 1 <= zone.shape[0] <= 64 or np.max(zone) > 63:
+    cdef int i, places = 0
+    for i in range(min(zone.shape[0], 64)):
+        places |= zone[i]
+    if block_size != 64 or steps.shape[0] != 64 or not 1 <= zone.shape[0] <= 64 or places > 63:
         raise ValueError("blocks and steps must have 64 entries, and the zone must name from 1 to 64 of them")
 
 
@@ -46,10 +49,15 @@ cdef void set_sieve(Sieve *sieve, const uint8_t[::1] zone, const int32_t[::1] st
 
 cdef inline uint64_t survivors(const Sieve *sieve, const int16_t *block) noexcept nogil:
     cdef uint8_t flags[64]
-    cdef uint64_t row, places = 0
+    cdef uint64_t row, any_row = 0, places = 0
     cdef int i
     for i in range(64):
         flags[i] = max(block[i], <int16_t>-block[i]) > sieve.largest_dropped[i]
+    for i in range(8):
+        memcpy(&row, flags + 8 * i, 8)
+        any_row |= row
+    if not any_row:
+        return 0
     for i in range(8):
         memcpy(&row, flags + 8 * i, 8)
         places |= sieve.places[i][row * GATHER_FLAGS >> 56]
@@ -59,22 +67,23 @@ cdef inline uint64_t survivors(const Sieve *sieve, const int16_t *block) noexcep
 def to_runs(const int16_t[:, ::1] blocks not None, const uint8_t[::1] zone not None, const int32_t[::1] steps not None):
     """(tokens, escapes) of the coefficients that `zone` lists, divided by steps / 16."""
     check_zone(blocks.shape[1], zone, steps)
-    if np.min(steps) < 1 << STEP_BITS:
-        raise ValueError("steps must be at least 16")
     cdef Sieve sieve
     cdef float scales[64]
     cdef int i, run, done, value, size = zone.shape[0]
     cdef Py_ssize_t block
     cdef uint32_t folded
     cdef uint64_t places
-    cdef uint8_t[::1] tokens = np.empty(blocks.shape[0] * (size + 1) + 1, np.uint8)
-    cdef uint8_t[::1] escapes = np.empty(blocks.shape[0] * size * 3 + 1, np.uint8)
-    cdef uint8_t *token = &tokens[0]
-    cdef uint8_t *escape = &escapes[0]
+    for i in range(size):
+        if steps[zone[i]] < 1 << STEP_BITS:
+            raise ValueError("steps must be at least 16")
+        scales[i] = <float>(1 << STEP_BITS) / steps[zone[i]]
+    cdef uint8_t[::1] buffer = np.empty(blocks.shape[0] * (4 * size + 1) + 1, np.uint8)
+    cdef uint8_t *tokens = &buffer[0]
+    cdef uint8_t *escapes = tokens + blocks.shape[0] * (size + 1)
+    cdef uint8_t *token = tokens
+    cdef uint8_t *escape = escapes
     with nogil:
         set_sieve(&sieve, zone, steps)
-        for i in range(size):
-            scales[i] = <float>(1 << STEP_BITS) / steps[zone[i]]
         for block in range(blocks.shape[0]):
             places, done = survivors(&sieve, &blocks[block, 0]), 0
             if not places and block > 0 and (token - 1)[0] >> 4 < LONGEST_RUN:
@@ -93,7 +102,7 @@ def to_runs(const int16_t[:, ::1] blocks not None, const uint8_t[::1] zone not N
                     escape = write_varint(escape, folded)
             token[0] = END
             token += 1
-    return (&tokens[0])[:token - &tokens[0]], (&escapes[0])[:escape - &escapes[0]]
+    return tokens[:token - tokens], escapes[:escape - escapes]
 
 
 cdef inline int16_t scale_level(int64_t magnitude, bint negative, int32_t step) noexcept nogil:
@@ -132,6 +141,20 @@ def from_runs(
             i += 1
     if i < tokens.shape[0] or block != blocks.shape[0] or escape != end:
         raise ValueError("the runs of coefficients do not fit the blocks")
+
+
+def to_levels(const int16_t[:] coefficients not None, int32_t step):
+    """coefficients / (step / 16), rounded to the nearest."""
+    if step < 1 << STEP_BITS:
+        raise ValueError("step must be at least 16")
+    result = np.empty(coefficients.shape[0], np.int16)
+    cdef int16_t[::1] levels = result
+    cdef double scale = <double>(1 << STEP_BITS) / step
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(levels.shape[0]):
+            levels[i] = <int16_t>(<int>(coefficients[i] * scale + 32768.5) - 32768)
+    return result
 
 
 def from_levels(const int16_t[::1] levels not None, int32_t step, int16_t[:] coefficients not None):

@@ -96,7 +96,7 @@ def _to_planes(samples: Samples, color: str) -> list[Plane]:
     if color == "reversible":
         planes += list(kernel.to_differences(contiguous(samples[:, :, :3])))
     elif color == "ycrcb":
-        planes += list((kernel.to_planes(contiguous(samples[:, :, :3])) + 128).clip(0, 255).view(np.uint16))
+        planes += list((kernel.to_planes(samples[:, :, :3]) + 128).clip(0, 255).view(np.uint16))
     return planes + [samples[:, :, channel].astype(np.uint16) for channel in range(len(planes), samples.shape[2])]
 
 

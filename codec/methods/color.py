@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from codec.errors import DecodeError
 from codec.kernels import color as kernel
-from codec.methods.base import Samples, contiguous
+from codec.methods.base import Samples
 
 Matrix = Sequence[Sequence[int]]
 Planes = NDArray[np.int16]  # (channels, height, width), centred on zero
@@ -33,7 +33,7 @@ class ColorSpace:
     def to_planes(self, samples: Samples, multiple: int = 1, fraction_bits: int = 0) -> Planes:
         """The planes of a tile, with the last row and column repeated until both sides are multiples of `multiple`."""
         if samples.shape[2] == 3:
-            return kernel.to_planes(contiguous(samples), self.forward, self.center, fraction_bits, multiple)
+            return kernel.to_planes(samples, self.forward, self.center, fraction_bits, multiple)
         planes = (samples.transpose(2, 0, 1).astype(np.int16, order="C") - 128) << fraction_bits
         padding = [(0, 0), (0, -samples.shape[0] % multiple), (0, -samples.shape[1] % multiple)]
         return np.pad(planes, padding, mode="edge")

@@ -1,4 +1,4 @@
-/* Fixed-point colour matrices, a row of pixels at a time. */
+/* Fixed-point colour matrices, and reversible colour differences. */
 #ifndef TRIAD_COLOR_H
 #define TRIAD_COLOR_H
 
@@ -17,6 +17,9 @@ struct color_matrix {
 struct color_kernels {
     void (*to_planes)(struct color_matrix m, const uint8_t *pixels, int16_t *planes, size_t spacing, size_t count);
     void (*to_pixels)(struct color_matrix m, const int16_t *planes, size_t spacing, uint8_t *pixels, size_t count);
+    /* These pixels have `depth` bits, 8 or 16, and their planes lie `count` samples apart. */
+    void (*to_differences)(int depth, const void *pixels, uint16_t *planes, size_t count);
+    void (*from_differences)(int depth, const uint16_t *planes, void *pixels, size_t count);
 };
 
 SIMD_DECLARE(struct color_kernels, color_kernels);

@@ -38,4 +38,52 @@ static void to_pixels(struct color_matrix m, const int16_t *restrict planes, siz
     }
 }
 
-const struct color_kernels SIMD_NAME(color_kernels) = {to_planes, to_pixels};
+SIMD_INLINE uint16_t get(int depth, const void *pixels, size_t i) {
+    return depth == 8 ? ((const uint8_t *)pixels)[i] : ((const uint16_t *)pixels)[i];
+}
+
+SIMD_INLINE void put(int depth, void *pixels, size_t i, int value) {
+    if (depth == 8)
+        ((uint8_t *)pixels)[i] = (uint8_t)value;
+    else
+        ((uint16_t *)pixels)[i] = (uint16_t)value;
+}
+
+SIMD_INLINE void subtract(int depth, const void *restrict pixels, uint16_t *restrict planes, size_t count) {
+    const int half = 1 << (depth - 1), mask = 2 * half - 1;
+    for (size_t x = 0; x < count; x++) {
+        const int green = get(depth, pixels, 3 * x + 1);
+        const int red = (get(depth, pixels, 3 * x) - green + half) & mask;
+        const int blue = (get(depth, pixels, 3 * x + 2) - green + half) & mask;
+        planes[x] = (uint16_t)((green + ((red + blue) >> 2) - half / 2) & mask);
+        planes[count + x] = (uint16_t)red;
+        planes[2 * count + x] = (uint16_t)blue;
+    }
+}
+
+SIMD_INLINE void restore(int depth, const uint16_t *restrict planes, void *restrict pixels, size_t count) {
+    const int half = 1 << (depth - 1);
+    for (size_t x = 0; x < count; x++) {
+        const int red = planes[count + x], blue = planes[2 * count + x];
+        const int green = planes[x] - ((red + blue) >> 2) + half / 2;
+        put(depth, pixels, 3 * x, green + red - half);
+        put(depth, pixels, 3 * x + 1, green);
+        put(depth, pixels, 3 * x + 2, green + blue - half);
+    }
+}
+
+static void to_differences(int depth, const void *pixels, uint16_t *planes, size_t count) {
+    if (depth == 8)
+        subtract(8, pixels, planes, count);
+    else
+        subtract(16, pixels, planes, count);
+}
+
+static void from_differences(int depth, const uint16_t *planes, void *pixels, size_t count) {
+    if (depth == 8)
+        restore(8, planes, pixels, count);
+    else
+        restore(16, planes, pixels, count);
+}
+
+const struct color_kernels SIMD_NAME(color_kernels) = {to_planes, to_pixels, to_differences, from_differences};

@@ -92,36 +92,43 @@ static void fold_rows(int16_t *plane, size_t height, size_t width, int sign) {
         }
 }
 
+/* A row of blocks takes the same bytes as its 8 rows of samples, so a copy of one such strip lets both share memory. */
 static int forward(int kind, const int16_t *plane, int16_t *blocks, size_t rows, size_t columns) {
-    int16_t *folded = NULL;
+    const size_t length = 64 * columns;
+    int16_t *strip = malloc(length * sizeof *strip);
+    if (!strip)
+        return 0;
     if (kind == TRANSFORM_GABOR) {
-        const size_t size = 64 * rows * columns * sizeof *plane;
-        if (!(folded = malloc(size)))
-            return 0;
-        plane = memcpy(folded, plane, size);
-        fold_columns(folded, 8 * rows, 8 * columns, 1);
-        fold_rows(folded, 8 * rows, 8 * columns, 1);
+        plane = memmove(blocks, plane, rows * length * sizeof *plane);
+        fold_columns(blocks, 8 * rows, 8 * columns, 1);
+        fold_rows(blocks, 8 * rows, 8 * columns, 1);
     }
     struct weights weights;
     spread(&weights, MATRICES + 64 * kind, 8, 1);
-    for (size_t y = 0; y < rows; y++)
+    for (size_t y = 0; y < rows; y++) {
+        memcpy(strip, plane + y * length, length * sizeof *strip);
         for (size_t x = 0; x < columns; x++)
-            multiply(&weights, plane + 64 * y * columns + 8 * x, 8 * columns, blocks + 64 * (y * columns + x),
-                     FORWARD_BITS);
-    free(folded);
+            multiply(&weights, strip + 8 * x, 8 * columns, blocks + y * length + 64 * x, FORWARD_BITS);
+    }
+    free(strip);
     return 1;
 }
 
 static int inverse(int kind, const int16_t *blocks, int16_t *plane, size_t rows, size_t columns) {
+    const size_t length = 64 * columns;
+    int16_t *strip = malloc(length * sizeof *strip);
+    if (!strip)
+        return 0;
     struct weights weights;
     spread(&weights, MATRICES + 64 * kind, 1, 8);
-    for (size_t y = 0; y < rows; y++)
-        for (size_t x = 0; x < columns; x++) {
-            int16_t samples[64];
-            multiply(&weights, blocks + 64 * (y * columns + x), 8, samples, INVERSE_BITS);
+    for (size_t y = 0; y < rows; y++) {
+        for (size_t x = 0; x < columns; x++)
+            multiply(&weights, blocks + y * length + 64 * x, 8, strip + 64 * x, INVERSE_BITS);
+        for (size_t x = 0; x < columns; x++)
             for (size_t i = 0; i < 8; i++)
-                memcpy(plane + 8 * ((8 * y + i) * columns + x), samples + 8 * i, 8 * sizeof *samples);
-        }
+                memcpy(plane + y * length + 8 * (i * columns + x), strip + 64 * x + 8 * i, 8 * sizeof *strip);
+    }
+    free(strip);
     if (kind == TRANSFORM_GABOR) {
         fold_rows(plane, 8 * rows, 8 * columns, -1);
         fold_columns(plane, 8 * rows, 8 * columns, -1);

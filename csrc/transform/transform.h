@@ -16,7 +16,8 @@ enum transform_kind {
     TRANSFORM_CDF97,
 };
 
-/* The plane has 8 * rows by 8 * columns samples. Both functions return 0 if memory ran out. */
+/* The plane has 8 * rows by 8 * columns samples, and may be the same memory as the blocks. Both functions return 0 if
+ * memory ran out. */
 struct transform_kernels {
     int (*forward)(int kind, const int16_t *plane, int16_t *blocks, size_t rows, size_t columns);
     int (*inverse)(int kind, const int16_t *blocks, int16_t *plane, size_t rows, size_t columns);

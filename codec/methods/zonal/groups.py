@@ -53,11 +53,11 @@ def _in_units(step: float) -> int:
     return min(round(step * _UNITS_PER_LEVEL), _LARGEST_STEP)
 
 
-def _encode_polylines(coefficients: NDArray[np.int16], least_step: int, plan: Plan) -> bytes:
+def _encode_polylines(blocks: NDArray[np.int16], index: int, columns: int, least_step: int, plan: Plan) -> bytes:
     """A coefficient is 8 times the change that it makes to its block's samples, so the accuracy is too."""
     accuracy = int(8 * plan.accuracy * _UNITS_PER_LEVEL) - _STEP_UNITS // 2 * (plan.accuracy > 0)
     step = min(max(least_step, 2 * accuracy // (2 * _ACCURACY_STEPS + 1)), _LARGEST_STEP)
-    levels = np.rint(coefficients * (_STEP_UNITS / step)).astype(np.int16)
+    levels = zones.to_levels(blocks[:, index], step).reshape(-1, columns)
     breaks = polyline.fit(levels, max((2 * accuracy - step) // (2 * step), 0), plan.fitter)
     return varint(step) + b"".join(streams.pack(zones.to_varints(array), "lzw") for array in breaks)
 
@@ -75,16 +75,17 @@ def _read_step(stream: Cursor) -> int:
 
 
 def encode_group(planes: Planes, plan: Plan) -> bytes:
-    sources = [transform.decimate(plane) if plan.decimate else plane for plane in planes]
-    rows, columns = (side // 8 for side in sources[0].shape)
-    stacked = np.empty((len(planes), rows, columns, 8, 8), np.int16)
-    for source, blocks in zip(sources, stacked, strict=True):
-        transform.forward(source, plan.transform, blocks)
-    blocks = stacked.reshape(-1, 64)
+    """The planes are overwritten: one buffer for samples and coefficients stays in the cache."""
+    if plan.decimate:
+        planes = np.stack([transform.decimate(plane) for plane in planes])
+    columns = planes.shape[2] // 8
+    for plane in planes:
+        transform.forward(plane, plan.transform, plane.reshape(-1, columns, 8, 8))
+    blocks = planes.reshape(-1, 64)
     corner, slope = max(_in_units(plan.corner), _STEP_UNITS), _in_units(plan.slope)
     order, steps, lines = scan_order(plan.transform), _steps(corner, slope), min(plan.polylines, plan.zone)
     pieces = [bytes([plan.zone, lines | _DECIMATED * plan.decimate])]
-    pieces += [_encode_polylines(blocks[:, i].reshape(-1, columns), int(steps[i]), plan) for i in order[:lines]]
+    pieces += [_encode_polylines(blocks, index, columns, int(steps[index]), plan) for index in order[:lines]]
     if plan.zone > lines:
         runs = zones.to_runs(blocks, order[lines : plan.zone], steps)
         pieces += [varint(corner), varint(slope), *(streams.pack(string, plan.coder) for string in runs)]
@@ -98,7 +99,9 @@ def decode_group(stream: Cursor, name: str, planes: Planes) -> None:
     if not (1 <= zone <= 64 and lines <= min(zone, _MOST_POLYLINES)):
         raise DecodeError(f"there is no zone of {zone} coefficients with {lines} polylines")
     rows, columns = (-(-side // (8 << decimated)) for side in planes.shape[1:])
-    blocks, order = np.zeros((len(planes) * rows * columns, 64), np.int16), scan_order(name)
+    coded = np.empty((len(planes), 8 * rows, 8 * columns), np.int16) if decimated else planes
+    coded.fill(0)
+    blocks, order = coded.reshape(-1, 64), scan_order(name)
     for index in order[:lines]:
         _decode_polylines(stream, blocks, index, columns)
     if zone > lines:
@@ -106,8 +109,7 @@ def decode_group(stream: Cursor, name: str, planes: Planes) -> None:
         tokens = streams.unpack(stream, len(blocks) * (zone - lines + 1))
         escapes = streams.unpack(stream, len(blocks) * (zone - lines) * 3)
         zones.from_runs(tokens, escapes, order[lines:zone], steps, blocks)
-    for plane, own in zip(planes, blocks.reshape(-1, rows, columns, 8, 8), strict=True):
+    for plane, own in zip(planes, coded, strict=True):
+        transform.inverse(own.reshape(rows, columns, 8, 8), name, own)
         if decimated:
-            transform.interpolate(transform.inverse(own, name), plane)
-        else:
-            transform.inverse(own, name, plane)
+            transform.interpolate(own, plane)
