@@ -5,8 +5,9 @@ import io
 import statistics
 import time
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -30,31 +31,29 @@ encode = partial(codec.encode, threads=1)
 decode = partial(codec.decode, threads=1)
 
 
-def psnr(original: Pixels, decoded: Pixels) -> float:
-    return float(10 * np.log10(255**2 / np.mean((original.astype(np.float32) - decoded) ** 2, dtype=float)))
+def psnr(original: Pixels, decoded: Pixels | Image.Image) -> float:
+    return float(10 * np.log10(255**2 / np.mean((original - np.asarray(decoded, np.float32)) ** 2, dtype=float)))
 
 
-def save(pixels: Pixels, kind: str, **options: Any) -> bytes:
-    Image.fromarray(pixels).save(file := io.BytesIO(), kind, **options)
+def save(image: Image.Image, kind: str, **options: Any) -> bytes:
+    image.save(file := io.BytesIO(), kind, **options)
     return file.getvalue()
 
 
-def load(data: bytes) -> Pixels:
-    return np.asarray(Image.open(io.BytesIO(data)))
+def load(data: bytes) -> Image.Image:
+    image = Image.open(io.BytesIO(data))
+    image.load()
+    return image
 
 
-def timed(work: Callable[[Any], Any], inputs: Iterable[Any], repeats: int = 3) -> tuple[float, list[Any]]:
-    """The seconds that all inputs take, each at its best, and the results."""
-    seconds, results = 0.0, []
-    for item in inputs:
-        times = []
-        for _ in range(repeats):
-            start = time.perf_counter()
-            result = work(item)
-            times.append(time.perf_counter() - start)
-        seconds += min(times)
-        results.append(result)
-    return seconds, results
+def race(*entries: tuple[Callable[[Any], Any], Sequence[Any]], rounds: int = 5) -> list[float]:
+    """The seconds that each function takes over its inputs, at its best. They take turns, so noise falls on all."""
+    best = np.full((len(entries[0][1]), len(entries)), np.inf)
+    for item, _, (number, (work, inputs)) in product(range(len(best)), range(rounds), enumerate(entries)):
+        start = time.perf_counter()
+        work(inputs[item])
+        best[item, number] = min(best[item, number], time.perf_counter() - start)
+    return list(best.sum(axis=0))
 
 
 def classes(pictures: list[Pixels]) -> Rows:
@@ -101,7 +100,7 @@ def jpeg(pictures: list[Pixels]) -> Rows:
     """Total size over that of baseline JPEG, with at least each JPEG file's PSNR."""
     qualities = (10, 30, 75, 95)
     yield "transform", "color", *(f"JPEG {quality}" for quality in qualities)
-    peers = [[save(pixels, "JPEG", quality=quality) for pixels in pictures] for quality in qualities]
+    peers = [[save(Image.fromarray(pixels), "JPEG", quality=quality) for pixels in pictures] for quality in qualities]
     scores = [list(map(psnr, pictures, map(load, files))) for files in peers]
     spaces = [("dct", "3fa"), ("dct", "rgb"), ("hadamard", "rgb")]
     for name, space in [(name, "yuv") for name in transform.NAMES] + spaces:
@@ -119,25 +118,29 @@ def dictionary(pictures: list[Pixels]) -> Rows:
             for pixels in pictures:
                 encode(pixels, method="zonal", coder="lzw", **options)
         strings = [call.args[0] for call in pack.call_args_list]
-        (our_time, ours), (their_time, theirs) = timed(lzw.compress, strings), timed(zlib.compress, strings)
-        back = timed(zlib.decompress, theirs)[0] / timed(lzw.decompress, ours)[0]
-        yield options, sum(map(len, ours)) / sum(map(len, theirs)), their_time / our_time, back
+        ours, theirs = list(map(lzw.compress, strings)), list(map(zlib.compress, strings))
+        times = race(
+            (zlib.compress, strings), (lzw.compress, strings), (zlib.decompress, theirs), (lzw.decompress, ours)
+        )
+        yield options, sum(map(len, ours)) / sum(map(len, theirs)), times[0] / times[1], times[2] / times[3]
 
 
 def speed(pictures: list[Pixels]) -> Rows:
-    """From an array to bytes and back, on one thread."""
+    """On one thread, from an array to bytes and back. Pillow is spared its conversions to and from arrays."""
     yield "options", "peer", "ratio", "encoding ms", "speed / peer's", "decoding ms", "speed / peer's"
-    runs: dict[str, list[dict[str, Any]]] = {
-        "JPEG": [{"method": "zonal"}, {"method": "zonal", "quality": 75, "tune": "psnr"}],
-        "PNG": [{"method": "aperture"}],
-    }
-    for peer, variants in runs.items():
-        saving, files = timed(partial(save, kind=peer), pictures, 1 if peer == "PNG" else 3)
-        loading, each = timed(load, files)[0], 1000 / len(pictures)
-        for options in variants:
-            encoding, files = timed(partial(encode, **options), pictures)
-            decoding, ratio = timed(decode, files)[0], sum(pixels.size for pixels in pictures) / sum(map(len, files))
-            yield options, peer, ratio, encoding * each, saving / encoding, decoding * each, loading / decoding
+    runs: list[tuple[str, dict[str, Any]]] = [
+        ("JPEG", {"method": "zonal"}),
+        ("JPEG", {"method": "zonal", "quality": 75, "tune": "psnr"}),
+        ("PNG", {"method": "aperture"}),
+    ]
+    images, each = list(map(Image.fromarray, pictures)), 1000 / len(pictures)
+    for peer, options in runs:
+        ours, theirs = partial(encode, **options), partial(save, kind=peer)
+        files, peer_files = list(map(ours, pictures)), list(map(theirs, images))
+        encoding, saving = race((ours, pictures), (theirs, images), rounds=1 if peer == "PNG" else 5)
+        decoding, loading = race((decode, files), (load, peer_files))
+        ratio = sum(pixels.size for pixels in pictures) / sum(map(len, files))
+        yield options, peer, ratio, encoding * each, saving / encoding, decoding * each, loading / decoding
 
 
 def main() -> None:

@@ -79,8 +79,13 @@ cdef void write_digits(BitWriter *writer, const uint16_t *values, size_t count, 
     write_word(writer, word)
 
 
-cdef size_t mark_words(size_t count, Ranges ranges, Mark *marks) noexcept nogil:
-    """Notes where each word starts, and the product of its bases. Returns how many there are: at most count + 1."""
+cdef inline size_t most_words(size_t count, size_t size, int word_bits) noexcept nogil:
+    """For so many digits in so many bytes: any two words in a row have word_bits or more between them."""
+    return min(count, 16 * size // word_bits) + 2
+
+
+cdef size_t mark_words(size_t count, Ranges ranges, Mark *marks, size_t most) noexcept nogil:
+    """Notes where each word starts, and the product of its bases. Returns how many there are, or 0 if over `most`."""
     cdef uint64_t base, room, product = 1
     cdef size_t i, group, size = ranges.group_size
     cdef Mark *mark = marks
@@ -91,6 +96,8 @@ cdef size_t mark_words(size_t count, Ranges ranges, Mark *marks) noexcept nogil:
         for i in range(group * size, min((group + 1) * size, count)):
             if product > room:
                 mark.amount, mark, product = product, mark + 1, 1
+                if mark == marks + most:
+                    return 0
                 mark.place = i
             product *= base
     mark.amount, mark[1].place = product, count + GROUP
@@ -134,7 +141,8 @@ cdef bint read_digits(BitReader *reader, uint16_t *values, size_t count, Ranges 
     cdef uint64_t amounts[GROUP]
     cdef uint64_t base, fraction = 0
     cdef size_t group, start, size = ranges.group_size
-    if not read_words(reader, mark, mark_words(count, ranges, mark)):
+    cdef size_t words = mark_words(count, ranges, mark, most_words(count, reader.size, ranges.word_bits))
+    if not (words and read_words(reader, mark, words)):
         return False
     memset(amounts, 0, sizeof(amounts))
     for group in range((count + size - 1) // size):
@@ -208,8 +216,8 @@ cdef scratch_for(Py_ssize_t count, int largest):
     return np.empty(count // 7 + 64, np.uint16)
 
 
-cdef marks_for(Py_ssize_t count):
-    return np.empty((count + 2) * sizeof(Mark), np.uint8)
+cdef marks_for(size_t count, size_t size, int word_bits):
+    return np.empty((most_words(count, size, word_bits) + 1) * sizeof(Mark), np.uint8)
 
 
 def pack(const uint16_t[::1] digits not None, const uint32_t[::1] bases not None, int word_bits=64):
@@ -231,7 +239,7 @@ def unpack(const uint8_t[::1] data not None, const uint32_t[::1] bases not None,
     check_word_bits(word_bits)
     cdef uint16_t[:, ::1] table = lows_and_spans(bases)
     cdef Ranges ranges = Ranges(&table[0, 0], &table[1, 0], 1, word_bits)
-    cdef uint8_t[::1] marks = marks_for(bases.shape[0])
+    cdef uint8_t[::1] marks = marks_for(bases.shape[0], data.shape[0], word_bits)
     cdef BitReader reader = start_reading(&data[0], data.shape[0])
     cdef bint valid
     result = np.empty(bases.shape[0], np.uint16)
@@ -261,7 +269,7 @@ def unpack_array(const uint8_t[::1] data not None, Py_ssize_t count, int largest
     """The `count` values that `pack_array` was given. Bad data raises ValueError."""
     check_word_bits(word_bits)
     cdef uint16_t[::1] scratch = scratch_for(count, largest)
-    cdef uint8_t[::1] marks = marks_for(count)
+    cdef uint8_t[::1] marks = marks_for(count, data.shape[0], word_bits)
     cdef BitReader reader = start_reading(&data[0], data.shape[0])
     cdef bint valid
     result = np.empty(count, np.uint16)
