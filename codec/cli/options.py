@@ -2,7 +2,6 @@
 
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from dataclasses import Field, fields
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +48,7 @@ def _own_options() -> dict[str, dict[str, "Field[Any]"]]:
     """For each option's name, the methods that have it."""
     found: dict[str, dict[str, Field[Any]]] = {}
     for method in request.METHODS:
-        if method != "auto" and find_spec(f"codec.methods.{method}"):
+        if method != "auto":
             for field in fields(methods.load(method).options):
                 found.setdefault(field.name, {})[method] = field
     return found

@@ -1,6 +1,5 @@
 import json
 from dataclasses import fields
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -27,12 +26,7 @@ def test_help_has_examples(command, run):
 
 def test_every_option_of_encode_is_a_flag(run):
     text = run("encode", "--help").text
-    own = [
-        field.name
-        for name in request.METHODS[1:]
-        if find_spec(f"codec.methods.{name}")
-        for field in fields(methods.load(name).options)
-    ]
+    own = [field.name for name in request.METHODS[1:] for field in fields(methods.load(name).options)]
     for name in *request.KEYWORDS, *own:
         assert f"--{name.replace('_', '-')}" in text
 
@@ -42,6 +36,8 @@ def test_every_option_of_encode_is_a_flag(run):
     [
         ("-e 1 --threads 2", {"effort": 1}),
         ("--max-error 2", {"max_error": 2}),
+        ("-q 62.5", {"quality": 62.5}),
+        ("--psnr 35", {"psnr": 35}),
         ("-m zonal --max-bytes 1.5k --tune psnr", {"method": "zonal", "max_bytes": 1500, "tune": "psnr"}),
         ("-m zonal --transform haar --q 2.5", {"method": "zonal", "transform": "haar", "q": 2.5}),
         ("-m zonal --decimate --color 3fa", {"method": "zonal", "decimate": True, "color": "3fa"}),

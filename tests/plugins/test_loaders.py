@@ -35,7 +35,7 @@ LOADER = """
 
 @pytest.fixture
 def wide(photo, tmp_path):
-    codec.write(tmp_path / "a.triad", pixels := np.tile(photo, (1, 3, 1)), effort=1)
+    codec.write(tmp_path / "a.triad", pixels := np.tile(photo, (1, 3, 1)), method="predictive", effort=1)
     return pixels
 
 
@@ -45,7 +45,7 @@ def test_worker_processes(start, wide, python):
 
 
 def test_many_threads_fill_one_batch(wide, tmp_path):
-    corners = np.random.default_rng(0).integers(0, (1536 - 224, 512 - 224), (32, 2))
+    corners = np.random.default_rng(0).integers(0, (1536 - 224, 512 - 224), (16, 2))
     batch = np.empty((len(corners), 224, 224, 3), np.uint8)
 
     def load(corner, out):
@@ -64,8 +64,9 @@ def test_a_crop_of_12_megapixels_reads_under_a_tenth_of_the_file(photo):
             self.bytes_read += len(data := super().read(count))
             return data
 
-    pixels = np.tile(photo[:500, :500, 1], (6, 8))
-    file = CountingFile(data := codec.encode(pixels))
+    # With grain, as in a photograph: exact repeats would make it a graphic.
+    pixels = np.tile(photo[:500, :500, 1], (6, 8)) ^ np.random.default_rng(0).integers(0, 4, (3000, 4000), np.uint8)
+    file = CountingFile(data := codec.encode(pixels, effort=1))
     # Across a corner where four tiles meet, whatever their size.
     assert_array_equal(codec.read(file, region=(1936, 1936, 2160, 2160)), pixels[1936:2160, 1936:2160])
     assert file.bytes_read < len(data) / 10

@@ -66,7 +66,9 @@ def test_a_bad_value_of_our_own_keys_is_an_error_and_leaves_no_file(keys, noise,
     assert list(tmp_path.iterdir()) == []
 
 
-@pytest.mark.parametrize("options", [{"method": "zonal", "transform": "haar", "q": 3}, {"max_error": 1, "effort": 1}])
+@pytest.mark.parametrize(
+    "options", [{"method": "zonal", "transform": "haar", "q": 3}, {"max_error": 1, "effort": 1}, {"quality": 75}]
+)
 def test_our_own_keys_reach_the_encoder(options, noise):
     noise().save(file := io.BytesIO(), "TRIAD", optimize=True, **options)
     assert file.getvalue() == codec.encode(noise(), **options)

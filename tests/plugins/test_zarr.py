@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 import zarr
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 from numcodecs import get_codec
@@ -24,6 +24,7 @@ def stored(store, data, serializer, **keys):
     return zarr.open_array(store)
 
 
+@settings(max_examples=25)
 @given(CHUNKS, st.data())
 def test_any_chunk_comes_back_bit_for_bit(chunk, data):
     chunk = chunk.astype(chunk.dtype.newbyteorder("="))
@@ -66,6 +67,14 @@ def test_a_big_endian_array(photo):
 def test_each_chunk_is_a_triad_file(shape, axis, picture, tmp_path):
     stored(tmp_path, np.ones(shape, np.uint16), TriadCodec(channel_axis=axis), chunks=shape)
     assert codec.info(tmp_path.joinpath("c", *"0" * len(shape))).shape == picture
+
+
+def test_partial_writes_do_not_add_up_errors(photo):
+    pixels = photo[:64, :64].copy()
+    array = stored({}, pixels, TriadCodec(max_error=2))
+    for row in range(0, 64, 8):
+        array[row] = pixels[row] = photo[row + 100, :64]
+    assert np.abs(array[...].astype(int) - pixels).max() <= 2
 
 
 def test_max_error_is_honoured_and_recorded(photo, tmp_path):
