@@ -1,0 +1,44 @@
+"""The engine writes what spec/graphics.md describes."""
+
+import re
+from pathlib import Path
+
+import graphics_reference
+import numpy as np
+import pytest
+from graphics_pictures import labels, page
+
+from codec.kernels import graphics
+
+
+@pytest.fixture(scope="module")
+def pictures(photo):
+    screen = page(150, 70)
+    screen[40:64, 100:124] = photo[100:124, 200:224]
+    corner = screen[30:66, 80:130]
+    return {
+        "rgb": screen,
+        "grey": screen[:, :, 1:2],
+        "rgba": np.dstack([corner, corner[::-1, :, 0]]),
+        "rgb16": corner.astype(np.uint16) * 250,
+        "two int16": np.dstack([labels(40, 30, 9, np.int16)] * 2),
+        "int32": labels(50, 30, 12, np.int32)[:, :, None],
+        "stripes": np.tile(photo[200:204, 200:207], (5, 9, 1)),
+    }
+
+
+@pytest.mark.parametrize("effort", [2, 3])
+@pytest.mark.parametrize("name", ["rgb", "grey", "rgba", "rgb16", "two int16", "int32", "stripes"])
+def test_a_decoder_written_from_the_spec_reads_it(pictures, name, effort):
+    samples = np.ascontiguousarray(pictures[name])
+    payload = graphics.encode(samples, effort, samples.nbytes)
+    assert np.array_equal(graphics_reference.decode(payload, samples.shape, samples.dtype), samples)
+
+
+def test_the_examples_of_the_spec():
+    text = (Path(__file__).parents[1] / "spec/graphics.md").read_text()
+    payloads = re.findall(r"`((?:[0-9A-F]{2} )+[0-9A-F]{2})`", text)
+    assert len(payloads) == 2
+    for payload in payloads:
+        graphics.decode(bytes.fromhex(payload), out := np.empty((2, 6, 1), np.uint8))
+        assert out[:, :, 0].tolist() == [[0, 0, 200, 200, 200, 3], [0, 0, 200, 200, 200, 3]]
