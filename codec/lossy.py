@@ -1,11 +1,13 @@
 """Codes pictures with a lossy method, at a quality, a PSNR or a size. Alpha stays exact."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from codec import methods
 from codec.container.writer import CodedFrame
 from codec.picture import Picture, with_plain_colours
 from codec.rate.frame import LossyFrame, Recipe
+from codec.rate.graphic import exact_if_smaller
 from codec.rate.search import Search
 from codec.request import Request
 
@@ -24,4 +26,5 @@ def encode_frames(pictures: Sequence[Picture], request: Request) -> list[CodedFr
 def _encode_frame(picture: Picture, request: Request) -> CodedFrame:
     if request.psnr is not None:
         return Search([picture], request).run()[0]
-    return LossyFrame(with_plain_colours(picture), request).coded(Recipe(request.quality))
+    code = partial(LossyFrame(with_plain_colours(picture), request).coded, Recipe(request.quality))
+    return exact_if_smaller(picture, request, code) if request.automatic else code()

@@ -29,7 +29,7 @@ cdef extern from "graphics/survey.h" nogil:
         int width, height, channels, sample_bytes
 
     ctypedef struct survey_totals:
-        int64_t graphics, predictive, graphics_saving, predictive_saving
+        int64_t graphics, predictive, graphics_saving
 
     graphics_status graphics_encode(const graphics_picture *, int effort, int level, uint8_t *payload, size_t *size)
     graphics_status graphics_decode(const uint8_t *payload, size_t size, int level, const graphics_picture *)
@@ -91,7 +91,7 @@ def decode(const uint8_t[::1] payload not None, out):
 
 
 def survey(rows, above, int max_error):
-    """For some rows and those above them: the gains of each cell, then the four totals of csrc/graphics/survey.h."""
+    """For some rows and those above them: the gains of each cell, then the three totals of csrc/graphics/survey.h."""
     if rows.shape != above.shape or rows.itemsize != above.itemsize or max_error < 0:
         raise ValueError("rows and above must be alike, and max_error not negative")
     cdef graphics_picture picture = picture_of(rows), upper = picture_of(above)
@@ -100,4 +100,4 @@ def survey(rows, above, int max_error):
     cdef int32_t[:, ::1] cells = gains
     with nogil:
         totals = graphics_survey(&picture, upper.bytes, max_error, &cells[0, 0])
-    return gains, totals.graphics, totals.predictive, totals.graphics_saving, totals.predictive_saving
+    return gains, totals.graphics, totals.predictive, totals.graphics_saving

@@ -1,48 +1,86 @@
 """The choice of exact method for each tile, and for rectangles and channels within it."""
 
-from codec.container.parts import Part
-from codec.geometry import Grid
-from codec.limits import MAX_TILE_PIXELS, MAX_TILE_SIDE
+import numpy as np
+
+from codec.container.parts import Part, pack
+from codec.geometry import Box, Grid
+from codec.kernels import graphics
+from codec.limits import MAX_TILE_SIDE
 from codec.methods.base import NoOptions, Samples, Settings
 from codec.methods.exact import encode_parts
-from codec.methods.survey import Survey, survey
+from codec.methods.lattice import snap
+from codec.methods.photographs import find_photographs
+from codec.methods.survey import glance, survey
 from codec.picture import Picture
 from codec.tiling import DEFAULT_SIDE, grid_for
 
-_PHOTOGRAPHIC = "predictive"
-
-# A graphic of up to this many pixels is one tile, so that a letter is paid for once on the whole screen.
-_SCREEN_PIXELS = MAX_TILE_PIXELS
-_LARGE_GRAPHIC_SIDE = 1024
-_GLANCE_ROWS = 64
-
-
-def looks_graphic(samples: Samples, max_error: int = 0) -> bool:
-    """Whether much of a picture of any size is not photographic, judged by a few rows."""
-    margin = max(samples.shape[1] - MAX_TILE_SIDE, 0) // 2
-    return not _is_photograph(survey(samples[:, margin : margin + MAX_TILE_SIDE], max_error, _GLANCE_ROWS))
+# A 4K screen fits. In anything larger, repeats matter less than crops and threads.
+_SCREEN_PIXELS = 9_000_000
+# A graphic that takes more bits a pixel than this may be a dithered photograph, which the survey cannot tell.
+_DENSE_BITS = 2
 
 
 def choose_grid(picture: Picture, method: str, settings: Settings) -> Grid:
-    """The tiles for a picture that is to be coded by "auto" or a named exact method."""
+    """The tiles for a picture that is to be coded by "auto" or a named exact method.
+
+    A screen is one tile, so that each letter on it is paid for once.
+    """
     form = picture.form
-    if max(form.width, form.height) <= DEFAULT_SIDE or method not in ("auto", "graphics"):
+    longest = max(form.width, form.height)
+    if longest <= DEFAULT_SIDE or method not in ("auto", "graphics"):
         return grid_for(form)
-    if method == "auto" and not looks_graphic(picture.samples, settings.max_error):
+    if method == "auto" and not glance(picture.samples, settings.max_error).has_graphics:
         return grid_for(form)
-    if form.width * form.height > _SCREEN_PIXELS or max(form.width, form.height) > MAX_TILE_SIDE:
-        return grid_for(form, _LARGE_GRAPHIC_SIDE)
-    return grid_for(form, MAX_TILE_SIDE)
+    if form.width * form.height <= _SCREEN_PIXELS and longest <= MAX_TILE_SIDE:
+        return grid_for(form, MAX_TILE_SIDE)
+    grid = grid_for(form)
+    return grid._replace(tile_width=max(grid.tile_width, 2 * DEFAULT_SIDE))
 
 
 def encode_tile(samples: Samples, channels: range | None, settings: Settings) -> list[Part]:
     """Parts that hold these channels of a tile (None is all), within settings.max_error."""
-    chosen = samples if channels is None else samples[:, :, channels.start : channels.stop]
-    found = survey(chosen, settings.max_error)
-    if _is_photograph(found):
-        return encode_parts(_PHOTOGRAPHIC, samples, channels, NoOptions(), settings)
-    return encode_parts("graphics", samples, channels, NoOptions(), settings)
+    found = survey(_chosen(samples, channels), settings.max_error)
+    if found.is_photograph:
+        return _as_photograph(samples, channels, settings)
+    every = channels or range(samples.shape[2])
+    if len(every) > graphics.MAX_CHANNELS:
+        groups = (every[first : first + graphics.MAX_CHANNELS] for first in range(0, len(every), graphics.MAX_CHANNELS))
+        return [part for group in groups for part in encode_tile(samples, group, settings)]
+    # With many channels, rectangles would soon reach the limit on a tile's parts.
+    is_narrow = samples.shape[2] <= graphics.MAX_CHANNELS
+    boxes = find_photographs(_chosen(samples, channels), found, settings) if is_narrow else []
+    pixels = samples.shape[0] * samples.shape[1]
+    # A screen is too large to be coded several times over, and its rectangles do most of the choosing.
+    in_doubt = not found.is_graphic and pixels <= DEFAULT_SIDE**2
+    trials = [_as_graphic(samples, channels, boxes, settings)]
+    if boxes and (in_doubt or settings.effort == 3):
+        trials.append(_as_graphic(samples, channels, [], settings))
+    is_dense = 8 * len(trials[0][0].payload) > _DENSE_BITS * pixels
+    if in_doubt or (is_dense and settings.effort > 1):
+        trials.append(_as_photograph(samples, channels, settings))
+    return min(trials, key=lambda parts: len(pack(parts)))
 
 
-def _is_photograph(found: Survey) -> bool:
-    return found.graphics_saving < 0.05 * found.predictive and found.graphics > 0.9 * found.predictive
+def _chosen(samples: Samples, channels: range | None) -> Samples:
+    return samples if channels is None else samples[:, :, channels.start : channels.stop]
+
+
+def _as_photograph(samples: Samples, channels: range | None, settings: Settings) -> list[Part]:
+    """The last of two or four channels is often alpha, which may be a graphic even over a photograph."""
+    every = channels or range(samples.shape[2])
+    if len(every) in (2, 4) and survey(_chosen(samples, every[-1:]), settings.max_error).is_graphic:
+        colours = encode_parts("predictive", samples, every[:-1], NoOptions(), settings)
+        return colours + _as_graphic(samples, every[-1:], [], settings)
+    return encode_parts("predictive", samples, channels, NoOptions(), settings)
+
+
+def _as_graphic(samples: Samples, channels: range | None, boxes: list[Box], settings: Settings) -> list[Part]:
+    """A graphic with flat holes at `boxes`, and photographs painted over those."""
+    ground = snap(samples, settings.max_error) if settings.max_error else samples
+    if boxes:
+        ground = np.array(ground, order="C")
+    photographs = []
+    for box in boxes:
+        ground[box.slices] = ground[box.top, max(box.left - 1, 0)]
+        photographs += [part._replace(box=box) for part in _as_photograph(samples[box.slices], channels, settings)]
+    return encode_parts("graphics", ground, channels, NoOptions(), settings) + photographs

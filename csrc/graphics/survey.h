@@ -10,7 +10,7 @@
 /* All in sixteenths of a bit, for the sampled pixels alone. */
 typedef struct {
     int64_t graphics, predictive;
-    int64_t graphics_saving, predictive_saving; /* over the cells where that method is clearly the better one */
+    int64_t graphics_saving; /* over the cells where it is clearly the better method */
 } survey_totals;
 
 /* `rows` are the sampled rows, and `above` the bytes of the rows above them. `gains` gets what the predictor would save

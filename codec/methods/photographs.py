@@ -1,0 +1,133 @@
+"""Finds the photographs within a graphic."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from codec.geometry import Box
+from codec.kernels import graphics
+from codec.methods.base import NoOptions, Samples, Settings, contiguous
+from codec.methods.exact import encode_parts
+from codec.methods.lattice import snap
+from codec.methods.survey import SIXTEENTHS_A_BYTE, Survey
+
+
+class _Care(NamedTuple):
+    attempts: int
+    least_gain: int  # bytes that the survey must expect a rectangle to save
+    trial_pixels: int
+    # What `graphics` must take in a trial, where it has learnt nothing from the rest of the tile: this many times
+    # what `predictive` takes, and these bits a pixel for the slower decoding.
+    least_ratio: float
+    least_bits: float
+
+
+# At effort 1 a tie goes to `predictive`, which is then the faster of the two on photographs.
+_CARE = {1: _Care(4, 2000, 1 << 12, 1, 0), 2: _Care(16, 250, 1 << 14, 1.06, 0.2), 3: _Care(32, 150, 1 << 16, 1.06, 0)}
+_FEWEST_TRIAL_ROWS = 64
+# Sixteenths of a bit that a cell must save. It keeps flat areas out of rectangles.
+_CELL_TOLL = 24
+_TAKEN = -(1 << 30)
+
+
+def find_photographs(samples: Samples, found: Survey, settings: Settings) -> list[Box]:
+    """Rectangles, none overlapping another, in which `predictive` beats `graphics`."""
+    busy = _busy_rectangles(samples, found, _CARE[settings.effort])
+    return [box for box in busy if _is_photographic(samples[box.slices], settings)]
+
+
+def _is_photographic(samples: Samples, settings: Settings) -> bool:
+    """Tries both methods on the middle, since a dense plot or a textured bar deceives the survey."""
+    height, width = samples.shape[:2]
+    care = _CARE[settings.effort]
+    rows = min(height, max(care.trial_pixels // width, _FEWEST_TRIAL_ROWS))
+    columns = min(width, care.trial_pixels // rows)
+    middle = samples[(height - rows) // 2 :, (width - columns) // 2 :][:rows, :columns]
+    size = sum(len(part.payload) for part in encode_parts("predictive", middle, None, NoOptions(), settings))
+    middle = contiguous(snap(middle, settings.max_error) if settings.max_error else middle)
+    limit = size * care.least_ratio + rows * columns * care.least_bits / 8
+    return graphics.encode(middle, settings.effort, int(limit)) is None
+
+
+def _busy_rectangles(samples: Samples, found: Survey, care: _Care) -> list[Box]:
+    least = care.least_gain * SIXTEENTHS_A_BYTE / found.step
+    gains = found.gains.astype(np.int64) - _CELL_TOLL
+    if np.maximum(gains, 0).sum() < least:
+        return []
+    seeds = _neighbourhood_sums(gains)
+    boxes: list[Box] = []
+    for _ in range(care.attempts):
+        row, column = divmod(int(seeds.argmax()), seeds.shape[1])
+        if seeds[row, column] <= 0:
+            break
+        cells = _grown(gains, row, column)
+        seeds[max(cells.top - 1, 0) : cells.bottom + 1, max(cells.left - 1, 0) : cells.right + 1] = _TAKEN
+        seeds[row, column] = _TAKEN
+        if gains[cells.slices].sum() >= least:
+            gains[cells.slices] = _TAKEN
+            rough = _pixels_of(cells, found.step, samples, cells.bottom == len(gains))
+            exact = _fitted(samples, rough)
+            boxes.extend([box for box in (exact, rough) if not any(_meet(box, other) for other in boxes)][:1])
+    return boxes
+
+
+def _neighbourhood_sums(gains: NDArray[np.int64]) -> NDArray[np.int64]:
+    padded = np.pad(gains, 1)
+    rows = padded[:-2] + padded[1:-1] + padded[2:]
+    sums: NDArray[np.int64] = rows[:, :-2] + rows[:, 1:-1] + rows[:, 2:]
+    return sums
+
+
+def _best_range(gains: NDArray[Any], within: int) -> tuple[int, int]:
+    """The range around `within` that has the largest sum."""
+    sums = np.concatenate([[0], gains.cumsum()])
+    return int(sums[: within + 1].argmin()), within + 1 + int(sums[within + 1 :].argmax())
+
+
+def _grown(gains: NDArray[np.int64], row: int, column: int) -> Box:
+    """Stretches a rectangle from one cell, in width and in height by turns."""
+    top, bottom = max(row - 1, 0), row + 2
+    for _ in range(3):
+        left, right = _best_range(gains[top:bottom].sum(0), column)
+        top, bottom = _best_range(gains[:, left:right].sum(1), row)
+    return Box(left, top, right, bottom)
+
+
+def _pixels_of(cells: Box, step: int, samples: Samples, reaches_bottom: bool) -> Box:
+    height, width = samples.shape[:2]
+    right = min(cells.right * graphics.CELL_WIDTH, width)
+    return Box(
+        cells.left * graphics.CELL_WIDTH, cells.top * step, right, height if reaches_bottom else cells.bottom * step
+    )
+
+
+def _fitted(samples: Samples, box: Box) -> Box:
+    """Moves each edge to the pixel at which the picture turns busy."""
+    top, bottom = _fitted_edges(samples[:, box.left : box.right], box.top, box.bottom)
+    left, right = _fitted_edges(samples[top:bottom].swapaxes(0, 1), box.left, box.right)
+    return Box(left, top, right, bottom)
+
+
+def _fitted_edges(lines: Samples, start: int, stop: int) -> tuple[int, int]:
+    reach = min(graphics.CELL_WIDTH, (stop - start - 1) // 2)
+    if reach < 2 or lines.shape[1] < 2:
+        return start, stop
+    lines = lines[:, :, min(1, lines.shape[2] - 1)]
+    stride = max(lines.shape[1] // 64, 1)
+
+    def busy_lines(strip: Samples) -> int:
+        """How many lines of a strip, which runs from the inside out, are like its first ones."""
+        busy = (strip[:, 1::stride] != strip[:, :-1:stride]).mean(1)
+        return _best_range(busy - busy[: reach // 2].mean() / 2 + 1e-9, 0)[1]
+
+    inside_start, inside_stop = start + reach, stop - reach
+    return (
+        inside_start - busy_lines(lines[max(start - reach, 0) : inside_start][::-1]),
+        inside_stop + busy_lines(lines[inside_stop : stop + reach]),
+    )
+
+
+def _meet(one: Box, other: Box) -> bool:
+    shared = one.overlap(other)
+    return shared.width > 0 and shared.height > 0
