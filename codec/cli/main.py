@@ -23,6 +23,7 @@ COMMANDS = {
     "decode": ("codec.cli.decode", "convert TRIAD files to PNG, TIFF or another format"),
     "info": ("codec.cli.info", "describe TRIAD files without decoding them"),
     "verify": ("codec.cli.verify", "check that TRIAD files are whole and decode"),
+    "bench": ("codec.cli.bench", "measure size, speed and quality on your pictures, beside other codecs"),
 }
 _FAILED, _MISUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 
@@ -68,7 +69,7 @@ def _run(words: Sequence[str]) -> int:
     command.add_arguments(parser)
     # Python's intermixed parsing mishandles "--", after which a file's name may begin with a dash.
     parse = parser.parse_args if "--" in words else parser.parse_intermixed_args
-    arguments = parse(words[1:])
+    arguments = parse(words[1:], argparse.Namespace(words=words))
     if "max_pixels" in arguments:
         # The readers check the flag themselves. Pillow, which refuses twice its limit, stays as their backstop.
         Image.MAX_IMAGE_PIXELS = arguments.max_pixels

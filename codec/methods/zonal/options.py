@@ -68,7 +68,7 @@ def space_name(options: Options) -> str:
     return options.color or ("rgb" if options.transform == "hadamard" else "yuv")
 
 
-def _table(quantization: str, q: float) -> tuple[float, float]:
+def step_table(quantization: str, q: float) -> tuple[float, float]:
     """The step of the corner coefficient, and its rise from one diagonal to the next."""
     return {"coarse": (1 + q, q), "fine": (1 + q, q / 4), "single": (q, 0.0)}[quantization]
 
@@ -84,7 +84,7 @@ def plan(options: Options, space: color.ColorSpace, quality: float | None, tune:
     """The plans of luma (or of all planes, where there is none) and of chroma."""
     if quality is None:
         quantization = _quantization(options)
-        table = _table(quantization, float(_given(options.q, 4 if quantization == "single" else 2)))
+        table = step_table(quantization, float(_given(options.q, 4 if quantization == "single" else 2)))
         zones = 22 if options.transform == "hadamard" and space.name == "rgb" else 36, 1
         accuracies = 0.5, 1.0
     elif options.q is not None:

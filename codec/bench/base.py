@@ -1,0 +1,55 @@
+"""What the bench measures, and what it measures it on."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+Pixels = NDArray[Any]  # (height, width) or (height, width, channels)
+Options = Mapping[str, Any]
+
+
+class Sample(NamedTuple):
+    name: str
+    pixels: Pixels
+    previous: Pixels | None = None  # the frame before, which encoder and decoder both hold
+
+
+class Coder(NamedTuple):
+    """A codec with all of its options set."""
+
+    encode: Callable[[Sample], bytes]
+    decode: Callable[[bytes, Sample], Pixels]  # may use the sample's previous frame and its shape, not its pixels
+    bound: int | None  # the largest error that it promises: 0 if it is exact, None if it is lossy
+
+
+class Family(NamedTuple):
+    """A codec as it is named on the command line."""
+
+    make: Callable[[Options, int], Coder]  # from options and a number of threads
+    ladder: Mapping[str, Sequence[float]] = {}  # the points of its curve, unless others are asked for
+    ours: bool = False
+
+
+class Series(NamedTuple):
+    """Coders that differ only in rate: a curve, or a single point."""
+
+    label: str
+    family: str
+    ours: bool
+    points: Mapping[str, Coder]  # by their rate option, such as "quality=75", or by ""
+
+    @property
+    def bound(self) -> int | None:
+        bounds = {coder.bound for coder in self.points.values()}
+        return bounds.pop() if len(bounds) == 1 else None
+
+
+def channel_count(pixels: Pixels) -> int:
+    return 1 if pixels.ndim == 2 else int(pixels.shape[2])
+
+
+def check_holds(pixels: Pixels, dtypes: Sequence[str], channels: Sequence[int]) -> None:
+    """Refuses a picture that a library would otherwise convert without a word."""
+    if pixels.dtype.name not in dtypes or channel_count(pixels) not in channels:
+        raise ValueError(f"it cannot hold {channel_count(pixels)}-channel {pixels.dtype.name} samples")

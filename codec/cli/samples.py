@@ -1,0 +1,81 @@
+"""Finds and reads the pictures of `bench` and `analyze`, as plain arrays."""
+
+import math
+import os
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from codec.cli import formats, plan
+from codec.cli.formats.base import with_alpha
+from codec.methods.base import contiguous
+from codec.picture import Picture
+from codec.plugins import EXTENSION
+
+Pixels = NDArray[Any]
+
+_OTHER_COLOUR_MODES = ("CMYK", "YCbCr", "LAB", "HSV")
+
+
+def as_text(name: str) -> str:
+    """A file's name may hold bytes that are not UTF-8."""
+    return os.fsencode(name).decode("utf-8", "backslashreplace")
+
+
+def find(inputs: Sequence[str]) -> list[str]:
+    """The files named, and those in the folders named, each once."""
+    found = []
+    for path in inputs:
+        os.stat(path)
+        inside = list(plan.files_under(path, (*formats.SUFFIXES, EXTENSION))) if os.path.isdir(path) else [path]
+        if not inside:
+            raise ValueError(f"{path}: the folder has no pictures")
+        found += inside
+    return list({os.path.abspath(path): path for path in found}.values())
+
+
+def _plain(picture: Picture) -> Pixels:
+    """Grey or RGB, with or without alpha, unless the picture is an array of other channels."""
+    samples, form, _ = with_alpha(picture)
+    if form.mode in _OTHER_COLOUR_MODES:
+        return np.asarray(Image.frombytes(form.mode, (form.width, form.height), samples.tobytes()).convert("RGB"))
+    if form.sample_type == "bool":
+        samples = samples * np.uint8(255)
+    return contiguous(samples[:, :, 0] if form.channels == 1 else samples)
+
+
+def frames(path: str, max_pixels: int | None, most: int | None = None) -> Iterator[Pixels]:
+    return map(_plain, islice(formats.read(path, max_pixels), most))
+
+
+def _as_image(pixels: Pixels, flag: str) -> Image.Image:
+    if pixels.dtype != np.uint8 or pixels[0, 0].size > 4:
+        raise ValueError(f"{flag} is for 8-bit pictures of up to 4 channels")
+    return Image.fromarray(pixels)
+
+
+def converted(pixels: Pixels, mode: str) -> Pixels:
+    return np.asarray(_as_image(pixels, "--mode").convert(mode))
+
+
+def resized(pixels: Pixels, side: int) -> Pixels:
+    return np.asarray(_as_image(pixels, "--resize").resize((side, side), Image.Resampling.BICUBIC))
+
+
+def middle(pixels: Pixels, height: int, width: int) -> Pixels:
+    top, left = (max(whole - part, 0) // 2 for whole, part in zip(pixels.shape, (height, width), strict=False))
+    return np.ascontiguousarray(pixels[top : top + height, left : left + width])
+
+
+def within(pixels: Pixels, most_pixels: int) -> Pixels:
+    """The picture, or if it has more pixels, a part from its middle that is as nearly square as can be."""
+    height, width = pixels.shape[:2]
+    if height * width <= most_pixels:
+        return pixels
+    short = min(height, width, math.isqrt(most_pixels) // 64 * 64)
+    long = most_pixels // short // 64 * 64
+    return middle(pixels, short, long) if height <= width else middle(pixels, long, short)
