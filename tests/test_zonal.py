@@ -42,7 +42,8 @@ def decoded_blocks(blocks, **options):
 
 @given(pictures, st.sampled_from(transform.NAMES), st.sampled_from(color.NAMES))
 def test_any_size_comes_back_closely_with_the_finest_steps(pixels, name, space):
-    assert np.mean((round_trip(pixels, transform=name, color=space, q=0, **EVERYTHING) - pixels.astype(int)) ** 2) < 2
+    decoded = round_trip(pixels, transform=name, color=space, quantization="single", q=1, **EVERYTHING)
+    assert np.mean((decoded - pixels.astype(int)) ** 2) < 2
 
 
 @given(
@@ -109,9 +110,11 @@ def test_accuracies_are_in_sample_levels(photo, accuracy, fitter):
         assert 0.7 * allowed < used <= allowed + 0.6  # the rest is the rounding of pixels
 
 
-@given(arrays(np.int16, (20, 64), elements=st.integers(-32767, 32767)), st.permutations(range(64)), st.integers(1, 64))
-def test_runs_hold_any_zone_of_any_blocks(blocks, order, size):
-    zone, steps, out = np.array(order[:size], np.uint8), np.full(64, 16, np.int32), np.zeros_like(blocks)
+@given(st.integers(0, 2**32), st.sampled_from([0, 0.001, 0.05, 1]), st.sampled_from([9, 32767]), st.integers(1, 64))
+def test_runs_hold_any_zone_of_any_blocks(seed, density, largest, size):
+    random = np.random.default_rng(seed)
+    blocks = random.integers(-largest, largest + 1, (50, 64), np.int16) * (random.random((50, 64)) < density)
+    zone, steps, out = random.permutation(64)[:size].astype(np.uint8), np.full(64, 16, np.int32), np.zeros_like(blocks)
     zones.from_runs(*zones.to_runs(blocks, zone, steps), zone, steps, out)
     assert np.array_equal(out, blocks * np.isin(np.arange(64), zone))
 

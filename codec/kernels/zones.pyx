@@ -28,6 +28,8 @@ cdef check_zone(Py_ssize_t block_size, const uint8_t[::1] zone, const int32_t[::
 
 # Finds the coefficients of a block that survive quantisation, as one bit for each place of the zone.
 cdef struct Sieve:
+    float scales[64]  # by place: a level is the whole part of scale * coefficient + rounding
+    float roundings[64]
     int16_t largest_dropped[64]
     uint64_t places[8][256]  # by row of the block, and by the survivors in that row
 
@@ -38,7 +40,10 @@ cdef void set_sieve(Sieve *sieve, const uint8_t[::1] zone, const int32_t[::1] st
     for i in range(64):
         sieve.largest_dropped[i] = INT16_MAX
     for i in range(zone.shape[0]):
-        sieve.largest_dropped[zone[i]] = <int16_t>min((1 - ROUNDING) * steps[zone[i]] / (1 << STEP_BITS), INT16_MAX)
+        sieve.scales[i] = <float>(1 << STEP_BITS) / steps[zone[i]]
+        # Coefficients are whole numbers, so with one threshold for all places, size would jump as the step grows.
+        sieve.roundings[i] = ROUNDING + (i * 39 % 64 - 31.5) / 64 * min(sieve.scales[i], 0.5)
+        sieve.largest_dropped[zone[i]] = <int16_t>min((1 - sieve.roundings[i]) / sieve.scales[i], INT16_MAX)
         sieve.places[zone[i] >> 3][1 << (zone[i] & 7)] = 1ull << i
     for row in range(8):
         for columns in range(1, 256):
@@ -68,7 +73,6 @@ def to_runs(const int16_t[:, ::1] blocks not None, const uint8_t[::1] zone not N
     """(tokens, escapes) of the coefficients that `zone` lists, divided by steps / 16."""
     check_zone(blocks.shape[1], zone, steps)
     cdef Sieve sieve
-    cdef float scales[64]
     cdef int i, run, done, value, size = zone.shape[0]
     cdef Py_ssize_t block
     cdef uint32_t folded
@@ -76,7 +80,6 @@ def to_runs(const int16_t[:, ::1] blocks not None, const uint8_t[::1] zone not N
     for i in range(size):
         if steps[zone[i]] < 1 << STEP_BITS:
             raise ValueError("steps must be at least 16")
-        scales[i] = <float>(1 << STEP_BITS) / steps[zone[i]]
     cdef uint8_t[::1] buffer = np.empty(blocks.shape[0] * (4 * size + 1) + 1, np.uint8)
     cdef uint8_t *tokens = &buffer[0]
     cdef uint8_t *escapes = tokens + blocks.shape[0] * (size + 1)
@@ -95,7 +98,7 @@ def to_runs(const int16_t[:, ::1] blocks not None, const uint8_t[::1] zone not N
                 while run > LONGEST_RUN:
                     token[0], escape[0] = LONGEST_RUN << 4 | ESCAPE, 0
                     token, escape, run = token + 1, escape + 1, run - LONGEST_RUN - 1
-                folded = 2 * max(<int>(abs(value) * scales[i] + ROUNDING), 1) - (value < 0)
+                folded = 2 * max(<int>(abs(value) * sieve.scales[i] + sieve.roundings[i]), 1) - (value < 0)
                 token[0] = run << 4 | min(folded, <uint32_t>ESCAPE)
                 token += 1
                 if folded >= ESCAPE:

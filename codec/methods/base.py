@@ -66,6 +66,8 @@ class LossyMethod(Method):
     prepare: Callable[[Samples, Any, Settings], LossyCoder]
     # How far the search for a PSNR or a size may push `quality`, which may be beyond what callers can ask for.
     qualities: tuple[float, float] = (1, 100)
+    # log2 of the quantiser's step at each of some qualities; it must fall. Size and PSNR move evenly with it.
+    octaves: Callable[[NDArray[np.float64], Settings], NDArray[np.float64]] = lambda qualities, _: qualities / -25
 
 
 def contiguous(samples: Samples) -> Samples:

@@ -8,12 +8,12 @@ import numpy as np
 from codec.picture import Form
 from codec.request import Request
 
-_OVERSHOOT_DB = 0.19
+_OVERSHOOT_DB = 0.197
 _LEAST_USED = 0.97
 _SAFETY = 1 - 1e-9  # so that the caller's own arithmetic cannot find the PSNR short
 _HIGHEST_DB = 400  # only exact coding reaches it
-# Typical rises for a step of quality. They only steer the first tries.
-_DB_PER_QUALITY, _GROWTH_PER_QUALITY = 0.15, 0.025
+# What halving the quantiser's step typically does to the error and to the size. They only steer the first tries.
+_ERROR_FALLS, _SIZE_GROWS = 2.6, 1.9
 
 
 class Goal(NamedTuple):
@@ -39,9 +39,8 @@ class Goal(NamedTuple):
 
     @property
     def slope(self) -> float:
-        """A typical rise of `miss` for a step of quality."""
-        growth = _DB_PER_QUALITY * math.log(10) / 10 if self.is_error else _GROWTH_PER_QUALITY
-        return 2 * growth / math.log(self.limit / self.enough)
+        """A typical rise of `miss` for an octave of the quantiser's step."""
+        return 2 * math.log(_ERROR_FALLS if self.is_error else _SIZE_GROWS) / math.log(self.limit / self.enough)
 
     def _signed(self, share: float) -> float:
         return 1 - 2 * share if self.is_error else 2 * share - 1

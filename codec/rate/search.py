@@ -1,18 +1,23 @@
 """Tries recipes on some frames until one meets a goal.
 
+The search moves along *fineness*, the number of times that the method's step is halved.
 A mosaic of each picture finds the neighbourhood and the slope there, so that the pictures themselves are mostly
 coded once or twice. Only what was measured on the pictures themselves is ever returned.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, cast
 
+import numpy as np
+
 from codec import exact, methods
 from codec.container import parts, writer
 from codec.container.parts import Part
 from codec.container.writer import CodedFrame
+from codec.methods import auto
 from codec.methods.base import LossyMethod, NoOptions
 from codec.picture import Picture, with_plain_colours
 from codec.rate import goals, pilot
@@ -23,10 +28,12 @@ from codec.threads import in_order
 
 # A trial's tiles are kept up to this size. Beyond it, the trial that wins is coded again as it is written.
 KEPT_BYTES = 1 << 26
-_FIRST_QUALITY = 65
-_PILOT_TOLERANCE = 4
+_FIRST_QUALITY = 70
+_PILOT_TOLERANCE = 8
+# Seams and headers make a mosaic larger than its share of the picture. Only part of that excess grows with quality.
+_MOSAIC_EXCESS, _PROPORTIONAL_EXCESS = 1.2, 0.8
 # Exact coding is tried on the pictures if it made their mosaics less than this many times as large as lossy coding.
-_EXACT_IS_PLAUSIBLE = 2.5
+_EXACT_IS_PLAUSIBLE = 1.5
 
 
 class Trial(NamedTuple):
@@ -60,7 +67,10 @@ class Search:
 
     def __init__(self, pictures: Sequence[Picture], request: Request) -> None:
         self._pictures, self._request = pictures, request
-        self._qualities = cast(LossyMethod, methods.load(request.method)).qualities
+        method = cast(LossyMethod, methods.load(request.method))
+        self._qualities = np.append(np.arange(*method.qualities, dtype=float), method.qualities[1])
+        self._finenesses = -method.octaves(self._qualities, request.settings)
+        self._first = float(np.interp(_FIRST_QUALITY, self._qualities, self._finenesses))
         self._frames = self._prepare([with_plain_colours(picture) for picture in pictures])
         self._goal = goals.asked_of(self._frames[0].picture.form, request)
         self._mosaics = [mosaic for frame in self._frames if (mosaic := pilot.mosaic(frame.picture))]
@@ -69,18 +79,20 @@ class Search:
         self._least_size = 1 << 63
 
     def run(self) -> list[CodedFrame]:
-        solver = Solver(self._miss, *self._qualities, self._goal.slope)
-        quality = solver.solve(self._steer(solver) if self._mosaics else _FIRST_QUALITY)
+        solver = self._solver(lambda fineness: self._goal.miss(self._try(self._recipe(fineness))))
+        fineness = solver.solve(self._steer(solver) if self._mosaics else self._first)
         goal, best = self._goal, self._best
         falls_short = best is None or (not goal.is_error and best.size < goal.enough)
         may_switch = self._request.automatic or not goal.is_error
-        if falls_short or (may_switch and self._exact_is_plausible(quality)):
+        if falls_short or (may_switch and self._exact_is_plausible(fineness)):
             whole = weigh(partial(exact_frames, self._pictures, self._request))
             if not goal.is_error and whole.size <= goal.limit:
                 return whole.frames
-            self._consider(whole)
+            self._least_size = min(self._least_size, whole.size)
             if falls_short and (short := [point for point, miss in solver.misses.items() if miss < -1]):
                 self._add_exact_rows(max(short), solver.misses[max(short)], whole)
+            if goal.is_error and (self._best is None or whole.size <= self._best.size):
+                return whole.frames
         if self._best is None:
             raise ValueError(
                 f"max_bytes must be at least {self._least_size} for this image with method "
@@ -89,57 +101,61 @@ class Search:
         return self._best.frames
 
     def _steer(self, solver: Solver) -> float:
-        """Tries the quality that suits the mosaics, and returns the one to try next."""
-        frames = self._prepare(self._mosaics)
+        """Tries the fineness that suits the mosaics, and returns the one to try next."""
+        goal, frames = self._goal, self._prepare(self._mosaics)
         scale = _samples(self._frames) / _samples(frames)
         heads = [writer.head_size([frame.holding([]) for frame in group]) for group in (self._frames, frames)]
 
-        def estimated_miss(quality: float) -> float:
-            trial = self._code(frames, Recipe(quality))
-            self._mosaic_sizes[quality] = trial.size
-            amount = trial.error * scale if self._goal.is_error else heads[0] + (trial.size - heads[1]) * scale
-            return self._goal.miss(amount)
+        def estimated_miss(fineness: float) -> float:
+            trial = self._code(frames, self._recipe(fineness))
+            self._mosaic_sizes[fineness] = trial.size
+            size = heads[0] + (trial.size - heads[1]) * scale / _MOSAIC_EXCESS
+            return goal.miss(trial.error * scale if goal.is_error else size)
 
-        guide = Solver(estimated_miss, *self._qualities, self._goal.slope)
-        quality = guide.solve(_FIRST_QUALITY, tolerance=_PILOT_TOLERANCE)
-        miss = solver.at(quality)
-        aim = guide.at(quality) - miss
-        if not (abs(miss) > 1 and abs(aim) < float("inf")):
-            return quality
-        guide.at(guide.guess(aim))
+        guide = self._solver(estimated_miss)
+        fineness = guide.solve(self._first, tolerance=_PILOT_TOLERANCE)
+        miss, estimate = solver.at(fineness), guide.at(fineness)
+        if abs(miss) <= 1 or not math.isfinite(miss + estimate):
+            return fineness
+        aim = estimate - miss
+        if not goal.is_error:
+            actual, estimated = goal.amount(miss), goal.amount(estimate)
+            gain = (estimated * _MOSAIC_EXCESS / actual) ** _PROPORTIONAL_EXCESS / _MOSAIC_EXCESS
+            aim = goal.miss(max(estimated + (goal.amount(0) - actual) * gain, estimated / 10))
+        guide.solve(guide.guess(aim), aim, _PILOT_TOLERANCE)
         return guide.guess(aim)
 
-    def _exact_is_plausible(self, quality: float) -> bool:
-        if not self._mosaics:
+    def _exact_is_plausible(self, fineness: float) -> bool:
+        if not self._mosaics or any(auto.looks_graphic(frame.picture.samples) for frame in self._frames):
             return True
-        lossy_size = self._mosaic_sizes[min(self._mosaic_sizes, key=lambda tried: abs(tried - quality))]
+        lossy_size = self._mosaic_sizes[min(self._mosaic_sizes, key=lambda tried: abs(tried - fineness))]
         return weigh(partial(exact_frames, self._mosaics, self._request)).size < _EXACT_IS_PLAUSIBLE * lossy_size
 
-    def _add_exact_rows(self, quality: float, miss: float, whole: Trial) -> None:
-        """Goes on from a quality that falls short, towards exact coding."""
+    def _add_exact_rows(self, fineness: float, miss: float, whole: Trial) -> None:
+        """Goes on from a fineness that falls short, towards exact coding."""
         goal = self._goal
-        solver = Solver(lambda share: goal.linear_miss(self._try(Recipe(quality, share))), 0, 1, 1)
-        solver.misses = {0: goal.linear_miss(goal.amount(miss)), 1: goal.linear_miss(self._amount(whole))}
+        start, end = goal.linear_miss(goal.amount(miss)), goal.linear_miss(self._amount(whole))
+        solver = Solver(lambda share: goal.linear_miss(self._try(self._recipe(fineness, share))), 0, 1, end - start)
+        solver.misses = {0: start, 1: end}
         solver.solve(solver.guess())
 
-    def _miss(self, quality: float) -> float:
-        return self._goal.miss(self._try(Recipe(quality)))
+    def _solver(self, miss: Callable[[float], float]) -> Solver:
+        return Solver(miss, float(self._finenesses[0]), float(self._finenesses[-1]), self._goal.slope)
+
+    def _recipe(self, fineness: float, exact_share: float = 0) -> Recipe:
+        return Recipe(float(np.interp(fineness, self._finenesses, self._qualities)), exact_share)
 
     def _try(self, recipe: Recipe) -> int:
+        """Codes the pictures, and keeps the trial that has come closest to the goal's limit without passing it."""
         trial = self._code(self._frames, recipe)
-        self._consider(trial)
-        return self._amount(trial)
+        amount = self._amount(trial)
+        self._least_size = min(self._least_size, trial.size)
+        if amount <= self._goal.limit and (self._best is None or amount > self._amount(self._best)):
+            self._best = trial
+        return amount
 
     def _amount(self, trial: Trial) -> int:
         return trial.error if self._goal.is_error else trial.size
-
-    def _consider(self, trial: Trial) -> None:
-        """Keeps the smallest file that has the PSNR, or the largest that fits."""
-        self._least_size = min(self._least_size, trial.size)
-        if self._amount(trial) <= self._goal.limit and (
-            self._best is None or (trial.size < self._best.size) == self._goal.is_error
-        ):
-            self._best = trial
 
     def _prepare(self, pictures: Sequence[Picture]) -> list[LossyFrame]:
         pixels = sum(picture.form.width * picture.form.height for picture in pictures)

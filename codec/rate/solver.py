@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable
 
 _MOST_TRIES = 14
-_RESOLUTION = 1e-5  # of the whole span
+_RESOLUTION = 0.2  # two points this close, at the typical slope, have a jump between them
+_NOISE = 1  # in the function's values
 
 
 class Solver:
-    """`misses` holds what the function gave at each point tried. Until there are two, `slope` is taken as its slope."""
+    """`misses` holds what the function gave at each point tried. `slope` is its typical slope."""
 
     def __init__(self, function: Callable[[float], float], low: float, high: float, slope: float) -> None:
         self._function, self._low, self._high, self._slope = function, low, high, slope
@@ -36,8 +37,8 @@ class Solver:
         """The next point to try: one already tried if the aim lies beyond an end, or inside a jump."""
         below, above = self._bracket(aim)
         low, high = self._low if below is None else below, self._high if above is None else above
-        if high - low <= _RESOLUTION * (self._high - self._low):
-            return high if above is None else low
+        if above is not None and below is not None and (high - low) * self._slope <= _RESOLUTION:
+            return low
         point = self._interpolate(aim)
         if above is None:
             return min(point, high) if point > low else high
@@ -53,19 +54,20 @@ class Solver:
         return max(before, default=None), above
 
     def _interpolate(self, aim: float) -> float:
-        """The point as a polynomial of the miss, through the three nearest tries. NaN if they do not rise."""
-        finite = [(miss - aim, point) for point, miss in self.misses.items() if math.isfinite(miss)]
-        nearest = sorted(finite, key=lambda known: abs(known[0]))[:3]
+        """The point as a polynomial of the miss, through the three nearest tries that are not almost the same."""
+        nearest: list[tuple[float, float]] = []
+        for point, miss in sorted(self.misses.items(), key=lambda known: abs(known[1] - aim)):
+            if math.isfinite(miss) and all(abs(miss - aim - other) > _NOISE for other, _ in nearest):
+                nearest.append((miss - aim, point))
         if not nearest:
             return math.nan
         miss, point = nearest[0]
-        if len(nearest) == 1:
-            return point - miss / self._slope
-        runs = [(other - point) / (rise - miss) if rise != miss else 0 for rise, other in nearest[1:]]
-        if runs[0] <= 0:
-            return math.nan
+        runs = [(other - point) / (rise - miss) for rise, other in nearest[1:3]]
+        if not runs or runs[0] <= 0:
+            # A function that hardly rises is given ever longer strides.
+            return point - miss / self._slope * 2.0 ** (len(self.misses) - 1)
         step = -miss * runs[0]
-        if len(nearest) == 3 and runs[1] > 0 and nearest[2][0] != nearest[1][0]:
+        if len(runs) == 2 and runs[1] > 0:
             bend = miss * nearest[1][0] * (runs[1] - runs[0]) / (nearest[2][0] - nearest[1][0])
             step += max(-abs(step) / 2, min(bend, abs(step) / 2))
         return point + step

@@ -9,7 +9,7 @@ from codec.kernels import transform
 from codec.methods import color
 from codec.methods.base import LossyMethod, Samples, Settings
 from codec.methods.zonal.groups import FRACTION_BITS, decode_group, encode_group
-from codec.methods.zonal.options import QUALITIES, Options, plan, space_name
+from codec.methods.zonal.options import QUALITIES, Options, octaves, plan, space_name
 
 
 def _groups(space: color.ColorSpace) -> list[slice]:
@@ -50,5 +50,11 @@ def decode(payload: memoryview, out: Samples) -> None:
 
 
 METHOD = LossyMethod(
-    options=Options, dtypes=("uint8",), max_channels=4, prepare=Coder, decode=decode, qualities=QUALITIES
+    options=Options,
+    dtypes=("uint8",),
+    max_channels=4,
+    prepare=Coder,
+    decode=decode,
+    qualities=QUALITIES,
+    octaves=lambda qualities, _: octaves(qualities),
 )

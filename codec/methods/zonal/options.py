@@ -1,10 +1,13 @@
 """The options of the zonal method, and what those that are left out come to.
 
-With no goal they are the paper's. With `quality`, `psnr` or `max_bytes` they are those that give the smallest files.
+With no goal they are the paper's. With `quality`, `psnr` or `max_bytes`, zones are whole, polylines are exact and
+the table is flatter, which gives much smaller files for their PSNR.
 """
 
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
+
+import numpy as np
 
 from codec import checks
 from codec.kernels import polyline, transform
@@ -73,9 +76,14 @@ def step_table(quantization: str, q: float) -> tuple[float, float]:
     return {"coarse": (1 + q, q), "fine": (1 + q, q / 4), "single": (q, 0.0)}[quantization]
 
 
+def octaves(quality: Any) -> Any:
+    """log2 of the step on the fourth diagonal, for one quality or an array of them."""
+    return 1.3 * np.log2((104 - quality) / 4)
+
+
 def _table_for(quality: float, quantization: str) -> tuple[float, float]:
-    """The shape of a table, scaled so that all shapes have the same step on the fourth diagonal."""
-    step = ((104 - quality) / 4) ** 1.3
+    """The shape of a table, scaled to a quality."""
+    step = 2 ** float(octaves(quality))
     rise = {"coarse": 1, "fine": 1 / 4, "single": 0}[quantization]
     return step / (1 + 4 * rise), step * rise / (1 + 4 * rise)
 
