@@ -149,7 +149,8 @@ class Search:
         """Codes the pictures, and keeps the trial that has come closest to the goal's limit without passing it."""
         trial = self._code(self._frames, recipe)
         amount = self._amount(trial)
-        self._least_size = min(self._least_size, trial.size)
+        if recipe == self._recipe(-math.inf):  # the one trial that any search for less would come to
+            self._least_size = min(self._least_size, trial.size)
         if amount <= self._goal.limit and (self._best is None or amount > self._amount(self._best)):
             self._best = trial
         return amount
