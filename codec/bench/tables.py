@@ -59,7 +59,7 @@ def _total_row(total: Total, bench: Bench) -> dict[str, str]:
 def _comparison_row(comparison: Comparison, bench: Bench) -> dict[str, str]:
     row = {"coder": comparison.coder, "pictures": str(comparison.pictures)}
     for name, size in comparison.size_at_equal.items():
-        row[f"BD-rate, {bench.metrics[name].title}"] = _figure(size - 1, "+.1%")
+        row[f"BD-rate, {bench.metrics[name].title}"] = _figure(size - 1, "+z.1%")
     if not comparison.size_at_equal:
         row["size"] = _figure(comparison.size, ".3f", "x")
     row["encode speed"] = _three_digits(comparison.encode_speed, "x")

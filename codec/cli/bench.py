@@ -37,9 +37,14 @@ if TYPE_CHECKING:
     from codec.bench.base import Sample
     from codec.bench.measure import Bench
 
-_SURVEY = ("triad:effort=1,2", "png", "qoi", "webp-lossless", "jxl-lossless")
-_SURVEY += ("triad-lossy:quality=30,60,80,90", "avif:quality=25,50,70,88", "webp:quality=15,55,82,94")
-_SURVEY += ("jxl:distance=8,4,2,0.9", "jpeg:quality=20,55,82,94")
+_SURVEY = (
+    *("triad:effort=1,2", "png", "qoi", "webp-lossless", "jxl-lossless"),
+    "triad-lossy:quality=30,60,80,90",
+    "avif:quality=25,50,70,88",
+    "webp:quality=15,55,82,94",
+    "jxl:distance=8,4,2,0.9",
+    "jpeg:quality=20,55,82,94",
+)
 # So that the survey takes about as long whatever the size of the pictures.
 _SURVEY_PIXELS, _LEAST_SHARE = 1_250_000, 256 * 256
 _BAR = "{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
@@ -108,7 +113,7 @@ def run(arguments: Namespace) -> int:
     with tqdm(total=steps, disable=arguments.quiet or None, leave=False, bar_format=_BAR) as bar:
         for sample in (sample for path in paths for sample in reader.read(path)):
             # A file may turn out to hold several frames.
-            bar.total = max(bar.total, bar.n + len(bench.series))
+            bar.total = max(steps, bar.n + len(bench.series))
             bench.add(sample, bar.update)
     _publish(bench, reader, arguments)
     return int(bool(reader.unread) or any(each.failed for each in bench.omissions))

@@ -139,7 +139,7 @@ class Polyadic(Stage):
         return np.asarray(folded >> 1 ^ -(folded & 1)).reshape(64, -1).T.reshape(context.shape)
 
 
-STAGES = [
+STAGES: list[type[Stage]] = [
     Samples,
     *variants(Transform, transform.NAMES),
     *variants(Quantizer, QUANTIZATIONS),

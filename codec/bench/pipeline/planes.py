@@ -127,7 +127,7 @@ class Motion(Stage):
         return blocks.compensate(_reference(context), self._vectors // shrink, max(self.block // shrink, 1))
 
 
-STAGES = [
+STAGES: list[type[Stage]] = [
     *variants(Channels, ("off", "rgb")),
     *variants(Color, ("yuv", "pal", "3fa")),
     LowPass,
