@@ -36,6 +36,7 @@ from codec.plugins import EXTENSION
 if TYPE_CHECKING:
     from codec.bench.base import Sample
     from codec.bench.measure import Bench
+    from codec.bench.tables import Table
 
 _SURVEY = (
     *("triad:effort=1,2", "png", "qoi", "webp-lossless", "jxl-lossless"),
@@ -50,6 +51,7 @@ _SURVEY_PIXELS, _LEAST_SHARE = 1_250_000, 256 * 256
 _BAR = "{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
 _METRICS = ("psnr", "ssim", "ssimulacra2")
 _OUTPUTS = ("report", "plot", "json", "csv")
+_NOT_FOR_STUDIES = (*_OUTPUTS, "coder", "against", "stages", "repeat", "mode", "pairs")
 
 
 def _coder(word: str) -> tuple[str, dict[str, list[Any]]]:
@@ -85,6 +87,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--metrics", type=_metrics, default="psnr,ssim", metavar="LIST", help="of psnr, ssim (the default), ssimulacra2"
     )
     add("--stages", action="append", default=[], metavar="FILE", help="run a Python file, and use its pipeline stages")
+    add("--study", metavar="NAME", help="instead, measure one of the manual's special tables; see docs/bench.md")
     add("--threads", type=flags.positive, default=1, metavar="N", help="above 1, times are elapsed rather than CPU")
     add("--repeat", type=flags.positive, metavar="N", help="take the fastest of N runs (default: 1 to 5)")
     add("--cache", type=Path, metavar="FOLDER", help="keep SSIMULACRA 2 scores there for later runs")
@@ -105,6 +108,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.study is not None:
+        return _study(arguments)
     bench = _prepare(arguments)
     paths = samples.find(arguments.inputs)[:: arguments.every]
     _check_outputs(arguments, paths)
@@ -117,6 +122,26 @@ def run(arguments: Namespace) -> int:
             bench.add(sample, bar.update)
     _publish(bench, reader, arguments)
     return int(bool(reader.unread) or any(each.failed for each in bench.omissions))
+
+
+def _study(arguments: Namespace) -> int:
+    from codec.bench import studies
+
+    if arguments.study not in studies.STUDIES:
+        raise UsageError(f"--study must be one of {', '.join(studies.STUDIES)}, not {arguments.study!r}")
+    if arguments.threads > 1 or any(getattr(arguments, flag) for flag in _NOT_FOR_STUDIES):
+        raise UsageError("--study prints its own table; it takes only --every, --crop, --resize and --max-pixels")
+    paths = samples.find(arguments.inputs)[:: arguments.every]
+    reader = _Reader(Namespace(**vars(arguments) | {"mode": "RGB"}), len(paths))
+    pictures = [sample.pixels for path in paths for sample in reader.read(path)]
+    if pictures:
+        _print(studies.run(arguments.study, pictures))
+    return int(bool(reader.unread))
+
+
+def _print(table: Table) -> None:
+    for line in ("", table.title, *table.lines()):
+        say(line)
 
 
 def _prepare(arguments: Namespace) -> Bench:
@@ -158,7 +183,7 @@ class _Reader:
 
     def __init__(self, arguments: Namespace, file_count: int) -> None:
         self._arguments = arguments
-        is_survey = not (arguments.coder or arguments.crop or arguments.resize)
+        is_survey = not (arguments.coder or arguments.study or arguments.crop or arguments.resize)
         self._share = max(_SURVEY_PIXELS // file_count, _LEAST_SHARE) if is_survey else None
         self._previous: dict[int | None, samples.Pixels] = {}
         self.unread: list[str] = []
@@ -210,8 +235,7 @@ def _publish(bench: Bench, reader: _Reader, arguments: Namespace) -> None:
     if not arguments.quiet:
         say(tables.conditions(bench))
         for table in (table for group in groups for table in tables.of_group(group, bench)):
-            for line in ("", table.title, *table.lines()):
-                say(line)
+            _print(table)
     command = samples.as_text(shlex.join(["codec", *arguments.words]))
     texts: dict[str, Callable[[], str]] = {
         "json": lambda: export.to_json(bench, groups, command),

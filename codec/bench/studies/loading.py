@@ -1,0 +1,39 @@
+"""What a data loader gains (docs/integrations.md)."""
+
+import statistics
+from functools import partial
+from itertools import cycle, product
+from typing import Any
+
+import numpy as np
+
+from codec.bench.base import Pixels
+from codec.bench.measure import fastest
+from codec.bench.studies.base import Rows, decode, encode
+
+MOSAIC = (3000, 4000)
+_CROP, _CROPS = 224, 40
+
+
+def _mosaic(pictures: list[Pixels]) -> Pixels:
+    height, width = (min(pixels.shape[axis] for pixels in pictures) for axis in (0, 1))
+    mosaic = np.empty((*MOSAIC, 3), np.uint8)
+    corners = product(range(0, MOSAIC[0], height), range(0, MOSAIC[1], width))
+    for (top, left), pixels in zip(corners, cycle(pictures)):
+        cell = mosaic[top : top + height, left : left + width]
+        cell[...] = pixels[: cell.shape[0], : cell.shape[1]]
+    return mosaic
+
+
+def crops(pictures: list[Pixels]) -> Rows:
+    """Decoding a random 224x224 crop of a 4000x3000 mosaic of the pictures, and decoding all of it."""
+    yield "written with", "whole, ms", "crop, ms", "the crop is faster by"
+    mosaic = _mosaic(pictures)
+    corners = np.random.default_rng(0).integers(0, np.subtract(MOSAIC, _CROP - 1), (_CROPS, 2)).tolist()
+    regions = [(left, top, left + _CROP, top + _CROP) for top, left in corners]
+    variants: list[dict[str, Any]] = [{"effort": 1}, {"effort": 2}, {"quality": 75}]
+    for options in variants:
+        data = encode(mosaic, **options)
+        whole = fastest(partial(decode, data))[0]
+        part = statistics.fmean(fastest(partial(decode, data, region=region), 1)[0] for region in regions)
+        yield "{}={}".format(*next(iter(options.items()))), 1000 * whole, 1000 * part, whole / part
