@@ -96,8 +96,8 @@ def decode_fractal(const uint8_t[::1] stream not None, int step, int16_t[:, ::1]
 
 def describe_block(const int16_t[:, ::1] block not None, str classifier):
     """What a fractal classifier knows of a block whose mean is zero: a class, five features or eight shares."""
-    if classifier not in CLASSIFIERS[1:] or block.shape[0] != block.shape[1] or block.shape[0] not in (4, 8, 16, 32):
-        raise ValueError(f"block must be square, of side 4, 8, 16 or 32, and classifier one of {CLASSIFIERS[1:]}")
+    if classifier not in CLASSIFIERS[1:] or block.shape[0] != block.shape[1] or block.shape[0] not in (4, 8):
+        raise ValueError(f"block must be square, of side 4 or 8, and classifier one of {CLASSIFIERS[1:]}")
     cdef float descriptor[DESCRIPTOR_SIZE]
     fractal_describe(CLASSIFIERS.index(classifier), &block[0, 0], len(block).bit_length() - 1, descriptor)
     return descriptor

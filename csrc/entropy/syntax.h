@@ -74,12 +74,12 @@ RANGE_INLINE int syntax_uniform(syntax *s, int count, int value) {
     return value;
 }
 
-/* From 0 to `most`, with a model for each step. */
-RANGE_INLINE int syntax_unary(syntax *s, bit_model *models, int most, int value) {
-    int count = 0;
-    while (count < most && syntax_bit(s, &models[count], value > count))
-        count++;
-    return count;
+/* From 0 to 15. It has no price. */
+RANGE_INLINE int syntax_symbol(syntax *s, symbol_model *model, int value) {
+    if (s->mode == SYNTAX_READ)
+        return (int)range_decode_symbol(&s->reader, model);
+    range_encode_symbol(&s->writer, model, (unsigned)value);
+    return value;
 }
 
 /* `depth` bits, highest first, with 2^depth models. */
@@ -90,14 +90,14 @@ RANGE_INLINE int syntax_tree(syntax *s, bit_model *models, int depth, int value)
     return node - (1 << depth);
 }
 
-/* One of the 2^(top + 1) values from 1 - 2^top to 2^top, where `top` is at most SIGNED_EXPONENTS. */
-RANGE_INLINE int syntax_signed(syntax *s, signed_model *model, int top, int value) {
+/* A value whose magnitude is below 2^SIGNED_EXPONENTS. */
+RANGE_INLINE int syntax_signed(syntax *s, signed_model *model, int value) {
     if (!syntax_bit(s, &model->nonzero, value != 0))
         return 0;
-    int given = abs(value), exponent = syntax_unary(s, model->longer, top, (int)bit_length((uint32_t)given) - 1);
+    int given = abs(value), exponent = 0;
+    while (exponent < SIGNED_EXPONENTS - 1 && syntax_bit(s, &model->longer[exponent], given >> exponent > 1))
+        exponent++;
     int magnitude = 1 << exponent;
-    if (exponent == top)
-        return magnitude;
     if (exponent > 0) {
         int half = magnitude / 2;
         magnitude += half * syntax_bit(s, &model->upper[exponent], given & half);

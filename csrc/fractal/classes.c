@@ -20,6 +20,13 @@ point classifier_point(const classifier *c, const int16_t *block, int level) {
     return p;
 }
 
+void classifier_negate(const classifier *c, point *p) {
+    if (c->kind != CLASSIFY_KEYPOINTS) {
+        p->at[SKEWNESS] = -p->at[SKEWNESS];
+        p->at[BETA] = -p->at[BETA];
+    }
+}
+
 /* Splits the points at their mean, along the axis where they vary most. */
 static void grow_tree(classifier *c, int node, const point **points, int count) {
     if (node >= 1 << TREE_DEPTH)

@@ -9,6 +9,10 @@
 #define MAP_SIDE 8
 #define MAP_NODES (MAP_SIDE * MAP_SIDE)
 #define TREE_DEPTH 6
+/* Larger blocks are classified by a copy of this size. */
+#define DESCRIBED_LEVEL 3
+#define DESCRIBED_SIDE (1 << DESCRIBED_LEVEL)
+#define DESCRIBED_AREA (DESCRIBED_SIDE * DESCRIBED_SIDE)
 
 enum { DEVIATION, SKEWNESS, NEIGHBOUR_CONTRAST, BETA, GRADIENT, FEATURES };
 
@@ -31,6 +35,9 @@ void upright_symmetries(const int16_t *block, int level, int symmetries[2]);
 
 /* Where an upright block lies in the space that the classifier divides. */
 point classifier_point(const classifier *c, const int16_t *block, int level);
+
+/* Moves a block's point to where its negative lies, which "fisher" cannot tell from the point alone. */
+void classifier_negate(const classifier *c, point *p);
 
 /* Learns the classes from at least one point. */
 void classifier_train(classifier *c, const point *points, int count);

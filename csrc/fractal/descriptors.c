@@ -21,7 +21,7 @@ BLOCK_INLINE void quadrant_moments(const int16_t *block, int32_t sums[4], int32_
 
 void upright_symmetries(const int16_t *block, int level, int symmetries[2]) {
     int32_t sums[4];
-    FOR_LEVEL(level, quadrant_moments, block, sums, NULL);
+    level == 2 ? quadrant_moments(block, sums, NULL, 2) : quadrant_moments(block, sums, NULL, 3);
     for (int negated = 0, sign = 1; negated < 2; negated++, sign = -1) {
         int brightest = 0;
         for (int q = 1; q < 4; q++)
@@ -52,8 +52,8 @@ BLOCK_INLINE int fisher_class(const int16_t *block, int level) {
 BLOCK_INLINE void features(const int16_t *block, float *descriptor, int level) {
     const int side = 1 << level, area = side * side;
     /* Sums by column let the loops run as vectors, and round alike on every CPU. */
-    float squares[1 << ROOT_LEVEL], cubes[1 << ROOT_LEVEL], radial[1 << ROOT_LEVEL], radii[1 << ROOT_LEVEL];
-    float sums[1 << ROOT_LEVEL], moments[1 << ROOT_LEVEL];
+    float squares[DESCRIBED_SIDE], cubes[DESCRIBED_SIDE], radial[DESCRIBED_SIDE], radii[DESCRIBED_SIDE];
+    float sums[DESCRIBED_SIDE], moments[DESCRIBED_SIDE];
     int steps = 0;
     for (int x = 0; x < side; x++)
         squares[x] = cubes[x] = radial[x] = radii[x] = sums[x] = moments[x] = 0;
@@ -91,7 +91,7 @@ BLOCK_INLINE void features(const int16_t *block, float *descriptor, int level) {
 /* Equations 18 and 19 over all of a block's levels. The four pixels of a cell share a weight, so cells are counted. */
 BLOCK_INLINE void keypoint_histogram(const int16_t *block, float *descriptor, int level) {
     /* Each holds the grid of side 2^k from entry 4^k on. */
-    float means[2 * ROOT_AREA], weights[ROOT_AREA / 2];
+    float means[2 * DESCRIBED_AREA], weights[DESCRIBED_AREA / 2];
     for (int i = 0; i < 1 << 2 * level; i++)
         means[(1 << 2 * level) + i] = block[i];
     for (int side = 1 << (level - 1); side; side /= 2)
@@ -135,10 +135,6 @@ void fractal_describe(int kind, const int16_t *block, int level, float descripto
     memset(descriptor, 0, DESCRIPTOR_SIZE * sizeof *descriptor);
     if (level == 2)
         describe(kind, block, descriptor, 2);
-    else if (level == 3)
-        describe(kind, block, descriptor, 3);
-    else if (level == 4)
-        describe(kind, block, descriptor, 4);
     else
-        describe(kind, block, descriptor, ROOT_LEVEL);
+        describe(kind, block, descriptor, 3);
 }

@@ -9,7 +9,7 @@
 #define MATCH_UNIT (float)(1 << 2 * MATCH_DROPPED_BITS)
 /* No search is made for a leaf whose map could not save this many bits' worth of error. */
 #define NEAR_BITS 12
-#define FAR_BITS 24
+#define FAR_BITS 10 /* beyond those that name the domain; the exhaustive search does without this guess */
 
 typedef struct {
     fractal_models models;
@@ -81,7 +81,8 @@ static void search_maps(fitting *f, searcher *state, int16_t *variants) {
     f->domains = p;
     p->kernels->vary(variants, level);
     try_near(f, variants);
-    if (level < 2 || f->cost < FAR_BITS * f->bit_price)
+    const float naming = rough_log2((float)p->count * 2 * SYMMETRIES);
+    if (level < 2 || f->cost < (naming + (state->options.classifier == CLASSIFY_NONE ? 0 : FAR_BITS)) * f->bit_price)
         return;
     if (!p->entries && !pool_classify(p, state->options.classifier, WEAKEST_DOMAIN_BITS * f->bit_price)) {
         f->tree->out_of_memory = true;

@@ -20,7 +20,7 @@ ptrdiff_t fractal_encode(plane source, int step, fractal_options options, uint8_
 /* Fills a plane that is 2^zoom times as wide as the coded one; zoom is 0, 1 or 2. Returns 0 or a syntax_result. */
 int fractal_decode(const uint8_t *bytes, size_t size, int step, plane out, int zoom, int simd);
 
-/* What a classifier other than "none" knows of a packed block of level 2 to 5 whose mean is zero: Fisher's class,
+/* What a classifier other than "none" knows of a packed block of level 2 or 3 whose mean is zero: Fisher's class,
  * the five features, or the histogram of key point weights. The rest is zero. */
 void fractal_describe(int kind, const int16_t *block, int level, float descriptor[DESCRIPTOR_SIZE]);
 

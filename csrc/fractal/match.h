@@ -43,6 +43,8 @@ struct match_kernels {
     /* Copies a block less its mean, and returns its energy. */
     int32_t (*load)(const int16_t *block, ptrdiff_t stride, int level, int16_t *out);
     void (*turn)(const int16_t *block, int level, int symmetry, int16_t *out);
+    /* The means of an 8x8 grid over a block of level 4 or 5. */
+    void (*shrink)(const int16_t *block, int level, int16_t *out);
     /* Follows a block with its copies under the inverses of symmetries 1 to 7. */
     void (*vary)(int16_t *variants, int level);
     /* One variant of a range, or all of them, against groups `first` to `end` - 1. */

@@ -43,6 +43,21 @@ static void turn(const int16_t *block, int level, int symmetry, int16_t *out) {
     FOR_LEVEL(level, turn_at, block, symmetry, out);
 }
 
+BLOCK_INLINE void halve(const int16_t *block, int16_t *restrict out, int side) {
+    for (int y = 0; y < side / 2; y++)
+        for (int x = 0; x < side / 2; x++) {
+            const int16_t *cell = block + 2 * (y * side + x);
+            out[y * side / 2 + x] = (int16_t)((int16_t)(cell[0] + cell[1] + cell[side] + cell[side + 1] + 2) >> 2);
+        }
+}
+
+static void shrink(const int16_t *block, int level, int16_t *out) {
+    int16_t half[16 * 16];
+    if (level == 5)
+        halve(block, half, 32);
+    halve(level == 5 ? half : block, out, 16);
+}
+
 BLOCK_INLINE void vary_at(int16_t *variants, int level) {
     const int side = 1 << level, area = side * side;
     copy_along(variants, walk_of(TRANSPOSE, side, side), variants + TRANSPOSE * area, side);
@@ -157,4 +172,4 @@ static matches match_near(const int16_t *blocks, const int32_t numbers[GROUP], c
     return FOR_LEVEL(level, near_at, blocks, numbers, norms, variants, penalty);
 }
 
-const struct match_kernels SIMD_NAME(match_kernels) = {load, turn, vary, match_one, match_all, match_near};
+const struct match_kernels SIMD_NAME(match_kernels) = {load, turn, shrink, vary, match_one, match_all, match_near};

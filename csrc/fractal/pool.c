@@ -27,15 +27,36 @@ static int sort_key(const pool *p, pool_entry entry, float least_norm) {
     return entry.class * STRENGTHS + STRENGTHS - 1 - strength;
 }
 
+/* Finds the symmetries that make a block and its negative upright, and the points of the first `count` of the two. */
+static void locate(const pool *p, const int16_t *block, int symmetries[2], point *points, int count) {
+    const int level = clamp(p->level, 0, DESCRIBED_LEVEL);
+    int16_t small[DESCRIBED_AREA], upright[DESCRIBED_AREA];
+    if (p->level > level) {
+        p->kernels->shrink(block, p->level, small);
+        block = small;
+    }
+    upright_symmetries(block, level, symmetries);
+    if (p->classes.kind != CLASSIFY_FISHER) {
+        /* The other descriptions need no turning. */
+        points[0] = points[count - 1] = classifier_point(&p->classes, block, level);
+        if (count == 2)
+            classifier_negate(&p->classes, &points[1]);
+        return;
+    }
+    for (int negated = 0; negated < count; negated++) {
+        p->kernels->turn(block, level, symmetries[negated], upright);
+        for (int i = 0; negated && i < 1 << 2 * level; i++)
+            upright[i] = (int16_t)-upright[i];
+        points[negated] = classifier_point(&p->classes, upright, level);
+    }
+}
+
 static void sort_by_class(pool *p, pool_entry *unsorted, point *points, float least_norm) {
     int starts[MOST_CLASSES * STRENGTHS + 1] = {0};
     for (int i = 0; i < p->count; i++)
         if (p->norms[i] >= least_norm) {
-            int16_t *block = p->blocks + (i << 2 * p->level), upright[ROOT_AREA];
             int symmetries[2];
-            upright_symmetries(block, p->level, symmetries);
-            p->kernels->turn(block, p->level, symmetries[0], upright);
-            points[p->searched] = classifier_point(&p->classes, upright, p->level);
+            locate(p, p->blocks + (i << 2 * p->level), symmetries, points + p->searched, 1);
             unsorted[p->searched++] = (pool_entry){.domain = i, .symmetry = (uint8_t)symmetries[0]};
         }
     if (p->searched)
@@ -117,15 +138,12 @@ candidate pool_search(const pool *p, const int16_t *variants, int budget) {
     }
     /* A contrast may be negative, so the range's negative has its turn too. */
     int symmetries[2];
-    upright_symmetries(variants, p->level, symmetries);
+    point points[2];
+    locate(p, variants, symmetries, points, 2);
     for (int negated = 0; negated < 2 && groups; negated++) {
         const int symmetry = inverse_symmetry(symmetries[negated]), span = clamp(budget / GROUP, 1, groups);
         const int16_t *upright = variants + symmetry * area;
-        int16_t negative[ROOT_AREA];
-        for (int i = 0; negated && i < area; i++)
-            negative[i] = (int16_t)-upright[i];
-        const point place = classifier_point(&p->classes, negated ? negative : upright, p->level);
-        const int *bounds = p->class_starts + classifier_class(&p->classes, &place);
+        const int *bounds = p->class_starts + classifier_class(&p->classes, &points[negated]);
         /* A small class borrows from both of its neighbours, and a large one is cut short. */
         const int borrowed = clamp(span * GROUP - (bounds[1] - bounds[0]), 0, p->searched);
         const int first = clamp((bounds[0] - borrowed / 2 + GROUP / 2) / GROUP, 0, groups - span);

@@ -26,7 +26,7 @@ static inline bool code_split(quadtree *tree, syntax *s, const borders *around, 
 }
 
 static inline void code_mean(quadtree *tree, syntax *s, const borders *around, leaf *block) {
-    int miss = syntax_signed(s, &tree->mean[around->size][around->activity], SIGNED_EXPONENTS, block->sent[0]);
+    int miss = syntax_signed(s, &tree->mean[around->size][around->activity], block->sent[0]);
     block->sent[0] = (int16_t)miss;
     block->mean = as_pixel(around->guess + miss * around->step);
 }

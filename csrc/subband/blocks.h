@@ -1,4 +1,4 @@
-/* What the subband encoder and decoder share: a block's transform, and its place in the stream. */
+/* What the subband encoder and decoder share: a block's transform, and its outline in the stream. */
 #ifndef TRIAD_SUBBAND_BLOCKS_H
 #define TRIAD_SUBBAND_BLOCKS_H
 
@@ -8,45 +8,57 @@
 
 #define SIDE SUBBAND_SIDE
 #define BANDS 8
+#define SUBINTERVALS (BANDS * BANDS)
 #define VECTORS (SIDE / BANDS)
+#define TOP_CLASS 15
 #define BASIS_BITS 13
-#define STEP_BITS 5 /* a step has this many more fraction bits than a coefficient */
+#define STEP_BITS 5     /* a step has this many more fraction bits than a coefficient */
+#define PREFIX_BYTES 3 /* for the size of the outlines */
 
 /* A matrix M, laid out for both products of M' X M. */
 typedef struct {
-    int16_t row_pairs[SIDE / 2][SIDE][2], columns[SIDE][SIDE];
+    _Alignas(64) int16_t row_pairs[SIDE * SIDE], columns[SIDE * SIDE];
 } subband_matrix;
 
+/* Levels 0, 1, 2, 3, 4... stand for 0, 1, -1, 2, -2... steps. Subintervals are numbered row by row. */
 typedef struct {
-    int32_t energy[BANDS][BANDS];
-    int16_t peak[BANDS][BANDS];
+    _Alignas(64) uint16_t levels[SIDE * SIDE];
+    int mean;
+    uint8_t classes[SUBINTERVALS];
+    bool dense[SUBINTERVALS]; /* which of its class's two codes a subinterval has */
+} subband_block;
+
+/* For each subinterval: its energy; in squared steps, the error that its levels remove less their price; all its
+ * levels or-ed together; and their sum. */
+typedef struct {
+    float energy[SUBINTERVALS], worth[SUBINTERVALS];
+    int32_t span[SUBINTERVALS], total[SUBINTERVALS];
 } subband_survey;
 
 struct subband_kernels {
-    /* Returns the block's mean, which the coefficients lack. */
-    int (*analyse)(const subband_matrix *, const int16_t *block, ptrdiff_t stride, int16_t coefficients[SIDE][SIDE],
-                   subband_survey *);
-    /* Coefficients outside the first `rows` and `columns`, both even, are zero. */
-    void (*synthesise)(const subband_matrix *, int16_t coefficients[SIDE][SIDE], int rows, int columns, int mean,
-                       int16_t *block, ptrdiff_t stride);
+    /* Sets a block's mean and levels. */
+    void (*analyse)(const subband_matrix *, const int16_t *pixels, ptrdiff_t stride, int step, subband_block *,
+                    subband_survey *);
+    /* Levels outside the first `rows` and `columns`, both even, are zero. */
+    void (*synthesise)(const subband_matrix *, const subband_block *, int rows, int columns, int step, int16_t *pixels,
+                       ptrdiff_t stride);
 };
 
 SIMD_DECLARE(struct subband_kernels, subband_kernels);
 
 void subband_load_matrix(subband_matrix *matrix, bool for_synthesis);
 
-typedef struct {
-    int mean;
-    uint8_t classes[BANDS][BANDS];
-    int16_t levels[SIDE][SIDE]; /* only those of classes above 0 are read or written */
-} subband_block;
+/* The models and the neighbouring blocks of a plane's outlines. Release it with free. */
+typedef struct subband_outlines subband_outlines;
+subband_outlines *subband_outlines_new(int width, int step);
 
-/* The models and the neighbouring blocks of a plane's stream. Release it with free. */
-typedef struct subband_stream subband_stream;
-subband_stream *subband_stream_new(int width, int step);
+/* Codes the mean, classes and densities of the next block. Its mean becomes the one that a decoder finds. Lists the
+ * subintervals that have a class, in zigzag order, and returns how many they are. */
+int subband_code_outline(subband_outlines *, syntax *, subband_block *, uint8_t kept[SUBINTERVALS]);
 
-/* The next block, in rows from the top left. Either way its mean becomes the one that a decoder finds. */
-void subband_write_block(subband_stream *stream, range_encoder *writer, subband_block *block);
-void subband_read_block(subband_stream *stream, range_decoder *reader, subband_block *block);
+/* Where a subinterval starts among a block's levels. */
+static inline int subinterval_start(int subinterval) {
+    return VECTORS * (subinterval / BANDS * SIDE + subinterval % BANDS);
+}
 
 #endif

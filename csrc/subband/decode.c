@@ -1,5 +1,5 @@
 #include "quadtree/deblock.h"
-#include "subband/blocks.h"
+#include "subband/levels.h"
 
 static const int16_t basis[SIDE * SIDE] = {
 #include "tables/subband_basis.inc"
@@ -9,30 +9,8 @@ void subband_load_matrix(subband_matrix *matrix, bool for_synthesis) {
     for (int row = 0; row < SIDE; row++)
         for (int column = 0; column < SIDE; column++) {
             int16_t entry = for_synthesis ? basis[row * SIDE + column] : basis[column * SIDE + row];
-            matrix->row_pairs[row / 2][column][row % 2] = matrix->columns[column][row] = entry;
+            matrix->row_pairs[2 * (row / 2 * SIDE + column) + row % 2] = matrix->columns[column * SIDE + row] = entry;
         }
-}
-
-static void dequantise(const subband_block *block, int top, int left, int step, int16_t coefficients[SIDE][SIDE]) {
-    for (int y = top; y < top + VECTORS; y++)
-        for (int x = left; x < left + VECTORS; x++) {
-            int value = (block->levels[y][x] * step + (1 << (STEP_BITS - 1))) >> STEP_BITS;
-            coefficients[y][x] = (int16_t)clamp(value, INT16_MIN, INT16_MAX);
-        }
-}
-
-static void restore(const subband_block *block, int step, const subband_matrix *matrix, int16_t *out, int stride,
-                    int simd) {
-    int16_t coefficients[SIDE][SIDE] = {0};
-    int rows = 0, columns = 0;
-    for (int y = 0; y < SIDE; y += VECTORS)
-        for (int x = 0; x < SIDE; x += VECTORS)
-            if (block->classes[y / VECTORS][x / VECTORS]) {
-                dequantise(block, y, x, step, coefficients);
-                rows = y + VECTORS;
-                columns = columns > x ? columns : x + VECTORS;
-            }
-    SIMD_PICK(subband_kernels, simd)->synthesise(matrix, coefficients, rows, columns, block->mean, out, stride);
 }
 
 static bool smooth_blocks(plane picture, int step, int simd) {
@@ -50,22 +28,40 @@ static bool smooth_blocks(plane picture, int step, int simd) {
     return true;
 }
 
-int subband_decode(const uint8_t *bytes, size_t size, int step, plane out, int simd) {
-    subband_stream *stream = subband_stream_new(out.width, step);
-    if (!stream)
-        return SYNTAX_NO_MEMORY;
-    range_decoder reader = range_decoder_start(bytes, size);
-    const bool deblock = range_decode_chance(&reader, 32768);
+static bool read_blocks(subband_outlines *outlines, syntax *s, level_reader *levels, size_t level_size, int step,
+                        plane out, int simd) {
     subband_matrix matrix;
     subband_load_matrix(&matrix, true);
-    subband_block block = {0};
-    for (int y = 0; y < out.height && !range_decoder_overrun(&reader); y += SIDE)
+    for (int y = 0; y < out.height; y += SIDE)
         for (int x = 0; x < out.width; x += SIDE) {
-            subband_read_block(stream, &reader, &block);
-            restore(&block, step, &matrix, pixel_at(out, x, y), out.width, simd);
+            subband_block block = {0};
+            uint8_t kept[SUBINTERVALS];
+            int rows = 0, columns = 0;
+            for (int k = 0, count = subband_code_outline(outlines, s, &block, kept); k < count; k++) {
+                read_levels(levels, &block, kept[k]);
+                rows = clamp((kept[k] / BANDS + 1) * VECTORS, rows, SIDE);
+                columns = clamp((kept[k] % BANDS + 1) * VECTORS, columns, SIDE);
+            }
+            if (levels->position > 8 * level_size || syntax_overrun(s))
+                return false;
+            SIMD_PICK(subband_kernels, simd)->synthesise(&matrix, &block, rows, columns, step, pixel_at(out, x, y), out.width);
         }
-    free(stream);
-    if (!range_decoder_finished(&reader))
+    return range_decoder_finished(&s->reader) && (levels->position + 7) / 8 == level_size;
+}
+
+int subband_decode(const uint8_t *bytes, size_t size, int step, plane out, int simd) {
+    const size_t outline_size = size < PREFIX_BYTES ? 0 : (size_t)(bytes[0] | bytes[1] << 8 | bytes[2] << 16);
+    if (size < PREFIX_BYTES + outline_size)
         return SYNTAX_INVALID;
-    return !deblock || smooth_blocks(out, step, simd) ? 0 : SYNTAX_NO_MEMORY;
+    const size_t level_size = size - PREFIX_BYTES - outline_size;
+    syntax s = syntax_reader(bytes + PREFIX_BYTES, outline_size);
+    const bool deblock = syntax_even_bit(&s, false);
+    subband_outlines *outlines = subband_outlines_new(out.width, step);
+    level_reader *levels = level_reader_new(bytes + size - level_size, level_size);
+    int result = SYNTAX_NO_MEMORY;
+    if (outlines && levels)
+        result = read_blocks(outlines, &s, levels, level_size, step, out, simd) ? 0 : SYNTAX_INVALID;
+    free(outlines);
+    free(levels);
+    return !result && deblock && !smooth_blocks(out, step, simd) ? SYNTAX_NO_MEMORY : result;
 }

@@ -1,76 +1,73 @@
-#include "subband/blocks.h"
+#include "subband/levels.h"
 
-#define SUBINTERVALS (BANDS * BANDS)
-#define ROUNDING 0.39f
-/* In squared steps: what a subinterval, and each level in it that is not zero, must save to be worth its bits. */
+/* In squared steps: what a subinterval must save, beyond the price of its levels, to be worth a class. */
 #define CLASS_PRICE 0.4f
-#define LEVEL_PRICE 0.45f
+/* No outline is longer: a mean, and two bytes for each class and each density. */
+#define BLOCK_OUTLINE_BYTES (64 + 4 * SUBINTERVALS)
+
+/* By a class's coded bits, the sum of them above which the dense code is the shorter. */
+static const int dense_totals[CODED_BITS + 1] = {0, 2, 7, 20, 52};
 
 static int rising(const void *a, const void *b) {
-    int64_t first = *(const int64_t *)a, second = *(const int64_t *)b;
-    return (first > second) - (first < second);
+    const float *first = *(const float *const *)a, *second = *(const float *const *)b;
+    return *first != *second ? (*first > *second) - (*first < *second) : (first > second) - (first < second);
 }
 
-/* Clears the peaks of all but the fewest subintervals that hold a share of the energy. */
+/* Makes all but the fewest subintervals that hold a share of the energy worthless. */
 static void concentrate(subband_survey *survey, float share) {
-    int64_t keys[SUBINTERVALS], total = 0, dropped = 0;
+    const float *order[SUBINTERVALS];
+    double total = 0, dropped = 0;
     for (int i = 0; i < SUBINTERVALS; i++) {
-        int64_t energy = survey->energy[i / BANDS][i % BANDS];
-        keys[i] = energy * SUBINTERVALS + i;
-        total += energy;
+        order[i] = survey->energy + i;
+        total += survey->energy[i];
     }
-    qsort(keys, SUBINTERVALS, sizeof *keys, rising);
-    for (int k = 0; k < SUBINTERVALS; k++) {
-        int i = (int)(keys[k] % SUBINTERVALS);
-        dropped += keys[k] / SUBINTERVALS;
-        if ((double)dropped <= (1.0 - share) * (double)total)
-            survey->peak[i / BANDS][i % BANDS] = 0;
-    }
+    qsort(order, SUBINTERVALS, sizeof *order, rising);
+    for (int k = 0; k < SUBINTERVALS && (share == 0 || (dropped += *order[k]) <= (1.0 - share) * total); k++)
+        survey->worth[order[k] - survey->energy] = 0;
 }
 
-/* Returns the subinterval's class: the least that has room for its levels, or 0 if it is not worth keeping. */
-static int quantise(int16_t coefficients[SIDE][SIDE], int top, int left, float per_step, subband_block *block) {
-    float worth = -CLASS_PRICE;
-    uint32_t span = 0;
-    for (int y = top; y < top + VECTORS; y++)
-        for (int x = left; x < left + VECTORS; x++) {
-            float size = (float)abs(coefficients[y][x]) * per_step;
-            int level = (int)(size + ROUNDING), negative = coefficients[y][x] < 0;
-            level = level < 1 << SIGNED_EXPONENTS ? level : (1 << SIGNED_EXPONENTS) - 1;
-            worth += (float)level * (2 * size - (float)level) - LEVEL_PRICE * (float)(level > 0);
-            span |= (uint32_t)(level - (!negative & (level > 0)));
-            block->levels[y][x] = (int16_t)(negative ? -level : level);
-        }
-    return worth > 0 ? 1 + (int)bit_length(span) : 0;
+/* A subinterval's class is the least that has room for its levels, or 0 if it is not worth keeping. */
+static void classify(const subband_survey *survey, subband_block *block) {
+    for (int i = 0; i < SUBINTERVALS; i++) {
+        const int class = (int)bit_length((uint32_t)survey->span[i] | 1), coded = clamp(class, 0, CODED_BITS);
+        block->classes[i] = (uint8_t)(class * (survey->worth[i] > CLASS_PRICE));
+        block->dense[i] = survey->total[i] >> (class - coded) > dense_totals[coded];
+    }
 }
 
 ptrdiff_t subband_encode(plane source, int step, float energy, bool deblock, uint8_t *bytes, size_t capacity,
                          int simd) {
-    subband_stream *stream = subband_stream_new(source.width, step);
-    if (!stream)
+    const size_t blocks = (size_t)(source.width / SIDE) * (size_t)(source.height / SIDE);
+    const size_t outline_room = blocks * BLOCK_OUTLINE_BYTES, room = PREFIX_BYTES + outline_room + blocks * BLOCK_LEVEL_BYTES;
+    if (capacity < room)
+        return (ptrdiff_t)room;
+    subband_outlines *outlines = subband_outlines_new(source.width, step);
+    if (!outlines)
         return SYNTAX_NO_MEMORY;
-    const struct subband_kernels *kernels = SIMD_PICK(subband_kernels, simd);
-    const float per_step = (float)(1 << STEP_BITS) / (float)step;
-    range_encoder writer = range_encoder_start(bytes, capacity);
-    range_encode_chance(&writer, 32768, deblock);
+    uint8_t *const level_bytes = bytes + PREFIX_BYTES + outline_room;
+    syntax s = syntax_writer(bytes + PREFIX_BYTES, outline_room);
+    level_writer levels;
+    level_writer_start(&levels, level_bytes);
     subband_matrix matrix;
     subband_load_matrix(&matrix, false);
-    subband_block block;
+    syntax_even_bit(&s, deblock);
     for (int y = 0; y < source.height; y += SIDE)
         for (int x = 0; x < source.width; x += SIDE) {
-            int16_t coefficients[SIDE][SIDE];
+            subband_block block;
             subband_survey survey;
-            block.mean = kernels->analyse(&matrix, pixel_at(source, x, y), source.width, coefficients, &survey);
+            uint8_t kept[SUBINTERVALS];
+            SIMD_PICK(subband_kernels, simd)->analyse(&matrix, pixel_at(source, x, y), source.width, step, &block, &survey);
             if (energy < 1)
                 concentrate(&survey, energy);
-            for (int r1 = 0; r1 < BANDS; r1++)
-                for (int r2 = 0; r2 < BANDS; r2++) {
-                    bool faint = survey.peak[r1][r2] * per_step + ROUNDING < 1;
-                    int class = faint ? 0 : quantise(coefficients, r1 * VECTORS, r2 * VECTORS, per_step, &block);
-                    block.classes[r1][r2] = (uint8_t)class;
-                }
-            subband_write_block(stream, &writer, &block);
+            classify(&survey, &block);
+            for (int k = 0, count = subband_code_outline(outlines, &s, &block, kept); k < count; k++)
+                write_levels(&levels, &block, kept[k]);
         }
-    free(stream);
-    return (ptrdiff_t)range_encoder_finish(&writer);
+    free(outlines);
+    const size_t outline_size = range_encoder_finish(&s.writer);
+    const size_t level_size = (size_t)(levels.next - level_bytes) + (levels.pending_bits > 0);
+    for (int i = 0; i < PREFIX_BYTES; i++)
+        bytes[i] = (uint8_t)(outline_size >> 8 * i);
+    memmove(bytes + PREFIX_BYTES + outline_size, level_bytes, level_size);
+    return (ptrdiff_t)(PREFIX_BYTES + outline_size + level_size);
 }

@@ -1,7 +1,9 @@
 /* The two-sided products of equations 4 and 6, in 16 bits. */
-#include "simd/simd.h"
+#include "simd/across.h"
 #include "subband/blocks.h"
 
+#define ROUNDING 0.39f
+#define LEVEL_PRICE 0.45f /* in squared steps, for each level that is not zero */
 #define CHUNKS (SIDE / SIMD_LANES)
 
 SIMD_INLINE vi16 splat_pair(const int16_t *pair) {
@@ -26,17 +28,18 @@ SIMD_INLINE void two_rows(const int16_t *left, const int16_t *right, int pairs, 
     }
 }
 
-static void synthesise(const subband_matrix *matrix, int16_t in[SIDE][SIDE], int rows, int columns, int offset,
-                       int16_t *out, ptrdiff_t stride) {
-    int16_t halfway[SIDE * SIDE];
+/* M' X M + offset, where X is zero outside its first `rows` and `columns`. */
+static void product(const subband_matrix *matrix, const int16_t *in, int rows, int columns, int offset, int16_t *out,
+                    ptrdiff_t stride) {
+    _Alignas(64) int16_t halfway[SIDE * SIDE];
     vi32 sums[2][CHUNKS];
     for (int y = 0; y < rows; y += 2) {
-        two_rows((const int16_t *)in + y * SIDE, (const int16_t *)matrix->row_pairs, columns / 2, sums);
+        two_rows(in + y * SIDE, matrix->row_pairs, columns / 2, sums);
         for (int c = 0; c < CHUNKS; c++)
             store_i16(halfway + y * SIDE + 2 * c * SIMD_LANES, pair_i32(sums[0][c], sums[1][c]));
     }
     for (int y = 0; y < SIDE; y += 2) {
-        two_rows((const int16_t *)matrix->columns + y * SIDE, halfway, rows / 2, sums);
+        two_rows(matrix->columns + y * SIDE, halfway, rows / 2, sums);
         for (int c = 0; c < CHUNKS; c++) {
             narrow_i16(out + y * stride + c * SIMD_LANES, sums[0][c] + offset);
             narrow_i16(out + (y + 1) * stride + c * SIMD_LANES, sums[1][c] + offset);
@@ -44,46 +47,68 @@ static void synthesise(const subband_matrix *matrix, int16_t in[SIDE][SIDE], int
     }
 }
 
-static void survey_band(int16_t rows[VECTORS][SIDE], int32_t energy[BANDS], int16_t peak[BANDS]) {
-    int32_t energies[SIDE], peaks[SIDE];
-    for (int x = 0; x < SIDE; x += SIMD_LANES) {
-        vi32 sum = {0}, most = {0};
-        for (int y = 0; y < VECTORS; y++) {
-            vi32 size = abs_i32(widen_i16(&rows[y][x]));
-            sum += madd_i16((vi16)size, (vi16)size);
-            most = max_i32(most, size);
-        }
-        store_i32(energies + x, sum);
-        store_i32(peaks + x, most);
+static void synthesise(const subband_matrix *matrix, const subband_block *block, int rows, int columns, int step,
+                       int16_t *pixels, ptrdiff_t stride) {
+    _Alignas(64) int16_t coefficients[SIDE * SIDE];
+    for (int i = 0; i < rows * SIDE; i += SIMD_LANES) {
+        const vi32 level = widen_u16(block->levels + i), negative = (level & 1) - 1;
+        const vi32 size = (((level + 1) >> 1) * step + (1 << (STEP_BITS - 1))) >> STEP_BITS;
+        narrow_i16(coefficients + i, (size ^ negative) - negative);
     }
-    for (int band = 0; band < BANDS; band++) {
-        int32_t sum = 0, most = 0;
-        for (int x = band * VECTORS; x < (band + 1) * VECTORS; x++) {
-            sum += energies[x];
-            most = peaks[x] > most ? peaks[x] : most;
+    product(matrix, coefficients, rows, columns, block->mean, pixels, stride);
+}
+
+/* A subband_survey of each column of each band. */
+typedef struct {
+    float energy[BANDS * SIDE], worth[BANDS * SIDE];
+    int32_t span[BANDS * SIDE], total[BANDS * SIDE];
+} column_survey;
+
+SIMD_INLINE void quantise(const int16_t *coefficients, int step, uint16_t *levels, column_survey *columns) {
+    const float per_step = (float)(1 << STEP_BITS) / (float)step;
+    for (int at = 0; at < BANDS * SIDE; at += SIMD_LANES) {
+        vf32 energy = {0}, worth = {0};
+        vi32 span = {0}, total = {0};
+        for (int y = 0; y < VECTORS; y++) {
+            const int i = (at / SIDE * VECTORS + y) * SIDE + at % SIDE;
+            const vi32 value = widen_i16(coefficients + i);
+            const vf32 size = abs_f32(to_f32(value)) * per_step;
+            const vi32 steps = min_i32(truncate_f32(size + ROUNDING), splat_i32((1 << (TOP_CLASS - 1)) - 1));
+            const vi32 level = max_i32(steps + steps + (value > 0), splat_i32(0));
+            narrow_u16(levels + i, level);
+            energy += size * size;
+            worth += max_f32(to_f32(steps) * (size + size - to_f32(steps)) - LEVEL_PRICE, splat_f32(0));
+            span |= level;
+            total += level;
         }
-        energy[band] = sum;
-        peak[band] = (int16_t)most;
+        store_f32(columns->energy + at, energy);
+        store_f32(columns->worth + at, worth);
+        store_i32(columns->span + at, span);
+        store_i32(columns->total + at, total);
     }
 }
 
-static int analyse(const subband_matrix *matrix, const int16_t *block, ptrdiff_t stride,
-                   int16_t coefficients[SIDE][SIDE], subband_survey *survey) {
-    int16_t centred[SIDE][SIDE];
-    int sum = SIDE * SIDE / 2;
+static void analyse(const subband_matrix *matrix, const int16_t *pixels, ptrdiff_t stride, int step,
+                    subband_block *block, subband_survey *restrict survey) {
+    _Alignas(64) int16_t centred[SIDE * SIDE], coefficients[SIDE * SIDE];
+    vi32 sums = {0};
     for (int y = 0; y < SIDE; y++)
-        for (int x = 0; x < SIDE; x++)
-            sum += block[y * stride + x];
-    int mean = sum >> 10;
+        for (int x = 0; x < SIDE; x += 2 * SIMD_LANES)
+            sums += madd_i16(load_i16(pixels + y * stride + x), splat_i16(1));
+    block->mean = (sum_i32(sums) + SIDE * SIDE / 2) >> 10;
     for (int y = 0; y < SIDE; y++)
-        for (int x = 0; x < SIDE; x++)
-            centred[y][x] = (int16_t)(block[y * stride + x] - mean);
-    /* Analysis is the same product with the transposed matrix. */
-    synthesise(matrix, centred, SIDE, SIDE, 0, (int16_t *)coefficients, SIDE);
-    coefficients[0][0] = 0;
-    for (int band = 0; band < BANDS; band++)
-        survey_band(coefficients + band * VECTORS, survey->energy[band], survey->peak[band]);
-    return mean;
+        for (int x = 0; x < SIDE; x += 2 * SIMD_LANES)
+            store_i16(centred + y * SIDE + x, load_i16(pixels + y * stride + x) - (int16_t)block->mean);
+    product(matrix, centred, SIDE, SIDE, 0, coefficients, SIDE);
+    coefficients[0] = 0;
+    column_survey c;
+    quantise(coefficients, step, block->levels, &c);
+    for (int i = 0, x = 0; i < SUBINTERVALS; i++, x += VECTORS) {
+        survey->energy[i] = c.energy[x] + c.energy[x + 1] + c.energy[x + 2] + c.energy[x + 3];
+        survey->worth[i] = c.worth[x] + c.worth[x + 1] + c.worth[x + 2] + c.worth[x + 3];
+        survey->span[i] = c.span[x] | c.span[x + 1] | c.span[x + 2] | c.span[x + 3];
+        survey->total[i] = c.total[x] + c.total[x + 1] + c.total[x + 2] + c.total[x + 3];
+    }
 }
 
 const struct subband_kernels SIMD_NAME(subband_kernels) = {analyse, synthesise};
