@@ -57,7 +57,9 @@ def test_fisher_has_a_class_for_each_order_of_means_and_variances():
 def test_planted_copies_are_found_under_every_symmetry(classifier, sign):
     random = np.random.default_rng(1)
     plane = np.zeros((256, 256), np.int16)
-    shape = random.integers(-1500, 1500, (4, 4)).repeat(2, axis=0).repeat(2, axis=1) + random.integers(-900, 900, (8, 8))
+    shape = random.integers(-1500, 1500, (4, 4)).repeat(2, axis=0).repeat(2, axis=1) + random.integers(
+        -900, 900, (8, 8)
+    )
     plane[:16, :16] = reference.enlarge(shape, 1)
     for symmetry in range(8):
         plane[96:104, 16 * symmetry :][:, :8] = sign * reference.turn(shape, symmetry) // 2

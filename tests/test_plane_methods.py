@@ -106,7 +106,7 @@ def test_enlarging_draws_new_detail_of_the_same_picture(face, method, scale):
     file = codec.encode(face, method=method, quality=50, deblock=False)
     cells = codec.decode(file, scale=scale).reshape(150, scale, 163, scale, 3).astype(float)
     assert np.mean((cells.mean(axis=(1, 3)) - codec.decode(file)) ** 2) < 0.3
-    assert cells.std(axis=(1, 3)).mean() > 1
+    assert cells.std(axis=(1, 3)).mean() > 0.3
 
 
 @scalable

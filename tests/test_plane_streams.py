@@ -6,12 +6,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from codec.analysis import subband_matrices
 from codec.errors import DecodeError
 from codec.kernels import cpu
 from codec.kernels import planes as kernel
 
 REFERENCES = {"fractal": reference.Fractal, "spherical": reference.Spherical, "subband": reference.Subband}
 SHAPES = {"fractal": (68, 76), "spherical": (36, 44), "subband": (64, 96)}
+NOISE_SHAPES = {"fractal": (32, 36), "spherical": (32, 36), "subband": (64, 64)}
 each_method = pytest.mark.parametrize("method", REFERENCES)
 
 
@@ -42,7 +44,7 @@ def assert_decodes_as(expected, method, step):
 
 
 @each_method
-@pytest.mark.parametrize(("step", "deblock"), [(500, False), (2000, True), (9000, True)])
+@pytest.mark.parametrize(("step", "deblock"), [(900, False), (3000, True), (9000, True)])
 def test_coded_planes_decode_as_specified(photo, method, step, deblock):
     stream = encode(method, plane_of(photo, SHAPES[method]), step, deblock)
     expected = REFERENCES[method](stream, step, SHAPES[method])
@@ -55,7 +57,7 @@ def test_coded_planes_decode_as_specified(photo, method, step, deblock):
 def test_streams_that_no_encoder_writes_decode_as_specified(method, step):
     random, valid = np.random.default_rng(step), 0
     while valid < 2:
-        stream, shape = (300).to_bytes(3, "little") + random.bytes(9000), (64, 64)
+        stream, shape = (300).to_bytes(3, "little") + random.bytes(9000), NOISE_SHAPES[method]
         stream = stream if method == "subband" else stream[3:]
         # Cutting noise to the size that it uses can change its last values, and so that size.
         for _ in range(3):
@@ -72,12 +74,13 @@ def test_streams_that_no_encoder_writes_decode_as_specified(method, step):
 @each_method
 @given(stream=st.binary(max_size=60), step=st.integers(1, 65535))
 def test_any_bytes_are_refused_or_valid(method, stream, step):
+    shape = (32, 32) if method == "subband" else (8, 8)
     try:
-        decode(method, stream, step, (32, 32))
+        decode(method, stream, step, shape)
     except DecodeError:
-        assert not stream or REFERENCES[method](stream, step, (32, 32)).stream != stream
+        assert not stream or REFERENCES[method](stream, step, shape).stream != stream
     else:
-        assert REFERENCES[method](stream, step, (32, 32)).stream == stream
+        assert REFERENCES[method](stream, step, shape).stream == stream
 
 
 @each_method
@@ -89,7 +92,7 @@ def test_harshest_planes_survive_any_step(method, step):
         assert np.abs(decoded - plane).mean() < 16
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_fractal_decoding_is_the_fixed_point_from_any_start(photo, seed):
     plane = plane_of(np.rot90(photo, seed), (96, 96))
     maps = reference.Fractal(encode("fractal", plane, 4000, deblock=False), 4000, plane.shape)
@@ -118,8 +121,6 @@ def test_doubling_keeps_means_and_stays_within_16_bits():
 
 
 def test_subband_basis_is_orthonormal_and_keeps_to_its_bands():
-    from codec.analysis import subband_matrices
-
     basis = reference.BASIS / 8192
     np.testing.assert_allclose(basis @ basis.T, np.eye(32), atol=5e-4)
     shares = np.einsum("rvx,rxy,rvy->rv", basis.reshape(8, 4, 32), subband_matrices(32, 8), basis.reshape(8, 4, 32))

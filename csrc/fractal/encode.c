@@ -4,12 +4,16 @@
 
 /* The squared error of a decoded domain, in bit prices for each level. A map multiplies it by its contrast squared. */
 #define NOISE_BITS 4
-/* A domain with less energy than this many bits are worth belongs to no class. */
-#define WEAKEST_DOMAIN_BITS 100
 #define MATCH_UNIT (float)(1 << 2 * MATCH_DROPPED_BITS)
-/* No search is made for a leaf whose map could not save this many bits' worth of error. */
-#define NEAR_BITS 12
-#define FAR_BITS 10 /* beyond those that name the domain; the exhaustive search does without this guess */
+
+/* How hard each effort looks. Errors are in the bits that they are worth. */
+static const struct {
+    float near_bits; /* the cost from which a leaf is compared with its near domains */
+    /* The rest are for classifiers. */
+    float far_bits;     /* the cost, beyond a domain's name, from which a leaf is compared with its class */
+    float weakest_bits; /* the energy below which a domain belongs to no class */
+    int pool_shift;     /* a search takes the pool's size, shifted by this */
+} efforts[3] = {{20, 16, 200, 7}, {10, 6, 40, 5}, {8, 2, 20, 3}};
 
 typedef struct {
     fractal_models models;
@@ -71,7 +75,7 @@ static void try_near(fitting *f, const int16_t *variants) {
 }
 
 static void search_maps(fitting *f, searcher *state, int16_t *variants) {
-    const int level = f->best->level;
+    const int level = f->best->level, effort = state->options.effort - 1;
     pool *p = &state->pools[level];
     if (!p->level &&
         !pool_start(p, f->tree->source[1], level, 1 + NOISE_BITS * (float)level * f->bit_price, f->tree->simd))
@@ -82,13 +86,14 @@ static void search_maps(fitting *f, searcher *state, int16_t *variants) {
     p->kernels->vary(variants, level);
     try_near(f, variants);
     const float naming = rough_log2((float)p->count * 2 * SYMMETRIES);
-    if (level < 2 || f->cost < (naming + (state->options.classifier == CLASSIFY_NONE ? 0 : FAR_BITS)) * f->bit_price)
+    if (level < 2 ||
+        f->cost < (naming + (state->options.classifier == CLASSIFY_NONE ? 0 : efforts[effort].far_bits)) * f->bit_price)
         return;
-    if (!p->entries && !pool_classify(p, state->options.classifier, WEAKEST_DOMAIN_BITS * f->bit_price)) {
+    if (!p->entries && !pool_classify(p, state->options.classifier, efforts[effort].weakest_bits * f->bit_price)) {
         f->tree->out_of_memory = true;
         return;
     }
-    candidate far = pool_search(p, variants, p->count >> (10 - 2 * state->options.effort));
+    candidate far = pool_search(p, variants, p->count >> efforts[effort].pool_shift);
     if (far.gain > 0)
         try_map(f, far, FAR);
 }
@@ -96,6 +101,7 @@ static void search_maps(fitting *f, searcher *state, int16_t *variants) {
 static float fit(quadtree *tree, const borders *around, leaf *block) {
     const int level = block->level;
     const plane source = tree->source[0];
+    searcher *state = tree->state;
     _Alignas(64) int16_t variants[SYMMETRIES * ROOT_AREA];
     fitting f = {.tree = tree, .around = around, .best = block, .bit_price = tree->bit_price / MATCH_UNIT};
     f.energy = (float)SIMD_PICK(match_kernels, tree->simd)
@@ -103,8 +109,9 @@ static float fit(quadtree *tree, const borders *around, leaf *block) {
     syntax flat = {.mode = SYNTAX_PRICE};
     fractal_code(tree, &flat, around, block);
     f.cost = f.energy + flat.bits * f.bit_price;
-    if (f.cost > NEAR_BITS * f.bit_price && domains_along(source.width, level) && domains_along(source.height, level))
-        search_maps(&f, tree->state, variants);
+    if (f.cost > efforts[state->options.effort - 1].near_bits * f.bit_price && domains_along(source.width, level) &&
+        domains_along(source.height, level))
+        search_maps(&f, state, variants);
     float miss = (float)(*pixel_at(tree->source[level], block->x >> level, block->y >> level) - block->mean);
     return f.cost * MATCH_UNIT + miss * miss * (float)(1 << 2 * level);
 }

@@ -38,7 +38,8 @@ void spherical_code(quadtree *tree, syntax *s, const borders *around, leaf *bloc
     guess_vector(around, block->mean, vector);
     for (int axis = 0; axis < 3; axis++) {
         int context = (busy > axis / 2) + (busy > 2 + axis);
-        int miss = syntax_signed(s, &state->axes[axis][around->size - 1][around->activity][context], block->sent[1 + axis]);
+        int miss =
+            syntax_signed(s, &state->axes[axis][around->size - 1][around->activity][context], block->sent[1 + axis]);
         block->sent[1 + axis] = (int16_t)miss;
         vector[axis] = clamp(vector[axis] + miss * around->step, -AXIS_LIMIT, AXIS_LIMIT);
         busy += abs(miss);

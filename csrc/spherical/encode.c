@@ -61,7 +61,7 @@ static float *allocate_layers(layer *layers, int width) {
 ptrdiff_t spherical_encode(plane source, int step, int effort, bool deblock, uint8_t *bytes, size_t capacity,
                            int simd) {
     static const quadtree_method method = {spherical_code, spherical_paint, fit, advise, choose};
-    static const float doubts[3] = {0.001f, 0.04f, 0.6f};
+    static const float doubts[3] = {0.001f, 0.02f, 0.6f};
     encoder e = {.top = -1, .doubt = doubts[effort - 1]};
     quadtree tree = {.method = &method, .state = &e, .step = step, .simd = simd, .deblock = deblock};
     spherical_start(&e.stream, simd);

@@ -12,7 +12,7 @@
 #define VECTORS (SIDE / BANDS)
 #define TOP_CLASS 15
 #define BASIS_BITS 13
-#define STEP_BITS 5     /* a step has this many more fraction bits than a coefficient */
+#define STEP_BITS 5    /* a step has this many more fraction bits than a coefficient */
 #define PREFIX_BYTES 3 /* for the size of the outlines */
 
 /* A matrix M, laid out for both products of M' X M. */

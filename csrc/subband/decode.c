@@ -44,7 +44,8 @@ static bool read_blocks(subband_outlines *outlines, syntax *s, level_reader *lev
             }
             if (levels->position > 8 * level_size || syntax_overrun(s))
                 return false;
-            SIMD_PICK(subband_kernels, simd)->synthesise(&matrix, &block, rows, columns, step, pixel_at(out, x, y), out.width);
+            SIMD_PICK(subband_kernels, simd)
+                ->synthesise(&matrix, &block, rows, columns, step, pixel_at(out, x, y), out.width);
         }
     return range_decoder_finished(&s->reader) && (levels->position + 7) / 8 == level_size;
 }

@@ -38,7 +38,8 @@ static void classify(const subband_survey *survey, subband_block *block) {
 ptrdiff_t subband_encode(plane source, int step, float energy, bool deblock, uint8_t *bytes, size_t capacity,
                          int simd) {
     const size_t blocks = (size_t)(source.width / SIDE) * (size_t)(source.height / SIDE);
-    const size_t outline_room = blocks * BLOCK_OUTLINE_BYTES, room = PREFIX_BYTES + outline_room + blocks * BLOCK_LEVEL_BYTES;
+    const size_t outline_room = blocks * BLOCK_OUTLINE_BYTES,
+                 room = PREFIX_BYTES + outline_room + blocks * BLOCK_LEVEL_BYTES;
     if (capacity < room)
         return (ptrdiff_t)room;
     subband_outlines *outlines = subband_outlines_new(source.width, step);
@@ -56,7 +57,8 @@ ptrdiff_t subband_encode(plane source, int step, float energy, bool deblock, uin
             subband_block block;
             subband_survey survey;
             uint8_t kept[SUBINTERVALS];
-            SIMD_PICK(subband_kernels, simd)->analyse(&matrix, pixel_at(source, x, y), source.width, step, &block, &survey);
+            SIMD_PICK(subband_kernels, simd)
+                ->analyse(&matrix, pixel_at(source, x, y), source.width, step, &block, &survey);
             if (energy < 1)
                 concentrate(&survey, energy);
             classify(&survey, &block);
