@@ -1,4 +1,6 @@
 /* Decodes one plane. */
+#ifndef SIMD_TARGET_AVX512 /* see graphics.c */
+
 #define DECODING 1
 #include "graphics/coder.h"
 
@@ -17,3 +19,5 @@ static graphics_status decode_plane(range_decoder *io, const plane *p, bool mixe
 }
 
 const plane_decoder SIMD_NAME(graphics_plane_decoder) = {decode_plane};
+
+#endif

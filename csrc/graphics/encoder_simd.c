@@ -1,4 +1,6 @@
 /* Encodes one plane. */
+#ifndef SIMD_TARGET_AVX512 /* see graphics.c */
+
 #define DECODING 0
 #include "graphics/coder.h"
 
@@ -22,3 +24,5 @@ static graphics_status encode_plane(range_encoder *io, const plane *p, bool mixe
 }
 
 const plane_encoder SIMD_NAME(graphics_plane_encoder) = {encode_plane};
+
+#endif

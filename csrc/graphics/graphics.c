@@ -10,6 +10,13 @@
 SIMD_DECLARE(plane_encoder, graphics_plane_encoder);
 SIMD_DECLARE(plane_decoder, graphics_plane_decoder);
 
+/* The engine is mostly scalar, and AVX-512 would lower the clock by more than its wider scans save. */
+#if defined(__x86_64__)
+#define PICK(name, level) ((level) == SIMD_PORTABLE ? &name##_portable : &name##_avx2)
+#else
+#define PICK SIMD_PICK
+#endif
+
 enum profile { PROFILE_FLAT, PROFILE_FAST, PROFILE_MIXED };
 
 static size_t pixel_bytes(const graphics_picture *picture) { return (size_t)picture->channels * picture->sample_bytes; }
@@ -73,7 +80,7 @@ graphics_status graphics_encode(const graphics_picture *picture, int effort, int
     for (int place = plane_count(picture); status == GRAPHICS_OK && place--;) {
         if (split)
             split_plane(picture, place, p.bytes);
-        status = SIMD_PICK(graphics_plane_encoder, level)->run(&io, &p, profile == PROFILE_MIXED, effort);
+        status = PICK(graphics_plane_encoder, level)->run(&io, &p, profile == PROFILE_MIXED, effort);
     }
     if (split)
         free(p.bytes);
@@ -95,7 +102,7 @@ graphics_status graphics_decode(const uint8_t *payload, size_t size, int level, 
     bool split = plane_count(picture) > 1;
     graphics_status status = p.bytes ? GRAPHICS_OK : GRAPHICS_NO_MEMORY;
     for (int place = plane_count(picture); status == GRAPHICS_OK && place--;) {
-        status = SIMD_PICK(graphics_plane_decoder, level)->run(&io, &p, payload[0] == PROFILE_MIXED);
+        status = PICK(graphics_plane_decoder, level)->run(&io, &p, payload[0] == PROFILE_MIXED);
         if (split && status == GRAPHICS_OK)
             join_plane(picture, place, p.bytes);
     }

@@ -137,7 +137,7 @@ RANGE_INLINE int code_choice(stream *io, mixer *mix, pixel_models *m, const row_
                                       : (guess + choice - OFFERS - LEAD_REACH) & 255;
         *value = code_other_bytes(io, mix, m, at, lead, lead - guess, *value);
     }
-    *after_two = (*value != at->w) & (*value != at->n) ? *value : *after_two;
+    *after_two = ((*value != at->w) & (*value != at->n)) ? *value : *after_two;
     *after_one = *value != at->w ? *value : *after_one;
     return MARK_OFFERED + (choice >= OFFERS) + (choice == SYMBOL_OTHER);
 }

@@ -1,5 +1,7 @@
 /* Finds copies. Anchors are pixels picked by their content, so that two prints of one letter get the same ones. Each is
  * chained to earlier anchors whose surroundings hash alike. A match is grown into the rectangle that saves most. */
+#ifndef SIMD_TARGET_AVX512 /* see graphics.c */
+
 #include "graphics/search.h"
 
 #include "graphics/rows.h"
@@ -185,8 +187,8 @@ static void try_offset(copy_search *s, int x, int left, int right, int dx, int d
     ptrdiff_t stride = (ptrdiff_t)p->width * depth, back = top - plane_pixel(p, x - dx, y - dy);
     price = price * s->markup / 16;
     for (int bottom = y; right > x; bottom++) {
-        const uint8_t *here = top + (bottom - y) * stride;
-        int after = bottom < last ? same_after(here, here - back, (right - x) * depth) : 0;
+        const uint8_t *here = bottom < last ? top + (bottom - y) * stride : NULL;
+        int after = here ? same_after(here, here - back, (right - x) * depth) : 0;
         int before = after >= depth ? same_before(here, here - back, (x - left) * depth) : 0;
         s->work_left -= 1 + (before + after) / 128;
         if (after == (right - x) * depth && before == (x - left) * depth)
@@ -256,3 +258,5 @@ void SIMD_NAME(copy_search_row)(copy_search *s, int y, size_t spent, const copy_
         }
     }
 }
+
+#endif
