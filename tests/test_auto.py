@@ -16,6 +16,8 @@ from codec.decoding import decode_tile
 from codec.geometry import Box
 from codec.methods import auto
 from codec.methods.base import Settings
+from codec.methods.photographs import find_photographs
+from codec.methods.survey import survey
 from codec.picture import from_array
 
 
@@ -53,6 +55,23 @@ def test_a_photograph_in_a_screenshot_is_found_to_the_pixel(screen):
     data = codec.encode(screen)
     assert len(data) < 0.97 * min(single_sizes(screen))
     assert np.array_equal(codec.decode(data), screen)
+
+
+def test_by_default_only_small_photographs_on_a_screen_get_the_slow_predictor(text, photo):
+    pixels = np.tile(text, (2, 2, 1))
+    smooth = np.asarray(Image.fromarray(photo[50:200, 150:300]).resize((300, 300)))
+    pixels[50:170, 50:170], pixels[300:600, 700:1000] = smooth[90:210, 90:210], smooth
+    found = survey(pixels, 0)
+    efforts = {
+        effort: [insert.settings.effort for insert in find_photographs(pixels, found, Settings(effort=effort))]
+        for effort in (2, 3)
+    }
+    assert efforts == {2: [2, 1], 3: [3, 3]}
+
+
+def test_a_single_row_gets_the_better_method():
+    signal = np.random.default_rng(0).integers(0, 3, (1, 5000)).cumsum(1).astype(np.uint16)
+    assert len(codec.encode(signal)) == min(single_sizes(signal))
 
 
 def test_a_photograph_of_few_colours_is_a_graphic(photo):

@@ -13,12 +13,12 @@ from codec.kernels import graphics
 
 @pytest.fixture(scope="module")
 def pictures(photo):
-    screen = page(150, 70)
-    screen[40:64, 100:124] = photo[100:124, 200:224]
-    corner = screen[30:66, 80:130]
+    screen = page(110, 52)
+    screen[34:48, 80:94] = photo[100:114, 200:214]
+    corner = screen[26:42, 68:88]
     return {
         "rgb": screen,
-        "grey": screen[:, :, 1:2],
+        "grey": screen[:, 40:, 1:2],
         "rgba": np.dstack([corner, corner[::-1, :, 0]]),
         "rgb16": corner.astype(np.uint16) * 250,
         "two int16": np.dstack([labels(40, 30, 9, np.int16)] * 2),

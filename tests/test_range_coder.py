@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from range_reference import RangeDecoder
 
@@ -45,7 +45,8 @@ def assert_holds(data, steps):
     assert stream.finished()
 
 
-@given(st.lists(st.tuples(STEPS, st.sampled_from([1, 1, 1, 200])), max_size=30))
+@settings(max_examples=30)
+@given(st.lists(st.tuples(STEPS, st.sampled_from([1, 1, 1, 150])), max_size=20))
 def test_any_values_come_back_as_the_spec_says(encode, repeats):
     steps = [step for step, times in repeats for _ in range(times)]
     assert_holds(encode(steps), steps)

@@ -3,13 +3,13 @@
 import numpy as np
 
 from codec.container.parts import Part, pack
-from codec.geometry import Box, Grid
+from codec.geometry import Grid
 from codec.kernels import graphics
 from codec.limits import MAX_TILE_SIDE
 from codec.methods.base import NoOptions, Samples, Settings
 from codec.methods.exact import encode_parts
 from codec.methods.lattice import snap
-from codec.methods.photographs import find_photographs
+from codec.methods.photographs import Photograph, find_photographs
 from codec.methods.survey import glance, survey
 from codec.picture import Picture
 from codec.tiling import DEFAULT_SIDE, grid_for
@@ -18,6 +18,8 @@ from codec.tiling import DEFAULT_SIDE, grid_for
 _SCREEN_PIXELS = 9_000_000
 # A graphic that takes more bits a pixel than this may be a dithered photograph, which the survey cannot tell.
 _DENSE_BITS = 2
+# The survey overrates `predictive` on a strip, where it has little above a pixel to go by.
+_FEWEST_PHOTOGRAPH_ROWS = 8
 
 
 def choose_grid(picture: Picture, method: str, settings: Settings) -> Grid:
@@ -40,7 +42,7 @@ def choose_grid(picture: Picture, method: str, settings: Settings) -> Grid:
 def encode_tile(samples: Samples, channels: range | None, settings: Settings) -> list[Part]:
     """Parts that hold these channels of a tile (None is all), within settings.max_error."""
     found = survey(_chosen(samples, channels), settings.max_error)
-    if found.is_photograph:
+    if found.is_photograph and len(samples) >= _FEWEST_PHOTOGRAPH_ROWS:
         return _as_photograph(samples, channels, settings)
     every = channels or range(samples.shape[2])
     if len(every) > graphics.MAX_CHANNELS:
@@ -48,15 +50,15 @@ def encode_tile(samples: Samples, channels: range | None, settings: Settings) ->
         return [part for group in groups for part in encode_tile(samples, group, settings)]
     # With many channels, rectangles would soon reach the limit on a tile's parts.
     is_narrow = samples.shape[2] <= graphics.MAX_CHANNELS
-    boxes = find_photographs(_chosen(samples, channels), found, settings) if is_narrow else []
+    inserts = find_photographs(_chosen(samples, channels), found, settings) if is_narrow else []
     pixels = samples.shape[0] * samples.shape[1]
     # A screen is too large to be coded several times over, and its rectangles do most of the choosing.
-    in_doubt = not found.is_graphic and pixels <= DEFAULT_SIDE**2
-    trials = [_as_graphic(samples, channels, boxes, settings)]
-    if boxes and (in_doubt or settings.effort == 3):
+    is_small = pixels <= DEFAULT_SIDE**2
+    trials = [_as_graphic(samples, channels, inserts, settings)]
+    if inserts and (is_small or settings.effort == 3):
         trials.append(_as_graphic(samples, channels, [], settings))
     is_dense = 8 * len(trials[0][0].payload) > _DENSE_BITS * pixels
-    if in_doubt or (is_dense and settings.effort > 1):
+    if (is_small and not found.is_graphic) or (is_dense and settings.effort > 1):
         trials.append(_as_photograph(samples, channels, settings))
     return min(trials, key=lambda parts: len(pack(parts)))
 
@@ -74,13 +76,13 @@ def _as_photograph(samples: Samples, channels: range | None, settings: Settings)
     return encode_parts("predictive", samples, channels, NoOptions(), settings)
 
 
-def _as_graphic(samples: Samples, channels: range | None, boxes: list[Box], settings: Settings) -> list[Part]:
-    """A graphic with flat holes at `boxes`, and photographs painted over those."""
+def _as_graphic(samples: Samples, channels: range | None, inserts: list[Photograph], settings: Settings) -> list[Part]:
+    """A graphic with flat holes, and photographs painted over those."""
     ground = snap(samples, settings.max_error) if settings.max_error else samples
-    if boxes:
+    if inserts:
         ground = np.array(ground, order="C")
-    photographs = []
-    for box in boxes:
+    over = []
+    for box, own_settings in inserts:
         ground[box.slices] = ground[box.top, max(box.left - 1, 0)]
-        photographs += [part._replace(box=box) for part in _as_photograph(samples[box.slices], channels, settings)]
-    return encode_parts("graphics", ground, channels, NoOptions(), settings) + photographs
+        over += [part._replace(box=box) for part in _as_photograph(samples[box.slices], channels, own_settings)]
+    return encode_parts("graphics", ground, channels, NoOptions(), settings) + over

@@ -1,5 +1,6 @@
 """Finds the photographs within a graphic."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,12 @@ from codec.methods.base import NoOptions, Samples, Settings, contiguous
 from codec.methods.exact import encode_parts
 from codec.methods.lattice import snap
 from codec.methods.survey import SIXTEENTHS_A_BYTE, Survey
+from codec.tiling import DEFAULT_SIDE
+
+
+class Photograph(NamedTuple):
+    box: Box
+    settings: Settings
 
 
 class _Care(NamedTuple):
@@ -25,22 +32,42 @@ class _Care(NamedTuple):
 
 # At effort 1 a tie goes to `predictive`, which is then the faster of the two on photographs.
 _CARE = {1: _Care(4, 2000, 1 << 12, 1, 0), 2: _Care(16, 250, 1 << 14, 1.06, 0.2), 3: _Care(32, 150, 1 << 16, 1.06, 0)}
+_HURRIED_CARE = _CARE[2]._replace(least_ratio=1.03, least_bits=0)
 _FEWEST_TRIAL_ROWS = 64
 # Sixteenths of a bit that a cell must save. It keeps flat areas out of rectangles.
 _CELL_TOLL = 24
+# A line of text can be half as busy as a line of a photograph.
+_BUSY_ENOUGH = 0.75
 _TAKEN = -(1 << 30)
 
 
-def find_photographs(samples: Samples, found: Survey, settings: Settings) -> list[Box]:
+def find_photographs(samples: Samples, found: Survey, settings: Settings) -> list[Photograph]:
     """Rectangles, none overlapping another, in which `predictive` beats `graphics`."""
-    busy = _busy_rectangles(samples, found, _CARE[settings.effort])
-    return [box for box in busy if _is_photographic(samples[box.slices], settings)]
+    care, allowance = _CARE[settings.effort], _unhurried_pixels(samples, found, settings)
+    photographs = []
+    for box in sorted(_busy_rectangles(samples, found, care), key=lambda box: box.width * box.height):
+        hurried = box.width * box.height > allowance
+        own = replace(settings, effort=1) if hurried else settings
+        if _is_photographic(samples[box.slices], own, _HURRIED_CARE if hurried else care):
+            photographs.append(Photograph(box, own))
+            allowance -= box.width * box.height
+    return photographs
 
 
-def _is_photographic(samples: Samples, settings: Settings) -> bool:
+def _unhurried_pixels(samples: Samples, found: Survey, settings: Settings) -> int:
+    """How many pixels of photographs get the effort asked for. The rest get effort 1.
+
+    By default a screen should decode faster than its PNG, and effort 2 of `predictive` is many times slower than
+    `graphics`. Where photographs are nearly all of the bytes, though, their size comes first.
+    """
+    pixels: int = samples.shape[0] * samples.shape[1]
+    is_screen = pixels > DEFAULT_SIDE**2 and found.graphics_saving > 0.13 * found.predictive
+    return pixels // 32 if is_screen and settings.effort == 2 else pixels
+
+
+def _is_photographic(samples: Samples, settings: Settings, care: _Care) -> bool:
     """Tries both methods on the middle, since a dense plot or a textured bar deceives the survey."""
     height, width = samples.shape[:2]
-    care = _CARE[settings.effort]
     rows = min(height, max(care.trial_pixels // width, _FEWEST_TRIAL_ROWS))
     columns = min(width, care.trial_pixels // rows)
     middle = samples[(height - rows) // 2 :, (width - columns) // 2 :][:rows, :columns]
@@ -119,7 +146,7 @@ def _fitted_edges(lines: Samples, start: int, stop: int) -> tuple[int, int]:
     def busy_lines(strip: Samples) -> int:
         """How many lines of a strip, which runs from the inside out, are like its first ones."""
         busy = (strip[:, 1::stride] != strip[:, :-1:stride]).mean(1)
-        return _best_range(busy - busy[: reach // 2].mean() / 2 + 1e-9, 0)[1]
+        return _best_range(busy - _BUSY_ENOUGH * busy[: reach // 2].mean(), 0)[1]
 
     inside_start, inside_stop = start + reach, stop - reach
     return (
