@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from matplotlib.transforms import Bbox
 
 from codec.bench.base import Series
@@ -53,7 +53,7 @@ def _logarithmic(axes: Axes, label: str) -> None:
     steps = (1,) if high > 3000 * low else (1, 2, 5) if high > 6 * low else range(1, 10)
     axes.xaxis.set_major_locator(LogLocator(subs=tuple(steps), numticks=30))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.xaxis.set_minor_locator(NullLocator())
     axes.set_xlabel(label)
     axes.set_axisbelow(True)
     axes.grid()
@@ -119,7 +119,7 @@ def _name_dots(axes: Axes, dots: Sequence[_Dot], side: int) -> None:
     for dot in {dot.series.label: dot for dot in dots}.values():
         position, words = (dot.speeds[side], dot.size), dot.series.label.replace(":", " ", 1)
         name = axes.annotate(words, position, (0, 0), textcoords="offset points", va="center", color=_colour(dot))
-        name.set(in_layout=False, fontsize=8)
+        name.set_fontsize(8)
         for place in (*_PLACES, _PLACES[0]):
             name.set(position=place, horizontalalignment="left" if place[0] > 0 else "right")
             box = name.get_window_extent()
@@ -140,6 +140,7 @@ def size_against_speed(groups: Sequence[Group], metrics: Mapping[str, Metric]) -
         for panel in panels:
             _scatter(*panel)
         figure.draw_without_rendering()
+        figure.set_layout_engine("none")  # the names are placed for this layout
         for panel in panels:
             _name_dots(*panel)
         return _svg(figure)

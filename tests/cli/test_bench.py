@@ -163,6 +163,13 @@ def test_choosing_and_shaping_pictures(bench, picture):
     assert "elapsed time on 2 threads" in found["text"]
 
 
+def test_a_terminal_gets_a_progress_bar(run, picture, monkeypatch):
+    picture("a.png")
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert "0%|" in "".join(run("bench", "a.png", "-c", "qoi").errors)
+    assert run("bench", "a.png", "-c", "qoi", "--quiet") == (0, b"", [])
+
+
 def test_the_fastest_run_counts():
     ticks = iter([0, 5, 10, 12, 20, 23])
     assert measure.fastest(lambda: "result", 3, lambda: next(ticks)) == (2, "result")

@@ -7,12 +7,15 @@ import json
 import re
 import shutil
 import subprocess
+from contextlib import chdir
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from PIL import Image
+
+from codec.cli.main import main
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 ODD_NAME = "<!--<script><img src=x onerror=document.title=1>&amp;'\"{{7}}$x$.png"
@@ -41,13 +44,15 @@ addEventListener("load", async () => {
 </script>"""
 
 
-@pytest.fixture
-def report(run, picture):
+@pytest.fixture(scope="module")
+def report(tmp_path_factory, photo):
     """The page, and the pixels of its second picture."""
-    picture(ODD_NAME)
-    pixels = picture("b.png")
-    run("bench", ODD_NAME, "b.png", "-c", "jpeg:quality=30,60,90", "-c", "webp", "-c", "png", "--report", "out.html")
-    return Path("out.html").read_text("utf-8"), pixels
+    with chdir(tmp_path_factory.mktemp("report")):
+        Image.fromarray(photo[:48, 200:264]).save(ODD_NAME)
+        Image.fromarray(pixels := photo[100:148, 200:264]).save("b.png")
+        coders = ["-c", "jpeg:quality=30,60,90", "-c", "webp", "-c", "png"]
+        assert main(["bench", ODD_NAME, "b.png", *coders, "--report", "out.html"]) == 0
+        return Path("out.html").read_text("utf-8"), pixels
 
 
 def test_the_page_refers_to_nothing_outside_and_holds_names_as_text(report):
