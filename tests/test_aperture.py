@@ -1,6 +1,7 @@
 import contextlib
 from itertools import groupby
 
+import aperture_reference
 import numpy as np
 import pytest
 from hypothesis import given
@@ -41,6 +42,22 @@ def test_fragments_become_values_and_run_lengths(plane, fragment, longest):
     lengths = [(value, len(list(run))) for value, run in groupby(samples)]
     wanted = [(value, min(longest, n - start) - 1) for value, n in lengths for start in range(0, n, longest)]
     assert list(zip(*apertures.to_runs(apertures.scan(plane, fragment), longest), strict=True)) == wanted
+
+
+@pytest.mark.parametrize(
+    ("dtype", "channels", "options"),
+    [
+        (np.uint8, 3, {}),
+        (np.uint8, 4, {"color": "ycrcb", "longest_run": 9, "fragment": 7}),
+        (np.uint16, 3, {"word_bits": 16, "longest_run": 2}),
+        (np.uint16, 1, {"word_bits": 41}),
+    ],
+)
+def test_a_decoder_written_from_the_spec_agrees(photo, dtype, channels, options):
+    pixels = np.ascontiguousarray(photo[90:109, 150:180, [0, 1, 2, 0][:channels]].astype(dtype) // 8 * 8 * 251)
+    payload = aperture.encode(pixels, aperture.Options(**options), Settings())
+    wanted = aperture_reference.decode(payload, *pixels.shape, 8 * pixels.itemsize)
+    assert np.array_equal(decoded(payload, pixels), wanted)
 
 
 def test_the_longest_run_there_is():

@@ -3,6 +3,7 @@ import io
 
 import numpy as np
 import pytest
+import zonal_reference
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -117,6 +118,30 @@ def test_runs_hold_any_zone_of_any_blocks(seed, density, largest, size):
     zone, steps, out = random.permutation(64)[:size].astype(np.uint8), np.full(64, 16, np.int32), np.zeros_like(blocks)
     zones.from_runs(*zones.to_runs(blocks, zone, steps), zone, steps, out)
     assert np.array_equal(out, blocks * np.isin(np.arange(64), zone))
+
+
+@pytest.mark.parametrize("name", transform.NAMES)
+@pytest.mark.parametrize(
+    ("channels", "options"),
+    [
+        (3, {"color": "yuv", "polylines": 6, "accuracy": 3}),
+        (3, {"color": "3fa", "decimate": True, "coder": "lzw", "chroma_zone": 9}),
+        (3, {"color": "pal", "q": 1, "coder": "rle", **EVERYTHING}),
+        (2, {"polylines": 3, "zone": 3}),
+    ],
+)
+def test_a_decoder_written_from_the_spec_agrees(photo, name, channels, options):
+    out = photo[100:139, 150:252, :channels].copy()
+    payload = zonal.Coder(out, Options(transform=name, **options), Settings()).encode_tile(Box(0, 0, 102, 39), None)
+    zonal.decode(memoryview(payload), out)
+    assert np.array_equal(zonal_reference.decode(payload, *out.shape), out)
+
+
+@pytest.mark.parametrize("name", transform.NAMES)
+def test_the_spec_says_how_extreme_coefficients_overflow(name):
+    blocks = np.random.default_rng(0).choice(np.array([-32768, -900, 0, 32767], np.int16), (3, 5, 8, 8))
+    wanted = zonal_reference.inverse(blocks.astype(int), transform.NAMES.index(name))
+    assert np.array_equal(transform.inverse(blocks, name), wanted)
 
 
 def test_decimation_trades_detail_for_size(photo):
