@@ -22,17 +22,39 @@ from codec.kernels.bits cimport (
 )
 
 
-cdef extern from *:
-    ctypedef unsigned long long uint128_t "unsigned __int128"
+cdef extern from "polyadic/divide.h" nogil:
+    uint64_t multiply_high(uint64_t a, uint64_t b)
+    uint64_t divide "divide_wide"(uint64_t high, uint64_t low, uint64_t divisor)
 
 
 cdef enum:
     GROUP = 16  # values of an array that share a base
     SMALL_BASES = 256
 
-cdef uint64_t ROOMS[SMALL_BASES]
-for _span in range(SMALL_BASES):
-    ROOMS[_span] = (2**64 - 1) // (_span + 1)
+
+# What is known of a small base.
+cdef struct Base:
+    uint64_t room  # the largest product that a digit may join in 64 bits
+    uint64_t powers[GROUP + 1]
+    uint8_t digits[65]  # how many, up to a group, have a product of at most 2**n
+
+
+cdef Base BASES[SMALL_BASES + 1]
+
+
+cdef void tabulate(Base *known, uint64_t base) noexcept:
+    cdef int count, bits
+    known.room, known.powers[0] = ~0ull // base, 1
+    for count in range(1, GROUP + 1):
+        if known.powers[count - 1] > known.room:
+            break
+        known.powers[count] = known.powers[count - 1] * base
+        for bits in range(bit_length(known.powers[count] - 1), 65):
+            known.digits[bits] = count
+
+
+for _base in range(1, SMALL_BASES + 1):
+    tabulate(&BASES[_base], _base)
 
 
 # The values of group g are lows[g] plus digits of base spans[g] + 1.
@@ -55,7 +77,7 @@ cdef struct Mark:
 
 cdef inline uint64_t room_for(uint64_t base, int word_bits) noexcept nogil:
     """The largest product that a digit of this base may join."""
-    return (ROOMS[base - 1] if base <= SMALL_BASES else ~0ull // base) >> (64 - word_bits)
+    return (BASES[base].room if base <= SMALL_BASES else ~0ull // base) >> (64 - word_bits)
 
 
 cdef inline void write_word(BitWriter *writer, Word word) noexcept nogil:
@@ -87,19 +109,27 @@ cdef inline size_t most_words(size_t count, size_t size, int word_bits) noexcept
 cdef size_t mark_words(size_t count, Ranges ranges, Mark *marks, size_t most) noexcept nogil:
     """Notes where each word starts, and the product of its bases. Returns how many there are, or 0 if over `most`."""
     cdef uint64_t base, room, product = 1
-    cdef size_t i, group, size = ranges.group_size
+    cdef size_t i, end, joining, group, size = ranges.group_size
     cdef Mark *mark = marks
     mark.place = 0
     for group in range((count + size - 1) // size):
         base = ranges.spans[group] + 1
         room = room_for(base, ranges.word_bits)
-        for i in range(group * size, min((group + 1) * size, count)):
-            if product > room:
-                mark.amount, mark, product = product, mark + 1, 1
-                if mark == marks + most:
-                    return 0
-                mark.place = i
-            product *= base
+        i, end = group * size, min((group + 1) * size, count)
+        while True:
+            if base <= SMALL_BASES:  # the product's length tells how many digits join it, to within one
+                joining = min(BASES[base].digits[max(ranges.word_bits - bit_length(product), 0)], end - i)
+                joining += (joining < end - i) & (product * BASES[base].powers[joining] <= room)
+                product, i = product * BASES[base].powers[joining], i + joining
+            else:
+                while i < end and product <= room:
+                    product, i = product * base, i + 1
+            if i == end:
+                break
+            mark.amount, mark = product, mark + 1
+            if mark == marks + most:
+                return 0
+            mark.place, product, i = i, base, i + 1
     mark.amount, mark[1].place = product, count + GROUP
     return mark + 1 - marks
 
@@ -120,18 +150,18 @@ cdef bint read_words(BitReader *reader, Mark *marks, size_t words) noexcept nogi
         value |= read(reader, max(width - 32, 0)) << 32
         if value >= product:
             return False
-        fraction = <uint64_t>(((<uint128_t>value << 64) + (product - 1)) // product)
+        fraction = divide(value, product - 1, product)
         marks[i].amount, left_over = fraction - left_over, fraction * product
     return True
 
 
 cdef inline uint64_t carry_out(
-    uint64_t fraction, uint64_t *amounts, uint16_t *values, size_t count, uint64_t base, uint16_t low
+    uint64_t fraction, const uint64_t *amounts, uint16_t *values, size_t count, uint64_t base, uint16_t low
 ) noexcept nogil:
     cdef size_t i
     for i in range(count):
         fraction += amounts[i]
-        values[i], amounts[i] = low + <uint16_t>(<uint128_t>fraction * base >> 64), 0
+        values[i] = low + <uint16_t>multiply_high(fraction, base)
         fraction *= base
     return fraction
 
@@ -144,8 +174,9 @@ cdef bint read_digits(BitReader *reader, uint16_t *values, size_t count, Ranges 
     cdef size_t words = mark_words(count, ranges, mark, most_words(count, reader.size, ranges.word_bits))
     if not (words and read_words(reader, mark, words)):
         return False
-    memset(amounts, 0, sizeof(amounts))
     for group in range((count + size - 1) // size):
+        memset(amounts, 0, sizeof(amounts) // 2)  # in halves, which compilers do not turn into a slow string store
+        memset(amounts + GROUP // 2, 0, sizeof(amounts) // 2)
         start, base = group * size, ranges.spans[group] + 1
         while mark.place < start + size:
             amounts[mark.place - start] += mark.amount
@@ -265,15 +296,17 @@ def pack_array(const uint16_t[::1] values not None, int largest=65535, int word_
     return (&buffer[0])[:finish_writing(&writer) - &buffer[0]]
 
 
-def unpack_array(const uint8_t[::1] data not None, Py_ssize_t count, int largest=65535, int word_bits=64):
-    """The `count` values that `pack_array` was given. Bad data raises ValueError."""
+def unpack_array(const uint8_t[::1] data not None, Py_ssize_t count, int largest=65535, int word_bits=64, out=None):
+    """The `count` values that `pack_array` was given, at the start of any `out`. Bad data raises ValueError."""
     check_word_bits(word_bits)
     cdef uint16_t[::1] scratch = scratch_for(count, largest)
     cdef uint8_t[::1] marks = marks_for(count, data.shape[0], word_bits)
     cdef BitReader reader = start_reading(&data[0], data.shape[0])
     cdef bint valid
-    result = np.empty(count, np.uint16)
+    result = np.empty(count, np.uint16) if out is None else out[:count]
     cdef uint16_t[::1] values = result
+    if values.shape[0] != count:
+        raise ValueError(f"out has room for {values.shape[0]} values, not {count}")
     with nogil:
         valid = read_array(&reader, &values[0], count, largest, word_bits, &scratch[0], <Mark *>&marks[0])
     if not (valid and is_finished(&reader)):

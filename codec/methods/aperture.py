@@ -72,13 +72,13 @@ def _encode_plane(plane: Plane, layout: _Layout, largest: int, word_bits: int) -
     return b"".join([*fields, sized(polyadic.pack_array(values, largest, word_bits))])
 
 
-def _decode_plane(stream: Cursor, plane: Plane, largest: int, word_bits: int) -> None:
+def _decode_plane(stream: Cursor, plane: Plane, spare: Plane, largest: int, word_bits: int) -> None:
     fragment, longest_run = stream.varint(), stream.varint()
     runs = stream.varint() if longest_run > 1 else plane.size
     if not (1 <= fragment <= plane.shape[1] and 1 <= longest_run <= LONGEST and 1 <= runs <= plane.size):
         raise DecodeError(f"a plane cannot be {runs} runs of up to {longest_run} in fragments of {fragment} columns")
     repeats = polyadic.unpack_array(stream.sized(), runs, longest_run - 1, word_bits) if longest_run > 1 else None
-    values = polyadic.unpack_array(stream.sized(), runs, largest, word_bits)
+    values = polyadic.unpack_array(stream.sized(), runs, largest, word_bits, spare.ravel())
     apertures.unscan(values if repeats is None else apertures.from_runs(values, repeats, plane.size), fragment, plane)
 
 
@@ -128,10 +128,11 @@ def decode(payload: memoryview, out: Samples) -> None:
     color, word_bits = stream.take(2)
     if color >= (1 if channels < 3 else 3 if out.dtype == np.uint8 else 2):
         raise DecodeError(f"there is no colour transform {color} for {channels} channels of {out.dtype}")
-    planes = np.empty((channels, height, width), np.uint16)
+    # The allocator keeps one large block for the next part, where it would hand several small ones back to the system.
+    planes, spares = np.empty((2, channels, height, width), np.uint16)
     try:
         for plane in planes:
-            _decode_plane(stream, plane, np.iinfo(out.dtype).max, word_bits)
+            _decode_plane(stream, plane, spares[0], np.iinfo(out.dtype).max, word_bits)
     except ValueError as error:
         raise DecodeError(f"the aperture part is damaged: {error}") from None
     stream.finish()
