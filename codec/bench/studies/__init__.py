@@ -3,12 +3,18 @@
 from collections.abc import Sequence
 
 from codec.bench.base import Pixels
-from codec.bench.studies import loading
+from codec.bench.studies import loading, papers
 from codec.bench.studies.base import Study
 from codec.bench.tables import Table
 
 STUDIES: dict[str, Study] = {
     "crops": loading.crops,
+    "aperture-classes": papers.classes,
+    "zonal-chroma": papers.chroma,
+    "zonal-recipes": papers.recipes,
+    "zonal-jpeg": papers.jpeg,
+    "zonal-lzw": papers.dictionary,
+    "papers-speed": papers.speed,
 }
 
 

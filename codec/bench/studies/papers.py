@@ -1,22 +1,21 @@
-"""Measures `zonal` and `aperture` for docs/papers.md: python tools/paper_claims.py TABLE FOLDER..."""
+"""The claims of Murzin and Semich (`zonal`) and of Barannik and Grinev (`aperture`), for docs/papers.md."""
 
-import argparse
 import io
 import statistics
 import time
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
-from pathlib import Path
 from typing import Any
 from unittest import mock
 
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image
 
-import codec
+from codec.bench.base import Pixels
+from codec.bench.metrics import psnr
+from codec.bench.studies.base import Rows, decode, encode
 from codec.kernels import color, huffman, lzw, transform
 from codec.methods import zonal
 from codec.methods.base import Settings
@@ -24,35 +23,25 @@ from codec.methods.zonal import streams
 from codec.picture import from_array
 from codec.tiling import grid_for
 
-Pixels = NDArray[np.uint8]
-Rows = Iterator[tuple[Any, ...]]
 
-encode = partial(codec.encode, threads=1)
-decode = partial(codec.decode, threads=1)
-
-
-def psnr(original: Pixels, decoded: Pixels | Image.Image) -> float:
-    return float(10 * np.log10(255**2 / np.mean((original - np.asarray(decoded, np.float32)) ** 2, dtype=float)))
-
-
-def save(image: Image.Image, kind: str, **options: Any) -> bytes:
+def _save(image: Image.Image, kind: str, **options: Any) -> bytes:
     image.save(file := io.BytesIO(), kind, **options)
     return file.getvalue()
 
 
-def load(data: bytes) -> Image.Image:
+def _load(data: bytes) -> Image.Image:
     image = Image.open(io.BytesIO(data))
     image.load()
     return image
 
 
-def race(*entries: tuple[Callable[[Any], Any], Sequence[Any]], rounds: int = 5) -> list[float]:
+def _race(*entries: tuple[Callable[[Any], Any], Sequence[Any]], rounds: int = 5) -> list[float]:
     """The seconds that each function takes over its inputs, at its best. They take turns, so noise falls on all."""
     best = np.full((len(entries[0][1]), len(entries)), np.inf)
     for item, _, (number, (work, inputs)) in product(range(len(best)), range(rounds), enumerate(entries)):
-        start = time.perf_counter()
+        start = time.process_time()
         work(inputs[item])
-        best[item, number] = min(best[item, number], time.perf_counter() - start)
+        best[item, number] = min(best[item, number], max(time.process_time() - start, 1e-9))
     return list(best.sum(axis=0))
 
 
@@ -100,12 +89,14 @@ def jpeg(pictures: list[Pixels]) -> Rows:
     """Total size over that of baseline JPEG, with at least each JPEG file's PSNR."""
     qualities = (10, 30, 75, 95)
     yield "transform", "color", *(f"JPEG {quality}" for quality in qualities)
-    peers = [[save(Image.fromarray(pixels), "JPEG", quality=quality) for pixels in pictures] for quality in qualities]
-    scores = [list(map(psnr, pictures, map(load, files))) for files in peers]
+    peers = [[_save(Image.fromarray(pixels), "JPEG", quality=quality) for pixels in pictures] for quality in qualities]
+    scores = [list(map(psnr, pictures, (np.asarray(_load(file)) for file in files))) for files in peers]
     spaces = [("dct", "3fa"), ("dct", "rgb"), ("hadamard", "rgb")]
     for name, space in [(name, "yuv") for name in transform.NAMES] + spaces:
         ours = partial(encode, method="zonal", transform=name, color=space)
-        sizes = [sum(len(ours(pixels, psnr=db)) for pixels, db in zip(pictures, row, strict=True)) for row in scores]
+        sizes = [
+            sum(len(ours(pixels, psnr=min(db, 99))) for pixels, db in zip(pictures, row, strict=True)) for row in scores
+        ]
         yield name, space, *(size / sum(map(len, files)) for size, files in zip(sizes, peers, strict=True))
 
 
@@ -119,7 +110,7 @@ def dictionary(pictures: list[Pixels]) -> Rows:
                 encode(pixels, method="zonal", coder="lzw", **options)
         strings = [call.args[0] for call in pack.call_args_list]
         ours, theirs = list(map(lzw.compress, strings)), list(map(zlib.compress, strings))
-        times = race(
+        times = _race(
             (zlib.compress, strings), (lzw.compress, strings), (zlib.decompress, theirs), (lzw.decompress, ours)
         )
         yield options, sum(map(len, ours)) / sum(map(len, theirs)), times[0] / times[1], times[2] / times[3]
@@ -135,26 +126,9 @@ def speed(pictures: list[Pixels]) -> Rows:
     ]
     images, each = list(map(Image.fromarray, pictures)), 1000 / len(pictures)
     for peer, options in runs:
-        ours, theirs = partial(encode, **options), partial(save, kind=peer)
+        ours, theirs = partial(encode, **options), partial(_save, kind=peer)
         files, peer_files = list(map(ours, pictures)), list(map(theirs, images))
-        encoding, saving = race((ours, pictures), (theirs, images), rounds=1 if peer == "PNG" else 5)
-        decoding, loading = race((decode, files), (load, peer_files))
+        encoding, saving = _race((ours, pictures), (theirs, images), rounds=1 if peer == "PNG" else 5)
+        decoding, loading = _race((decode, files), (_load, peer_files))
         ratio = sum(pixels.size for pixels in pictures) / sum(map(len, files))
         yield options, peer, ratio, encoding * each, saving / encoding, decoding * each, loading / decoding
-
-
-def main() -> None:
-    tables = {table.__name__: table for table in (classes, chroma, recipes, jpeg, dictionary, speed)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=tables)
-    parser.add_argument("folders", nargs="+", type=Path, help="of PNG or WebP pictures, which are read as RGB")
-    parser.add_argument("--every", type=int, default=1, help="take one picture in this many")
-    arguments = parser.parse_args()
-    paths = [path for folder in arguments.folders for path in sorted(folder.iterdir())]
-    paths = [path for path in paths if path.suffix in (".png", ".webp")][:: arguments.every]
-    for row in tables[arguments.table]([np.asarray(Image.open(path).convert("RGB")) for path in paths]):
-        print("|", " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row), "|")
-
-
-if __name__ == "__main__":
-    main()
