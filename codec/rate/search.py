@@ -17,8 +17,8 @@ from codec import exact, methods
 from codec.container import parts, writer
 from codec.container.parts import Part
 from codec.container.writer import CodedFrame
-from codec.methods import auto
 from codec.methods.base import LossyMethod, NoOptions
+from codec.methods.survey import glance
 from codec.picture import Picture, with_plain_colours
 from codec.rate import goals, pilot
 from codec.rate.frame import LossyFrame, Recipe
@@ -126,7 +126,7 @@ class Search:
         return guide.guess(aim)
 
     def _exact_is_plausible(self, fineness: float) -> bool:
-        if not self._mosaics or any(auto.looks_graphic(frame.picture.samples) for frame in self._frames):
+        if not self._mosaics or any(glance(frame.picture.samples).has_graphics for frame in self._frames):
             return True
         lossy_size = self._mosaic_sizes[min(self._mosaic_sizes, key=lambda tried: abs(tried - fineness))]
         return weigh(partial(exact_frames, self._mosaics, self._request)).size < _EXACT_IS_PLAUSIBLE * lossy_size
