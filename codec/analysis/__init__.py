@@ -1,5 +1,7 @@
 """Measurements of a picture that the published methods rest on."""
 
+from codec.analysis.blocks import block_partition
+from codec.analysis.blocks import block_partition
 from codec.analysis.color import three_factor
 from codec.analysis.haar_points import Keypoints, histogram_distance, keypoint_histogram, keypoints
 from codec.analysis.subbands import (
@@ -15,6 +17,7 @@ from codec.methods.color import Factors
 __all__ = [
     "Factors",
     "Keypoints",
+    "block_partition",
     "frequency_concentration",
     "histogram_distance",
     "information_classes",

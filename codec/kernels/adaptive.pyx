@@ -33,11 +33,11 @@ cdef extern from "adaptive/adaptive.h" nogil:
         float level[4]
         float error_bits[4]
         adaptive_masking masking[2]
-        float x[32]
 
     ctypedef struct adaptive_trace:
         int32_t *rows
         size_t count, capacity
+        bint has_symbols
 
     void adaptive_start()
     adaptive_status adaptive_decode(int level, const uint8_t *payload, size_t size, adaptive_pixels out, int reduction)
@@ -60,12 +60,12 @@ cdef adaptive_pixels _pixels(samples, const uint8_t *first, int height, int widt
     return adaptive_pixels(<void *>first, width, height, samples.shape[2], samples.itemsize)
 
 
-def encode(samples, bytes header not None, goal, int32_t[:, ::1] trace=None):
+def encode(samples, bytes header not None, goal, int32_t[:, ::1] trace=None, bint with_symbols=True):
     """The payload for C-contiguous samples. `goal` has the fields of adaptive_goal; `trace` takes what fits."""
     cdef const uint8_t[:, :, ::1] view = samples.view("u1")
     cdef adaptive_pixels pixels = _pixels(samples, &view[0, 0, 0], samples.shape[0], samples.shape[1])
     cdef adaptive_goal asked = goal
-    cdef adaptive_trace notes = adaptive_trace(NULL, 0, 0)
+    cdef adaptive_trace notes = adaptive_trace(NULL, 0, 0, False)
     cdef const uint8_t *head = header
     cdef uint8_t *payload = NULL
     cdef size_t size = 0, head_size = len(header)
@@ -73,7 +73,7 @@ def encode(samples, bytes header not None, goal, int32_t[:, ::1] trace=None):
     if trace is not None:
         if trace.shape[1] != ADAPTIVE_TRACE_WIDTH:
             raise ValueError(f"trace must have {TRACE_WIDTH} columns")
-        notes = adaptive_trace(&trace[0, 0], 0, trace.shape[0])
+        notes = adaptive_trace(&trace[0, 0], 0, trace.shape[0], with_symbols)
     with nogil:
         status = adaptive_encode(
             simd_level(), pixels, head, head_size, &asked, &notes if notes.rows else NULL, &payload, &size

@@ -31,19 +31,24 @@ typedef struct {
 
 /* What the encoder is asked for, beyond what the header says. */
 typedef struct {
-    int effort;
+    int effort;                                                /* from 1 to 3 */
     float to_planes[ADAPTIVE_MAX_PLANES][ADAPTIVE_MAX_PLANES]; /* the inverse of the header's matrix */
     float level[ADAPTIVE_MAX_PLANES];                          /* one unit of each plane, in 8-bit levels */
     float error_bits[ADAPTIVE_MAX_PLANES];                     /* the bits that an error of one step is worth */
     adaptive_masking masking[2];                               /* for the first plane, and for the rest */
-    float x[32];
+
 } adaptive_goal;
 
-/* Where the encoder reports what it coded, for tools/adaptive to learn from. */
-#define ADAPTIVE_TRACE_WIDTH 20
+/* Where the encoder reports what it coded, in rows that start with one of these numbers:
+ *   0  a symbol: context, value
+ *   1  a flag: context, value
+ *   2  a level: class of diagonal, steps, quantiser, and the inputs of its scale
+ *   3  a block: layer, mode, x, y, width, height, and the restoration network's step and density */
+#define ADAPTIVE_TRACE_WIDTH 15
 typedef struct {
     int32_t *rows;
     size_t count, capacity;
+    int has_symbols; /* otherwise it is told only of blocks */
 } adaptive_trace;
 
 /* Fills the tables that all tiles share. Call it once, before the rest. */

@@ -2,6 +2,14 @@
  * estimate, quantises the best few, and writes the cheapest. */
 #include "adaptive/encoder.h"
 
+/* Estimates run low where bits are few, so side information counts for less beside them. */
+static const float side_share = 0.8f;
+
+/* In estimated bits: what levels must cost for other transforms to be tried, and how far behind the best an angle may
+ * be for its neighbours to be. */
+enum { TRANSFORM_STAKE = 4, TURN_MARGIN = 4 };
+enum { TYPICAL_BITS = 60 }; /* stands in for the estimate of an attempt that has no rival */
+
 /* One plane of a block, and the best attempts at it so far, cheapest first. */
 typedef struct {
     encoder *enc;
@@ -60,32 +68,33 @@ static void enter(contest *c) {
     attempt *way = spare(c);
     subtract(&enc->residual, plane_at(&enc->source, c->plane, b.x, b.y), enc->source.stride, &way->prediction, b);
     forward_transform(&way->spectrum, &enc->residual, b, way->transform);
-    way->unreached = unreached_energy(&enc->residual, &way->spectrum, b);
-    way->bits =
-        X(15) * way->side_bits + estimate_bits(enc, &way->spectrum, way->unreached, &c->subject->scales[c->plane], b);
-    way->bits += X(15) * transform_bits(c, way);
+    bool is_contested = enc->diligence->modes[c->plane > 0] > 1 || enc->diligence->shortlist;
+    way->unreached = !is_contested ? 0 : unreached_energy(&enc->residual, &way->spectrum, b);
+    way->bits = !is_contested ? TYPICAL_BITS
+                              : side_share * (way->side_bits + transform_bits(c, way)) +
+                                    estimate_bits(&way->spectrum, way->unreached, &c->subject->scales[c->plane], b);
+
     int rank = c->count;
     for (; rank > 0 && way->bits < c->ranked[rank - 1]->bits; rank--)
         c->ranked[rank] = c->ranked[rank - 1];
     c->ranked[rank] = way;
-    c->count = least(c->count + 1, enc->effort.shortlist);
+    c->count = least(c->count + 1, greatest(enc->diligence->shortlist, 1));
 }
 
 /* Tries the other transforms with the leading predictions. */
-static void enter_transforms(contest *c, int leaders) {
-    encoder *enc = c->enc;
+static void enter_transforms(contest *c) {
     block b = c->subject->b;
-    if (!c->enc->effort.tries_transforms || !has_transforms(b) || c->ranked[0]->bits < c->ranked[0]->side_bits + X(16))
+    int leaders = least(c->enc->diligence->transforms[c->plane > 0], c->count);
+    if (!leaders || !has_transforms(b) || c->ranked[0]->bits < c->ranked[0]->side_bits + TRANSFORM_STAKE)
         return;
     attempt *leading[SHORTLIST];
-    leaders = least(leaders, c->count);
     memcpy(leading, c->ranked, sizeof leading);
     for (int i = 0; i < leaders; i++) {
         /* A leader that drops off the list is overwritten by the next attempt, which has the same prediction. */
         const attempt *from = leading[i];
-        if (from->transform != usual_transform(c->enc, b))
+        if (from->transform != 0)
             continue;
-        for (int change = 1, first = from->transform; change < TRANSFORMS; change++) {
+        for (int transform = 1; transform < TRANSFORMS; transform++) {
             attempt *way = spare(c);
             if (way != from) {
                 place(way->prediction.at, ROOT, &from->prediction, b);
@@ -94,7 +103,7 @@ static void enter_transforms(contest *c, int leaders) {
                 way->from_previous = from->from_previous;
                 way->side_bits = from->side_bits;
             }
-            way->transform = first ^ change;
+            way->transform = transform;
             enter(c);
         }
     }
@@ -121,12 +130,12 @@ static void try_mode(mode_search *search, int mode) {
         predict(&way->prediction, &c->subject->edges[0], c->subject->b, mode);
         way->mode = mode;
         way->from_luma = way->from_previous = 0;
-        way->transform = usual_transform(enc, c->subject->b);
+        way->transform = 0;
         way->side_bits = bits;
         enter(c);
         bits = way->bits;
     } else {
-        bits = X(15) * bits + estimate_mode(enc, c->subject, mode);
+        bits = side_share * bits + estimate_mode(enc, c->subject, mode);
     }
     if (bits < search->best_bits) {
         search->best = mode;
@@ -141,22 +150,33 @@ static void try_mode(mode_search *search, int mode) {
 static int search_modes(contest *c, const mode_guess *guess) {
     encoder *enc = c->enc;
     mode_search search = {c, guess, 0, SMOOTH, VERTICAL, __builtin_inff(), __builtin_inff()};
-    float coherence;
-    int angle = likely_angle(enc, c->subject->b, &coherence);
-    if (!enc->effort.tries_neighbours && c->near->layer == CHROMA)
+    int count = enc->diligence->modes[c->near->layer];
+    if (count == 1 && c->near->layer == CHROMA)
         return SMOOTH;
     try_mode(&search, SMOOTH);
-    if (enc->effort.tries_neighbours || coherence > X(3))
-        try_mode(&search, angle);
-    if (!enc->effort.tries_neighbours)
-        return search.best;
-    try_mode(&search, plan_of(enc, c->subject->b)->mode);
-    try_mode(&search, FLAT);
-    try_mode(&search, guess->modes[0]);
-    try_mode(&search, guess->modes[1]);
-    for (int mode = FIRST_ANGLE + 3; X(17) && mode < MODES; mode += (int)X(17))
-        try_mode(&search, mode);
-    for (int turn = 0; turn < enc->effort.turns && search.best_angle_bits < search.best_bits * 1.05f + 4; turn++) {
+    if (count == 1)
+        return SMOOTH;
+    float coherence;
+    int angle = likely_angle(enc, c->subject->b, &coherence);
+    if (count == 2 && coherence < 0.3f)
+        return SMOOTH;
+    const int likely[LIKELY_MODES - 1] = {angle,
+                                          FLAT,
+                                          guess->modes[0],
+                                          guess->modes[1],
+                                          VERTICAL,
+                                          HORIZONTAL,
+                                          turned(VERTICAL, 8),
+                                          turned(VERTICAL, -8),
+                                          turned(VERTICAL, 4),
+                                          turned(VERTICAL, -4),
+                                          turned(HORIZONTAL, 4),
+                                          turned(HORIZONTAL, -4)};
+    for (int i = 0; i < count - 1; i++)
+        try_mode(&search, likely[i]);
+    for (int turn = 0; turn < enc->diligence->turns && c->near->layer == LUMA &&
+                       search.best_angle_bits < search.best_bits + TURN_MARGIN;
+         turn++) {
         int middle = search.best_angle;
         try_mode(&search, turned(middle, 1));
         try_mode(&search, turned(middle, -1));
@@ -174,7 +194,7 @@ static void enter_leans(contest *c, const block_buffer *plain, int mode, int fro
     way->mode = mode;
     way->from_luma = from_luma;
     way->from_previous = from_previous;
-    way->transform = usual_transform(enc, b);
+    way->transform = 0;
     way->side_bits = symbol_bits(&enc->writer, luma_lean_context(c->near, c->plane), folded(from_luma));
     if (c->follows_coded)
         way->side_bits += symbol_bits(&enc->writer, previous_lean_context(c->near, c->plane), folded(from_previous));
@@ -193,9 +213,9 @@ static void search_leans(contest *c, int mode) {
         from_previous = fit_lean(&enc->residual, &enc->previous_detail, b);
     }
     enter_leans(c, &plain, mode, from_luma, from_previous);
-    if (from_luma || from_previous)
+    if (enc->diligence->leans > FITTED_LEAN && (from_luma || from_previous))
         enter_leans(c, &plain, mode, 0, 0);
-    if (!enc->effort.tries_leans)
+    if (enc->diligence->leans < NEARBY_LEANS)
         return;
     if (from_luma && from_previous)
         enter_leans(c, &plain, mode, from_luma, 0);
@@ -212,7 +232,7 @@ static void search_leans(contest *c, int mode) {
 /* A step that is off by e octaves wastes about e^2 bits on each level, which a cheaper symbol may make up for. */
 static int choose_coarseness(const contest *c, int expected, float *bits) {
     const encoder *enc = c->enc;
-    float wanted = c->subject->coarseness, best_cost = __builtin_inff(), stake = X(18) * c->ranked[0]->bits;
+    float wanted = c->subject->coarseness, best_cost = __builtin_inff(), stake = c->ranked[0]->bits / 50;
     int best = expected, nearest = (int)(wanted + 0.5f);
     for (int grade = least(expected, nearest); grade <= greatest(expected, nearest); grade++) {
         float sent = symbol_bits(&enc->writer, coarseness_context(c->near), (grade - expected) & (COARSENESSES - 1));
@@ -231,29 +251,36 @@ typedef struct {
     const attempt *way;
     const chosen_levels *levels; /* NULL if it has none */
     int coarseness;
+    float bits;
 } verdict;
 
-static verdict judge(const contest *c, const level_scan *scan, const cell *own, bool sends_coarseness) {
+static verdict judge(const contest *c, level_scan *scan, const cell *own, bool sends_coarseness) {
     encoder *enc = c->enc;
     block b = c->subject->b;
     int flag = coded_context(c->near, own, c->plane);
-    float coded_bits = 0, uncoded_bits = flag_bits(&enc->writer, flag, false), best_bits = __builtin_inff();
+    float coded_bits = 0, uncoded_bits = flag_bits(&enc->writer, flag, false);
     verdict best = {c->ranked[0], NULL,
-                    sends_coarseness ? choose_coarseness(c, own->coarseness, &coded_bits) : own->coarseness};
+                    sends_coarseness ? choose_coarseness(c, own->coarseness, &coded_bits) : own->coarseness,
+                    __builtin_inff()};
     coded_bits += flag_bits(&enc->writer, flag, true);
     step_scale scale;
     steps_between(&scale, enc, c->plane, b, (float)best.coarseness);
+    if (!enc->diligence->shortlist) {
+        round_levels(enc->chosen, scan, best.way, b, &scale);
+        best.levels = enc->chosen->diagonals ? enc->chosen : NULL;
+        return best;
+    }
     float mismatch = c->subject->scales[c->plane].per_band[8] / scale.per_band[8];
     float error_bits = enc->goal->error_bits[c->plane] * mismatch * mismatch;
-    for (int i = 0; i < c->count && c->ranked[i]->bits <= c->ranked[0]->bits * (1 + X(19)) + X(20); i++) {
+    for (int i = 0; i < c->count && c->ranked[i]->bits <= c->ranked[0]->bits * 1.03f + 2; i++) {
         const attempt *way = c->ranked[i];
         chosen_levels *levels = &enc->chosen[best.levels == enc->chosen];
-        level_costs costs = quantise(levels, enc, *scan, way, b, &scale, error_bits);
+        level_costs costs = quantise(levels, enc, scan, way, b, &scale, error_bits);
         float coded = costs.coded + coded_bits + transform_bits(c, way), uncoded = costs.uncoded + uncoded_bits;
         bool is_coded = levels->diagonals && coded < uncoded;
         float bits = way->side_bits + (is_coded ? coded : uncoded);
-        if (bits < best_bits) {
-            best_bits = bits;
+        if (bits < best.bits) {
+            best.bits = bits;
             best.way = way;
             best.levels = is_coded ? levels : NULL;
         }
@@ -261,11 +288,36 @@ static verdict judge(const contest *c, const level_scan *scan, const cell *own, 
     return best;
 }
 
-void encode_block(encoder *enc, int layer, block b) {
+static void write_plane_head(const contest *c, const verdict *chosen, const cell *own, bool sends_coarseness) {
+    writer *w = &c->enc->writer;
+    const attempt *way = chosen->way;
+    if (c->plane)
+        write_symbol(w, luma_lean_context(c->near, c->plane), folded(way->from_luma));
+    if (c->follows_coded)
+        write_symbol(w, previous_lean_context(c->near, c->plane), folded(way->from_previous));
+    write_flag(w, coded_context(c->near, own, c->plane), chosen->levels);
+    if (chosen->levels && sends_coarseness)
+        write_symbol(w, coarseness_context(c->near), (chosen->coarseness - own->coarseness) & (COARSENESSES - 1));
+    if (chosen->levels && has_transforms(c->subject->b))
+        write_symbol(w, transform_context(c->near, way->mode), way->transform);
+}
+
+static void start_subject(subject *s, const encoder *enc, int layer, block b) {
+    const tile *t = &enc->tile;
+    edge_reach reach = coded_reach(t, layer, b);
+    s->b = b;
+    s->layer = layer;
+    s->coarseness = wanted_coarseness(enc, layer, b);
+    for (int plane = 0; plane < end_plane(t, layer); plane++)
+        gather_edges(&s->edges[plane], plane_at(t, plane, b.x, b.y), t->stride, b, reach);
+    for (int plane = first_plane(layer); plane < end_plane(t, layer); plane++)
+        steps_between(&s->scales[plane], enc, plane, b, s->coarseness);
+}
+
+float encode_block(encoder *enc, int layer, block b) {
     tile *t = &enc->tile;
-    writer *w = &enc->writer;
     subject s;
-    start_subject(&s, enc, t, layer, b, coded_reach(t, layer, b));
+    start_subject(&s, enc, layer, b);
     surroundings near = look_around(t, layer, b);
     mode_guess guess = guess_mode(&near);
     contest c = {.enc = enc, .subject = &s, .near = &near};
@@ -274,7 +326,9 @@ void encode_block(encoder *enc, int layer, block b) {
                 .height_log = (uint8_t)b.height_log,
                 .mode = (uint8_t)search_modes(&c, &guess),
                 .coarseness = (uint8_t)expected_coarseness(&near)};
+    float bits = 0;
     if (layer == CHROMA) {
+        bits = mode_bits(&enc->writer, &near, &guess, own.mode);
         predict(&enc->luma_detail, &s.edges[0], b, own.mode);
         subtract(&enc->luma_detail, plane_at(t, 0, b.x, b.y), t->stride, &enc->luma_detail, b);
     }
@@ -284,36 +338,41 @@ void encode_block(encoder *enc, int layer, block b) {
             start_contest(&c, plane);
             search_leans(&c, own.mode);
         }
-        enter_transforms(&c, (int)X(21));
-        level_scan scan = start_scan(enc->sizes, &near, b, plane);
+        enter_transforms(&c);
+        level_scan scan;
+        start_scan(&scan, enc->sizes, &near, b, plane);
         verdict best = judge(&c, &scan, &own, needs_coarseness);
         const attempt *way = best.way;
-        if (plane == first_plane(layer))
-            write_mode(w, &near, &guess, own.mode = (uint8_t)way->mode);
-        if (plane)
-            write_symbol(w, luma_lean_context(&near, plane),
-                         folded(own.planes[plane - 1].from_luma = (int8_t)way->from_luma));
-        if (c.follows_coded)
-            write_symbol(w, previous_lean_context(&near, plane),
-                         folded(own.planes[plane - 1].from_previous = (int8_t)way->from_previous));
-        write_flag(w, coded_context(&near, &own, plane), c.follows_coded = best.levels);
+        bits += best.bits;
+        own.mode = (uint8_t)way->mode;
+        own.planes[place_in_layer(plane)].from_luma = (int8_t)way->from_luma;
+        own.planes[place_in_layer(plane)].from_previous = (int8_t)way->from_previous;
+        if (!enc->is_trial && plane == first_plane(layer))
+            write_mode(&enc->writer, &near, &guess, own.mode);
+        if (!enc->is_trial)
+            write_plane_head(&c, &best, &own, needs_coarseness);
+        c.follows_coded = best.levels;
         int16_t *pixels = plane_at(t, plane, b.x, b.y);
         if (!best.levels) {
             place(pixels, t->stride, &way->prediction, b);
             continue;
         }
-        if (needs_coarseness)
-            write_symbol(w, coarseness_context(&near), (best.coarseness - own.coarseness) & (COARSENESSES - 1));
         own.coarseness = (uint8_t)best.coarseness;
         needs_coarseness = false;
-        if (has_transforms(b))
-            write_symbol(w, transform_context(&near, own.mode), way->transform);
-        write_levels(enc, &scan, best.levels, &way->spectrum);
+        write_levels(enc, &scan, best.levels, &way->spectrum, b);
         summarise(&scan, b, &own, plane);
         reconstruct(pixels, t->stride, &way->prediction, &enc->levels, t->header.steps[plane][own.coarseness], b,
                     way->transform);
         if (plane && plane + 1 < t->plane_count)
             subtract(&enc->previous_detail, pixels, t->stride, &way->prediction, b);
     }
-    record_block(t, layer, b, own);
+    fill_cells(t, layer, b, &own);
+    int32_t *row =
+        enc->writer.trace && !enc->is_trial ? adaptive_note(enc->writer.trace, TRACE_BLOCK, layer, own.mode) : NULL;
+    if (row) {
+        int32_t facts[] = {
+            b.x, b.y, block_width(b), block_height(b), noise_step(&t->header, own.coarseness), own.planes[0].density};
+        memcpy(row, facts, sizeof facts);
+    }
+    return bits;
 }

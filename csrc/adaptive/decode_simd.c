@@ -5,6 +5,7 @@
 #include "adaptive/finish.h"
 #include "adaptive/reader.h"
 #include "adaptive/scales.h"
+#include "adaptive/seam.h"
 #include "adaptive/transform.h"
 
 typedef struct {
@@ -23,43 +24,66 @@ ADAPTIVE_INLINE int read_large_level(reader *r, int symbol, int scale) {
     while (read_bits(r, 1))
         if (++length > LONGEST_ESCAPE) {
             r->is_invalid = true;
-            return 0;
+            return FIRST_ESCAPED;
         }
     return FIRST_ESCAPED + (1 << length) - (1 << order) + (int)read_bits(r, length);
 }
 
-static void read_levels(decoder *dec, level_scan *scan) {
-    reader r = dec->reader; /* a copy can live in registers */
-    struct level *next = dec->levels.list;
-    int state = 0;
-    for (int d = 0; d < diagonal_count(scan); d++) {
-        ADAPTIVE_ALIGNED int32_t scales[SPECTRUM];
-        diagonal places = diagonal_at(scan, d);
-        diagonal_scales(scan, d, places, scales);
-        int16_t *sizes = size_row(scan->own, d);
-        int sum = 0;
-        for (int i = 0, v = places.first; i < places.count; i++, v++) {
-            int level = read_fixed_symbol(&r, &adaptive_shared.levels[2 * scales[i] + quantiser_of(state)]);
-            if (__builtin_expect(level >= PLAIN_LEVELS, 0))
-                level = read_large_level(&r, level, scales[i]);
-            int steps = steps_of(level, state);
-            state = next_state(state, level);
-            *next = (struct level){(uint8_t)(d - v), (uint8_t)v, steps};
-            next += level > 0;
-            sum += sizes[v] = (int16_t)least(steps, SIZE_LIMIT);
+/* What carries over from one diagonal to the next. */
+typedef struct {
+    uint32_t *next; /* in the list of levels */
+    size_t state;   /* times SYMBOLS */
+} level_cursor;
+
+/* Replaces a diagonal's scales with its sizes, and returns their sum. Apart, so that it has the registers to itself. */
+static __attribute__((noinline)) int read_diagonal(reader *r, level_cursor *cursor, int32_t *at, int count,
+                                                   uint32_t place) {
+    rans_states states = r->states;
+    uint32_t *next = cursor->next, sum = 0;
+    size_t state = cursor->state;
+    const int32_t *end = at + count;
+    do {
+        const uint16_t *model = (const uint16_t *)&adaptive_shared.levels[(uint32_t)*at] + (state & SYMBOLS);
+        size_t symbol = count_above_16((const int16_t *)model, (int16_t)next_slot(&states));
+        pass_interval(r, &states, (interval){model[2 * SYMBOLS + symbol], model[4 * SYMBOLS + symbol]});
+        uint32_t steps, size;
+        if (__builtin_expect(symbol < PLAIN_LEVELS, 1)) {
+            size = steps = adaptive_shared.moves[state + symbol][0];
+            state = adaptive_shared.moves[state + symbol][1];
+        } else {
+            int level = read_large_level(r, (int)symbol, *at);
+            steps = (uint32_t)steps_of(level, (int)state / SYMBOLS);
+            size = steps < SIZE_LIMIT ? steps : SIZE_LIMIT;
+            state = adaptive_shared.moves[state + (level & 1)][1];
         }
-        pass_diagonal(scan, d, sum);
-        if (may_end(scan, d) && read_flag(&r, &dec->models, last_context(scan, d)))
+        *at = (int32_t)size;
+        sum += size;
+        *next = steps * PLACES + place;
+        next += steps != 0;
+        place += SPECTRUM - 1;
+    } while (++at < end);
+    r->states = states;
+    *cursor = (level_cursor){next, state};
+    return (int)sum;
+}
+
+static __attribute__((noinline)) void read_levels(decoder *dec, level_scan *scan) {
+    reader *r = &dec->reader;
+    level_cursor cursor = {dec->levels.list, 0};
+    for (int d = 0; d < diagonal_count(scan); d++) {
+        diagonal places = diagonal_at(scan, d);
+        diagonal_scales(scan, places);
+        int sum = read_diagonal(r, &cursor, places.sizes, places.count, listed_level(0, d, places.first));
+        if (pass_diagonal(scan, places, sum) && read_flag(r, &dec->models.flags[last_context(scan, places)]))
             break;
     }
-    dec->levels.count = (int)(next - dec->levels.list);
-    for (struct level *level = dec->levels.list; level < next; level++)
-        level->steps *= 1 - 2 * (int)read_bits(&r, 1);
-    dec->reader = r;
+    dec->levels.count = (int)(cursor.next - dec->levels.list);
+    for (int i = 0; i < dec->levels.count; i += SIGNS_AT_ONCE)
+        dec->levels.signs[i / SIGNS_AT_ONCE] = (uint16_t)read_bits(r, least(SIGNS_AT_ONCE, dec->levels.count - i));
 }
 
 static int read_side(decoder *dec, int context, int count) {
-    return read_symbol(&dec->reader, &dec->models, context, count);
+    return read_symbol(&dec->reader, &dec->models.symbols[context], count);
 }
 
 static int read_mode(decoder *dec, const surroundings *near) {
@@ -111,8 +135,9 @@ static void decode_block(decoder *dec, int layer, block b) {
         if (from_previous)
             lean_on(prediction, prediction, &dec->previous_detail, lean_slope(from_previous), b);
 
-        level_scan scan = start_scan(dec->sizes, &near, b, plane);
-        is_coded = read_flag(&dec->reader, &dec->models, coded_context(&near, &own, plane));
+        level_scan scan;
+        start_scan(&scan, dec->sizes, &near, b, plane);
+        is_coded = read_flag(&dec->reader, &dec->models.flags[coded_context(&near, &own, plane)]);
         if (!is_coded) {
             place(pixels, t->stride, prediction, b);
             continue;
@@ -126,7 +151,8 @@ static void decode_block(decoder *dec, int layer, block b) {
         summarise(&scan, b, &own, plane);
         reconstruct(pixels, t->stride, prediction, &dec->levels, t->header.steps[plane][own.coarseness], b, transform);
     }
-    record_block(t, layer, b, own);
+    fill_cells(t, layer, b, &own);
+    t->blocks[layer][t->block_counts[layer]++] = b;
 }
 
 static void decode_tree(decoder *dec, int layer, block b) {
@@ -139,11 +165,18 @@ static void decode_tree(decoder *dec, int layer, block b) {
         decode_block(dec, layer, b);
     } else if (can_split(b, split)) {
         block parts[3];
-        for (int i = 0, count = adaptive_split(b, split, parts); i < count; i++)
+        for (int i = 0, count = split_block(b, split, parts); i < count; i++)
             decode_tree(dec, layer, parts[i]);
     } else {
         dec->reader.is_invalid = true;
     }
+}
+
+static void read_seams(decoder *dec) {
+    for (int side = 0; side < TILE_SIDES; side++)
+        for (int plane = 0; plane < dec->tile.plane_count && dec->tile.header.seams >> side & 1; plane++)
+            for (seam s = adaptive_start_seam(&dec->tile, plane, side); s.passed < s.count;)
+                adaptive_pass_knot(&s, knot_sign(&s) * unfolded(read_side(dec, knot_context(&s), KNOT_SYMBOLS)));
 }
 
 static adaptive_status decode_with(decoder *dec, const uint8_t *payload, size_t size, adaptive_pixels out,
@@ -160,6 +193,8 @@ static adaptive_status decode_with(decoder *dec, const uint8_t *payload, size_t 
         for (int x = 0; x < t->width; x += ROOT)
             for (int layer = 0; layer < t->layer_count; layer++)
                 decode_tree(dec, layer, (block){x, y, ROOT_LOG, ROOT_LOG});
+    if (!dec->reader.is_invalid)
+        read_seams(dec);
     if (dec->reader.is_invalid)
         return dec->reader.front == dec->reader.size ? ADAPTIVE_BAD_LENGTH : ADAPTIVE_BAD_SYMBOL;
     if (!is_finished(&dec->reader))
@@ -168,6 +203,8 @@ static adaptive_status decode_with(decoder *dec, const uint8_t *payload, size_t 
         reduce_planes(t, reduction);
     } else {
         smooth_edges(t);
+        if (t->header.restoration && !restore(t))
+            return ADAPTIVE_NO_MEMORY;
     }
     planes_to_samples(t, out, reduction);
     return ADAPTIVE_OK;
@@ -177,7 +214,7 @@ static adaptive_status decode(const uint8_t *payload, size_t size, adaptive_pixe
     decoder *dec = aligned_alloc(_Alignof(decoder), sizeof *dec);
     if (!dec)
         return ADAPTIVE_NO_MEMORY;
-    memset(dec, 0, sizeof *dec);
+    memset(dec, 0, offsetof(decoder, levels));
     adaptive_status status = decode_with(dec, payload, size, out, reduction);
     adaptive_close_tile(&dec->tile);
     free(dec);

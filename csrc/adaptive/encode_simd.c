@@ -3,53 +3,86 @@
 
 #include "adaptive/encoder.h"
 #include "adaptive/engine.h"
+#include "adaptive/seam.h"
 
 /* A root has a level for each pixel of each plane at most, and fewer other symbols than that. */
 enum { ROOT_SYMBOLS = 2 * ROOT * ROOT * ADAPTIVE_MAX_PLANES };
 
+static float try_tree(encoder *enc, int layer, block b, int split, float enough) {
+    float bits = area_log(b) > 2 * CELL_LOG ? symbol_bits(&enc->writer, split_context(&enc->tile, layer, b), split) : 0;
+    if (split == WHOLE)
+        return bits + encode_block(enc, layer, b);
+    block parts[3];
+    int32_t costs[SPLITS];
+    for (int i = 0, count = split_block(b, split, parts); i < count && bits < enough; i++)
+        bits += try_tree(enc, layer, parts[i], planned_splits(enc, layer, parts[i], costs), enough - bits);
+    return bits;
+}
+
+/* Where the plan is in doubt, each split is coded on trial, with the planned tree below it. */
+static int choose_split(encoder *enc, int layer, block b) {
+    int32_t costs[SPLITS];
+    int best = planned_splits(enc, layer, b, costs);
+    if (!enc->effort->doubt)
+        return best;
+    float bound = (float)costs[best] * (1 + enc->effort->doubt) + enc->effort->doubt_bits * (1 << PLAN_BITS);
+    int rivals = 0, planned = best;
+    for (int split = WHOLE; split < SPLITS; split++)
+        /* An equal cost is almost always that of the same blocks, reached in another order. */
+        rivals |= ((float)costs[split] < bound && costs[split] != costs[planned]) << split;
+    if (!rivals)
+        return best;
+    enc->is_trial = true;
+    enc->diligence = &enc->effort->trial;
+    float best_bits = __builtin_inff();
+    for (int split = WHOLE; split < SPLITS; split++)
+        if (split == planned || rivals >> split & 1) {
+            float bits = try_tree(enc, layer, b, split, best_bits);
+            fill_cells(&enc->tile, layer, b, &(cell){0});
+            if (bits < best_bits) {
+                best = split;
+                best_bits = bits;
+            }
+        }
+    enc->is_trial = false;
+    enc->diligence = &enc->effort->final;
+    return best;
+}
+
 static void encode_tree(encoder *enc, int layer, block b) {
     if (is_outside(&enc->tile, b))
         return;
-    int split = plan_of(enc, b)->split;
-    if (forced_split(&enc->tile, b) == WHOLE && area_log(b) > 2 * CELL_LOG)
-        write_symbol(&enc->writer, split_context(&enc->tile, layer, b), split);
+    int split = forced_split(&enc->tile, b);
+    if (split == WHOLE && area_log(b) > 2 * CELL_LOG)
+        write_symbol(&enc->writer, split_context(&enc->tile, layer, b), split = choose_split(enc, layer, b));
     if (split == WHOLE) {
         encode_block(enc, layer, b);
         return;
     }
     block parts[3];
-    for (int i = 0, count = adaptive_split(b, split, parts); i < count; i++)
+    for (int i = 0, count = split_block(b, split, parts); i < count; i++)
         encode_tree(enc, layer, parts[i]);
 }
 
-static uint32_t shapes_within(int least_log, int least_area_log, int most_stretch, int most_root_stretch) {
-    uint32_t shapes = 0;
-    for (int width_log = least_log; width_log <= ROOT_LOG; width_log++)
-        for (int height_log = least_log; height_log <= ROOT_LOG; height_log++) {
-            block b = {0, 0, width_log, height_log};
-            if (magnitude(width_log - height_log) <= (has_transforms(b) ? most_stretch : most_root_stretch) &&
-                area_log(b) >= least_area_log)
-                shapes |= 1u << block_shape(b);
-        }
-    return shapes;
-}
-
-static effort effort_of(const encoder *enc) {
-    int l = (int)X(22), c = (int)X(23), f = (int)X(27);
-    return (effort){.shapes = {shapes_within(l / 1000, l / 100 % 10, l / 10 % 10, l % 10 - 1),
-                               shapes_within(c / 1000, c / 100 % 10, c / 10 % 10, c % 10 - 1)},
-                    .splits = (int)X(24),
-                    .planned_angles = (int)X(25),
-                    .turns = (int)X(26),
-                    .tries_neighbours = f & 1,
-                    .tries_transforms = f & 2,
-                    .tries_leans = f & 4,
-                    .shortlist = (int)X(28)};
+static bool write_seam(encoder *enc, int plane, int side) {
+    seam s = adaptive_start_seam(&enc->tile, plane, side);
+    if (!adaptive_reserve(&enc->writer, (size_t)s.count))
+        return false;
+    const int16_t *source = plane_at(&enc->source, plane, s.x, s.y), *coded = plane_at(&enc->tile, plane, s.x, s.y);
+    while (s.passed < s.count) {
+        int error = 0, step = KNOT_SPACING * adaptive_knot_step(&s);
+        for (int i = KNOT_SPACING * s.passed; i < KNOT_SPACING * (s.passed + 1); i++)
+            error += source[i * s.along] - coded[i * s.along];
+        int level = step ? clamped((3 * error + (error < 0 ? -step : step)) / (3 * step), -KNOT_LIMIT, KNOT_LIMIT) : 0;
+        write_symbol(&enc->writer, knot_context(&s), folded(knot_sign(&s) * level));
+        adaptive_pass_knot(&s, level);
+    }
+    return true;
 }
 
 static bool encode_roots(encoder *enc, adaptive_pixels in) {
     enc->source.header = enc->tile.header;
-    if (!adaptive_open_tile(&enc->tile, in) || !adaptive_open_tile(&enc->source, in))
+    if (!adaptive_open_tile(&enc->tile, in) || !adaptive_open_planes(&enc->source, in))
         return false;
     load_source(&enc->source, in, enc->goal);
     if (!survey_tile(enc))
@@ -62,10 +95,14 @@ static bool encode_roots(encoder *enc, adaptive_pixels in) {
             survey_root(enc, x, y);
             for (int layer = 0; layer < enc->tile.layer_count; layer++) {
                 block root = {x, y, ROOT_LOG, ROOT_LOG};
-                plan_tree(enc, layer, root);
+                plan_root(enc, layer, root);
                 encode_tree(enc, layer, root);
             }
         }
+    for (int side = 0; side < TILE_SIDES; side++)
+        for (int plane = 0; plane < enc->tile.plane_count && enc->tile.header.seams >> side & 1; plane++)
+            if (!write_seam(enc, plane, side))
+                return false;
     return true;
 }
 
@@ -76,8 +113,10 @@ static adaptive_status encode(adaptive_pixels in, const uint8_t *header, size_t 
         return ADAPTIVE_NO_MEMORY;
     memset(enc, 0, offsetof(encoder, sums));
     enc->goal = goal;
-    enc->effort = effort_of(enc);
-    enc->writer.models = adaptive_shared.fresh;
+    enc->effort = &adaptive_efforts[clamped(goal->effort, 1, EFFORTS) - 1];
+    enc->diligence = &enc->effort->final;
+    enc->models = adaptive_shared.fresh;
+    enc->writer.models = &enc->models;
     enc->writer.trace = trace;
     adaptive_status status = ADAPTIVE_NO_MEMORY;
     if (adaptive_read_header(&enc->tile.header, header, header_size, in) != header_size)

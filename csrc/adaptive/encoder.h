@@ -2,12 +2,11 @@
 #ifndef TRIAD_ADAPTIVE_ENCODER_H
 #define TRIAD_ADAPTIVE_ENCODER_H
 
+#include "adaptive/efforts.h"
 #include "adaptive/scales.h"
 #include "adaptive/transform.h"
 #include "adaptive/writer.h"
 #include "simd/across.h"
-
-#define X(i) (enc->goal->x[i])
 
 #define load_source SIMD_NAME(adaptive_load_source)
 #define survey_tile SIMD_NAME(adaptive_survey_tile)
@@ -20,39 +19,42 @@
 #define unreached_energy SIMD_NAME(adaptive_unreached_energy)
 #define fit_lean SIMD_NAME(adaptive_fit_lean)
 #define estimate_mode SIMD_NAME(adaptive_estimate_mode)
-#define plan_tree SIMD_NAME(adaptive_plan_tree)
+#define plan_root SIMD_NAME(adaptive_plan_root)
+#define planned_splits SIMD_NAME(adaptive_planned_splits)
+#define round_levels SIMD_NAME(adaptive_round_levels)
+
 #define quantise SIMD_NAME(adaptive_quantise)
 #define write_levels SIMD_NAME(adaptive_write_levels)
 #define encode_block SIMD_NAME(adaptive_encode_block)
 
-enum { ROOT_CELLS = ROOT / CELL, SHORTLIST = 6 };
+enum { ROOT_CELLS = ROOT / CELL, WEIGHT_ONE = 1 << 20, PLAN_BITS = 8, UNREACHED_BAND = 12 };
+
+typedef float four_f32 __attribute__((vector_size(16)));
+typedef int32_t four_i32 __attribute__((vector_size(16)));
+
+/* A size of x steps is estimated to cost LOG_BITS log2(1 + KEENNESS x^2) bits, its error included. */
+#define KEENNESS 3.5f
+#define LOG_BITS 0.6f
+
 enum measure { LUMA_WEIGHT, CHROMA_WEIGHT, ACROSS_SQUARED, DOWN_SQUARED, ACROSS_DOWN, MEASURES };
 
-/* How hard an effort looks. */
-typedef struct {
-    uint32_t shapes[LAYERS]; /* bit block_shape() is set for those that are tried */
-    int splits;              /* the first so many kinds are tried */
-    float split_margin;      /* how much worse than the best a split may look, and still be followed */
-    int planned_angles, turns;
-    bool tries_neighbours, tries_transforms, tries_leans;
-    int shortlist;
-} effort;
-
 /* For each band, what turns an amplitude of a spectrum into steps. */
-typedef struct {
+typedef union {
     ADAPTIVE_ALIGNED float per_band[BANDS];
+    int32_t bits[BANDS];
 } step_scale;
 
+/* Estimates in 2^-PLAN_BITS of LOG_BITS, at [shape][x / CELL][y / CELL] in the root. The spare shape is for loads that
+ * run on. */
 typedef struct {
-    float whole_bits, best_bits;
-    uint32_t whole_stamp, best_stamp; /* the plan for which each is known */
-    uint8_t mode, split;
-} plan_node;
+    ADAPTIVE_ALIGNED int32_t whole[SIDES * SIDES + 1][ROOT_CELLS][ROOT_CELLS];
+    int32_t best[SIDES * SIDES + 1][ROOT_CELLS][ROOT_CELLS];
+} root_plan;
 
 /* The sizes of a plane's levels in steps, in coding order. */
 typedef struct {
     int diagonals;
-    int32_t steps[SPECTRUM * SPECTRUM];
+    int32_t steps[PLACES + SIMD_LANES];
 } chosen_levels;
 
 /* One way to predict and transform a plane of a block. */
@@ -66,17 +68,20 @@ typedef struct {
 
 typedef struct {
     const adaptive_goal *goal;
-    effort effort;
+    const effort *effort;
+    const diligence *diligence;
+    bool is_trial; /* blocks are then rebuilt and priced, but not written */
     tile source, tile;
     writer writer;
     int32_t *measures[MEASURES]; /* for each cell of the tile */
     ptrdiff_t measure_stride;
-    uint32_t stamp;
+    int weight_power; /* in 1/256: the squares of the header's steps fall as a block's weight to this power */
     level_sizes sizes[1 + ADAPTIVE_MAX_PLANES];
-    plan_node plan[SIDES * SIDES][ROOT_CELLS][ROOT_CELLS];
+    root_plan plan;
     /* The rest is written before it is read. */
     int64_t sums[ROOT_CELLS + 1][ROOT_CELLS + 1][MEASURES]; /* of the cells above and to the left, in this root */
     step_scale scales[ADAPTIVE_MAX_PLANES][COARSENESSES];
+    side_models models;
     attempt attempts[SHORTLIST + 1];
     block_buffer residual, luma_detail, previous_detail;
     chosen_levels chosen[2];
@@ -88,13 +93,19 @@ typedef struct {
     block b;
     int layer;
     float coarseness;
-    const tile *known; /* where its edges and its luma come from */
+
     block_edges edges[ADAPTIVE_MAX_PLANES];
     step_scale scales[ADAPTIVE_MAX_PLANES];
 } subject;
 
-ADAPTIVE_INLINE plan_node *plan_of(encoder *enc, block b) {
-    return &enc->plan[block_shape(b)][b.y % ROOT / CELL][b.x % ROOT / CELL];
+/* The distance between the places where the plan has a block with this side. A middle third is off by half a side. */
+ADAPTIVE_INLINE int placing(const encoder *enc, int layer, int side_log) {
+    return 1 << (side_log - (enc->effort->thirds[layer] && side_log > CELL_LOG));
+}
+
+ADAPTIVE_INLINE int64_t sum_of_cells(const encoder *enc, int measure, int x, int y, int width, int height) {
+    return enc->sums[y + height][x + width][measure] - enc->sums[y + height][x][measure] -
+           enc->sums[y][x + width][measure] + enc->sums[y][x][measure];
 }
 
 /* source_simd.c */
@@ -110,49 +121,38 @@ int likely_angle(const encoder *enc, block b, float *coherence);
 void tabulate_steps(encoder *enc);
 void steps_between(step_scale *out, const encoder *enc, int plane, block b, float coarseness);
 float unreached_energy(const block_buffer *residual, const spectrum *reached, block b);
-float estimate_bits(const encoder *enc, const spectrum *amplitudes, float unreached, const step_scale *scale, block b);
+float estimate_bits(const spectrum *amplitudes, float unreached, const step_scale *scale, block b);
 int fit_lean(const block_buffer *residual, const block_buffer *guide, block b);
 float estimate_mode(encoder *enc, const subject *s, int mode);
 
-ADAPTIVE_INLINE void start_subject(subject *s, const encoder *enc, const tile *known, int layer, block b,
-                                   edge_reach reach) {
-    s->b = b;
-    s->layer = layer;
-    s->known = known;
-    s->coarseness = wanted_coarseness(enc, layer, b);
-    for (int plane = 0; plane < end_plane(known, layer); plane++)
-        gather_edges(&s->edges[plane], plane_at(known, plane, b.x, b.y), known->stride, b, reach);
-    for (int plane = first_plane(layer); plane < end_plane(known, layer); plane++)
-        steps_between(&s->scales[plane], enc, plane, b, s->coarseness);
-}
-
-/* The transform that is best most often. */
-ADAPTIVE_INLINE int usual_transform(const encoder *enc, block b) {
-    return has_transforms(b) ? (b.width_log <= X(0)) * SINE_ACROSS | (b.height_log <= X(0)) * SINE_DOWN : 0;
+/* The entries for the bands of some squared frequencies: a float's exponent is the band, modulo 16. */
+ADAPTIVE_INLINE vf32 scale_of_band(const step_scale *scale, vf32 squares) {
+    return (vf32)lookup16_i32(scale->bits, (vi32)squares >> 23);
 }
 
 /* The steps' scale at a vector of places in row v of a spectrum. */
 ADAPTIVE_INLINE vf32 scale_at(const step_scale *scale, block b, int u, int v) {
     vf32 across = to_f32((2 * (lane_numbers() + u) + 1) << (ROOT_LOG - b.width_log));
     int down = (2 * v + 1) << (ROOT_LOG - b.height_log);
-    vi32 band = (vi32)(across * across + (float)(down * down)) >> 23;
-    int32_t bits[BANDS];
-    memcpy(bits, scale->per_band, sizeof bits);
-    return (vf32)lookup16_i32(bits, band);
+    return scale_of_band(scale, across * across + (float)(down * down));
 }
 
 /* plan_simd.c */
-void plan_tree(encoder *enc, int layer, block root);
+void plan_root(encoder *enc, int layer, block root);
+int planned_splits(const encoder *enc, int layer, block b, int32_t costs[SPLITS]); /* returns the cheapest */
 
 /* quantise_simd.c */
 typedef struct {
     float coded, uncoded;
 } level_costs;
-level_costs quantise(chosen_levels *out, const encoder *enc, level_scan scan, const attempt *way, block b,
+level_costs quantise(chosen_levels *out, const encoder *enc, level_scan *scan, const attempt *way, block b,
                      const step_scale *scale, float error_bits);
-void write_levels(encoder *enc, level_scan *scan, const chosen_levels *chosen, const spectrum *amplitudes);
+void round_levels(chosen_levels *out, level_scan *scan, const attempt *way, block b, const step_scale *scale);
+
+/* levels_simd.c: this also lists the levels in enc->levels, and a trial does only that. */
+void write_levels(encoder *enc, level_scan *scan, const chosen_levels *chosen, const spectrum *amplitudes, block b);
 
 /* block_simd.c */
-void encode_block(encoder *enc, int layer, block b);
+float encode_block(encoder *enc, int layer, block b); /* returns its bits, error included */
 
 #endif

@@ -2,14 +2,15 @@
  * on the width of the vectors. */
 #include "adaptive/encoder.h"
 
-enum { LOG_BITS = 11, LAST_BAND = 13 };
+enum { FRACTION_BITS = 11 };
 
 void tabulate_steps(encoder *enc) {
+    enc->weight_power = 16 * (enc->tile.header.steps[0][1][9] - enc->tile.header.steps[0][0][9]);
     for (int plane = 0; plane < enc->tile.plane_count; plane++)
         for (int coarseness = 0; coarseness < COARSENESSES; coarseness++)
             for (int band = 0; band < BANDS; band++) {
                 int step_log = enc->tile.header.steps[plane][coarseness][band];
-                float step = (float)(adaptive_octave[step_log % STEP_OCTAVE] << step_log / STEP_OCTAVE);
+                float step = (float)step_of_log(step_log);
                 enc->scales[plane][coarseness].per_band[band] = 0.25f / step;
             }
 }
@@ -46,16 +47,16 @@ float unreached_energy(const block_buffer *residual, const spectrum *reached, bl
     return energy > 0 ? energy : 0;
 }
 
-float estimate_bits(const encoder *enc, const spectrum *amplitudes, float unreached, const step_scale *scale, block b) {
+float estimate_bits(const spectrum *amplitudes, float unreached, const step_scale *scale, block b) {
     vi32 logs = {0};
-    float keen = X(1);
+
     for (int u = 0; u < spectrum_width(b); u += SIMD_LANES)
         for (int v = 0; v < spectrum_height(b); v++) {
             vf32 steps = to_f32(load_i32(amplitudes->at[v] + u)) * scale_at(scale, b, u, v);
-            logs += ((vi32)(steps * steps * keen + 1) - (127 << 23)) >> (23 - LOG_BITS);
+            logs += ((vi32)(steps * steps * KEENNESS + 1) - (127 << 23)) >> (23 - FRACTION_BITS);
         }
-    float beyond = unreached * scale->per_band[LAST_BAND - 1] * scale->per_band[LAST_BAND - 1] * keen;
-    return X(2) * ((float)sum_i32(logs) / (1 << LOG_BITS) + beyond);
+    float beyond = unreached * scale->per_band[UNREACHED_BAND] * scale->per_band[UNREACHED_BAND] * KEENNESS;
+    return LOG_BITS * ((float)sum_i32(logs) / (1 << FRACTION_BITS) + beyond);
 }
 
 /* The lean whose slope is nearest to that of least squares. */
@@ -82,21 +83,16 @@ int fit_lean(const block_buffer *residual, const block_buffer *guide, block b) {
 
 static float estimate_residual(encoder *enc, const subject *s, int plane) {
     spectrum amplitudes;
-    forward_transform(&amplitudes, &enc->residual, s->b, usual_transform(enc, s->b));
-    return estimate_bits(enc, &amplitudes, unreached_energy(&enc->residual, &amplitudes, s->b), &s->scales[plane],
-                         s->b);
+    forward_transform(&amplitudes, &enc->residual, s->b, 0);
+    return estimate_bits(&amplitudes, unreached_energy(&enc->residual, &amplitudes, s->b), &s->scales[plane], s->b);
 }
 
-/* For all the planes of the subject's layer. */
+/* For all the planes of a block of chroma. */
 float estimate_mode(encoder *enc, const subject *s, int mode) {
     block b = s->b;
     block_buffer prediction;
     predict(&prediction, &s->edges[0], b, mode);
-    if (s->layer == LUMA) {
-        subtract(&enc->residual, plane_at(&enc->source, 0, b.x, b.y), enc->source.stride, &prediction, b);
-        return estimate_residual(enc, s, 0);
-    }
-    subtract(&enc->luma_detail, plane_at(s->known, 0, b.x, b.y), s->known->stride, &prediction, b);
+    subtract(&enc->luma_detail, plane_at(&enc->tile, 0, b.x, b.y), enc->tile.stride, &prediction, b);
     float bits = 0;
     for (int plane = 1; plane < enc->source.plane_count; plane++) {
         predict(&prediction, &s->edges[plane], b, mode);

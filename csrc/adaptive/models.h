@@ -8,14 +8,9 @@
 
 enum { SYMBOL_RATE = 7, FLAG_RATE = 7, FLAG_FLOOR = 32 };
 
-/* The rANS state stays from STATE_FLOOR up to its square, and moves by three bytes. */
+/* Two rANS states take turns. Each stays from STATE_FLOOR up to its square, and moves by three bytes. */
 #define STATE_FLOOR ((uint64_t)1 << 24)
 enum { WORD_BYTES = 3, STATE_BYTES = 6 };
-
-/* The slots of a symbol. */
-typedef struct {
-    uint16_t start, width;
-} interval;
 
 ADAPTIVE_INLINE interval symbol_interval(const symbol_odds *odds, unsigned symbol) {
     uint16_t ends[2];

@@ -1,12 +1,10 @@
-/* Turns a spectrum into levels, and writes them. */
+/* Turns a spectrum into levels. */
 #include "adaptive/encoder.h"
 #include "adaptive/trellis.h"
 
-typedef float four_f32 __attribute__((vector_size(16)));
-typedef int32_t four_i32 __attribute__((vector_size(16)));
 #define PICK(v, a, b, c, d) __builtin_shufflevector(v, v, a, b, c, d)
 
-enum { ENERGY_ONE = 1 << 12, LAST_BAND = 13 };
+enum { ENERGY_ONE = 1 << 12 };
 static const float most_steps = 1 << LONGEST_ESCAPE;
 
 /* The least cost of a path to each state. */
@@ -71,7 +69,7 @@ static void measure(measured *out, const attempt *way, const step_scale *scale, 
         }
     out->diagonals = greatest_i32(ends);
     out->small_energy = (float)sum_i32(energy) / ENERGY_ONE +
-                        way->unreached * scale->per_band[LAST_BAND - 1] * scale->per_band[LAST_BAND - 1];
+                        way->unreached * scale->per_band[UNREACHED_BAND] * scale->per_band[UNREACHED_BAND];
 }
 
 /* Follows the cheapest path back from its end. Before this, out->steps holds each place's window. */
@@ -87,12 +85,26 @@ static void retrace(chosen_levels *out, const path_step *steps, int count, path_
     }
 }
 
+/* The last diagonal must have a level. `count` is how many places there are up to its end. */
+static void drop_empty_diagonals(chosen_levels *out, const level_scan *scan, int count) {
+    while (out->diagonals) {
+        int any = 0;
+        for (int i = diagonal_at(scan, out->diagonals - 1).count; i > 0; i--) {
+            any |= out->steps[--count];
+            KEEP_LOOP;
+        }
+        if (any)
+            return;
+        out->diagonals--;
+    }
+}
+
 /* The real contexts depend on the path, so the prices use those of plainly rounded sizes. */
-level_costs quantise(chosen_levels *out, const encoder *enc, level_scan scan, const attempt *way, block b,
+level_costs quantise(chosen_levels *out, const encoder *enc, level_scan *scan, const attempt *way, block b,
                      const step_scale *scale, float error_bits) {
     measured sizes;
-    path_step steps[SPECTRUM * SPECTRUM];
-    const float worth = X(13), rounding = X(14);
+    path_step steps[PLACES];
+    const float worth = 1.3f; /* no smaller size is worth more diagonals */
     measure(&sizes, way, scale, b, worth);
     const float far = 1e30f;
     path_costs now = {{0, far, far, far}, {far, far, far, far}}, end = now;
@@ -102,32 +114,31 @@ level_costs quantise(chosen_levels *out, const encoder *enc, level_scan scan, co
     int count = 0, best_count = 0;
     out->diagonals = 0;
     for (int d = 0; d < sizes.diagonals; d++) {
-        ADAPTIVE_ALIGNED int32_t scales[SPECTRUM];
-        diagonal places = diagonal_at(&scan, d);
-        diagonal_scales(&scan, d, places, scales);
-        int16_t *rounded = size_row(scan.own, d);
+        diagonal places = diagonal_at(scan, d);
+        diagonal_scales(scan, places);
         int sum = 0;
         float energy = 0, small_energy = 0;
         for (int i = 0, v = places.first; i < places.count; i++, v++, count++) {
             float size = sizes.at[v][d - v];
             int window = (int)size & -(size >= 1.75f), lowered = greatest(window - (WINDOWS - WINDOW), 0) & -WINDOW;
             four_f32 error = size - (float)lowered - load_four(adaptive_prices.sizes[window - lowered]);
-            four_f32 costs = error * error * error_bits + load_four(adaptive_prices.bits[scales[i]][window - lowered]);
+            four_f32 costs =
+                error * error * error_bits + load_four(adaptive_prices.bits[places.sizes[i]][window - lowered]);
             now = advance(now, costs, &steps[count]);
             out->steps[count] = window;
-            sum += rounded[v] = (int16_t)(least((int)(size + 0.5f), SIZE_LIMIT) & -(size > rounding));
+            sum += places.sizes[i] = least((int)(size + 0.5f), SIZE_LIMIT) & -(size > 1);
             energy += size * size;
             small_energy += size > worth ? 0 : size * size;
         }
-        pass_diagonal(&scan, d, sum);
+        bool has_flag = pass_diagonal(scan, places, sum);
         passed += energy * error_bits;
         small += small_energy * error_bits;
         if (!sum)
             continue;
         float stop = 0, go_on = 0;
-        if (may_end(&scan, d)) {
-            stop = flag_bits(&enc->writer, last_context(&scan, d), true);
-            go_on = flag_bits(&enc->writer, last_context(&scan, d), false);
+        if (has_flag) {
+            stop = flag_bits(&enc->writer, last_context(scan, places), true);
+            go_on = flag_bits(&enc->writer, last_context(scan, places), false);
         }
         double cost = least_cost(now) + flags + stop - passed;
         if (cost < best) {
@@ -138,82 +149,37 @@ level_costs quantise(chosen_levels *out, const encoder *enc, level_scan scan, co
         }
         flags += go_on;
     }
-    clear_sizes(scan.own);
+    clear_sizes(scan->own);
     retrace(out, steps, best_count, end);
-    /* A path may end on diagonals that it left empty. */
-    while (out->diagonals) {
-        int any = 0;
-        for (int i = diagonal_at(&scan, out->diagonals - 1).count; i > 0; i--)
-            any |= out->steps[--best_count];
-        if (any)
-            break;
-        out->diagonals--;
-    }
+    drop_empty_diagonals(out, scan, best_count);
     double uncoded = passed - small + sizes.small_energy * error_bits;
     return (level_costs){out->diagonals ? (float)(uncoded + best) : far, (float)uncoded};
 }
 
-static void write_large_level(writer *w, int level, int scale) {
-    int symbol = level_symbol(level);
-    if (symbol < ESCAPE) {
-        write_bits(w, (uint32_t)(level - first_level(symbol)), extra_bits(symbol));
-        return;
+/* Rounds each size as it comes, in whichever quantiser that leads to. A level among zeros is dear, so it takes a larger
+ * size there; and the levels end where the error that they save, less their bits, is greatest. */
+void round_levels(chosen_levels *out, level_scan *scan, const attempt *way, block b, const step_scale *scale) {
+    enum { ONE = 16, UPWARDS = 12, AMONG_LEVELS = 16, AMONG_ZEROS = 26, LEVEL_COST = 560, ZERO_COST = 24 };
+    measured sizes;
+    measure(&sizes, way, scale, b, (float)AMONG_ZEROS / ONE);
+    const uint16_t *order = adaptive_shared.orders[block_shape(b)];
+    int count = 0, end = 0, gain = 0, best_gain = 0;
+    for (int d = 0; d < sizes.diagonals; d++) {
+        count += diagonal_at(scan, d).count;
+        KEEP_LOOP;
     }
-    int order = escape_order(scale), rest = level - FIRST_ESCAPED + (1 << order), length = bits_in((uint32_t)rest) - 1;
-    write_bits(w, (1u << (length - order)) - 1, length - order + 1);
-    write_bits(w, (uint32_t)(rest - (1 << length)), length);
-}
-
-static void trace_diagonal(adaptive_trace *trace, const level_scan *scan, int d, const int32_t *steps, int state) {
-    diagonal places = diagonal_at(scan, d);
-    for (int i = 0; i < places.count; i++) {
-        int32_t *row = adaptive_note(trace, TRACE_LEVEL, diagonal_class(scan, d), steps[i]);
-        if (!row)
-            return;
-        vi32 inputs[NEARBY_INPUTS];
-        nearby_inputs(scan, d, places.first + i, inputs, true);
-        row[0] = quantiser_of(state);
-        for (int input = 0; input < NEARBY_INPUTS; input++)
-            row[1 + input] = inputs[input][0];
-        shared_inputs(scan, row + 1 + NEARBY_INPUTS);
-        state = next_state(state, level_of(steps[i]));
+    for (int i = 0, state = 0, recent = 0xff; i < count; i++) {
+        int size = (int)(((const float *)sizes.at)[order[i]] * ONE), seen = least(size, 8 * ONE);
+        int level =
+            (size + UPWARDS + ONE * quantiser_of(state)) / (2 * ONE) & -(size > (recent ? AMONG_LEVELS : AMONG_ZEROS));
+        out->steps[i] = steps_of(level, state);
+        state = next_state(state, level);
+        recent = (2 * recent + (level > 0)) & 0x3f;
+        gain += ((seen * seen - LEVEL_COST + ZERO_COST) & -(level > 0)) - ZERO_COST;
+        end = gain > best_gain ? i + 1 : end;
+        best_gain = greatest(gain, best_gain);
     }
-}
-
-/* Also lists the levels in enc->levels, with the signs of their amplitudes. */
-void write_levels(encoder *enc, level_scan *scan, const chosen_levels *chosen, const spectrum *amplitudes) {
-    writer *w = &enc->writer;
-    struct level *next = enc->levels.list;
-    const int32_t *steps = chosen->steps;
-    int state = 0;
-    for (int d = 0; d < chosen->diagonals; d++) {
-        ADAPTIVE_ALIGNED int32_t scales[SPECTRUM];
-        diagonal places = diagonal_at(scan, d);
-        diagonal_scales(scan, d, places, scales);
-        if (w->trace)
-            trace_diagonal(w->trace, scan, d, steps, state);
-        int16_t *sizes = size_row(scan->own, d);
-        int sum = 0;
-        for (int i = 0, v = places.first; i < places.count; i++, v++) {
-            int size = *steps++, level = level_of(size), symbol = level;
-            if (__builtin_expect(level >= PLAIN_LEVELS, 0)) {
-                symbol = level_symbol(level);
-                write_large_level(w, level, scales[i]);
-            }
-            write_fixed_symbol(w, &adaptive_shared.levels[2 * scales[i] + quantiser_of(state)], symbol);
-            state = next_state(state, level);
-            *next = (struct level){(uint8_t)(d - v), (uint8_t)v, size};
-            next += size > 0;
-            sum += sizes[v] = (int16_t)least(size, SIZE_LIMIT);
-        }
-        pass_diagonal(scan, d, sum);
-        if (may_end(scan, d))
-            write_flag(w, last_context(scan, d), d + 1 == chosen->diagonals);
-    }
-    enc->levels.count = (int)(next - enc->levels.list);
-    for (struct level *level = enc->levels.list; level < next; level++) {
-        int is_negative = amplitudes->at[level->v][level->u] < 0;
-        write_bits(w, (uint32_t)is_negative, 1);
-        level->steps *= 1 - 2 * is_negative;
-    }
+    for (out->diagonals = count = 0; count < end; out->diagonals++)
+        count += diagonal_at(scan, out->diagonals).count;
+    drop_empty_diagonals(out, scan, count);
 }

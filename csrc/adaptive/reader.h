@@ -5,8 +5,14 @@
 #include "adaptive/models.h"
 #include "simd/across.h"
 
+/* Apart from the reader, so that a loop can keep them in registers. */
 typedef struct {
-    uint64_t state, bits;
+    uint64_t next, waiting;
+} rans_states;
+
+typedef struct {
+    rans_states states;
+    uint64_t bits;
     const uint8_t *bytes;
     size_t size, front, back; /* how many bytes were taken at each end */
     int bit_count;
@@ -25,16 +31,19 @@ ADAPTIVE_INLINE uint64_t read_word(reader *r) {
 
 ADAPTIVE_INLINE reader start_reading(const uint8_t *bytes, size_t size) {
     reader r = {.bytes = bytes, .size = size};
-    r.state = read_word(&r) << 24;
-    r.state |= read_word(&r);
-    r.is_invalid |= r.state < STATE_FLOOR;
+    r.states.next = read_word(&r) << 24;
+    r.states.next |= read_word(&r);
+    r.states.waiting = read_word(&r) << 24;
+    r.states.waiting |= read_word(&r);
+    r.is_invalid |= r.states.next < STATE_FLOOR || r.states.waiting < STATE_FLOOR;
     return r;
 }
 
 /* Whether the two ends have met exactly, with nothing left over in either. */
 ADAPTIVE_INLINE bool is_finished(const reader *r) {
     size_t back = r->back - (size_t)r->bit_count / 8;
-    return r->state == STATE_FLOOR && r->front + back == r->size && !(r->bits & ((1u << r->bit_count % 8) - 1));
+    return r->states.next == STATE_FLOOR && r->states.waiting == STATE_FLOOR && r->front + back == r->size &&
+           !(r->bits & ((1u << r->bit_count % 8) - 1));
 }
 
 /* Up to 24 bits. */
@@ -49,30 +58,27 @@ ADAPTIVE_INLINE uint32_t read_bits(reader *r, int count) {
     return value;
 }
 
-ADAPTIVE_INLINE void pass_interval(reader *r, interval slots) {
-    r->state = (r->state >> CHANCE_BITS) * slots.width + ((r->state & (CHANCE_ONE - 1)) - slots.start);
-    if (__builtin_expect(r->state < STATE_FLOOR, 0))
-        r->state = r->state << 24 | read_word(r);
-}
+ADAPTIVE_INLINE unsigned next_slot(const rans_states *states) { return states->next & (CHANCE_ONE - 1); }
 
-ADAPTIVE_INLINE int read_fixed_symbol(reader *r, const symbol_odds *odds) {
-    unsigned symbol = count_above_16(odds->tails, (int16_t)(r->state & (CHANCE_ONE - 1)));
-    pass_interval(r, symbol_interval(odds, symbol));
-    return (int)symbol;
+ADAPTIVE_INLINE void pass_interval(reader *r, rans_states *states, interval slots) {
+    uint64_t state = (states->next >> CHANCE_BITS) * slots.width + next_slot(states) - slots.start;
+    if (__builtin_expect(state < STATE_FLOOR, 0))
+        state = state << 24 | read_word(r);
+    *states = (rans_states){states->waiting, state};
 }
 
 /* A symbol from `count` on is invalid, and reads as 0. */
-ADAPTIVE_INLINE int read_symbol(reader *r, side_models *models, int context, int count) {
-    int symbol = read_fixed_symbol(r, &models->symbols[context]);
-    learn_symbol(&models->symbols[context], (unsigned)symbol);
-    r->is_invalid |= symbol >= count;
-    return symbol < count ? symbol : 0;
+ADAPTIVE_INLINE int read_symbol(reader *r, symbol_odds *odds, int count) {
+    unsigned symbol = count_above_16(odds->tails, (int16_t)next_slot(&r->states));
+    pass_interval(r, &r->states, symbol_interval(odds, symbol));
+    learn_symbol(odds, symbol);
+    r->is_invalid |= (int)symbol >= count;
+    return (int)symbol < count ? (int)symbol : 0;
 }
 
-ADAPTIVE_INLINE bool read_flag(reader *r, side_models *models, int context) {
-    uint16_t *chance = &models->flags[context];
-    bool flag = (r->state & (CHANCE_ONE - 1)) < *chance;
-    pass_interval(r, flag_interval(*chance, flag));
+ADAPTIVE_INLINE bool read_flag(reader *r, uint16_t *chance) {
+    bool flag = next_slot(&r->states) < *chance;
+    pass_interval(r, &r->states, flag_interval(*chance, flag));
     learn_flag(chance, flag);
     return flag;
 }

@@ -1,6 +1,8 @@
 /* From planes to interleaved samples, at full size or reduced. */
 #include "adaptive/finish.h"
 
+typedef uint8_t sixteen_bytes __attribute__((vector_size(16)));
+
 enum { RUN = 256 }; /* pixels converted at a time */
 
 void reduce_planes(const tile *t, int reduction) {
@@ -28,6 +30,13 @@ void reduce_planes(const tile *t, int reduction) {
 /* Each pixel becomes one 32-bit word, or two if its samples have 16 bits. */
 ADAPTIVE_INLINE void pack_run(uint32_t words[2][RUN], const tile *t, int x, int y, int count, int channels, int bytes) {
     const tile_header *header = &t->header;
+    const int shift = header->shift;
+    const int16_t *rows[ADAPTIVE_MAX_PLANES];
+    vi32 starts[ADAPTIVE_MAX_PLANES];
+    for (int i = 0; i < channels; i++) {
+        rows[i] = plane_at(t, i, x, y);
+        starts[i] = splat_i32((2 * header->offsets[i] + 1) << (shift - 1));
+    }
     vi16 weights[ADAPTIVE_MAX_PLANES][ADAPTIVE_MAX_PLANES];
     for (int channel = 0; channel < channels; channel++)
         for (int plane = 0; plane < channels; plane++)
@@ -36,12 +45,12 @@ ADAPTIVE_INLINE void pack_run(uint32_t words[2][RUN], const tile *t, int x, int 
         vi16 values[ADAPTIVE_MAX_PLANES];
         vu32 packed[2] = {0};
         for (int plane = 0; plane < channels; plane++)
-            values[plane] = (vi16)widen_i16(plane_at(t, plane, x + i, y));
+            values[plane] = (vi16)widen_i16(rows[plane] + i);
         for (int channel = 0; channel < channels; channel++) {
-            vi32 sum = splat_i32(1 << (header->shift - 1));
+            vi32 sum = starts[channel];
             for (int plane = 0; plane < channels; plane++)
                 sum += madd_i16(values[plane], weights[channel][plane]);
-            vi32 sample = clamp_i32((sum >> header->shift) + header->offsets[channel], 0, (1 << 8 * bytes) - 1);
+            vi32 sample = clamp_i32(sum >> shift, 0, (1 << 8 * bytes) - 1);
             packed[channel * bytes / 4] |= (vu32)sample << channel * bytes % 4 * 8;
         }
         for (int word = 0; 4 * word < channels * bytes; word++)
@@ -56,9 +65,13 @@ ADAPTIVE_INLINE void convert(const tile *t, uint8_t *out, int width, int height,
             ADAPTIVE_ALIGNED uint32_t words[2][RUN];
             int count = least(RUN, width - x), i = 0;
             pack_run(words, t, x, y, count, channels, bytes);
-            /* The next pixel overwrites the spare byte. */
-            for (; pixel == 3 && i < count - 1; i++, out += pixel)
-                memcpy(out, &words[0][i], 4);
+            /* Later pixels overwrite the spare bytes. */
+            for (; pixel == 3 && i + 6 <= count; i += 4, out += 12) {
+                sixteen_bytes four;
+                memcpy(&four, &words[0][i], sizeof four);
+                four = __builtin_shufflevector(four, four, 0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 15, 15, 15, 15);
+                memcpy(out, &four, sizeof four);
+            }
             for (; i < count; i++, out += pixel) {
                 memcpy(out, &words[0][i], pixel < 4 ? pixel : 4);
                 if (pixel > 4)

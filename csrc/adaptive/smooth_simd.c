@@ -3,7 +3,7 @@
 #include "adaptive/predict.h"
 #include "adaptive/tables.h"
 
-enum { REACH_LOG = 3, REACH = 1 << REACH_LOG, EDGE_BAND = 6 };
+enum { REACH_LOG = 3, REACH = 1 << REACH_LOG };
 
 /* Filters the edge above `row`, moving 2^reach_log rows on each side. */
 ADAPTIVE_INLINE void smooth_across(int16_t *row, ptrdiff_t stride, int length, int reach_log, int limit) {
@@ -46,9 +46,7 @@ static void smooth_columns(int16_t *column, ptrdiff_t stride, int length, int re
 }
 
 static int jump_limit(const tile *t, int plane, const cell *one, const cell *other) {
-    int step_log = t->header.steps[plane][(one->coarseness + other->coarseness) / 2][EDGE_BAND];
-    int step = adaptive_octave[step_log % STEP_OCTAVE] << step_log / STEP_OCTAVE >> 14;
-    return step * t->header.smoothing >> 3;
+    return edge_step(&t->header, plane, (one->coarseness + other->coarseness) / 2) * t->header.smoothing >> 2;
 }
 
 /* Filters the left or the top edge of a block, one stretch for each run of like neighbours. */
@@ -66,7 +64,8 @@ ADAPTIVE_INLINE void smooth_block(const tile *t, int layer, int x, int y, const 
                 next->coarseness != other->coarseness)
                 break;
         }
-        for (int plane = first_plane(layer); side_log > CELL_LOG && plane < end_plane(t, layer); plane++) {
+        for (int plane = first_plane(layer); side_log > CELL_LOG + (layer == LUMA) && plane < end_plane(t, layer);
+             plane++) {
             int length = CELL * (end - start), limit = jump_limit(t, plane, own, other);
             if (is_left)
                 smooth_columns(plane_at(t, plane, x, y + CELL * start), t->stride, length, side_log - 1, limit);

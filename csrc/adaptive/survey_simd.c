@@ -3,7 +3,7 @@
 
 #include "adaptive/encoder.h"
 
-enum { GRADIENT_SHIFT = 3, WEIGHT_ONE = 1 << 20, MAP_MARGIN = 3, MAPS = 7 };
+enum { GRADIENT_SHIFT = 3, MAP_MARGIN = 3, MAPS = 7 };
 
 /* A number for each cell, or for each square of four, with a margin all round. */
 typedef struct {
@@ -197,10 +197,8 @@ void survey_root(encoder *enc, int x, int y) {
 }
 
 static float sum_over(const encoder *enc, block b, int measure) {
-    int left = b.x % ROOT / CELL, right = left + block_width(b) / CELL;
-    int top = b.y % ROOT / CELL, bottom = top + block_height(b) / CELL;
-    return (float)(enc->sums[bottom][right][measure] - enc->sums[bottom][left][measure] -
-                   enc->sums[top][right][measure] + enc->sums[top][left][measure]);
+    return (float)sum_of_cells(enc, measure, b.x % ROOT / CELL, b.y % ROOT / CELL, block_width(b) / CELL,
+                               block_height(b) / CELL);
 }
 
 /* One grade of coarseness for each half-octave by which the weight falls short of 1. */

@@ -1,7 +1,10 @@
 #include "adaptive/tables.h"
 
+#include <math.h>
 #include <string.h>
 
+#include "adaptive/levels.h"
+#include "adaptive/models.h"
 #include "adaptive/trellis.h"
 
 static const int16_t cosines[] = {
@@ -12,11 +15,7 @@ static const int16_t sines[] = {
 #include "tables/adaptive_sines.inc"
 };
 
-const uint16_t adaptive_octave[STEP_OCTAVE] = {
-#include "tables/adaptive_octave.inc"
-};
-
-const int16_t adaptive_scale_weights[PLANE_CLASSES * SIZE_CLASSES * DIAGONAL_CLASSES][SCALE_INPUTS] = {
+const int32_t adaptive_scale_weights[PLANE_CLASSES * SIZE_CLASSES * DIAGONAL_CLASSES][SCALE_INPUTS] = {
 #include "tables/adaptive_scale_weights.inc"
 };
 
@@ -67,6 +66,32 @@ static void fill_odds(symbol_odds *odds, const uint16_t shares[][SYMBOLS], int c
         odds[i].tails[0] = INT16_MIN;
 }
 
+static void fill_levels(adaptive_tables *shared) {
+    for (int row = 0; row < 2 * SCALES; row++) {
+        symbol_odds odds[2] = {0};
+        level_model *model = &shared->levels[row / 2];
+        fill_odds(odds, level_shares + row, 1);
+        for (int symbol = 0, i = row % 2 * SYMBOLS; symbol < SYMBOLS; symbol++, i++) {
+            interval slots = symbol_interval(odds, (unsigned)symbol);
+            model->tails[i] = odds->tails[symbol];
+            model->starts[i] = slots.start;
+            model->widths[i] = slots.width;
+        }
+    }
+    for (int i = 0; i < TRELLIS_STATES * SYMBOLS; i++) {
+        shared->moves[i][0] = (uint8_t)steps_of(i % SYMBOLS, i / SYMBOLS);
+        shared->moves[i][1] = (uint8_t)(SYMBOLS * next_state(i / SYMBOLS, i % SYMBOLS));
+    }
+}
+
+static void fill_places(uint8_t *bands, uint16_t *order, block b) {
+    for (int d = 0; d < DIAGONALS; d++)
+        for (int v = greatest(d - spectrum_width(b) + 1, 0); v <= least(d, spectrum_height(b) - 1); v++) {
+            *order = (uint16_t)listed_level(0, d, v);
+            bands[*order++] = (uint8_t)band_of(b, d - v, v);
+        }
+}
+
 void adaptive_start(void) {
     adaptive_tables *shared = &adaptive_shared;
     for (int side_log = CELL_LOG; side_log <= ROOT_LOG; side_log++) {
@@ -76,6 +101,9 @@ void adaptive_start(void) {
         for (int i = 0; i < 1 << side_log; i++)
             shared->ramps[side_log - CELL_LOG][i] = (int16_t)((2 * i + 1) << (14 - side_log));
     }
+    for (int half = 1; half < ROOT; half *= 2)
+        for (int i = 0; i < half; i++)
+            shared->secants[half + i] = (float)(0.5 / cos(3.141592653589793 * (i + 0.5) / (2 * half)));
     for (int reach = 0; reach < 3; reach++)
         for (int i = 0; i < 3 << reach; i++)
             shared->fades[reach][i] = (int16_t)(16384 >> (2 * i >> reach));
@@ -83,7 +111,9 @@ void adaptive_start(void) {
         for (int i = 0; i < SYMBOLS; i++)
             shared->certain[seen].tails[i] = (int16_t)(i == 0 ? INT16_MIN : i <= seen ? CHANCE_ONE - i : SYMBOLS - i);
     fill_odds(shared->fresh.symbols, symbol_shares, SYMBOL_CONTEXTS);
-    fill_odds(shared->levels, level_shares, 2 * SCALES);
+    fill_levels(shared);
+    for (int shape = 0; shape < SIDES * SIDES; shape++)
+        fill_places(shared->bands[shape], shared->orders[shape], block_of_shape(shape));
     memcpy(shared->fresh.flags, flag_chances, sizeof flag_chances);
     adaptive_price_levels();
 }

@@ -13,7 +13,7 @@ enum {
     CHANCE_BITS = 15,
     CHANCE_ONE = 1 << CHANCE_BITS,
     SCALES = 56, /* the contexts of a level: quarter-octaves of its expected size */
-    SCALE_INPUTS = 16,
+    SCALE_INPUTS = 11,
     BASIS_BITS = 13,
 };
 
@@ -41,6 +41,17 @@ typedef struct {
     _Alignas(32) int16_t tails[SYMBOLS];
 } symbol_odds;
 
+/* The slots of a symbol. */
+typedef struct {
+    uint16_t start, width;
+} interval;
+
+/* The models of one scale, which do not learn. Each is an array of 16 values for one quantiser and 16 for the other. */
+typedef struct {
+    _Alignas(256) int16_t tails[2 * SYMBOLS];
+    uint16_t starts[2 * SYMBOLS], widths[2 * SYMBOLS];
+} level_model;
+
 /* The models that learn as a tile is coded. */
 typedef struct {
     symbol_odds symbols[SYMBOL_CONTEXTS + 1];
@@ -57,13 +68,18 @@ typedef struct {
     basis bases[2][SIDES];                       /* cosine, then sine */
     ADAPTIVE_ALIGNED int16_t ramps[SIDES][ROOT]; /* the middle of each pixel, as a fraction of a side */
     int16_t fades[3][ROOT];                      /* how far a prediction leans to an edge, by distance from it */
+    float secants[ROOT];                         /* for the encoder: 1 / (2 cos(pi (i + 1/2) / 2n)) at n + i */
     side_models fresh;
-    symbol_odds certain[SYMBOLS];       /* what a model moves towards on seeing each symbol */
-    symbol_odds levels[2 * SCALES + 1]; /* [2 * scale + quantiser] */
+    symbol_odds certain[SYMBOLS]; /* what a model moves towards on seeing each symbol */
+    level_model levels[SCALES];
+    /* For SYMBOLS * state + a level below SYMBOLS: its steps, and SYMBOLS * the next state. */
+    uint8_t moves[TRELLIS_STATES * SYMBOLS][2];
+    uint8_t bands[SIDES * SIDES][PLACES];
+    uint16_t orders[SIDES * SIDES][PLACES]; /* the places in coding order */
 } adaptive_tables;
 
 extern adaptive_tables adaptive_shared;
-extern const uint16_t adaptive_octave[STEP_OCTAVE]; /* 2^14 to just under 2^15 */
-extern const int16_t adaptive_scale_weights[PLANE_CLASSES * SIZE_CLASSES * DIAGONAL_CLASSES][SCALE_INPUTS];
+
+extern const int32_t adaptive_scale_weights[PLANE_CLASSES * SIZE_CLASSES * DIAGONAL_CLASSES][SCALE_INPUTS];
 
 #endif

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CURVE_BYTES = 3, LEAST_SHIFT = 4, BYTE_SHIFT = 12, HAS_SEAMS = 0xf };
+enum { CURVE_BYTES = 3, LEAST_SHIFT = 4, BYTE_SHIFT = 12 };
 
 static int read_u16(const uint8_t *bytes) { return bytes[0] | bytes[1] << 8; }
 
@@ -24,11 +24,14 @@ size_t adaptive_read_header(tile_header *header, const uint8_t *bytes, size_t si
     int planes = shape.channels, curves = least(planes, LAYERS);
     bool is_deep = shape.sample_bytes == 2;
     int length = 3 + planes * planes + (is_deep ? 1 + 2 * planes : 0) + CURVE_BYTES * curves + 2 * planes;
-    if (size < (size_t)length || bytes[1] > HAS_SEAMS)
+    if (size < (size_t)length)
         return 0;
     int gains = bytes[2];
-    *header = (tile_header){
-        .restoration = bytes[0] & 15, .smoothing = bytes[0] >> 4, .seams = bytes[1], .has_coarseness = gains != 0};
+    *header = (tile_header){.restoration = bytes[0] & 15,
+                            .smoothing = bytes[0] >> 4,
+                            .seams = bytes[1] & 15,
+                            .seam_step = bytes[1] >> 4,
+                            .has_coarseness = gains != 0};
     bytes += 3;
     for (int channel = 0; channel < planes; channel++)
         for (int plane = 0; plane < planes; plane++)
@@ -47,28 +50,36 @@ size_t adaptive_read_header(tile_header *header, const uint8_t *bytes, size_t si
     return (size_t)length;
 }
 
-bool adaptive_open_tile(tile *t, adaptive_pixels shape) {
+bool adaptive_open_planes(tile *t, adaptive_pixels shape) {
     t->width = (shape.width + 7) & ~7;
     t->height = (shape.height + 7) & ~7;
     t->plane_count = shape.channels;
     t->layer_count = least(shape.channels, LAYERS);
-    /* Vectors may run on for 32 values past the end of a row. */
-    t->stride = (t->width + 2 * PLANE_MARGIN + 32 + 31) & ~31;
-    t->cell_stride = t->width / CELL + 2;
+    /* Vectors may run on for 48 values past the end of a row. What they find there never matters. */
+    t->stride = (t->width + PLANE_MARGIN + 48 + 31) & ~31;
     size_t plane_size = (size_t)t->stride * (size_t)(t->height + 2 * PLANE_MARGIN);
-    size_t layer_size = (size_t)t->cell_stride * (size_t)(t->height / CELL + 2);
-    t->plane_memory = calloc(plane_size * (size_t)t->plane_count + 32, sizeof(int16_t));
-    t->cell_memory = calloc(layer_size * (size_t)t->layer_count, sizeof(cell));
-    t->blocks[LUMA] = malloc(layer_size * (size_t)t->layer_count * sizeof(block));
-    if (!t->plane_memory || !t->cell_memory || !t->blocks[LUMA])
+    if (!(t->plane_memory = malloc((plane_size * (size_t)t->plane_count + 64) * sizeof(int16_t))))
         return false;
-    t->blocks[CHROMA] = t->blocks[LUMA] + layer_size;
     int16_t *first = (int16_t *)t->plane_memory + PLANE_MARGIN * t->stride + PLANE_MARGIN;
     first += (-(uintptr_t)first & 63) / sizeof *first;
     for (int plane = 0; plane < t->plane_count; plane++)
         t->planes[plane] = first + (size_t)plane * plane_size;
-    for (int layer = 0; layer < t->layer_count; layer++)
+    return true;
+}
+
+bool adaptive_open_tile(tile *t, adaptive_pixels shape) {
+    if (!adaptive_open_planes(t, shape))
+        return false;
+    t->cell_stride = t->width / CELL + 2;
+    size_t layer_size = (size_t)t->cell_stride * (size_t)(t->height / CELL + 2);
+    t->cell_memory = calloc(layer_size * (size_t)t->layer_count, sizeof(cell));
+    t->blocks[LUMA] = malloc(layer_size * (size_t)t->layer_count * sizeof(block));
+    if (!t->cell_memory || !t->blocks[LUMA])
+        return false;
+    for (int layer = 0; layer < t->layer_count; layer++) {
         t->cells[layer] = (cell *)t->cell_memory + (size_t)layer * layer_size + t->cell_stride + 1;
+        t->blocks[layer] = t->blocks[LUMA] + (size_t)layer * layer_size;
+    }
     return true;
 }
 
@@ -76,19 +87,6 @@ void adaptive_close_tile(tile *t) {
     free(t->plane_memory);
     free(t->cell_memory);
     free(t->blocks[LUMA]);
-}
-
-int adaptive_split(block whole, int split, block parts[3]) {
-    int count = split >= THREE_ROWS ? 3 : 2, x = whole.x, y = whole.y;
-    for (int i = 0; i < count; i++) {
-        int shrink = count == 3 && i != 1 ? 2 : 1;
-        parts[i] = (block){x, y, whole.width_log, whole.height_log};
-        if (split == HALF_ROWS || split == THREE_ROWS)
-            y += 1 << (parts[i].height_log -= shrink);
-        else
-            x += 1 << (parts[i].width_log -= shrink);
-    }
-    return count;
 }
 
 void adaptive_extend_plane(const tile *t, int plane, int margin) {

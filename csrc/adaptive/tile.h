@@ -8,6 +8,8 @@
 
 #define ADAPTIVE_INLINE static inline __attribute__((always_inline))
 #define ADAPTIVE_ALIGNED _Alignas(64)
+/* Stops a compiler from making a short loop a call to memset, or a long vector prologue. */
+#define KEEP_LOOP __asm__ volatile("")
 
 enum {
     CELL_LOG = 2,
@@ -18,7 +20,7 @@ enum {
     SPECTRUM = 32, /* frequencies from here on are never coded */
     DIAGONALS = 2 * SPECTRUM - 1,
     PLANE_LIMIT = 16000, /* so that the difference of two values fits 16 bits */
-    PLANE_MARGIN = 16,   /* rows and columns before a plane, and rows after it */
+    PLANE_MARGIN = 4,    /* rows and columns around a plane */
     BANDS = 16,
     COARSENESSES = 16,
     STEP_OCTAVE = 64,
@@ -45,7 +47,7 @@ typedef struct {
 } cell;
 
 typedef struct {
-    int restoration, smoothing, seams;
+    int restoration, smoothing, seams, seam_step;
     bool has_coarseness;
     int matrix[ADAPTIVE_MAX_PLANES][ADAPTIVE_MAX_PLANES], shift, offsets[ADAPTIVE_MAX_PLANES];
     int16_t steps[ADAPTIVE_MAX_PLANES][COARSENESSES][BANDS]; /* logarithms */
@@ -63,27 +65,25 @@ typedef struct {
     void *plane_memory, *cell_memory;
 } tile;
 
+enum { PLACES = SPECTRUM * SPECTRUM, SIGNS_AT_ONCE = 16 };
+
 /* The levels of one plane of a block that are not zero, in coding order. */
 typedef struct {
     int count;
-    struct level {
-        uint8_t u, v;
-        int32_t steps;
-    } list[SPECTRUM * SPECTRUM + 1];
+    uint32_t list[PLACES + 1]; /* each is its size in steps times PLACES, plus its place, SPECTRUM v + u */
+    uint16_t signs[PLACES / SIGNS_AT_ONCE];
 } block_levels;
 
 /* Returns the size of the header, or 0 if it is invalid. */
 size_t adaptive_read_header(tile_header *header, const uint8_t *bytes, size_t size, adaptive_pixels shape);
 
-/* Gives a tile its size and memory. It must be closed even if this fails. */
+/* Give a tile its size and memory, without or with cells. It must be closed even if they fail. */
+bool adaptive_open_planes(tile *t, adaptive_pixels shape);
 bool adaptive_open_tile(tile *t, adaptive_pixels shape);
 void adaptive_close_tile(tile *t);
 
 /* Repeats the outermost pixels, for up to PLANE_MARGIN. */
 void adaptive_extend_plane(const tile *t, int plane, int margin);
-
-/* The parts of a split block; returns how many. */
-int adaptive_split(block whole, int split, block parts[3]);
 
 ADAPTIVE_INLINE int least(int a, int b) { return a < b ? a : b; }
 ADAPTIVE_INLINE int greatest(int a, int b) { return a > b ? a : b; }
@@ -95,6 +95,9 @@ ADAPTIVE_INLINE int block_width(block b) { return 1 << b.width_log; }
 ADAPTIVE_INLINE int block_height(block b) { return 1 << b.height_log; }
 ADAPTIVE_INLINE int area_log(block b) { return b.width_log + b.height_log; }
 ADAPTIVE_INLINE int block_shape(block b) { return (b.height_log - CELL_LOG) * SIDES + b.width_log - CELL_LOG; }
+ADAPTIVE_INLINE block block_of_shape(int shape) {
+    return (block){0, 0, CELL_LOG + shape % SIDES, CELL_LOG + shape / SIDES};
+}
 ADAPTIVE_INLINE int spectrum_width(block b) { return least(block_width(b), SPECTRUM); }
 ADAPTIVE_INLINE int spectrum_height(block b) { return least(block_height(b), SPECTRUM); }
 ADAPTIVE_INLINE bool has_transforms(block b) { return b.width_log < ROOT_LOG && b.height_log < ROOT_LOG; }
@@ -102,6 +105,20 @@ ADAPTIVE_INLINE bool has_transforms(block b) { return b.width_log < ROOT_LOG && 
 ADAPTIVE_INLINE bool can_split(block b, int split) {
     int side_log = split == HALF_ROWS || split == THREE_ROWS ? b.height_log : b.width_log;
     return split < SPLITS && side_log >= CELL_LOG + (split >= THREE_ROWS ? 2 : 1);
+}
+
+/* The parts of a split block; returns how many. */
+ADAPTIVE_INLINE int split_block(block whole, int split, block parts[3]) {
+    int count = split >= THREE_ROWS ? 3 : 2, x = whole.x, y = whole.y;
+    for (int i = 0; i < count; i++) {
+        int shrink = count == 3 && i != 1 ? 2 : 1;
+        parts[i] = (block){x, y, whole.width_log, whole.height_log};
+        if (split == HALF_ROWS || split == THREE_ROWS)
+            y += 1 << (parts[i].height_log -= shrink);
+        else
+            x += 1 << (parts[i].width_log -= shrink);
+    }
+    return count;
 }
 
 ADAPTIVE_INLINE bool is_outside(const tile *t, block b) { return b.x >= t->width || b.y >= t->height; }
@@ -123,12 +140,27 @@ ADAPTIVE_INLINE cell *cell_at(const tile *t, int layer, int x, int y) {
     return t->cells[layer] + (y >> CELL_LOG) * t->cell_stride + (x >> CELL_LOG);
 }
 
-ADAPTIVE_INLINE void record_block(tile *t, int layer, block b, cell value) {
-    t->blocks[layer][t->block_counts[layer]++] = b;
-    cell *row = cell_at(t, layer, b.x, b.y);
-    for (int y = 0; y < block_height(b); y += CELL, row += t->cell_stride)
+ADAPTIVE_INLINE void fill_cells(const tile *t, int layer, block b, const cell *value) {
+    typedef uint8_t whole_cell __attribute__((vector_size(sizeof(cell)), aligned(1), may_alias));
+    whole_cell bytes = *(const whole_cell *)value, *row = (whole_cell *)cell_at(t, layer, b.x, b.y);
+    ptrdiff_t stride = t->cell_stride;
+    for (int y = 0; y < block_height(b); y += CELL, row += stride)
         for (int x = 0; x < block_width(b) >> CELL_LOG; x++)
-            row[x] = value;
+            row[x] = bytes;
+}
+
+/* 2^(14 + log / 64). Within an octave it is a parabola, which is right to 0.4% and needs no table. */
+#define STEP_MANTISSA(fraction) (16384 + 256 * (fraction) - (11 * (fraction) * (STEP_OCTAVE - (fraction)) >> 3))
+ADAPTIVE_INLINE int step_of_log(int log) { return STEP_MANTISSA(log % STEP_OCTAVE) << log / STEP_OCTAVE; }
+
+/* A plane's step at a middling frequency, by which the edges between blocks and tiles are judged. */
+ADAPTIVE_INLINE int edge_step(const tile_header *header, int plane, int coarseness) {
+    return step_of_log(header->steps[plane][coarseness][6]) >> 14;
+}
+
+/* The first plane's step at a high frequency, which the restoration network takes as the size of the noise. */
+ADAPTIVE_INLINE int noise_step(const tile_header *header, int coarseness) {
+    return least(step_of_log(header->steps[0][coarseness][10]) >> 14, PLANE_LIMIT);
 }
 
 /* Half-octaves of spatial frequency, from 0 to 13. */

@@ -2,7 +2,7 @@
 
 #include "adaptive/tables.h"
 
-enum { ROWS_AT_ONCE = 4, AMPLITUDE_BITS = 12, AMPLITUDE_LIMIT = 1 << 27, NORM_BITS = 13 };
+enum { ROWS_AT_ONCE = 4, AMPLITUDE_BITS = 12, AMPLITUDE_LIMIT = (1 << 27) - 1, NORM_BITS = 13 };
 
 /* Pairs of 16-bit values, and the distances in pairs from one row, and from one term of a sum, to the next. */
 typedef struct {
@@ -41,58 +41,89 @@ static const basis *basis_down(block b, int transform) {
     return &adaptive_shared.bases[transform / SINE_DOWN][b.height_log - CELL_LOG];
 }
 
+ADAPTIVE_INLINE void forward_across(int32_t middle[][SIMD_LANES], const int16_t *residual, const int16_t *waves,
+                                    int width, int height) {
+    vi32 sums[ROWS_AT_ONCE];
+    for (int y = 0; y < height; y += ROWS_AT_ONCE) {
+        multiply(sums, (factor){residual + y * ROOT, ROOT / 2, 1}, waves, SPECTRUM, width / 2);
+        store_paired(middle + y / 2, sums, 16);
+    }
+}
+
+ADAPTIVE_INLINE void forward_down(int32_t *out, int32_t middle[][SIMD_LANES], const int16_t *waves, int height) {
+    vi32 sums[ROWS_AT_ONCE];
+    for (int v = 0; v < least(height, SPECTRUM); v += ROWS_AT_ONCE) {
+        multiply(sums, (factor){waves + 2 * v, 1, SPECTRUM}, (const int16_t *)middle, SIMD_LANES, height / 2);
+        for (int row = 0; row < ROWS_AT_ONCE; row++)
+            store_i32(out + (v + row) * SPECTRUM, sums[row]);
+    }
+}
+
+/* Short sides are the common ones, and get loops of known length. */
 void forward_transform(spectrum *out, const block_buffer *residual, block b, int transform) {
     ADAPTIVE_ALIGNED int32_t middle[ROOT / 2][SIMD_LANES];
     const int16_t *across = (const int16_t *)basis_across(b, transform)->forward;
     const int16_t *down = (const int16_t *)basis_down(b, transform)->forward;
-    vi32 sums[ROWS_AT_ONCE];
+    int width = block_width(b), height = block_height(b);
     for (int u = 0; u < spectrum_width(b); u += SIMD_LANES) {
-        for (int y = 0; y < block_height(b); y += ROWS_AT_ONCE) {
-            multiply(sums, (factor){residual->at + y * ROOT, ROOT / 2, 1}, across + 2 * u, SPECTRUM,
-                     block_width(b) / 2);
-            store_paired(middle + y / 2, sums, 16);
-        }
-        for (int v = 0; v < spectrum_height(b); v += ROWS_AT_ONCE) {
-            multiply(sums, (factor){down + 2 * v, 1, SPECTRUM}, (const int16_t *)middle, SIMD_LANES,
-                     block_height(b) / 2);
-            for (int row = 0; row < ROWS_AT_ONCE; row++)
-                store_i32(out->at[v + row] + u, sums[row]);
-        }
+        if (width == 4)
+            forward_across(middle, residual->at, across + 2 * u, 4, height);
+        else if (width == 8)
+            forward_across(middle, residual->at, across + 2 * u, 8, height);
+        else
+            forward_across(middle, residual->at, across + 2 * u, width, height);
+        if (height == 4)
+            forward_down((int32_t *)out + u, middle, down, 4);
+        else if (height == 8)
+            forward_down((int32_t *)out + u, middle, down, 8);
+        else
+            forward_down((int32_t *)out + u, middle, down, height);
     }
+}
+
+/* step_of_log / 2^8, for logarithms too large for that function. */
+ADAPTIVE_INLINE vi32 steps_of_logs(vi32 logs) {
+    vi32 fraction = logs & (STEP_OCTAVE - 1), octave = logs >> 6;
+    return STEP_MANTISSA(fraction) << max_i32(octave - 8, splat_i32(0)) >> max_i32(8 - octave, splat_i32(0));
 }
 
 /* A block's amplitudes, shifted right until their norm fits NORM_BITS. */
 typedef struct {
-    ADAPTIVE_ALIGNED int16_t at[SPECTRUM][SPECTRUM];
+    ADAPTIVE_ALIGNED int16_t at[PLACES];
     int width, height, shift;
 } amplitudes;
 
-static void dequantise(amplitudes *out, const block_levels *levels, const int16_t steps[BANDS], block b) {
-    uint32_t sizes[SPECTRUM * SPECTRUM];
+ADAPTIVE_INLINE void dequantise(amplitudes *out, const block_levels *levels, const int16_t step_logs[BANDS], block b) {
+    ADAPTIVE_ALIGNED uint32_t steps[BANDS];
+    for (int band = 0; band < BANDS; band += SIMD_LANES)
+        store_i32(steps + band,
+                  steps_of_logs(widen_i16(step_logs + band) + (2 * ROOT_LOG - area_log(b)) * STEP_OCTAVE / 2));
+    const uint8_t *bands = adaptive_shared.bands[block_shape(b)];
+    uint32_t sizes[PLACES], columns = 0, last_place = 0;
     uint64_t energy = 0;
-    int last_u = 0, last_v = 0, bias = (2 * ROOT_LOG - area_log(b)) * STEP_OCTAVE / 2;
     for (int i = 0; i < levels->count; i++) {
-        struct level level = levels->list[i];
-        unsigned step_log = (unsigned)(steps[band_of(b, level.u, level.v)] + bias);
-        uint64_t step = (uint64_t)adaptive_octave[step_log % STEP_OCTAVE] << step_log / STEP_OCTAVE >> 8;
-        uint64_t size = step * (uint64_t)magnitude(level.steps);
-        size = size < AMPLITUDE_LIMIT ? size : AMPLITUDE_LIMIT;
-        sizes[i] = (uint32_t)size;
-        energy += (size >> 4) * (size >> 4);
-        last_u = greatest(last_u, level.u);
-        last_v = greatest(last_v, level.v);
+        uint32_t place = levels->list[i] % PLACES;
+        uint64_t size = (uint64_t)steps[bands[place]] * (levels->list[i] / PLACES);
+        sizes[i] = (uint32_t)(size = size < AMPLITUDE_LIMIT ? size : AMPLITUDE_LIMIT);
+        energy += size * size;
+        columns |= 1u << place % SPECTRUM;
+        last_place = place > last_place ? place : last_place;
     }
-    int shift = greatest((65 - __builtin_clzll(energy | 1)) / 2 + 4 - NORM_BITS, 0);
-    out->width = last_u + 1;
-    out->height = last_v + 1;
+    int shift = greatest((65 - __builtin_clzll(energy | 1)) / 2 - NORM_BITS, 0);
+    out->width = bits_in(columns);
+    out->height = (int)last_place / SPECTRUM + 1;
     out->shift = shift;
-    for (int i = 0; i < ((last_v | (ROWS_AT_ONCE - 1)) + 1) * SPECTRUM; i += ROWS_AT_ONCE * SPECTRUM)
-        for (int j = 0; j < ROWS_AT_ONCE * SPECTRUM; j += WORD_LANES)
-            store_i16((int16_t *)out->at + i + j, splat_i16(0));
-    for (int i = 0; i < levels->count; i++) {
-        struct level level = levels->list[i];
-        int size = (int)((sizes[i] + (1u << shift >> 1)) >> shift), sign = level.steps >> 31;
-        out->at[level.v][level.u] = (int16_t)((size ^ sign) - sign);
+    for (int v = 0; v < out->height; v += ROWS_AT_ONCE) {
+        for (int i = 0; i < ROWS_AT_ONCE * SPECTRUM; i += WORD_LANES)
+            store_i16(out->at + v * SPECTRUM + i, splat_i16(0));
+        KEEP_LOOP;
+    }
+    for (int first = 0; first < levels->count; first += SIGNS_AT_ONCE) {
+        int signs = levels->signs[first / SIGNS_AT_ONCE];
+        for (int i = first; i < least(first + SIGNS_AT_ONCE, levels->count); i++, signs >>= 1) {
+            int size = (int)((sizes[i] + (1u << shift >> 1)) >> shift);
+            out->at[levels->list[i] % PLACES] = (int16_t)((size ^ -(signs & 1)) + (signs & 1));
+        }
     }
 }
 
@@ -107,7 +138,7 @@ void reconstruct(int16_t *pixels, ptrdiff_t stride, const block_buffer *predicti
     vi32 sums[ROWS_AT_ONCE];
     for (int x = 0; x < block_width(b); x += SIMD_LANES) {
         for (int v = 0; v < waves.height; v += ROWS_AT_ONCE) {
-            multiply(sums, (factor){(const int16_t *)waves.at + v * SPECTRUM, SPECTRUM / 2, 1}, across + 2 * x, ROOT,
+            multiply(sums, (factor){waves.at + v * SPECTRUM, SPECTRUM / 2, 1}, across + 2 * x, ROOT,
                      (waves.width + 1) / 2);
             store_paired(middle + v / 2, sums, BASIS_BITS + 1);
         }

@@ -12,7 +12,7 @@ void adaptive_price_levels(void) {
             int plain_bits = (level > 0) + (symbol < PLAIN_LEVELS ? 0 : extra_bits(symbol));
             adaptive_prices.sizes[window][steps & 3] = (float)greatest(steps, 0);
             for (int scale = 0; scale < SCALES; scale++) {
-                interval slots = symbol_interval(&adaptive_shared.levels[2 * scale + (steps & 1)], (unsigned)symbol);
+                interval slots = level_interval(scale, steps & 1, symbol);
                 adaptive_prices.bits[scale][window][steps & 3] = interval_bits(slots) + (float)plain_bits;
             }
         }

@@ -30,11 +30,15 @@ static uint8_t *put_word_before(uint8_t *end, uint64_t word) {
     return end - WORD_BYTES;
 }
 
+static uint8_t *put_state_before(uint8_t *end, uint64_t state) {
+    return put_word_before(put_word_before(end, state), state >> 24);
+}
+
 /* Codes the intervals into the bytes before `end`, and returns where they start. */
 static uint8_t *code_backwards(const interval *intervals, size_t count, uint8_t *end) {
-    int64_t state = STATE_FLOOR;
+    int64_t first = STATE_FLOOR, second = STATE_FLOOR;
     while (count--) {
-        int64_t width = intervals[count].width;
+        int64_t state = second, width = intervals[count].width;
         if (state >= width << (48 - CHANCE_BITS)) {
             end = put_word_before(end, (uint64_t)state);
             state >>= 24;
@@ -42,13 +46,14 @@ static uint8_t *code_backwards(const interval *intervals, size_t count, uint8_t 
         /* The reciprocal does not wait for the state, as a division would. The half keeps the product far enough
          * from a whole number for its rounding not to matter. */
         int64_t quotient = (int64_t)((double)(2 * state + 1) * (0.5 / (double)width));
-        state += quotient * (CHANCE_ONE - width) + intervals[count].start;
+        second = first;
+        first = state + quotient * (CHANCE_ONE - width) + intervals[count].start;
     }
-    return put_word_before(put_word_before(end, (uint64_t)state), (uint64_t)state >> 24);
+    return put_state_before(put_state_before(end, (uint64_t)second), (uint64_t)first);
 }
 
 uint8_t *adaptive_finish_writing(writer *w, const uint8_t *header, size_t header_size, size_t *size) {
-    size_t plain_size = w->plain_size + (w->bit_count > 0), room = 2 * w->interval_count + 2 * STATE_BYTES;
+    size_t plain_size = w->plain_size + (w->bit_count > 0), room = 2 * w->interval_count + 4 * STATE_BYTES;
     uint8_t *payload = malloc(header_size + room + plain_size);
     if (!payload)
         return NULL;
@@ -67,7 +72,7 @@ void adaptive_close_writer(writer *w) {
 }
 
 int32_t *adaptive_note(adaptive_trace *trace, int kind, int context, int value) {
-    if (trace->count == trace->capacity)
+    if (trace->count == trace->capacity || (kind != TRACE_BLOCK && !trace->has_symbols))
         return NULL;
     int32_t *row = trace->rows + ADAPTIVE_TRACE_WIDTH * trace->count++;
     row[0] = kind;

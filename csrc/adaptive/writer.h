@@ -5,7 +5,7 @@
 #include "adaptive/models.h"
 
 typedef struct {
-    side_models models;
+    side_models *models;
     interval *intervals;
     uint8_t *plain;
     size_t interval_count, interval_capacity, plain_size, plain_capacity;
@@ -14,7 +14,7 @@ typedef struct {
     adaptive_trace *trace;
 } writer;
 
-enum trace_kind { TRACE_SYMBOL, TRACE_FLAG, TRACE_LEVEL };
+enum trace_kind { TRACE_SYMBOL, TRACE_FLAG, TRACE_LEVEL, TRACE_BLOCK };
 
 /* Makes room for this many more symbols, each with all the plain bits that it can have. */
 bool adaptive_reserve(writer *w, size_t symbols);
@@ -36,30 +36,28 @@ ADAPTIVE_INLINE void write_bits(writer *w, uint32_t value, int count) {
     w->bit_count &= 7;
 }
 
-ADAPTIVE_INLINE void write_fixed_symbol(writer *w, const symbol_odds *odds, int symbol) {
-    w->intervals[w->interval_count++] = symbol_interval(odds, (unsigned)symbol);
-}
+ADAPTIVE_INLINE void write_interval(writer *w, interval slots) { w->intervals[w->interval_count++] = slots; }
 
 ADAPTIVE_INLINE void write_symbol(writer *w, int context, int symbol) {
-    write_fixed_symbol(w, &w->models.symbols[context], symbol);
-    learn_symbol(&w->models.symbols[context], (unsigned)symbol);
+    write_interval(w, symbol_interval(&w->models->symbols[context], (unsigned)symbol));
+    learn_symbol(&w->models->symbols[context], (unsigned)symbol);
     if (w->trace)
         adaptive_note(w->trace, TRACE_SYMBOL, context, symbol);
 }
 
 ADAPTIVE_INLINE void write_flag(writer *w, int context, bool flag) {
-    w->intervals[w->interval_count++] = flag_interval(w->models.flags[context], flag);
-    learn_flag(&w->models.flags[context], flag);
+    write_interval(w, flag_interval(w->models->flags[context], flag));
+    learn_flag(&w->models->flags[context], flag);
     if (w->trace)
         adaptive_note(w->trace, TRACE_FLAG, context, flag);
 }
 
 ADAPTIVE_INLINE float symbol_bits(const writer *w, int context, int symbol) {
-    return interval_bits(symbol_interval(&w->models.symbols[context], (unsigned)symbol));
+    return interval_bits(symbol_interval(&w->models->symbols[context], (unsigned)symbol));
 }
 
 ADAPTIVE_INLINE float flag_bits(const writer *w, int context, bool flag) {
-    return interval_bits(flag_interval(w->models.flags[context], flag));
+    return interval_bits(flag_interval(w->models->flags[context], flag));
 }
 
 #endif

@@ -1,4 +1,4 @@
-/* Operations across lanes, whose result is one number. */
+/* Operations across lanes. */
 #ifndef TRIAD_SIMD_ACROSS_H
 #define TRIAD_SIMD_ACROSS_H
 
@@ -24,6 +24,29 @@ SIMD_INLINE int32_t greatest_i32(vi32 v) {
         most = v[i] > most ? v[i] : most;
     return most;
 #endif
+}
+
+/* Lane j of to[i] becomes lane i of from[j], for SIMD_LANES vectors. Each round interleaves the two halves. */
+SIMD_INLINE void transpose_f32(vf32 *restrict to, const vf32 *restrict from) {
+#if SIMD_LANES == 16
+#define SIMD_ZIP(a, b, n)                                                                                              \
+    __builtin_shufflevector(a, b, n, n + 16, n + 1, n + 17, n + 2, n + 18, n + 3, n + 19, n + 4, n + 20, n + 5,        \
+                            n + 21, n + 6, n + 22, n + 7, n + 23)
+#elif SIMD_LANES == 8
+#define SIMD_ZIP(a, b, n) __builtin_shufflevector(a, b, n, n + 8, n + 1, n + 9, n + 2, n + 10, n + 3, n + 11)
+#else
+#define SIMD_ZIP(a, b, n) __builtin_shufflevector(a, b, n, n + 4, n + 1, n + 5)
+#endif
+    vf32 rounds[5][SIMD_LANES];
+    int round = 0;
+    _Pragma("GCC unroll 16") for (int i = 0; i < SIMD_LANES; i++) rounds[0][i] = from[i];
+    _Pragma("GCC unroll 4") for (; 1 << round < SIMD_LANES; round++)
+        _Pragma("GCC unroll 8") for (int i = 0; i < SIMD_LANES / 2; i++) {
+        rounds[round + 1][2 * i] = SIMD_ZIP(rounds[round][i], rounds[round][i + SIMD_LANES / 2], 0);
+        rounds[round + 1][2 * i + 1] = SIMD_ZIP(rounds[round][i], rounds[round][i + SIMD_LANES / 2], SIMD_LANES / 2);
+    }
+    _Pragma("GCC unroll 16") for (int i = 0; i < SIMD_LANES; i++) to[i] = rounds[round][i];
+#undef SIMD_ZIP
 }
 
 /* How many of the values are above `bound`. */

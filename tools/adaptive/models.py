@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from codec.geometry import Box
 from codec.kernels import adaptive as kernel
 from codec.methods.adaptive import Coder, Options
 from codec.methods.base import Settings
@@ -19,13 +20,13 @@ Array = NDArray[Any]
 
 # As in csrc/adaptive/tables.h.
 ONE, SYMBOLS, SCALES, DIAGONAL_CLASSES = 1 << 15, 16, 56, 105
-SYMBOL_GROUPS = ((200, 5), (30, 7), (2, 16), (45, 15), (30, 16), (40, 4), (6, 16))  # contexts, and symbols in use
+SYMBOL_GROUPS = ((200, 5), (30, 7), (2, 16), (45, 15), (30, 16), (40, 4), (6, 15))  # contexts, and symbols in use
 FLAG_CONTEXTS, FLAG_FLOOR = 855, 64
 FIRST_LEVELS = np.array([*range(13), 16, 24, 40])  # of each symbol
 SYMBOL, FLAG, LEVEL = range(3)  # the kinds of row in a trace
-NEARBY_INPUTS, WEIGHT_ONE, GREATEST_WEIGHT = 11, 1024, 8191
+NEARBY_INPUTS, WEIGHT_ONE, GREATEST_WEIGHT = 7, 1024, 32767
 
-SIDE = 384
+SIDE = 392
 FITTED_LEVELS = 60_000  # for each class
 
 
@@ -36,16 +37,16 @@ def traces(corpus: Path, count: int, random: np.random.Generator) -> Array:
         settings = Settings(tune="psnr" if random.random() < 0.3 else "perceptual")
         quality = random.uniform(25, 88)
         if number % 16 == 0:  # large levels are rare otherwise
-            pixels, quality = np.ascontiguousarray(pixels[:128, :128]), random.uniform(90, 105)
-        rows = np.full((4 * pixels.shape[0] ** 2, kernel.TRACE_WIDTH), -1, np.int32)
-        kernel.encode(pixels, *Coder(pixels, Options(), settings).instructions(quality), rows)
-        found.append(rows[rows[:, 0] >= 0].clip(None, ONE - 1).astype(np.int16))
+            pixels, quality = np.ascontiguousarray(pixels[:136, :136]), random.uniform(90, 105)
+        box = Box(0, 0, len(pixels) - 8, len(pixels) - 8)  # cut short, so that it has seams
+        rows = Coder(pixels, Options(), settings).trace(box, quality, with_symbols=True).rows
+        found.append(rows.clip(None, ONE - 1).astype(np.int16))
     return np.concatenate(found)
 
 
 def shares(weights: Array) -> Array:
     """Rows of whole numbers from 1 that sum to ONE."""
-    whole = np.maximum(np.rint(weights / weights.sum(axis=1, keepdims=True) * ONE), 1).astype(int)
+    whole: Array = np.maximum(np.rint(weights / weights.sum(axis=1, keepdims=True) * ONE), 1).astype(int)
     whole[np.arange(len(whole)), whole.argmax(axis=1)] += ONE - whole.sum(axis=1)
     return whole
 
@@ -122,7 +123,7 @@ def write_tables(rows: Array, random: np.random.Generator) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path, help="a folder that holds train/ and large/")
-    parser.add_argument("--crops", type=int, default=312, help="how many crops to code; 0 writes untrained tables")
+    parser.add_argument("--crops", type=int, default=156, help="how many crops to code; 0 writes untrained tables")
     arguments = parser.parse_args()
     random = np.random.default_rng(4)
     nothing = np.zeros((0, kernel.TRACE_WIDTH), np.int16)

@@ -21,7 +21,6 @@ def main() -> None:
             "2^13 sqrt(4n / (2n + 1)) sin(pi i / (2n + 1)) for i from 1 to n; n = 4 to 32",
             np.hstack(sines),
         ),
-        ("octave", "2^(14 + i / 64) for i from 0 to 63", 2 ** (14 + np.arange(64) / 64)),
     ):
         write_table(name, f"{formula}, rounded. {MADE_BY}", np.rint(values).astype(int))
 

@@ -15,7 +15,7 @@ Matrix = NDArray[np.float64]
 COLORS = ("auto", *color.NAMES)
 _PLANE_RANGE = 15900  # a little under the format's limit
 _BYTE_SHIFT = 12
-_SAMPLED_PIXELS = 1 << 12
+_SAMPLED_PIXELS = 1 << 11
 _CONTRAST_SPAN = 2  # pixels between the two whose difference is sampled
 _SMALL_CONTRAST = 4  # in 8-bit levels
 
@@ -36,7 +36,9 @@ def choose(samples: Samples, name: str, metric: Matrix) -> Axes:
     if samples.itemsize == 2:
         header += struct.pack(f"<B{len(offsets)}H", shift, *offsets)
     unit = matrix / (1 << shift)
-    return Axes(header, np.linalg.inv(unit), np.sqrt(((metric @ unit) * unit).sum(axis=0)) * 128 / half_range)
+    return Axes(
+        header, np.linalg.inv(unit).astype(np.float64), np.sqrt(((metric @ unit) * unit).sum(axis=0)) * 128 / half_range
+    )
 
 
 def _extent(samples: Samples) -> tuple[list[int], int]:

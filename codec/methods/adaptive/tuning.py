@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from codec.methods.adaptive.axes import Matrix
+from codec.methods.base import Settings
 
 
 class Masking(NamedTuple):
@@ -32,34 +34,63 @@ class Layer(NamedTuple):
 class Tuning(NamedTuple):
     layers: tuple[Layer, Layer]
     gains: tuple[int, int]  # of the step for each grade of coarseness, at low and high frequencies, in 1/32 octave
+    restoration: int
+    restores_fine_pictures: bool
     smoothing: int
+    seam_step: int
     color_weights: tuple[float, float, float]  # of errors in luma, red against green, and blue; plain error has 1
     octaves: tuple[float, ...]  # the step in 8-bit levels at each of QUALITIES, as a logarithm
 
 
-QUALITIES = (-60, 1, 30, 50, 70, 80, 90, 100)
+# From 30 to 90 these are mean SSIMULACRA 2 scores of photographs. Only a search for a size or a PSNR goes beyond 1
+# and 100.
+QUALITIES = (-60, 1, 30, 50, 70, 80, 90, 100, 130)
 
 TUNINGS = {
     "psnr": Tuning(
-        layers=(Layer(0, (0,) * 6, 2, Masking()),) * 2,
+        layers=(Layer(0, (0,) * 6, 2.4, Masking()),) * 2,
         gains=(0, 0),
-        smoothing=4,
+        restoration=8,
+        restores_fine_pictures=True,
+        smoothing=2,
+        seam_step=5,
         color_weights=(0, 0, 0),
-        octaves=(9, 5.4, 4.6, 4, 3.2, 2.6, 1.6, -1),
+        octaves=(9.5, 5.7, 4.9, 4.17, 3.28, 2.58, 1.35, -0.4, -6.5),
     ),
     "perceptual": Tuning(
         layers=(
-            Layer(-1.4, (0, 0, 1, 3, 4, 2), 2, Masking(0.05, 0.1, 0.5, 0.35, 100, 36, 0, 0.5)),
-            Layer(-1.4, (0, 0, 2, 4, 5, 3), 2, Masking(0.1, 0, 0.5, 0.4, 100, 10, 0.05, 0.5)),
+            Layer(-1.2, (0, 0, 1, 4, 5, 2), 2.8, Masking(0.06, 0.35, 0.32, 0.27, 100, 60, 0, 0.7)),
+            Layer(-1.4, (0, 1, 3, 6, 6, 3), 2.4, Masking(0.1, 0, 0.5, 0.4, 100, 8, 0.05, 0.7)),
         ),
-        gains=(8, 4),
-        smoothing=4,
-        color_weights=(1, 0.3, 0.1),
-        octaves=(9, 5.4, 4.6, 4, 3.2, 2.6, 1.6, -1),
+        gains=(6, 5),
+        restoration=7,
+        restores_fine_pictures=False,
+        smoothing=2,
+        seam_step=4,
+        color_weights=(1.8, 0.05, 0.35),
+        octaves=(10.5, 5.7, 4.87, 4.15, 3.16, 2.38, 1.15, -2, -7.5),
     ),
 }
 
+# Effort 1 drops more levels, and makes up for that with finer steps.
+_HASTE_OCTAVES = 0.3
+# Restoration adds two fifths to the time of decoding, and between these qualities its gain fades from sight.
+_RESTORATION_FADE = (55, 70)
+
 _OPPONENTS = np.array([(0.3, 0.6, 0.1), (1, -1, 0), (-0.3, -0.6, 0.9)])
+
+
+def octaves(qualities: ArrayLike, settings: Settings) -> Matrix:
+    """The logarithm of the step, in 8-bit levels."""
+    at_knots = np.array(TUNINGS[settings.tune].octaves) - _HASTE_OCTAVES * (settings.effort == 1)
+    return np.asarray(np.interp(np.asarray(qualities, np.float64), QUALITIES, at_knots))
+
+
+def restoration(quality: float, settings: Settings) -> int:
+    tuning = TUNINGS[settings.tune]
+    if settings.effort == 3 or (settings.effort == 2 and tuning.restores_fine_pictures):
+        return tuning.restoration
+    return round(float(np.interp(quality, _RESTORATION_FADE, (tuning.restoration, 0))))
 
 
 def metric(tuning: Tuning, channels: int) -> Matrix:
@@ -69,39 +100,3 @@ def metric(tuning: Tuning, channels: int) -> Matrix:
         form += (_OPPONENTS.T * tuning.color_weights) @ _OPPONENTS
     normalised: Matrix = form / form.sum()
     return normalised
-
-
-X = [
-    0,
-    2,
-    0.9,
-    0.2,
-    3,
-    7,
-    10,
-    1,
-    2,
-    0.02,
-    0.15,
-    1.0,
-    8,
-    1.1,
-    0.8,
-    1,
-    4,
-    0,
-    0.02,
-    0.03,
-    2,
-    1,
-    2422,
-    2522,
-    3,
-    1,
-    1,
-    7,
-    1,
-    0,
-    0,
-    0,
-]

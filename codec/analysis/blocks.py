@@ -1,0 +1,32 @@
+"""The blocks into which the adaptive method cuts a picture."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from codec import checks, methods
+from codec.methods import adaptive
+from codec.methods.base import Settings
+from codec.picture import from_array, with_plain_colours
+from codec.pillow import from_image
+from codec.tiling import grid_for
+
+
+def block_partition(image: NDArray[Any] | Image.Image, quality: float = 75) -> NDArray[np.int32]:
+    """A row of (left, top, width, height) for each block of the first plane. Together they tile the picture."""
+    quality = checks.number("quality", quality, 1, 100)
+    picture = from_image(image) if isinstance(image, Image.Image) else from_array(np.asanyarray(image))
+    samples, form, _ = with_plain_colours(picture)
+    methods.check_holds("adaptive", form)
+    colours = min(form.channels - form.has_alpha, adaptive.METHOD.max_channels)
+    coder = adaptive.Coder(samples[:, :, :colours], adaptive.Options(), Settings())
+    found = []
+    for box in grid_for(form).boxes():
+        rows = coder.trace(box, quality, with_symbols=False).rows
+        blocks = rows[rows[:, 1] == 0, 3:7]
+        blocks[:, 2:] = np.minimum(blocks[:, 2:], (box.width, box.height) - blocks[:, :2])
+        blocks[:, :2] += box.left, box.top
+        found.append(blocks[(blocks[:, 2:] > 0).all(axis=1)])
+    return np.concatenate(found)
