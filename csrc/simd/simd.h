@@ -57,6 +57,8 @@ SIMD_ACCESS(f32, float)
 #include "simd/avx512.h"
 #elif defined(SIMD_TARGET_AVX2)
 #include "simd/avx2.h"
+#elif defined(SIMD_TARGET_NEON)
+#include "simd/neon.h"
 #else
 #include "simd/plain.h"
 #endif
