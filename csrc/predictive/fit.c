@@ -15,11 +15,11 @@ enum { RUN = 4, MARGIN_TOP = 3, MARGIN_LEFT = 4, MARGIN_RIGHT = 3 };
 static const struct effort {
     int model, most_pairs, pixels_per_sample, least_samples, rounds;
 } EFFORTS[3] = {
-    {MODEL_PLAIN, 6, 64, 512, 2},
-    {MODEL_SMALL_NETWORK, MAX_PAIRS, 20, 2048, 2},
-    {MODEL_SMALL_NETWORK, MAX_PAIRS, 2, 16384, 4},
+    {MODEL_PLAIN, 6, 256, 768, 3},
+    {MODEL_SMALL_NETWORK, MAX_PAIRS, 64, 1536, 3},
+    {MODEL_SMALL_NETWORK, MAX_PAIRS, 8, 16384, 6},
 };
-enum { MOST_SAMPLES = 1 << 17 };
+enum { MOST_SAMPLES = 1 << 16 };
 
 typedef double matrix[FIT_MAX_COLUMNS][FIT_MAX_COLUMNS];
 
@@ -104,7 +104,7 @@ static void reweigh(struct sample *sample, double sizes[PHASES]) {
     memset(sizes, 0, PHASES * sizeof *sizes);
     for (int parity = 0; parity < 2; parity++)
         for (int run = 0; run < sample->per_phase / (RUN / 2); run++) {
-            float spread = 0.4f;
+            float spread = 0.9f;
             for (int i = 0; i < RUN; i++)
                 spread += sample->errors[sample_index(sample, parity, run, i)] * (1.0f / RUN);
             for (int i = 0; i < RUN; i++) {
@@ -137,7 +137,7 @@ static double solve(struct sample *sample, int phase, int columns, int precision
     for (int i = 0; i < columns; i++) {
         for (int j = i; j < columns; j++)
             upper[i][j] = products[j][i];
-        upper[i][i] += 2 + 1e-6 * upper[i][i]; /* the ridge outweighs the rounding of the sums */
+        upper[i][i] += 4 + 1e-6 * upper[i][i]; /* the ridge outweighs the rounding of the sums */
     }
     for (int i = 0; i < last; i++) {
         upper[i][i] = upper[i][i] < 1 ? 1 : upper[i][i];

@@ -9,7 +9,7 @@
 
 /* Predictions are in sixteenths of a level, and logarithms in sixteenths of an octave. */
 enum { FRACTION_BITS = 4, LEVEL = 1 << FRACTION_BITS, OCTAVE = 16, SPREAD_BITS = 6, UNSHIFTED_LEVEL_BITS = 12 };
-enum { PLAIN_FLOOR = 64, PLAIN_SCALE = -5, PLAIN_SHAPE = 2, NETWORK_FLOOR = 256 };
+enum { LEAST_SPREAD = 256, TREND_RATE_BITS = 5, USUAL_SURPRISE = 14 };
 
 /* Level v takes up [LEVEL * v, LEVEL * (v + 1)) of the axis that `centre` is on. */
 struct guess {
@@ -39,6 +39,7 @@ struct model {
     struct network_state network;
     int plane_count, pairs, has_network;
     int residual_shift; /* keeps the residuals of deep planes within 16 bits */
+    int least_spread;
     void *allocation;
 };
 
@@ -87,6 +88,7 @@ static inline struct model *model_new(const struct plan *plan) {
         int excess = bit_length((uint32_t)plane->top) - UNSHIFTED_LEVEL_BITS;
         model->residual_shift = excess > model->residual_shift ? excess : model->residual_shift;
     }
+    model->least_spread = LEAST_SPREAD >> model->residual_shift;
     return model;
 }
 
@@ -100,7 +102,7 @@ static inline void model_free(struct model *model) {
 SIMD_INLINE void measure_spread(struct model *model, int p) {
     struct plane_model *plane = &model->planes[p];
     EACH_GROUP (g) {
-        vi32 spread = splat_i32((model->has_network ? NETWORK_FLOOR : PLAIN_FLOOR) >> model->residual_shift);
+        vi32 spread = splat_i32(model->least_spread);
 #pragma GCC unroll 8
         for (int k = 0; k < SPREAD_PAIRS; k++)
             spread += madd_i16(abs_i16(neighbours(&model->history, k, p, RESIDUALS, g)), splat_pair(SPREAD_WEIGHTS[k]));
@@ -171,7 +173,7 @@ SIMD_INLINE void fill_trunk_inputs(struct model *model, int p) {
     const struct plane_model *plane = &model->planes[p];
     EACH_GROUP (g) {
         lane_pairs *inputs = model->network.trunk_inputs + p * model->network.pairs_per_plane;
-        vi32 log_trend = log16(plane->trend[g] + (NETWORK_FLOOR >> model->residual_shift));
+        vi32 log_trend = log16(plane->trend[g] + model->least_spread);
         (*inputs++)[g] = pair_i32(min_i32(log_spread_in_levels(model, p, g), splat_i32(5 * OCTAVE)) * (ONE / OCTAVE),
                                   (log_trend - plane->log_spread[g]) * (ONE / OCTAVE));
         struct divisor by = spread_divisor(model, p, g, 0);
@@ -247,6 +249,18 @@ SIMD_INLINE void refine_by_network(struct model *model, int p, struct guess *gue
     }
 }
 
+/* Earlier planes' errors widen the distribution. A small spread is mostly its floor, so it overstates the scale. */
+SIMD_INLINE void refine_plainly(const struct model *model, int p, struct guess *guess) {
+    EACH_GROUP (g) {
+        vi32 surprises = splat_i32(0), is_flat = model->planes[p].spread[g] < model->least_spread * 9 / 8;
+        for (int source = 0; source < p; source++)
+            surprises += model->planes[source].surprise[g];
+        vi32 smallness = min_i32(log_spread_in_levels(model, p, g), splat_i32(0));
+        guess->log_scale[g] += ((3 * surprises + 2 * smallness) >> 3) - (is_flat & OCTAVE);
+        guess->shape[g] = 1 - is_flat;
+    }
+}
+
 SIMD_INLINE void model_predict(struct model *model, int p, struct guess *guess) {
     const struct plane_model *plane = &model->planes[p];
     predict_linearly(model, p);
@@ -254,17 +268,10 @@ SIMD_INLINE void model_predict(struct model *model, int p, struct guess *guess) 
         guess->centre[g] = plane->prediction[g] + (LEVEL * plane->middle + LEVEL / 2);
         guess->log_scale[g] = log_spread_in_levels(model, p, g) + scale_offset(model, p);
     }
-    if (model->has_network) {
+    if (model->has_network)
         refine_by_network(model, p, guess);
-        return;
-    }
-    EACH_GROUP (g) {
-        vi32 surprises = splat_i32(0);
-        for (int source = 0; source < p; source++)
-            surprises += model->planes[source].surprise[g];
-        guess->log_scale[g] += PLAIN_SCALE + (surprises >> 2);
-        guess->shape[g] = splat_i32(PLAIN_SHAPE);
-    }
+    else
+        refine_plainly(model, p, guess);
 }
 
 SIMD_INLINE void model_update(struct model *model, int p, const vi32 levels[GROUPS]) {
@@ -278,9 +285,9 @@ SIMD_INLINE void model_update(struct model *model, int p, const vi32 levels[GROU
         history_record(&model->history, p, RESIDUALS, g, residual);
         if (model->has_network) {
             plane->surprise[g] = first_of(divided((vi16)residual, spread_divisor(model, p, g, 0)));
-            plane->trend[g] += model->history.inside[g] & (size - plane->trend[g]) >> 5;
+            plane->trend[g] += model->history.inside[g] & (size - plane->trend[g]) >> TREND_RATE_BITS;
         } else {
-            plane->surprise[g] = log16(size + plane->spread[g]) - plane->log_spread[g] - 14;
+            plane->surprise[g] = log16(size + plane->spread[g]) - plane->log_spread[g] - USUAL_SURPRISE;
         }
     }
 }

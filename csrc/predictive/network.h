@@ -27,13 +27,13 @@ SIMD_INLINE vi16 splat_pair(const int16_t *pair) {
 /* The sums of `count` of a layer's `outputs`, which stay in registers. */
 SIMD_INLINE void weigh(const int16_t *weights, int outputs, lane_pairs *inputs, int input_pairs, int count,
                        vu32 sums[][GROUPS]) {
-#pragma GCC unroll 16
+#pragma GCC unroll 8
     for (int o = 0; o < count; o++)
         EACH_GROUP (g)
             sums[o][g] = (vu32)madd_i16((vi16)splat_i32(ONE), splat_pair(weights + 2 * o));
     for (int i = 0; i < input_pairs; i++) {
         weights += 2 * outputs;
-#pragma GCC unroll 16
+#pragma GCC unroll 8
         for (int o = 0; o < count; o++)
             EACH_GROUP (g)
                 sums[o][g] += (vu32)madd_i16(inputs[i][g], splat_pair(weights + 2 * o));
@@ -42,7 +42,7 @@ SIMD_INLINE void weigh(const int16_t *weights, int outputs, lane_pairs *inputs, 
 
 static void hidden_layer(const int16_t *weights, int outputs, lane_pairs *inputs, int input_pairs,
                          lane_pairs *results) {
-    enum { AT_ONCE = GROUPS == 1 ? 16 : 4 };
+    enum { AT_ONCE = GROUPS == 1 ? 8 : 4 };
     for (int first = 0; first < outputs; first += AT_ONCE) {
         vu32 sums[AT_ONCE][GROUPS];
         weigh(weights + 2 * first, outputs, inputs, input_pairs, AT_ONCE, sums);

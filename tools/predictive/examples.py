@@ -1,6 +1,7 @@
 """Training examples, taken from the codec's own model by observe.c."""
 
 import ctypes
+import platform
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -29,7 +30,7 @@ class Layout(NamedTuple):
         return 3 * 2 * (1 + self.residual_pairs + self.sample_pairs)
 
 
-LAYOUTS = {"small": Layout(5, 3, (32,), 16), "large": Layout(9, 5, (96, 64), 32)}
+LAYOUTS = {"small": Layout(4, 2, (32,), 8), "large": Layout(9, 5, (96, 64), 32)}
 OBSERVED = LAYOUTS["large"]
 
 
@@ -44,10 +45,11 @@ def columns(layout: Layout) -> NDArray[Any]:
 def build_observer() -> Any:
     engine = [ROOT / "csrc" / "predictive" / f"{name}.c" for name in ("plan", "levels", "fit_simd", "sweep", "tables")]
     sources = [Path(__file__).with_name("observe.c"), ROOT / "csrc" / "predictive" / "fit.c", *engine]
-    aliases = [f"-Dpredictive_fit_{level}=predictive_fit_portable" for level in ("avx2", "avx512", "neon")]
+    aliases = [f"-Dpredictive_fit_{level}=predictive_fit" for level in ("portable", "avx2", "avx512", "neon")]
+    vector = ["-mavx2", "-DSIMD_TARGET_AVX2"] if platform.machine() == "x86_64" else []
     with tempfile.TemporaryDirectory() as folder:
         library = Path(folder, "observe.so")
-        flags = ["-std=c11", "-O2", "-ffp-contract=off", "-shared", "-fPIC", "-Icsrc", "-Ispec", *aliases]
+        flags = ["-std=c11", "-O2", *vector, "-ffp-contract=off", "-shared", "-fPIC", "-Icsrc", "-Ispec", *aliases]
         subprocess.run(["cc", *flags, *sources, "-lm", "-o", library], cwd=ROOT, check=True)
         observe = ctypes.CDLL(str(library)).observe
     observe.argtypes = [ctypes.c_void_p, *[ctypes.c_int] * 4, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p]
@@ -67,6 +69,9 @@ def collect(pictures: Iterator[NDArray[Any]], layout: Layout, count: int) -> tup
         size = width, height, channels, 8 * pixels.itemsize
         found = observe(pixels.ctypes.data, *size, seen.ctypes.data, seen.shape[1] // 2, said.ctypes.data)
         found = min(found, count - filled)
-        inputs[filled : filled + found], targets[filled : filled + found] = seen[:found, wanted], said[:found]
+        inputs[filled : filled + found], targets[filled : filled + found] = (
+            seen[:found].take(wanted, axis=1),
+            said[:found],
+        )
         filled += found
     return inputs, targets

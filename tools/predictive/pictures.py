@@ -14,7 +14,7 @@ from scipy import ndimage
 from codec.methods.lattice import snap
 
 Pixels = NDArray[Any]
-SIDE = 256
+SIDE = 192
 FILTERS = [Image.Resampling.BICUBIC, Image.Resampling.LANCZOS, Image.Resampling.BILINEAR, Image.Resampling.BOX]
 TO_YCC = np.array([[0.299, 0.587, 0.114], [-0.169, -0.331, 0.5], [0.5, -0.419, -0.081]])
 
@@ -82,6 +82,36 @@ def to_grey(pixels: Pixels, rng: Generator) -> Pixels:
     return pixels @ TO_YCC[:1].T if rng.random() < 0.85 else pixels[:, :, :2]
 
 
+def repeat_pixels(pixels: Pixels, rng: Generator) -> Pixels:
+    down, across = [(2, 2), (2, 2), (2, 1), (1, 2), (3, 3), (4, 4)][rng.integers(6)]
+    return pixels.repeat(down, axis=0).repeat(across, axis=1)[rng.integers(2) : SIDE, rng.integers(2) : SIDE]
+
+
+def to_mosaic(pixels: Pixels, rng: Generator) -> Pixels:
+    """What a camera's sensor records: one colour at each pixel."""
+    rows, columns = np.indices(pixels.shape[:2]) % 2
+    colours = ((rows + columns) % pixels.shape[2])[:, :, None]
+    return np.take_along_axis(pixels * rng.uniform(0.4, 1, pixels.shape[2]), colours, axis=2)
+
+
+def blur_away(pixels: Pixels, rng: Generator) -> Pixels:
+    """Like a rendered gradient or a simulated field."""
+    return np.asarray(ndimage.gaussian_filter(pixels, (*[log_uniform(rng, 2, 12)] * 2, 0)))
+
+
+def count_photons(pixels: Pixels, rng: Generator) -> Pixels:
+    return np.asarray(rng.poisson((pixels.clip(0) / 255) ** 2.2 * log_uniform(rng, 0.3, 200)), float)
+
+
+def unrelate_channels(pixels: Pixels, rng: Generator) -> Pixels:
+    return np.dstack([np.roll(plane, rng.integers(SIDE, size=2), (0, 1)) for plane in pixels.transpose(2, 0, 1)])
+
+
+def cut_out(pixels: Pixels, rng: Generator) -> Pixels:
+    outside = ndimage.gaussian_filter(rng.normal(size=pixels.shape[:2]), log_uniform(rng, 4, 16)) > 0
+    return np.where(outside[:, :, None], rng.choice([0, 255, int(rng.integers(256))]), pixels)
+
+
 CHANGES: list[tuple[float, Callable[[Pixels, Generator], Pixels]]] = [
     (0.15, add_noise),
     (0.12, sharpen),
@@ -89,13 +119,25 @@ CHANGES: list[tuple[float, Callable[[Pixels, Generator], Pixels]]] = [
     (0.15, subsample_chroma),
     (0.10, through_jpeg),
     (0.10, to_grey),
+    (0.02, to_mosaic),
+    (0.015, count_photons),
+    (0.015, unrelate_channels),
+    (0.015, blur_away),
+    (0.03, cut_out),
+    (0.03, repeat_pixels),
 ]
 
 
 def deepen(pixels: Pixels, rng: Generator) -> Pixels:
     top = (1 << int(rng.choice([10, 12, 14, 16]))) - 1
-    pixels = ndimage.gaussian_filter(pixels, (*[rng.uniform(0.3, 1.2)] * 2, 0))
-    pixels = (pixels + rng.normal(size=pixels.shape) * log_uniform(rng, 0.02, 1)).clip(0, 255) / 255
+    kind = rng.random()
+    if kind < 0.25:
+        pixels, noise = blur_away(pixels, rng), log_uniform(rng, 0.0003, 0.05)
+    elif kind < 0.35:
+        pixels, noise = to_mosaic(pixels, rng), log_uniform(rng, 0.3, 2)
+    else:
+        pixels, noise = ndimage.gaussian_filter(pixels, (*[rng.uniform(0.3, 1.2)] * 2, 0)), log_uniform(rng, 0.02, 4)
+    pixels = (pixels + rng.normal(size=pixels.shape) * noise).clip(0, 255) / 255
     return np.ascontiguousarray(np.rint(top * pixels ** rng.choice([1, 2.2])), np.uint16)
 
 
@@ -107,9 +149,9 @@ def variant(image: Image.Image, rng: Generator) -> Pixels:
         if rng.random() < chance:
             pixels = change(pixels, rng)
     ending = rng.random()
-    if ending < 0.06:
+    if ending < 0.08:
         return deepen(pixels, rng)
-    return snap(to_bytes(pixels), int(rng.choice([1, 2, 3, 4, 7]))) if ending < 0.13 else to_bytes(pixels)
+    return snap(to_bytes(pixels), int(rng.choice([1, 2, 3, 4, 7]))) if ending < 0.14 else to_bytes(pixels)
 
 
 def endless(paths: Sequence[Path], rng: Generator) -> Iterator[Pixels]:
