@@ -3,14 +3,19 @@ PYTHON ?= python3
 BIN ?= .venv/bin
 C_FILES = $(shell find csrc fuzz tools tests -name '*.[ch]')
 READY = $(if $(filter .venv/bin,$(BIN)),.venv/ready)
+FUZZ_SECONDS ?= 600
 
-.PHONY: demo test build lint format clean
+.PHONY: demo test fuzz build lint format clean
 
 demo: build
 	$(BIN)/python tools/demo.py
 
 test: build
 	$(BIN)/python -m pytest
+
+fuzz: build
+	$(BIN)/pip install --quiet atheris
+	$(BIN)/python -m fuzz $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
 build: $(READY)
 	$(BIN)/python setup.py --quiet build_ext --inplace

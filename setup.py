@@ -21,7 +21,8 @@ INCLUDE = ["csrc", "spec"]
 # Without contraction, floating point in an encoder rounds alike on every target.
 FLAGS = ["-std=c11", "-O3", "-g1", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
 WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wvla", "-Wstrict-prototypes"]
-ERRORS = ["-Werror"] if os.environ.get("CODEC_WERROR") else []
+# Last on the command line, so that they win: the fuzzer's sanitizers, and CI's strictness.
+EXTRA = [*os.environ.get("CODEC_FLAGS", "").split(), *(["-Werror"] if os.environ.get("CODEC_WERROR") else [])]
 JOBS = os.cpu_count() or 1
 
 
@@ -46,7 +47,7 @@ class BuildKernels(build_ext):
                 output_dir=str(folder),
                 macros=[(f"SIMD_TARGET_{target.upper()}", "1")],
                 include_dirs=INCLUDE,
-                extra_postargs=[*FLAGS, *WARNINGS, *ERRORS, *TARGETS[target], "-MMD"],
+                extra_postargs=[*FLAGS, *WARNINGS, *EXTRA, *TARGETS[target], "-MMD"],
             )
         return product
 
@@ -78,7 +79,7 @@ setup(
                 [path.as_posix()],
                 include_dirs=INCLUDE,
                 libraries=["m"],
-                extra_compile_args=["-O3", "-g0", "-ffp-contract=off", "-Wall", *ERRORS],
+                extra_compile_args=["-O3", "-g0", "-ffp-contract=off", "-Wall", *EXTRA],
             )
             for path in sorted(Path("codec/kernels").glob("*.pyx"))
         ],
