@@ -31,9 +31,17 @@ def reading(path: PathOrFile) -> Iterator[Source]:
     if isinstance(path, str | os.PathLike):
         with open(path, "rb", buffering=0) as file:
             yield _source(file)
+    elif isinstance(path, bytes | bytearray | memoryview):
+        raise TypeError("path must be a path or a binary file; codec.decode takes the bytes of a file")
     else:
         _check_binary(path, "read")
-        yield _source(path)
+        source = _source(path)
+        try:
+            yield source
+        finally:
+            # So that `info` and any number of `read` calls can share an open file.
+            if isinstance(source, FileSource):
+                path.seek(source.start)
 
 
 @contextmanager

@@ -104,7 +104,8 @@ def from_array(array: NDArray[Any], mode: str | None = None, metadata: Metadata 
     samples = np.asarray(array) if array.ndim == 3 else np.asarray(array)[:, :, None]
     height, width, channels = samples.shape
     if channels > MAX_CHANNELS:
-        raise ValueError(f"image has shape {array.shape}, so {channels} channels; it may have 1 to {MAX_CHANNELS}")
+        hint = "; if they come first, pass np.moveaxis(image, 0, -1)" if height <= MAX_CHANNELS else ""
+        raise ValueError(f"image has shape {array.shape}, so {channels} channels, not 1 to {MAX_CHANNELS}{hint}")
     if max(height, width) > MAX_SIDE:
         raise ValueError(f"image has shape {array.shape}; a side may be at most {MAX_SIDE}")
     name = sample_type(samples)

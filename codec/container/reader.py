@@ -34,13 +34,13 @@ class FileSource:
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
         self._lock = threading.Lock()
-        self._start = file.tell()
+        self.start = file.tell()
         file.seek(0, os.SEEK_END)
-        self.size = file.tell() - self._start
+        self.size = file.tell() - self.start
 
     def read(self, offset: int, count: int) -> memoryview:
         with self._lock:
-            self._file.seek(self._start + offset)
+            self._file.seek(self.start + offset)
             pieces = []
             while count and (piece := self._file.read(count)):
                 pieces.append(piece)
