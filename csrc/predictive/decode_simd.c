@@ -71,7 +71,7 @@ static int decode_steps(struct model *model, const struct plan *plan, const uint
             in_tail = 1;
         }
         model_begin_step(model);
-#pragma GCC unroll 3
+#pragma GCC unroll 1
         for (int p = 0; p < MAX_PLANES; p++)
             if (p < model->plane_count)
                 decode_plane(model, p, &reader, batch[step % BATCH][p]);

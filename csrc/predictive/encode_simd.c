@@ -45,7 +45,7 @@ static void take_notes(struct model *model, const struct plan *plan, const uint1
         if (step % BATCH == 0)
             sweep_read(plan, levels, step, batch);
         model_begin_step(model);
-#pragma GCC unroll 3
+#pragma GCC unroll 1
         for (int p = 0; p < MAX_PLANES; p++)
             if (p < model->plane_count)
                 note_plane(model, p, batch[step % BATCH][p], notes);
