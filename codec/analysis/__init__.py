@@ -1,7 +1,6 @@
 """Measurements of a picture that the published methods rest on."""
 
 from codec.analysis.blocks import block_partition
-from codec.analysis.blocks import block_partition
 from codec.analysis.color import three_factor
 from codec.analysis.haar_points import Keypoints, histogram_distance, keypoint_histogram, keypoints
 from codec.analysis.subbands import (
