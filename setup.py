@@ -23,6 +23,8 @@ FLAGS = ["-std=c11", "-O3", "-g1", "-ffp-contract=off", "-fno-math-errno", "-fvi
 WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wvla", "-Wstrict-prototypes"]
 # Last on the command line, so that they win: the fuzzer's sanitizers, and CI's strictness.
 EXTRA = [*os.environ.get("CODEC_FLAGS", "").split(), *(["-Werror"] if os.environ.get("CODEC_WERROR") else [])]
+# Cython's memoryview support, compiled once: a copy in each kernel would double the time of a build.
+SHARED = "codec.kernels._cython"
 JOBS = os.cpu_count() or 1
 
 
@@ -70,20 +72,22 @@ class BuildKernels(build_ext):
         super().build_extensions()
 
 
-setup(
-    cmdclass={"build_ext": BuildKernels},
-    ext_modules=cythonize(
-        [
-            Extension(
-                f"codec.kernels.{path.stem}",
-                [path.as_posix()],
-                include_dirs=INCLUDE,
-                libraries=["m"],
-                extra_compile_args=["-O3", "-g0", "-ffp-contract=off", "-Wall", *EXTRA],
-            )
+def kernel(name: str, sources: list[str]) -> Extension:
+    flags = ["-O3", "-g0", "-ffp-contract=off", "-Wall", *EXTRA]
+    return Extension(name, sources, include_dirs=INCLUDE, libraries=["m"], extra_compile_args=flags)
+
+
+kernels = cythonize(
+    [
+        Extension(SHARED, ["codec/kernels/_cython.c"]),
+        *(
+            kernel(f"codec.kernels.{path.stem}", [path.as_posix()])
             for path in sorted(Path("codec/kernels").glob("*.pyx"))
-        ],
-        build_dir="build/cython",
-        compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True},
-    ),
+        ),
+    ],
+    build_dir="build/cython",
+    shared_utility_qualified_name=SHARED,
+    compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True},
 )
+kernels[0].extra_compile_args = ["-O2", "-g0", *EXTRA]
+setup(cmdclass={"build_ext": BuildKernels}, ext_modules=kernels)
