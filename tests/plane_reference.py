@@ -31,7 +31,7 @@ def resized(data, size):
 
 
 def pixel(values):
-    return np.clip(values, -8191, 8191)
+    return np.minimum(np.maximum(values, -8191), 8191)
 
 
 class Reader:
@@ -107,7 +107,7 @@ def smooth(plane, blocks):
             for edge, first, inward in (x, x, 1), (x + n, x + n - 1, -1):
                 if 0 < edge < view.shape[1]:
                     a, b, c, d = before[y : y + n, edge - 2 : edge + 2].T
-                    jump = np.clip(c - b - ((d - c + b - a) >> 1), -limit, limit)
+                    jump = np.minimum(np.maximum(c - b - ((d - c + b - a) >> 1), -limit), limit)
                     for i, weight in enumerate(weights):
                         line = view[y : y + n, first + inward * i]
                         line[:] = pixel(line + ((-inward * jump * weight + 128) >> 8))
@@ -138,10 +138,10 @@ class Quadtree:
 
     def borders(self, x, y, k):
         def halves(line):
-            return [int(h.sum() + len(h) // 2) // len(h) for h in (np.split(line, 2) if k else (line, line))]
+            return [(sum(h) + len(h) // 2) // len(h) for h in (line[: 2**k // 2] or line, line[2**k // 2 :])]
 
-        tops = halves(self.canvas[y - 1, x : x + 2**k]) if y else None
-        lefts = halves(self.canvas[y : y + 2**k, x - 1]) if x else None
+        tops = halves(self.canvas[y - 1, x : x + 2**k].tolist()) if y else None
+        lefts = halves(self.canvas[y : y + 2**k, x - 1].tolist()) if x else None
         tops = tops or 2 * (lefts or [0])[:1]
         lefts = lefts or 2 * tops[:1]
         unit, top, left = max(self.step >> (3 + k), 1), sum(tops) >> 1, sum(lefts) >> 1

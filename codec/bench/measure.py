@@ -16,7 +16,7 @@ from codec.threads import in_order, thread_count
 T = TypeVar("T")
 
 # Unless a number of runs is asked for, a quick call is repeated, since one disturbance would swamp its time.
-_MOST_RUNS, _ENOUGH_SECONDS = 5, 0.02
+_MOST_RUNS, _ENOUGH_SECONDS = 5, 0.005
 _LIBRARY_ERRORS = (ValueError, TypeError, OSError, RuntimeError)
 
 

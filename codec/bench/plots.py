@@ -119,7 +119,7 @@ def _name_dots(axes: Axes, dots: Sequence[_Dot], side: int) -> None:
     for dot in {dot.series.label: dot for dot in dots}.values():
         position, words = (dot.speeds[side], dot.size), dot.series.label.replace(":", " ", 1)
         name = axes.annotate(words, position, (0, 0), textcoords="offset points", va="center", color=_colour(dot))
-        name.set_fontsize(8)
+        name.set(fontsize=8, bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5})
         for place in (*_PLACES, _PLACES[0]):
             name.set(position=place, horizontalalignment="left" if place[0] > 0 else "right")
             box = name.get_window_extent()

@@ -24,6 +24,7 @@ COMMANDS = {
     "info": ("codec.cli.info", "describe TRIAD files without decoding them"),
     "verify": ("codec.cli.verify", "check that TRIAD files are whole and decode"),
     "bench": ("codec.cli.bench", "measure size, speed and quality on your pictures, beside other codecs"),
+    "analyze": ("codec.cli.analyze", "draw a picture's colour factors, subband energy, key points and blocks"),
 }
 _FAILED, _MISUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 

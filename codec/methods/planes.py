@@ -22,7 +22,7 @@ DEFAULT_QUALITY = 75
 _STEPS_PER_LEVEL = 128
 # The step in sample levels at each quality. From 10 to 90, PSNR is then near JPEG's at the same quality.
 _QUALITIES = (-30, 1, 10, 30, 50, 75, 90, 100, 110)
-_LOG_STEPS = tuple(map(math.log, (511, 120, 56, 29, 21, 14, 8, 2, 0.5)))
+_OCTAVES = tuple(map(math.log2, (511, 120, 56, 29, 21, 14, 8, 2, 0.5)))
 _ZOOMS = {2: 1, 4: 2}
 
 
@@ -60,6 +60,7 @@ class PlaneCodec:
             decode=lambda payload, out: self._decode(payload, out, out.shape[:2], 0),
             decode_scaled=self._decode_scaled if self.enlarges else None,
             qualities=(_QUALITIES[0], _QUALITIES[-1]),
+            octaves=lambda qualities, _: np.interp(qualities, _QUALITIES, _OCTAVES),
         )
 
     def _decode_scaled(self, payload: memoryview, out: Samples, size: tuple[int, int], scale: float) -> bool:
@@ -86,7 +87,7 @@ class _Coder:
         self._space = color.choose(options.color, samples)
 
     def encode_tile(self, box: Box, quality: float | None) -> bytes:
-        levels = math.exp(np.interp(DEFAULT_QUALITY if quality is None else quality, _QUALITIES, _LOG_STEPS))
+        levels = 2 ** float(np.interp(DEFAULT_QUALITY if quality is None else quality, _QUALITIES, _OCTAVES))
         planes = self._space.to_planes(self._samples[box.slices], self._codec.multiple, self._codec.fraction_bits)
         payload = [self._space.to_bytes()]
         for number, plane in enumerate(planes):

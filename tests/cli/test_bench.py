@@ -241,9 +241,9 @@ def test_without_the_extra_the_commands_say_what_to_install():
         import sys
         sys.modules["matplotlib"] = None
         from codec.cli.main import main
-        print(main(["bench", "a.png"]))
+        print(main(["bench", "a.png"]), main(["analyze", "a.png", "-o", "b.png"]))
         main(["bench", "--help"])
     """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=Path(__file__).parents[2])
-    assert done.stderr.splitlines() == ["codec: the test bench needs matplotlib: pip install 'codec[bench]'"]
-    assert done.stdout.startswith("1\nusage: codec bench")
+    assert done.stderr.splitlines() == ["codec: the test bench needs matplotlib: pip install 'codec[bench]'"] * 2
+    assert done.stdout.startswith("1 1\nusage: codec bench")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from codec.bench.base import Pixels
-from codec.bench.studies import loading, papers
+from codec.bench.studies import loading, papers, planes
 from codec.bench.studies.base import Study
 from codec.bench.tables import Table
 
@@ -15,6 +15,10 @@ STUDIES: dict[str, Study] = {
     "zonal-jpeg": papers.jpeg,
     "zonal-lzw": papers.dictionary,
     "papers-speed": papers.speed,
+    "fractal-classifiers": planes.classifiers,
+    "three-factor": planes.three_factor,
+    "subband-sizes": planes.subband_sizes,
+    "subband-speed": planes.subband_speed,
 }
 
 
