@@ -6,4 +6,4 @@ from importlib.util import find_spec
 _LIBRARIES = ("bjontegaard", "jinja2", "matplotlib", "scipy", "skimage", "ssimulacra2")
 
 if _missing := [name for name in _LIBRARIES if find_spec(name) is None]:
-    raise ImportError(f"the test bench needs {', '.join(_missing)}: pip install 'codec[bench]'")
+    raise ImportError(f"the test bench needs {', '.join(_missing)}: in the source folder, pip install '.[bench]'")

@@ -22,7 +22,7 @@ def run_on(address: str, work: Work, jobs: Sequence[Job]) -> Outcomes:
     try:
         from distributed import Client, as_completed
     except ImportError:
-        raise ImportError("--scheduler needs Dask: install this package with its extra, codec[dask]") from None
+        raise ImportError("--scheduler needs Dask: in the source folder, pip install '.[dask]'") from None
 
     with Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client:
         if jobs and not client.nthreads():

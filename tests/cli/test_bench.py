@@ -245,5 +245,6 @@ def test_without_the_extra_the_commands_say_what_to_install():
         main(["bench", "--help"])
     """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=Path(__file__).parents[2])
-    assert done.stderr.splitlines() == ["codec: the test bench needs matplotlib: pip install 'codec[bench]'"] * 2
+    advice = "codec: the test bench needs matplotlib: in the source folder, pip install '.[bench]'"
+    assert done.stderr.splitlines() == [advice] * 2
     assert done.stdout.startswith("1 1\nusage: codec bench")

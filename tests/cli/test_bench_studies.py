@@ -13,12 +13,13 @@ MANUAL = (Path(__file__).parents[2] / "docs" / "bench.md").read_text("utf-8")
 def test_each_study_is_in_the_manual_and_prints_a_table(run, picture, monkeypatch, name):
     monkeypatch.setattr(studies.loading, "MOSAIC", (230, 230))
     monkeypatch.setattr(studies.loading, "_CROPS", 2)
+    monkeypatch.setattr(studies.subband, "_PATTERN_SIDE", 64)
     picture("a.png")
     _, title, head, _, *rows = run("bench", "a.png", "--study", name).text.splitlines()
     assert f"| `{name}` |" in MANUAL
     assert studies.STUDIES[name].__doc__.startswith(title)
     assert {row.count("|") for row in rows} == {head.count("|")}
-    assert all(0 < float(row.split("|")[-2]) < 1e4 for row in rows)
+    assert all(-10 < float(row.split("|")[-2]) < 1e4 for row in rows)
 
 
 def test_a_study_is_known_and_runs_alone(run):

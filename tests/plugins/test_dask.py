@@ -114,4 +114,4 @@ def test_without_dask_the_command_says_what_to_install(tmp_path, monkeypatch, ca
     monkeypatch.setitem(sys.modules, "distributed", None)
     Image.new("L", (2, 2)).save(tmp_path / "a.png")
     assert main(["encode", str(tmp_path), "--scheduler", "unused"]) == 1
-    assert "codec[dask]" in capsys.readouterr().err
+    assert "pip install '.[dask]'" in capsys.readouterr().err

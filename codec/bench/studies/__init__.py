@@ -3,22 +3,22 @@
 from collections.abc import Sequence
 
 from codec.bench.base import Pixels
-from codec.bench.studies import loading, papers, planes
+from codec.bench.studies import aperture, loading, quadtrees, speed, subband, zonal
 from codec.bench.studies.base import Study
 from codec.bench.tables import Table
 
 STUDIES: dict[str, Study] = {
     "crops": loading.crops,
-    "aperture-classes": papers.classes,
-    "zonal-chroma": papers.chroma,
-    "zonal-recipes": papers.recipes,
-    "zonal-jpeg": papers.jpeg,
-    "zonal-lzw": papers.dictionary,
-    "papers-speed": papers.speed,
-    "fractal-classifiers": planes.classifiers,
-    "three-factor": planes.three_factor,
-    "subband-sizes": planes.subband_sizes,
-    "subband-speed": planes.subband_speed,
+    "aperture-classes": aperture.classes,
+    "zonal-chroma": zonal.chroma,
+    "zonal-recipes": zonal.recipes,
+    "zonal-jpeg": zonal.jpeg,
+    "zonal-lzw": zonal.dictionary,
+    "papers-speed": speed.block_methods,
+    "fractal-classifiers": quadtrees.classifiers,
+    "three-factor": quadtrees.three_factor,
+    "subband-sizes": subband.sizes,
+    "subband-speed": speed.subband,
 }
 
 
