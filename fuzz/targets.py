@@ -25,7 +25,7 @@ MOST_PIXELS = 1 << 16
 SEED_OPTIONS: dict[str, list[dict[str, Any]]] = {
     "predictive": [{"effort": 1}, {"effort": 2}, {"effort": 3}, {"max_error": 3}],
     "graphics": [{"effort": 1}, {"effort": 2}, {"effort": 3}],
-    "adaptive": [{"quality": 20, "effort": 1}, {"quality": 60}, {"quality": 95, "effort": 3}],
+    "adaptive": [{"quality": 20, "effort": 1}, {"quality": 60, "preview": True}, {"quality": 95, "effort": 3}],
     "zonal": [
         {"coder": "lzw", "polylines": 6, "color": "3fa"},
         {"coder": "rle", "transform": "hadamard", "decimate": True},

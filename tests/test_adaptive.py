@@ -180,3 +180,25 @@ def test_blocks_tile_the_picture_and_are_small_where_it_is_busy(photo):
     assert (coats == 1).all()
     assert blocks[:, 2:].prod(axis=1).sum() == coats.size
     assert 2 * (blocks[:, 0] < 512).sum() < (blocks[:, 0] >= 512).sum()
+
+
+def test_a_preview_serves_scale_one_eighth_and_nothing_else(photo):
+    pixels = np.hstack([photo[:203], photo[300:503, :61]])
+    plain, previewed = (encode(pixels, effort=1, preview=preview) for preview in (False, True))
+    assert len(plain) < len(previewed) < 1.15 * len(plain)
+    for scale in (1, 1 / 4):
+        assert np.array_equal(codec.decode(plain, scale=scale), codec.decode(previewed, scale=scale))
+    small = codec.decode(previewed, scale=1 / 8)
+    assert not np.array_equal(small, codec.decode(plain, scale=1 / 8))
+    assert psnr(resample(pixels, 1 / 8), small) > 30
+
+
+@pytest.mark.parametrize(("height", "has_preview"), [(999, False), (1000, True)])
+def test_large_pictures_get_a_preview(height, has_preview):
+    flat = np.full((height, 1000), 70, np.uint8)
+    assert encode(flat, effort=1) == encode(flat, effort=1, preview=has_preview)
+
+
+def test_preview_is_a_switch(face):
+    with pytest.raises(TypeError, match="preview must be True, False or None"):
+        encode(face, preview="yes")

@@ -34,10 +34,10 @@ def example(pixels: Array, random: np.random.Generator) -> Array:
     grey = np.rint(pixels @ (0.3, 0.55, 0.15) * 257).astype(np.uint16)[:, :, None]
     grey[0, :2, 0] = 0, 65535  # the full range, as 8-bit pictures have
     settings = Settings(tune="psnr" if random.random() < 0.4 else "perceptual")
-    payload, rows = Coder(grey, Options(), settings).trace(Box(0, 0, SIDE, SIDE), random.uniform(25, 88), False)
+    stream, rows = Coder(grey, Options(), settings).trace(Box(0, 0, SIDE, SIDE), random.uniform(25, 88), False)
     decoded = np.empty_like(grey)
-    kernel.decode(bytes([payload[0] & 0xF0]) + payload[1:], decoded, SIDE, SIDE, 0)  # without restoration
-    to_plane = (1 << payload[4]) / payload[3]
+    kernel.decode(bytes([stream[0] & 0xF0]) + stream[1:], decoded, SIDE, SIDE, 0)  # without restoration
+    to_plane = (1 << stream[4]) / stream[3]
     maps = np.zeros((2 + SIDE_INPUTS, SIDE, SIDE), np.float32)
     maps[0] = (decoded[:, :, 0] - 32768.0) * to_plane
     maps[1] = (grey[:, :, 0] - 32768.0) * to_plane - maps[0]

@@ -2,34 +2,44 @@
 
 import math
 import struct
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from codec import checks
+from codec.container.wire import Cursor, sized
 from codec.geometry import Box
 from codec.kernels import adaptive as kernel
 from codec.methods.adaptive import axes, tuning
 from codec.methods.base import LossyMethod, Samples, Settings, contiguous
+from codec.resample import resample
 
 DEFAULT_QUALITY = 75
 _STEPS_PER_OCTAVE = 64
 _GREATEST_STEP = 1023
 _REDUCTIONS = {1 / 2: 1, 1 / 4: 2, 1 / 8: 3}
+_PREVIEW_SCALE = 1 / 8
+# Smaller pictures decode in a few hundredths of a second anyway, and are of little use at an eighth of their size.
+_PREVIEWED_PIXELS = 1_000_000
 
 
 @dataclass(frozen=True)
 class Options:
     color: str = field(default="auto", metadata={"help": f"colour axes: {', '.join(axes.COLORS)}"})
+    preview: bool | None = field(
+        default=None, metadata={"help": "true to store a copy for scale 1/8 (default: from a million pixels up)"}
+    )
 
     def __post_init__(self) -> None:
         checks.one_of("color", self.color, axes.COLORS)
+        if not isinstance(self.preview, bool | None):
+            raise TypeError(f"preview must be True, False or None, not {self.preview!r}")
 
 
 class Trace(NamedTuple):
-    payload: bytes
+    stream: bytes
     rows: NDArray[np.int32]  # see adaptive_trace, in csrc/adaptive/adaptive.h
 
 
@@ -44,28 +54,35 @@ def _padded(values: list[Any], filler: Any = 0) -> list[Any]:
 class Coder:
     def __init__(self, samples: Samples, options: Options, settings: Settings) -> None:
         self._samples, self._settings = samples, settings
-        self._tuning = tuning.TUNINGS[settings.tune]
-        self._axes = axes.choose(samples, options.color, tuning.metric(self._tuning, samples.shape[2]))
+        self._axes = axes.choose(samples, options.color, tuning.metric(settings, samples.shape[2]))
+        is_large = samples.shape[0] * samples.shape[1] >= _PREVIEWED_PIXELS
+        self._has_preview = is_large if options.preview is None else options.preview
 
     def encode_tile(self, box: Box, quality: float | None) -> bytes:
-        header, goal = self._instructions(box, DEFAULT_QUALITY if quality is None else quality)
-        return kernel.encode(contiguous(self._samples[box.slices]), header, goal)
+        quality = DEFAULT_QUALITY if quality is None else quality
+        samples = contiguous(self._samples[box.slices])
+        preview = b""
+        if self._has_preview:
+            # A preview is mostly fine detail, which the perceptual tune would blur.
+            instructions = self._instructions(box, quality, replace(self._settings, tune="psnr"))
+            preview = kernel.encode(contiguous(resample(samples, _PREVIEW_SCALE)), *instructions)
+        return sized(preview) + kernel.encode(samples, *self._instructions(box, quality, self._settings))
 
     def trace(self, box: Box, quality: float, with_symbols: bool) -> Trace:
         """Codes a tile, and tells how."""
         samples = contiguous(self._samples[box.slices])
         room = (box.width + 8) * (box.height + 8) * samples.shape[2] * (16 if with_symbols else 1) // 8
         rows = np.full((room, kernel.TRACE_WIDTH), -1, np.int32)
-        payload = kernel.encode(samples, *self._instructions(box, quality), rows, with_symbols)
-        return Trace(payload, rows[rows[:, 0] >= 0])
+        stream = kernel.encode(samples, *self._instructions(box, quality, self._settings), rows, with_symbols)
+        return Trace(stream, rows[rows[:, 0] >= 0])
 
-    def _instructions(self, box: Box, quality: float) -> tuple[bytes, dict[str, Any]]:
+    def _instructions(self, box: Box, quality: float, settings: Settings) -> tuple[bytes, dict[str, Any]]:
         """The header of a tile, and the goal that the engine takes with it."""
-        tuned, levels = self._tuning, self._axes.levels.tolist()
-        octaves = float(tuning.octaves(quality, self._settings))
+        tuned, levels = tuning.TUNINGS[settings.tune], self._axes.levels.tolist()
+        octaves = float(tuning.octaves(quality, settings))
         height, width = self._samples.shape[:2]
         seams = (box.left > 0) | (box.right < width) << 1 | (box.top > 0) << 2 | (box.bottom < height) << 3
-        restoration = tuning.restoration(quality, self._settings)
+        restoration = tuning.restoration(quality, settings)
         header = _nibbles(restoration, tuned.smoothing, seams, tuned.seam_step, *tuned.gains) + self._axes.header
         for layer in tuned.layers[: len(levels)]:
             header += _nibbles(*(rise + 2 for rise in layer.rises))
@@ -78,7 +95,7 @@ class Coder:
             # What the rounding of the step leaves undone, the price of error does, so size moves smoothly.
             error_bits.append(layer.error_bits * 4 ** ((step - wanted) / _STEPS_PER_OCTAVE))
         return header, {
-            "effort": self._settings.effort,
+            "effort": settings.effort,
             "to_planes": _padded([_padded(row) for row in self._axes.to_planes.tolist()], _padded([])),
             "level": _padded(levels),
             "error_bits": _padded(error_bits),
@@ -86,13 +103,22 @@ class Coder:
         }
 
 
+def _streams(payload: memoryview) -> tuple[memoryview, memoryview]:
+    """That of the preview, which may be empty, and that of the picture."""
+    cursor = Cursor(payload, "an adaptive tile")
+    return cursor.sized(), cursor.take(cursor.remaining)
+
+
 def decode(payload: memoryview, out: Samples) -> None:
-    kernel.decode(payload, out, out.shape[0], out.shape[1], 0)
+    kernel.decode(_streams(payload)[1], out, out.shape[0], out.shape[1], 0)
 
 
 def decode_scaled(payload: memoryview, out: Samples, size: tuple[int, int], scale: float) -> bool:
-    if scale in _REDUCTIONS:
-        kernel.decode(payload, out, *size, _REDUCTIONS[scale])
+    preview, picture = _streams(payload)
+    if scale == _PREVIEW_SCALE and preview:
+        kernel.decode(preview, out, out.shape[0], out.shape[1], 0)
+    elif scale in _REDUCTIONS:
+        kernel.decode(picture, out, *size, _REDUCTIONS[scale])
     return scale in _REDUCTIONS
 
 

@@ -93,10 +93,10 @@ def restoration(quality: float, settings: Settings) -> int:
     return round(float(np.interp(quality, _RESTORATION_FADE, (tuning.restoration, 0))))
 
 
-def metric(tuning: Tuning, channels: int) -> Matrix:
+def metric(settings: Settings, channels: int) -> Matrix:
     """How bad an error of a colour is, as a quadratic form that gives 1 for one level in every channel."""
     form = np.eye(channels) / channels
     if channels == 3:
-        form += (_OPPONENTS.T * tuning.color_weights) @ _OPPONENTS
+        form += (_OPPONENTS.T * TUNINGS[settings.tune].color_weights) @ _OPPONENTS
     normalised: Matrix = form / form.sum()
     return normalised
