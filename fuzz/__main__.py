@@ -1,52 +1,60 @@
 """Fuzzes targets under ASan and UBSan: `python -m fuzz SECONDS [TARGET...]`. Needs clang and atheris.
 
-The instrumented copy of the package and the inputs found so far stay in build/fuzz. An input that fails is saved in
-fuzz/findings, where the tests replay it.
+The inputs found so far, and a log for each target, stay in build/fuzz. An input that fails is saved in fuzz/findings,
+where the tests replay it.
 """
 
-import os
-import shutil
+import argparse
+import re
+import resource
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import atheris
 
-ROOT = Path(__file__).resolve().parents[1]
-COPY = ROOT / "build" / "fuzz"
-SANITIZERS = "-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=undefined -fno-sanitize=function"
+from fuzz import copies
+from fuzz.targets import TARGETS
+
+FLAGS = "-O1 -fno-wrapv -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -fno-sanitize=function"
+RUNTIME = {
+    "LD_PRELOAD": str(Path(atheris.path(), "asan_with_fuzzer.so")),
+    "ASAN_OPTIONS": "detect_leaks=0",  # the interpreter itself frees little at exit
+    "UBSAN_OPTIONS": "print_stacktrace=1",
+    "PYTHONMALLOC": "malloc",
+}
+_HANG_SECONDS = 120
 
 
-def build_copy() -> None:
-    for folder in ("codec", "csrc", "spec", "fuzz"):
-        shutil.copytree(ROOT / folder, COPY / folder, ignore=shutil.ignore_patterns("*.so"), dirs_exist_ok=True)
-    for file in ("setup.py", "pyproject.toml", "README.md"):
-        shutil.copy2(ROOT / file, COPY)
-    compiler = {"CC": "clang", "LDSHARED": "clang -shared", "CODEC_FLAGS": f"-O1 -fno-wrapv {SANITIZERS}"}
-    command = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
-    subprocess.run(command, cwd=COPY, env=os.environ | compiler, check=True)
+def _cpu_seconds() -> float:
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
 
-def fuzz(name: str, seconds: str) -> bool:
-    runtime = {
-        "LD_PRELOAD": str(Path(atheris.path(), "asan_with_fuzzer.so")),
-        "ASAN_OPTIONS": "detect_leaks=0",  # the interpreter itself frees little at exit
-        "PYTHONMALLOC": "malloc",
-        "PYTHONPATH": str(COPY),
-    }
-    flags = [f"-max_total_time={seconds}", "-timeout=20", f"-artifact_prefix={ROOT}/fuzz/findings/{name}-"]
-    command = [sys.executable, "-m", "fuzz.worker", name, *flags]
-    return subprocess.run(command, cwd=COPY, env=os.environ | runtime, check=False).returncode == 0
+def fuzz(copy: Path, name: str, seconds: int) -> bool:
+    flags = [f"-max_total_time={seconds}", f"-timeout={_HANG_SECONDS}", f"-artifact_prefix={copies.FINDINGS}/{name}-"]
+    flags += ["-print_final_stats=1", f"-report_slow_units={_HANG_SECONDS}"]
+    command, environment = [sys.executable, "-m", "fuzz.worker", name, *flags], copies.environment(copy) | RUNTIME
+    log, wall, cpu = copy.with_name(f"{name}.log"), time.monotonic(), _cpu_seconds()
+    with log.open("w") as output:
+        failed = subprocess.run(command, env=environment, stdout=output, stderr=output, check=False).returncode
+    runs = re.findall(r"number_of_executed_units: (\d+)", log.read_text(errors="replace")) or ["?"]
+    spent = f"{time.monotonic() - wall:.0f} s, {_cpu_seconds() - cpu:.0f} s of CPU, {runs[-1]} inputs"
+    print(f"{name}: {spent}: {f'FAILED, see {log}' if failed else 'no finding'}", flush=True)
+    return not failed
 
 
 def main() -> int:
-    from fuzz.targets import TARGETS
+    parser = argparse.ArgumentParser("python -m fuzz", description=__doc__)
+    parser.add_argument("seconds", type=int, help="for each target")
+    parser.add_argument("targets", nargs="*", help=f"any of {', '.join(TARGETS)}; all by default")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.targets) - set(TARGETS):
+        parser.error(f"there is no target {unknown.pop()}")
+    copy = copies.build("fuzz", FLAGS)
+    copies.FINDINGS.mkdir(exist_ok=True)
+    return sum(not fuzz(copy, name, arguments.seconds) for name in arguments.targets or TARGETS)
 
-    seconds, *names = sys.argv[1:]
-    build_copy()
-    failed = [name for name in names or TARGETS if not fuzz(name, seconds)]
-    print(f"failed: {', '.join(failed)}" if failed else "no target failed")
-    return bool(failed)
 
-
-sys.exit(main())
+if __name__ == "__main__":
+    sys.exit(main())

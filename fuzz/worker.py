@@ -1,18 +1,19 @@
 """Runs one target in the instrumented copy: `python -m fuzz.worker TARGET [libFuzzer's flags]`."""
 
 import sys
-from pathlib import Path
 
 import atheris
 
+from fuzz.copies import INPUTS
+
 with atheris.instrument_imports(include=["codec"]):
-    import codec.api  # noqa: F401
     from fuzz.targets import TARGETS
 
-name, *flags = sys.argv[1:]
-inputs = Path("inputs", name)
-inputs.mkdir(parents=True, exist_ok=True)
-for number, seed in enumerate(TARGETS[name].seeds()):
-    (inputs / f"seed-{number}").write_bytes(seed)
-atheris.Setup([sys.argv[0], str(inputs), *flags], TARGETS[name].run)
+    name, *flags = sys.argv[1:]
+    seeds = list(TARGETS[name].seeds())  # which imports the methods
+
+(INPUTS / name).mkdir(parents=True, exist_ok=True)
+for number, seed in enumerate(seeds):
+    (INPUTS / name / f"seed-{number}").write_bytes(seed)
+atheris.Setup([sys.argv[0], str(INPUTS / name), *flags], TARGETS[name].run)
 atheris.Fuzz()

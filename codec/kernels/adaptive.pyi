@@ -8,6 +8,10 @@ MAX_CHANNELS: int
 TRACE_WIDTH: int
 
 def encode(
-    samples: NDArray[Any], header: bytes, goal: Mapping[str, Any], trace: NDArray[np.int32] | None = None, with_symbols: bool = True
+    samples: NDArray[Any],
+    header: bytes,
+    goal: Mapping[str, Any],
+    trace: NDArray[np.int32] | None = None,
+    with_symbols: bool = True,
 ) -> bytes: ...
 def decode(payload: bytes | memoryview, out: NDArray[Any], height: int, width: int, reduction: int) -> None: ...

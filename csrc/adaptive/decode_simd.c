@@ -7,6 +7,7 @@
 #include "adaptive/scales.h"
 #include "adaptive/seam.h"
 #include "adaptive/transform.h"
+#include "entropy/ending.h"
 
 typedef struct {
     tile tile;
@@ -197,7 +198,7 @@ static adaptive_status decode_with(decoder *dec, const uint8_t *payload, size_t 
         read_seams(dec);
     if (dec->reader.is_invalid)
         return dec->reader.front == dec->reader.size ? ADAPTIVE_BAD_LENGTH : ADAPTIVE_BAD_SYMBOL;
-    if (!is_finished(&dec->reader))
+    if (!ending_passes(is_finished(&dec->reader)))
         return ADAPTIVE_BAD_LENGTH;
     if (reduction) {
         reduce_planes(t, reduction);

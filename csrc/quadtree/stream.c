@@ -1,4 +1,5 @@
 /* The quadtree's stream, and what a block predicts from its borders. */
+#include "entropy/ending.h"
 #include "quadtree/nodes.h"
 
 /* Makes room for the leaves of one more root. */
@@ -113,5 +114,5 @@ int quadtree_read(quadtree *tree, int width, int height, const uint8_t *bytes, s
                 return SYNTAX_NO_MEMORY;
             quadtree_code(tree, &s, x, y, ROOT_LEVEL, NULL);
         }
-    return range_decoder_finished(&s.reader) ? 0 : SYNTAX_INVALID;
+    return !syntax_overrun(&s) && ending_passes(range_decoder_finished(&s.reader)) ? 0 : SYNTAX_INVALID;
 }

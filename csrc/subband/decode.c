@@ -1,3 +1,4 @@
+#include "entropy/ending.h"
 #include "quadtree/deblock.h"
 #include "subband/levels.h"
 
@@ -47,7 +48,7 @@ static bool read_blocks(subband_outlines *outlines, syntax *s, level_reader *lev
             SIMD_PICK(subband_kernels, simd)
                 ->synthesise(&matrix, &block, rows, columns, step, pixel_at(out, x, y), out.width);
         }
-    return range_decoder_finished(&s->reader) && (levels->position + 7) / 8 == level_size;
+    return ending_passes(range_decoder_finished(&s->reader) && (levels->position + 7) / 8 == level_size);
 }
 
 int subband_decode(const uint8_t *bytes, size_t size, int step, plane out, int simd) {

@@ -1,0 +1,92 @@
+"""Whole files, with their lengths and checksums mended. The first byte chooses a frame, a region and a scale."""
+
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from PIL import Image
+
+import codec
+from codec.container import head, parts
+from codec.container.parts import Part
+from codec.container.wire import sized
+from codec.geometry import Box
+from codec.resample import SCALES, scaled_box
+from fuzz.base import sample_pictures
+
+_MOST_PIXELS = 1 << 16
+# An input is its choice, then the head's body and each tile with this between them, so that any of them may grow.
+_BREAK = b"\xffTILE"
+_CRC_BYTES = 4
+
+
+def _sealed(body: bytes) -> bytes:
+    start = head.SIGNATURE + bytes([head.VERSION]) + sized(body)
+    return start + zlib.crc32(start).to_bytes(_CRC_BYTES, "little")
+
+
+def _file_of(body: bytes, tiles: list[bytes]) -> bytes:
+    """The frames' indexes are views of the head, so the parser itself shows where to write the true entries."""
+    start = bytearray(_sealed(body))
+    entries = b"".join(head.INDEX_ENTRY.pack(len(tile), zlib.crc32(tile)) for tile in tiles)
+    for frame in head.unpack(memoryview(start)):
+        room = min(len(frame.entries), len(entries))
+        memoryview(frame.entries)[:room], entries = entries[:room], entries[room:]
+    return _sealed(bytes(start[-_CRC_BYTES - len(body) : -_CRC_BYTES])) + b"".join(tiles)
+
+
+def decode(data: bytes) -> None:
+    with suppress(codec.DecodeError):
+        codec.info(data)
+    if not data:
+        return
+    body, *tiles = data[1:].split(_BREAK)
+    with suppress(codec.DecodeError):
+        file = _file_of(body, tiles)
+        frame, scale = data[0] % 4 % codec.info(file).frames, SCALES[(data[0] // 8 + SCALES.index(1)) % len(SCALES)]
+        described = codec.info(file, frame=frame)
+        width, height = described.size
+        region = Box(width // 3, height // 2, width, height) if data[0] & 4 else Box(0, 0, width, height)
+        pixels = codec.decode(file, frame=frame, region=region, scale=scale, threads=1, max_pixels=_MOST_PIXELS)
+        window = scaled_box(region, scale)
+        assert pixels.shape == (window.height, window.width, *described.shape[2:])
+        assert pixels.dtype == described.dtype
+
+
+def _input_of(file: bytes) -> bytes:
+    end = head.length(file[: head.PREFIX_BYTES])
+    frames = head.unpack(memoryview(file[:end]))
+    length_bytes = next(count for count in range(1, 5) if file[len(head.SIGNATURE) + count] < 0x80)
+    pieces = [file[len(head.SIGNATURE) + 1 + length_bytes : end - _CRC_BYTES]]
+    for frame in frames:
+        for length, _ in head.INDEX_ENTRY.iter_unpack(frame.entries):
+            pieces.append(file[end : end + length])
+            end += length
+    return _BREAK.join(pieces)
+
+
+def _files() -> Iterator[bytes]:
+    picture = next(sample_pictures("uint8"))[:6, :6]
+    palette = Image.fromarray(picture).quantize(4)
+    for transparency in (1, b"\0\x80"):
+        palette.info["transparency"] = transparency
+        yield codec.encode(palette, xmp=b"x" * 60, dpi=(72, 72), text={"a": "b"})
+    yield codec.encode(palette.convert("PA"), exif=b"e", icc_profile=b"i")
+    keyed = Image.fromarray(picture)
+    keyed.info.update(transparency=(1, 2, 3), gamma=0.45, chromaticity=(0.3,) * 8, srgb=0)
+    yield codec.encode(keyed)
+    yield codec.encode_frames([picture > 99, picture[:, :, 0]], durations=[5, 0.5], loop=2)
+    yield codec.encode(np.dstack([picture, picture[:, :, 0]]), quality=50)
+    yield codec.encode(np.zeros((600, 9), ">u2"), method="predictive")
+    yield codec.encode(picture.astype("float32"))
+    yield codec.encode(picture, method="fractal")
+
+
+def seeds() -> Iterator[bytes]:
+    for number, file in enumerate(_files()):
+        yield bytes([0]) + _input_of(file)
+        yield bytes([13 * number + 5]) + _input_of(file)
+    body = _input_of(codec.encode(np.zeros((4, 4), "uint8"), method="graphics")).split(_BREAK)[0]
+    flat = Part(2, b"\0\7")
+    yield b"\0" + body + _BREAK + parts.pack([flat, flat._replace(channels=range(1), box=Box(1, 1, 3, 2))])

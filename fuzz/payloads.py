@@ -1,0 +1,63 @@
+"""Each method's decoder, on a bare payload. The prefix's choice is the scale."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import codec
+from codec import methods
+from codec.container.reader import MemorySource, Reader
+from fuzz.base import PREFIX, prefix_for, same_at_every_level, sample_pictures, size_of, without_slack
+
+_SCALES = (1, 1, 1 / 8, 1 / 4, 1 / 2, 2, 4)
+_MOST_CHANNELS = 5
+
+_PLANE_OPTIONS: list[dict[str, Any]] = [{"quality": 30, "effort": 1}, {"quality": 80, "color": "yuv", "effort": 1}]
+SEED_OPTIONS: dict[str, list[dict[str, Any]]] = {
+    "predictive": [{"effort": 1}, {"effort": 2}, {"effort": 3}, {"max_error": 3}],
+    "graphics": [{"effort": 1}, {"effort": 2}, {"effort": 3}],
+    "adaptive": [{"quality": 20, "effort": 1}, {"quality": 50, "preview": True}, {"quality": 95, "tune": "psnr"}],
+    "zonal": [
+        {"coder": "lzw", "polylines": 6, "color": "3fa"},
+        {"coder": "rle", "transform": "hadamard", "decimate": True},
+        *({"transform": name} for name in ("dct", "haar", "daubechies", "cdf97", "gabor")),
+    ],
+    "aperture": [{}, {"color": "rgb", "word_bits": 16}, {"color": "ycrcb", "longest_run": 9}],
+}
+
+
+def decode(name: str, data: bytes) -> None:
+    if len(data) < PREFIX.size:
+        return
+    method = methods.load(name)
+    width, height, channels, dtype, choice = PREFIX.unpack_from(data)
+    size, scale, payload = size_of(width, height), _SCALES[choice % len(_SCALES)], without_slack(data[PREFIX.size :])
+    channels, dtype = channels % min(method.max_channels, _MOST_CHANNELS) + 1, method.dtypes[dtype % len(method.dtypes)]
+
+    def pixels(level: int) -> bytes:
+        def filled(factor: float) -> NDArray[Any]:
+            """Differently at each level, so that a sample left unwritten shows."""
+            return np.full((*(math.ceil(side * factor) for side in size), channels), level, dtype)
+
+        if scale != 1 and method.decode_scaled and method.decode_scaled(payload, out := filled(scale), size, scale):
+            return out.tobytes()
+        method.decode(payload, out := filled(1))
+        return out.tobytes()
+
+    same_at_every_level(pixels)
+
+
+def seeds(name: str) -> Iterator[bytes]:
+    for number, dtype in enumerate(methods.load(name).dtypes):
+        for picture in sample_pictures(dtype):
+            for options in SEED_OPTIONS.get(name, _PLANE_OPTIONS):
+                with suppress(ValueError):  # not every option suits every picture
+                    file = memoryview(codec.encode(picture, method=name, **options))
+                    part = Reader(MemorySource(file)).tile(0, 0)[0]
+                    if part.method == methods.NUMBERS[name]:
+                        held = picture[:, :, : len(part.channels)] if part.channels else picture
+                        yield prefix_for(held, number, 0) + part.payload
