@@ -149,5 +149,5 @@ def _describe(reader: Reader, frame: int) -> Info:
         loop=metadata.pop("loop", None),
         metadata=metadata,
         frames=len(reader.frames),
-        durations=tuple(chunks.duration(other.chunks) for other in reader.frames),
+        durations=tuple(chunks.durations(other.chunks for other in reader.frames)),
     )

@@ -56,6 +56,9 @@ def decode_frame(
     shown = form if colours is None else expanded_form(form, colours)
     window = scaled_box(wanted, scale)
     _check_limits(window if scale > 1 else wanted, shown, max_pixels)
+    if scale > 1 and max_pixels is not None:
+        # However small the region, its tiles are enlarged whole.
+        _check_limits(scaled_box(grid.box(0), scale), shown, max(max_pixels, limits.MAX_TILE_PIXELS))
     result = _checked_out(out, shown.shape(window.height, window.width), shown.dtype)
     canvas = result if result.ndim == 3 else result[:, :, None]
 
@@ -75,8 +78,11 @@ def decode_frame(
         if samples is not target:
             target[...] = samples[shared.within(place).slices]
 
-    for _ in in_order(decode_into_canvas, grid.touching(wanted), thread_count(threads)):
-        pass
+    try:
+        for _ in in_order(decode_into_canvas, grid.touching(wanted), thread_count(threads)):
+            pass
+    except MemoryError as error:
+        raise LimitError("there is not enough memory to decode a tile") from error
     return result
 
 

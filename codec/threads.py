@@ -1,11 +1,13 @@
 """Spreads tiles over threads that end with the call, so that `fork` stays safe."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from codec import checks
+from codec.kernels import stopping
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -26,7 +28,8 @@ def in_order(work: Callable[[Job], Result], jobs: Sequence[Job], threads: int) -
         return
     from concurrent.futures import Future, ThreadPoolExecutor  # slow to import, and many callers never need it
 
-    pool = ThreadPoolExecutor(threads, thread_name_prefix="codec")
+    stop = threading.Event()
+    pool = ThreadPoolExecutor(threads, "codec", initializer=stopping.obey, initargs=(stop,))
     try:
         waiting: deque[Future[Result]] = deque()
         for job in jobs:
@@ -36,4 +39,5 @@ def in_order(work: Callable[[Job], Result], jobs: Sequence[Job], threads: int) -
         while waiting:
             yield waiting.popleft().result()
     finally:
+        stop.set()
         pool.shutdown(cancel_futures=True)

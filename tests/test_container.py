@@ -104,9 +104,10 @@ def test_claims_beyond_the_limits(data):
         codec.decode(data)
 
 
-def test_metadata_cannot_inflate_without_bound():
-    with pytest.raises(codec.LimitError, match="metadata"):
-        codec.info(file_of(chunks=[(4 << 2 | 2, zlib.compress(bytes((1 << 26) + 1), 1))]))
+@pytest.mark.parametrize("claim", [0, 99, 101])
+def test_a_chunk_must_inflate_to_the_length_that_it_claims(claim):
+    with pytest.raises(codec.DecodeError, match=f"the {claim} bytes that it claims"):
+        codec.info(file_of(chunks=[(4 << 2 | 2, varint(claim) + zlib.compress(bytes(100)))]))
 
 
 @settings(max_examples=400)

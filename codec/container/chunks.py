@@ -4,11 +4,12 @@ import math
 import struct
 import zlib
 from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 from codec.container.wire import Cursor, sized, varint
 from codec.errors import DecodeError, LimitError
-from codec.limits import MAX_CHUNKS, MAX_METADATA_BYTES
+from codec.limits import MAX_CHUNKS, MAX_METADATA_BYTES, MAX_TEXTS
 from codec.picture import Metadata
 
 _REQUIRED, _DEFLATED, _KIND_SHIFT = 1, 2, 2
@@ -66,17 +67,23 @@ def _unpack_dpi(body: Cursor) -> tuple[float, ...]:
 
 
 def _pack_text(text: Mapping[str, str]) -> bytes:
+    if len(text) > MAX_TEXTS:
+        raise ValueError(f"text has {len(text)} entries, more than the limit of {MAX_TEXTS}")
     return b"".join(sized(word.encode()) for entry in text.items() for word in entry)
 
 
 def _unpack_text(body: Cursor) -> dict[str, str]:
     text = {}
     try:
-        while body.remaining:
+        for _ in range(MAX_TEXTS):
+            if not body.remaining:
+                break
             key = str(body.sized(), "utf-8")
             text[key] = str(body.sized(), "utf-8")
     except UnicodeDecodeError as error:
         raise DecodeError("the text chunk is not UTF-8") from error
+    if body.remaining:
+        raise LimitError(f"the text chunk has more than the limit of {MAX_TEXTS} entries")
     return text
 
 
@@ -129,40 +136,58 @@ def from_metadata(metadata: Metadata) -> tuple[Chunk, ...]:
             total += len(chunk.body)
             if total > MAX_METADATA_BYTES:
                 raise ValueError(f"{kind.key} takes the metadata past its limit of {MAX_METADATA_BYTES} bytes")
-            if len(chunk.body) >= _WORTH_DEFLATING and len(deflated := zlib.compress(chunk.body)) < len(chunk.body):
+            if len(chunk.body) >= _WORTH_DEFLATING and len(deflated := _deflate(chunk.body)) < len(chunk.body):
                 chunk = Chunk(number, kind.flags | _DEFLATED, deflated)
             chunks.append(chunk)
     return tuple(chunks)
 
 
 def to_metadata(chunks: Iterable[Chunk]) -> dict[str, Any]:
-    """The values of the known chunks. Of two chunks of one kind, the later counts."""
-    metadata, room = {}, MAX_METADATA_BYTES
-    for chunk in {chunk.kind: chunk for chunk in chunks if chunk.kind in _KINDS}.values():
-        kind = _KINDS[chunk.kind]
-        body = _inflate(chunk.body, room + 1, kind.key) if chunk.flags & _DEFLATED else chunk.body
-        room -= len(body)
-        if room < 0:
-            raise LimitError(f"the metadata is larger than the limit of {MAX_METADATA_BYTES} bytes")
-        cursor = Cursor(body, f"the {kind.key} chunk")
-        metadata[kind.key] = kind.unpack(cursor)
-        cursor.finish()
-    return metadata
+    counted = _those_that_count(chunks)
+    if sum(map(_plain_length, counted)) > MAX_METADATA_BYTES:
+        raise LimitError(f"the metadata is larger than the limit of {MAX_METADATA_BYTES} bytes")
+    return {_KINDS[chunk.kind].key: _value(chunk) for chunk in counted}
 
 
-def duration(chunks: Iterable[Chunk]) -> float | None:
-    """A frame's milliseconds, without the cost of unpacking its other chunks."""
-    return to_metadata(chunk for chunk in chunks if chunk.kind == _DURATION).get("duration")
+def durations(frames: Iterable[Iterable[Chunk]]) -> list[float | None]:
+    """Each frame's milliseconds, without the cost of its other chunks, or of a shared chunk many times over."""
+    milliseconds = cache(lambda chunks: to_metadata(chunks).get("duration"))
+    return [milliseconds(tuple(chunk for chunk in chunks if chunk.kind == _DURATION)[-1:]) for chunks in frames]
 
 
-def _inflate(deflated: bytes, most: int, key: str) -> bytes:
-    inflater = zlib.decompressobj()
+def _those_that_count(chunks: Iterable[Chunk]) -> tuple[Chunk, ...]:
+    """The last of each known kind."""
+    return tuple({chunk.kind: chunk for chunk in chunks if chunk.kind in _KINDS}.values())
+
+
+def _cursor(chunk: Chunk, body: bytes) -> Cursor:
+    return Cursor(body, f"the {_KINDS[chunk.kind].key} chunk")
+
+
+def _plain_length(chunk: Chunk) -> int:
+    return _cursor(chunk, chunk.body).varint() if chunk.flags & _DEFLATED else len(chunk.body)
+
+
+def _value(chunk: Chunk) -> Any:
+    body = _cursor(chunk, _inflate(chunk) if chunk.flags & _DEFLATED else chunk.body)
+    value = _KINDS[chunk.kind].unpack(body)
+    body.finish()
+    return value
+
+
+def _deflate(body: bytes) -> bytes:
+    return varint(len(body)) + zlib.compress(body)
+
+
+def _inflate(chunk: Chunk) -> bytes:
+    deflated, inflater, key = _cursor(chunk, chunk.body), zlib.decompressobj(), _KINDS[chunk.kind].key
+    length = deflated.varint()
     try:
-        body = inflater.decompress(deflated, most)
+        body = inflater.decompress(deflated.take(deflated.remaining), length + 1)
     except zlib.error as error:
         raise DecodeError(f"the {key} chunk is not a zlib stream: {error}") from error
-    if len(body) < most and (not inflater.eof or inflater.unused_data):
-        raise DecodeError(f"the {key} chunk is not exactly one zlib stream")
+    if len(body) != length or not inflater.eof or inflater.unused_data:
+        raise DecodeError(f"the {key} chunk is not exactly one zlib stream of the {length} bytes that it claims")
     return body
 
 
@@ -181,4 +206,4 @@ def unpack(head: Cursor) -> tuple[Chunk, ...]:
         if chunk.flags & _REQUIRED and chunk.kind not in _KINDS:
             raise DecodeError(f"unknown required chunk {chunk.kind}: a later version of codec may read this file")
         chunks.append(chunk)
-    return tuple(chunks)
+    return _those_that_count(chunks)

@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t, uint8_t
 from libc.stdlib cimport free
 
 from codec.kernels.cpu cimport simd_level
+from codec.kernels.interrupt cimport listen, raise_interruption
 
 from codec.errors import DecodeError, LimitError
 
@@ -50,6 +51,7 @@ TRACE_WIDTH = ADAPTIVE_TRACE_WIDTH
 cdef int MAX_SIDE = 1 << 15
 
 adaptive_start()
+listen()
 
 
 cdef adaptive_pixels _pixels(samples, const uint8_t *first, int height, int width) except *:
@@ -78,6 +80,7 @@ def encode(samples, bytes header not None, goal, int32_t[:, ::1] trace=None, bin
         status = adaptive_encode(
             simd_level(), pixels, head, head_size, &asked, &notes if notes.rows else NULL, &payload, &size
         )
+    raise_interruption()
     if status == ADAPTIVE_NO_MEMORY:
         raise MemoryError
     if status != ADAPTIVE_OK:

@@ -5,6 +5,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport free, malloc
 
 from codec.kernels.cpu cimport simd_level
+from codec.kernels.interrupt cimport listen, raise_interruption
 
 import numpy as np
 
@@ -39,6 +40,8 @@ cdef extern from "graphics/survey.h" nogil:
 MAX_CHANNELS = GRAPHICS_MAX_CHANNELS
 CELL_WIDTH = SURVEY_CELL
 
+listen()
+
 
 cdef graphics_picture picture_of(samples) except *:
     """The result points into `samples`, which must outlive it."""
@@ -66,6 +69,7 @@ def encode(samples, int effort, size_t limit):
     try:
         with nogil:
             status = graphics_encode(&picture, effort, simd_level(), payload, &size)
+        raise_interruption()
         if status == GRAPHICS_NO_MEMORY:
             raise MemoryError
         if status == GRAPHICS_INVALID:

@@ -8,6 +8,7 @@ from libc.stdint cimport int16_t, uint8_t
 from codec.errors import DecodeError, LimitError
 
 from codec.kernels.cpu cimport simd_level
+from codec.kernels.interrupt cimport listen, raise_interruption
 
 
 cdef extern from "entropy/syntax.h":
@@ -49,6 +50,8 @@ cdef extern from "subband/subband.h" nogil:
 CLASSIFIERS = ("none", "fisher", "features", "kohonen", "keypoints")  # in the order of enum fractal_classifier
 MOST_STEP = 65535
 
+listen()
+
 
 cdef plane checked_plane(const int16_t[:, ::1] pixels, int multiple, int step, int zoom) except *:
     cdef Py_ssize_t height = pixels.shape[0], width = pixels.shape[1]
@@ -66,6 +69,7 @@ cdef uint8_t[::1] room_for(plane source):
 
 
 cdef bytes written(uint8_t[::1] room, ptrdiff_t size):
+    raise_interruption()
     if not 0 <= size <= room.shape[0]:
         raise MemoryError("there is not enough memory to code a plane")
     return (<char *>&room[0])[:size]

@@ -4,6 +4,7 @@
 #include "adaptive/encoder.h"
 #include "adaptive/engine.h"
 #include "adaptive/seam.h"
+#include "interrupt/interrupt.h"
 
 /* A root has a level for each pixel of each plane at most, and fewer other symbols than that. */
 enum { ROOT_SYMBOLS = 2 * ROOT * ROOT * ADAPTIVE_MAX_PLANES };
@@ -90,7 +91,7 @@ static bool encode_roots(encoder *enc, adaptive_pixels in) {
     tabulate_steps(enc);
     for (int y = 0; y < enc->tile.height; y += ROOT)
         for (int x = 0; x < enc->tile.width; x += ROOT) {
-            if (!adaptive_reserve(&enc->writer, ROOT_SYMBOLS))
+            if (is_interrupted() || !adaptive_reserve(&enc->writer, ROOT_SYMBOLS))
                 return false;
             survey_root(enc, x, y);
             for (int layer = 0; layer < enc->tile.layer_count; layer++) {

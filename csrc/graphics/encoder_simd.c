@@ -3,6 +3,7 @@
 
 #define DECODING 0
 #include "graphics/coder.h"
+#include "interrupt/interrupt.h"
 
 static graphics_status encode_plane(range_encoder *io, const plane *p, bool mixed, int effort) {
     plane_coder *coder = plane_coder_new(p, mixed);
@@ -17,6 +18,8 @@ static graphics_status encode_plane(range_encoder *io, const plane *p, bool mixe
             status = GRAPHICS_INVALID;
         else if (io->size > io->capacity)
             status = GRAPHICS_NO_ROOM;
+        else if (y % 16 == 15 && is_interrupted())
+            status = GRAPHICS_NO_MEMORY;
     }
     free(search);
     free(coder);

@@ -1,6 +1,7 @@
 /* Chooses the quadtree by rate and distortion, a root at a time, with the prices that the models have learned. */
 #include <math.h>
 
+#include "interrupt/interrupt.h"
 #include "quadtree/nodes.h"
 
 #define BIT_PRICE 0.125f /* in squared steps */
@@ -83,9 +84,12 @@ static void write_node(quadtree *tree, syntax *s, int x, int y, int level) {
 static ptrdiff_t write_roots(quadtree *tree, uint8_t *bytes, size_t capacity) {
     syntax s = syntax_writer(bytes, capacity);
     syntax_even_bit(&s, tree->deblock);
-    for (int y = 0; y < tree->canvas.height; y += 1 << ROOT_LEVEL)
+    for (int y = 0; y < tree->canvas.height; y += 1 << ROOT_LEVEL) {
+        if (is_interrupted())
+            return SYNTAX_NO_MEMORY;
         for (int x = 0; x < tree->canvas.width; x += 1 << ROOT_LEVEL)
             write_node(tree, &s, x, y, ROOT_LEVEL);
+    }
     return tree->out_of_memory ? SYNTAX_NO_MEMORY : (ptrdiff_t)range_encoder_finish(&s.writer);
 }
 

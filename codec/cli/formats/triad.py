@@ -32,7 +32,7 @@ class Frames:
         self._view = view
         self._numbers = range(len(reader.frames)) if view.frame is None else [decoding.frame_number(reader, view.frame)]
         self.forms = [reader.frames[number].form for number in self._numbers]
-        self.durations = [chunks.duration(reader.frames[number].chunks) for number in self._numbers]
+        self.durations = chunks.durations(reader.frames[number].chunks for number in self._numbers)
         self.is_whole = view.region is None and view.scale == 1 and len(self._numbers) == len(reader.frames)
 
     def __len__(self) -> int:
