@@ -1,0 +1,1 @@
+"""The TRIAD format: its pages, tables, conformance files and reference decoder."""

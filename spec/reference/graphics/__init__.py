@@ -1,0 +1,38 @@
+"""graphics.md: method 2."""
+
+import numpy as np
+
+from ..notation import Fields, Samples, Shape, require
+from ..range_coder import RangeDecoder
+from .answers import FastAnswers, MixedAnswers
+from .rows import Rows
+
+FLAT, FAST, MIXED = range(3)
+
+
+def decode(payload: bytes, shape: Shape) -> Samples:
+    fields = Fields(payload)
+    profile = fields.u8()
+    require(profile <= MIXED, "unknown profile")
+    pixel_bytes = shape.channels * shape.sample_bytes
+    if profile == FLAT:
+        require(fields.left == pixel_bytes, "a flat payload is not one pixel")
+        return shape.from_bytes(fields.rest() * (shape.width * shape.height))
+    coder = RangeDecoder(fields.rest())
+
+    def read_plane(depth: int) -> Samples:
+        """The bytes of each colour."""
+        coder.forget()
+        answers = MixedAnswers(coder, shape.width * shape.height) if profile == MIXED else FastAnswers(coder)
+        colours = Rows(coder, answers, shape, depth).read()
+        return np.array(colours, "<u4")[..., None].view(np.uint8)[..., :depth]
+
+    if pixel_bytes <= 4:
+        data = read_plane(pixel_bytes)
+    else:
+        planes = [read_plane(shape.channels)]
+        while len(planes) < shape.sample_bytes:
+            planes.append(read_plane(shape.channels) ^ planes[-1])
+        data = np.stack(planes[::-1], axis=-1)
+    coder.finish()
+    return shape.from_bytes(data.tobytes())

@@ -1,0 +1,69 @@
+"""predictive.md, "Neighbours" and "The linear stage"."""
+
+from ..notation import bits, clamp
+from .header import Weights
+
+# Each neighbour's row and column, from the pixel's.
+NEIGHBOURS = (
+    *((0, -1), (0, -2), (-1, 0), (-1, -1), (-1, 2), (-1, 1), (-2, 1), (-2, 0), (-2, -1), (-2, -2)),
+    *((-1, -2), (-1, -3), (-2, 3), (-2, 2), (0, -3), (0, -4), (-3, 0), (-3, -1), (-3, 2), (-3, 1)),
+)
+SPREAD = (12, 5, 12, 6, 4, 7, 3, 5, 3, 2, 3, 2)
+
+
+def log(a: int) -> int:
+    return 16 * (bits(a) - 2) + ((a << 5) >> bits(a))
+
+
+def neighbours(array: list[list[int]], y: int, x: int) -> list[int]:
+    width = len(array[0])
+
+    def at(j: int, i: int) -> int:
+        if j < 0:
+            return at(0, min(i, x + 3 * y - 1))
+        if i >= 0:
+            return array[j][min(i, width - 1)]
+        return 0 if j == 0 else at(j - 1, 0 if i >= -2 else i + 2)
+
+    return [at(y + down, x + across) for down, across in NEIGHBOURS]
+
+
+class Plane:
+    def __init__(self, height: int, width: int, top: int, shift: int) -> None:
+        self.top = top
+        self.middle = (top + 1) >> 1
+        self.shift = shift
+        self.floor = 256 >> shift
+        self.s = [[0] * width for _ in range(height)]
+        self.r = [[0] * width for _ in range(height)]
+        self.trends = [0] * 16
+
+
+class Site:
+    """One pixel of one plane. `s` and `r` are its neighbours; `s_here` and `r_here` are set once it is decoded."""
+
+    def __init__(self, plane: Plane, y: int, x: int, weights: Weights) -> None:
+        self.plane, self.y, self.x, self.weights = plane, y, x, weights
+        self.s, self.r = neighbours(plane.s, y, x), neighbours(plane.r, y, x)
+        self.spread = plane.floor + sum(weight * abs(self.r[k]) for k, weight in enumerate(SPREAD))
+        self.log_spread = log(self.spread)
+        self.size = self.log_spread + 16 * plane.shift - 160
+        self.trend = plane.trends[y % 16]
+        self.linear = self.s_here = self.r_here = 0
+
+    def predict(self, earlier: list["Site"]) -> tuple[int, int]:
+        """The centre and the scale."""
+        total = 32
+        for site, near in zip([*earlier, self], self.weights.near, strict=True):
+            total += sum(weight * site.s[k] for k, weight in enumerate(near))
+        total += sum(weight * site.s_here for site, weight in zip(earlier, self.weights.here, strict=True))
+        wrapped = (total + 2**31) % 2**32 - 2**31
+        middle = self.plane.middle
+        self.linear = clamp(wrapped >> 6, -16 * middle, 16 * (self.plane.top - middle))
+        return self.linear + 16 * middle + 8, self.size + self.weights.offset
+
+    def store(self, level: int) -> None:
+        plane, y, x = self.plane, self.y, self.x
+        plane.s[y][x] = self.s_here = level - plane.middle
+        plane.r[y][x] = self.r_here = clamp((16 * self.s_here - self.linear) >> plane.shift, -32767, 32767)
+        plane.trends[y % 16] = self.trend + ((64 * abs(self.r_here) - self.trend) >> 5)

@@ -1,0 +1,124 @@
+"""predictive.md, "Order of decoding", "The distribution" and "The stream"."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from functools import cache
+
+import numpy as np
+
+from ..notation import Array, Fields, bits, clamp, require, table, zeros
+from .header import Header, read_header
+from .linear import Plane, Site
+from .models import SHRINK, network, plain
+
+ESCAPE = 32764
+
+
+@cache
+def knots(shape: int) -> list[int]:
+    return list(table("predictive_shapes").reshape(4, 513)[shape].tolist())
+
+
+class Distribution:
+    def __init__(self, centre: int, scale: int, shape: int, top: int) -> None:
+        self.low = clamp((scale >> 4) - 4, 0, max(0, bits(top) - 8))
+        self.scale = clamp(scale - 16 * self.low, -96, 79)
+        self.centre = centre >> self.low
+        self.last = top >> self.low
+        self.knots = knots(shape)
+
+    def half(self, t: int) -> int:
+        return (((self.knots[t >> 3] * (8 - (t & 7)) + self.knots[(t + 7) >> 3] * (t & 7)) >> 3) + 128) >> 8
+
+    def start(self, v: int) -> int:
+        if v == 0:
+            return 0
+        if v == self.last + 1:
+            return ESCAPE
+        edge = (clamp(16 * v - self.centre, -32768, 32767) * SHRINK[self.scale & 15]) >> ((self.scale >> 4) + 10)
+        half = self.half(min(abs(edge), 4096))
+        return 16382 - half if edge < 0 else 16382 + half
+
+
+class Lanes:
+    def __init__(self, stream: Fields, count: int) -> None:
+        self.stream = stream
+        self.states = [stream.u32() for _ in range(count)]
+        require(min(self.states) >= 2**16, "a lane's state starts too low")
+
+    def advance(self, lane: int, first: int, count: int, precision: int) -> None:
+        rest, slot = divmod(self.states[lane], 1 << precision)
+        state = rest * count + slot - first
+        self.states[lane] = (state << 16) + self.stream.u16() if state < 2**16 else state
+
+    def symbol(self, lane: int, distribution: Distribution) -> int | None:
+        """None is the escape."""
+        slot = self.states[lane] & 32767
+        if slot >= ESCAPE:
+            v, first, end = None, ESCAPE, 32768
+        else:
+            v = bisect_right(range(distribution.last + 1), slot, key=distribution.start) - 1
+            first, end = distribution.start(v), distribution.start(v + 1)
+        self.advance(lane, first, end - first, 15)
+        return v
+
+    def plain_bits(self, lane: int, n: int) -> int:
+        value = self.states[lane] % (1 << n)
+        self.advance(lane, value, 1, n)
+        return value
+
+
+def steps(height: int, width: int) -> list[list[tuple[int, int]]]:
+    """The pixels of each step, by rising lane."""
+    period = max(48, (width + 8) & ~1)
+    pixels = defaultdict(list)
+    for y in sorted(range(height), key=lambda y: y % 16):
+        for x in range(width):
+            pixels[(y >> 4) * period + 3 * (y % 16) + x].append((y, x))
+    return [pixels[step] for step in sorted(pixels)]
+
+
+def decode_step(pixels: list[tuple[int, int]], header: Header, planes: list[Plane], lanes: Lanes) -> None:
+    sites = {
+        y % 16: [Site(plane, y, x, header.weights[p][2 * (y & 1) + (x & 1)]) for p, plane in enumerate(planes)]
+        for y, x in pixels
+    }
+    trunks = {lane: network(header.model).run_trunk(pixel) for lane, pixel in sites.items() if header.model > 0}
+    for p, plane in enumerate(planes):
+        symbols = {}
+        for lane, pixel in sites.items():
+            if header.model == 0:
+                centre, scale, shape = plain(pixel[p], pixel[:p])
+            else:
+                centre, scale, shape = network(header.model).run_head(trunks[lane], pixel[p], pixel[:p])
+            distribution = Distribution(centre, scale, shape, plane.top)
+            v = lanes.symbol(lane, distribution)
+            symbols[lane] = (0, bits(plane.top)) if v is None else (v, distribution.low)
+        for lane, (high, n) in symbols.items():
+            sites[lane][p].store(min(plane.top, (high << n) + lanes.plain_bits(lane, n)))
+
+
+def decode_planes(header: Header, lanes: Lanes, height: int, width: int) -> list[Plane]:
+    shift = max(0, bits(max(header.tops)) - 12)
+    planes = [Plane(height, width, top, shift) for top in header.tops]
+    for pixels in steps(height, width):
+        decode_step(pixels, header, planes, lanes)
+    return planes
+
+
+def decode_picture(payload: bytes, size: tuple[int, int, int], depth: int) -> Array:
+    height, width, channels = size
+    header, rest = read_header(payload, channels, depth)
+    stream = Fields(rest)
+    planes = []
+    if header.tops:
+        lanes = Lanes(stream, min(16, height))
+        planes = decode_planes(header, lanes, height, width)
+        require(all(state == 2**16 for state in lanes.states), "a lane does not end in its final state")
+    stream.finish()
+
+    samples = zeros(*size)
+    for c, channel in header.channels.items():
+        levels = 0 if channel.plane is None else np.array(planes[channel.plane].s) + planes[channel.plane].middle
+        samples[..., c] = np.array(channel.values)[levels]
+    return samples

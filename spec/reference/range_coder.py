@@ -1,0 +1,108 @@
+"""range-coder.md: bits, symbols, uniform values and numbers from one string of bytes."""
+
+from collections import defaultdict
+
+from .notation import require
+
+
+def slow(rate: int, last: int) -> int:
+    return max(rate - (rate * rate >> 16), last)
+
+
+class BitModel:
+    def __init__(self) -> None:
+        self.lean = 0
+        self.rate = 32768
+
+    def learn(self, bit: int) -> None:
+        target = 32767 if bit else -32767
+        self.lean += ((target - self.lean) * self.rate + 32768) >> 16
+        self.rate = slow(self.rate, 512)
+
+
+class SymbolModel:
+    def __init__(self) -> None:
+        self.mass = [2047 * (i + 1) for i in range(16)]
+        self.rate = 12288
+
+    def learn(self, symbol: int) -> None:
+        for i in range(16):
+            target = 32752 if i >= symbol else 0
+            self.mass[i] += (target - self.mass[i]) * self.rate >> 16
+        self.rate = slow(self.rate, 768)
+
+
+class RangeDecoder:
+    """A model is named by a word and its indices, as in `bit("splits", k, finer)`, and is fresh when first used."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+        self.position = 0
+        self.range = 2**32 - 1
+        self.code = int.from_bytes(bytes(self.next_byte() for _ in range(4)), "big")
+        self.forget()
+
+    def forget(self) -> None:
+        """Makes every model fresh."""
+        self.bit_models: dict[object, BitModel] = defaultdict(BitModel)
+        self.symbol_models: dict[object, SymbolModel] = defaultdict(SymbolModel)
+
+    def next_byte(self) -> int:
+        self.position += 1
+        require(self.position <= len(self.data) + 3, "a range-coded stream is cut short")
+        return self.data[self.position - 1] if self.position <= len(self.data) else 0
+
+    def finish(self) -> None:
+        require(self.position == len(self.data) + 3, "bytes are left over after a range-coded stream")
+
+    def narrow(self, start: int, width: int) -> None:
+        self.code -= start
+        self.range = width
+        while self.range < 2**24:
+            self.code = (self.code << 8 | self.next_byte()) % 2**32
+            self.range <<= 8
+
+    def chance(self, one: int) -> int:
+        split = (self.range >> 16) * one
+        if self.code < split:
+            self.narrow(0, split)
+            return 1
+        self.narrow(split, self.range - split)
+        return 0
+
+    def uniform(self, count: int) -> int:
+        step = self.range // count
+        value = min(self.code // step, count - 1)
+        self.narrow(value * step, step)
+        return value
+
+    def bit(self, *name: object) -> int:
+        model = self.bit_models[name]
+        bit = self.chance(32768 + model.lean)
+        model.learn(bit)
+        return bit
+
+    def symbol(self, *name: object) -> int:
+        return self.blend(name, name)
+
+    def blend(self, first: object, second: object) -> int:
+        a, b = self.symbol_models[first], self.symbol_models[second]
+        ends = [((a.mass[i] + b.mass[i]) >> 1) + i + 1 for i in range(16)]
+        step = self.range >> 15
+        slot = min(self.code // step, 32767)
+        symbol = next(i for i in range(16) if slot < ends[i])
+        start = ends[symbol - 1] if symbol else 0
+        self.narrow(start * step, (ends[symbol] - start) * step)
+        for model in {a, b}:
+            model.learn(symbol)
+        return symbol
+
+    def number(self, *name: object) -> int:
+        n = self.symbol(*name, "length")
+        if n == 0:
+            return 0
+        value, rest = 1, n - 1
+        while rest > 0 and value < 8:
+            value = 2 * value + self.bit(*name, "bits", n, value)
+            rest -= 1
+        return (value << rest) + self.uniform(2**rest) if rest > 0 else value
