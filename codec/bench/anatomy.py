@@ -40,7 +40,7 @@ def _energy(axes: Axes, colours: Pixels, bands: int) -> None:
     shares = analysis.subband_energy(colours, (bands, bands)).clip(_LEAST_SHARE)
     scale = LogNorm(min(shares.min(), 0.1), 1)
     image = axes.imshow(shares, norm=scale, cmap="magma", extent=(0, 0.5, 0.5, 0), interpolation="nearest")
-    axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.04, 1)), label="share of the energy")
+    axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.04, 1)), label="share of the energy", format="{x:g}")
     axes.set(title="Subband energy", xlabel="horizontal, cycles a pixel", ylabel="vertical, cycles a pixel")
 
 

@@ -50,7 +50,7 @@ def _combinations(values: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any
     return (dict(zip(values, chosen, strict=True)) for chosen in product(*values.values()))
 
 
-def _spelled(options: Options) -> str:
+def spelled(options: Options) -> str:
     words = {key: str(value).lower() if isinstance(value, bool) else value for key, value in options.items()}
     return ",".join(f"{key}={word}" for key, word in words.items())
 
@@ -75,15 +75,15 @@ def expand(choices: Sequence[Choice], known: Mapping[str, Family], threads: int)
         family = known[name]
         rates = {key: each for key, each in values.items() if key in RATE_OPTIONS}
         for fixed in _combinations({key: each for key, each in values.items() if key not in rates}):
-            label = f"{name}:{_spelled(fixed)}".removesuffix(":")
+            label = f"{name}:{spelled(fixed)}".removesuffix(":")
             points = {}
             for rate in _combinations(rates or family.ladder):
                 options = fixed | {key: value for key, value in rate.items() if value != "none"}
-                points[_spelled(rate)] = _tried(label, family, options, threads)
+                points[spelled(rate)] = _tried(label, family, options, threads)
             if len(points) == 1 or (rates and not family.ladder):
                 # The label must tell `triad:quality=75` from the exact `triad`.
-                spelled = {key: ",".join(map(str, each)) for key, each in rates.items()}
-                label = f"{name}:{_spelled(fixed | spelled)}".removesuffix(":")
+                listed = {key: ",".join(map(str, each)) for key, each in rates.items()}
+                label = f"{name}:{spelled(fixed | listed)}".removesuffix(":")
             if len(points) == 1:
                 points = {"": points.popitem()[1]}
             if label in found:

@@ -86,19 +86,21 @@ class Factors(NamedTuple):
     axes: NDArray[np.float64]  # orthonormal rows; the last entry of each that is not zero is positive
 
 
-def _distinct(colors: Samples) -> Samples:
-    bits = 8 * colors.itemsize
-    red, green, blue = colors.T.astype(f"u{4 * colors.itemsize}")
-    keys = np.sort(red << 2 * bits | green << bits | blue)
-    keys = keys[np.append(True, keys[1:] != keys[:-1])]
-    return np.transpose(np.stack([keys >> 2 * bits, keys >> bits, keys]) & ((1 << bits) - 1))
+def _distinct(pixels: Samples) -> Samples:
+    """A row for each colour. The work is in place and by channel, since it is a tenth of a quick encoding."""
+    bits = 8 * pixels.itemsize
+    keys = pixels[..., 0].astype(f"u{4 * pixels.itemsize}").reshape(-1)
+    for channel in (1, 2):
+        keys <<= bits
+        keys |= pixels[..., channel].ravel()
+    keys.sort()
+    keys = keys.compress(np.append(True, keys[1:] != keys[:-1]))
+    return np.stack([(keys >> shift).astype(pixels.dtype) for shift in (2 * bits, bits, 0)]).T
 
 
 def factors(pixels: Samples, distinct: bool = True) -> Factors:
     """The factors of RGB pixels of 8 or 16 bits, counting each colour once if `distinct`."""
-    colors = pixels.reshape(-1, 3)
-    if distinct:
-        colors = _distinct(colors)
+    colors = _distinct(pixels) if distinct else pixels.reshape(-1, 3)
     # Sums of whole numbers under 2**53 are exact, so the matrix does not depend on the order of the additions.
     sums, products = np.zeros(3, object), np.zeros((3, 3), object)
     for start in range(0, len(colors), _EXACTLY_SUMMED):

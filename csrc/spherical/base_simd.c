@@ -16,11 +16,26 @@ BLOCK_INLINE void double_rows(const int16_t *restrict in, int16_t *restrict out,
     }
 }
 
+/* The same for rows of 4, which the compiler would leave scalar. */
+BLOCK_INLINE void double_narrow_rows(const int16_t *restrict in, int16_t *restrict out, int rows) {
+    typedef int16_t narrow_row __attribute__((vector_size(8), aligned(2), may_alias));
+    const narrow_row *from = (const narrow_row *)in;
+    narrow_row *to = (narrow_row *)out;
+    for (int y = 0; y < rows; y++) {
+        narrow_row slope = (from[y + (y + 1 < rows)] - from[y - (y > 0)] + 4) >> 3;
+        to[2 * y] = from[y] - slope;
+        to[2 * y + 1] = from[y] + slope;
+    }
+}
+
 /* Doubles 4 rows until there are `side`. Returns the one of the two buffers that then holds them. */
 BLOCK_INLINE int16_t *refine(int16_t *in, int16_t *spare, int side, int width) {
     for (int rows = 4; rows < side; rows *= 2) {
         int16_t *out = spare;
-        double_rows(in, out, rows, width);
+        if (width == 4)
+            double_narrow_rows(in, out, rows);
+        else
+            double_rows(in, out, rows, width);
         spare = in;
         in = out;
     }

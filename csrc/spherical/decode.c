@@ -32,10 +32,10 @@ static void classify(const int vector[3], leaf *block) {
     block->pattern[0] = (uint16_t)(SPHERE_CELLS - (rest + 2) * (rest + 2) / 4 + clamp(place, 0, rest / 2));
 }
 
-void spherical_code(quadtree *tree, syntax *s, const borders *around, leaf *block) {
-    spherical_state *state = tree->state;
+BLOCK_INLINE void code_vector(spherical_state *state, syntax *s, const borders *around, leaf *block) {
     int vector[3], busy = abs(block->sent[0]);
     guess_vector(around, block->mean, vector);
+#pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++) {
         int context = (busy > axis / 2) + (busy > 2 + axis);
         int miss =
@@ -45,6 +45,17 @@ void spherical_code(quadtree *tree, syntax *s, const borders *around, leaf *bloc
         busy += abs(miss);
     }
     classify(vector, block);
+}
+
+void spherical_code(quadtree *tree, syntax *s, const borders *around, leaf *block) {
+    if (s->mode != SYNTAX_WRITE) {
+        code_vector(tree->state, s, around, block);
+        return;
+    }
+    /* The bytes written cannot alias a copy, so it stays in registers. */
+    syntax copy = {.mode = SYNTAX_WRITE, .writer = s->writer};
+    code_vector(tree->state, &copy, around, block);
+    s->writer = copy.writer;
 }
 
 void spherical_paint(quadtree *tree, const leaf *block) {

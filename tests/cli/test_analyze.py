@@ -23,6 +23,7 @@ def test_the_panels_show_the_pictures_own_figures(run, picture):
         f"Key points: {len(analysis.keypoints(pixels, threshold=0.3).points):,} pixels",
         f"Block partition at quality 50: {len(analysis.block_partition(pixels, 50))} blocks",
     } <= set(words)
+    assert "0.01" in words, "the scale of energy is in plain numbers"
 
 
 def test_a_flat_deep_picture_is_drawn_and_replaces_only_by_force(run):

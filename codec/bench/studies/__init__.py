@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from codec.bench.base import Pixels
+from codec.bench.coders import spelled
 from codec.bench.studies import aperture, loading, quadtrees, speed, subband, zonal
 from codec.bench.studies.base import Study
 from codec.bench.tables import Table
@@ -22,8 +23,14 @@ STUDIES: dict[str, Study] = {
 }
 
 
+def _cell(value: object) -> str:
+    if isinstance(value, dict):
+        return spelled(value) or "defaults"
+    return f"{value:.2f}" if isinstance(value, float) else str(value)
+
+
 def run(name: str, pictures: Sequence[Pixels]) -> Table:
     """The table of a study, under the first line of its docstring."""
     study = STUDIES[name]
-    head, *rows = ([f"{c:.2f}" if isinstance(c, float) else str(c) for c in row] for row in study(list(pictures)))
+    head, *rows = (list(map(_cell, row)) for row in study(list(pictures)))
     return Table((study.__doc__ or name).partition("\n")[0], head, rows)

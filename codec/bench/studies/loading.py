@@ -36,4 +36,4 @@ def crops(pictures: list[Pixels]) -> Rows:
         data = encode(mosaic, **options)
         whole = fastest(partial(decode, data))[0]
         part = statistics.fmean(fastest(partial(decode, data, region=region), 1)[0] for region in regions)
-        yield "{}={}".format(*next(iter(options.items()))), 1000 * whole, 1000 * part, whole / part
+        yield options, 1000 * whole, 1000 * part, whole / part

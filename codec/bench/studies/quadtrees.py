@@ -16,19 +16,18 @@ from codec.methods.planes import DEFAULT_QUALITY
 
 _VAGANOVA_RATIO = 54
 _CHROMA_STEPS = (0.7, 1, 1.4, 2)
+_QUALITY_STRIDE = 6
 
 
-def _psnr_at(size: float, pixels: Pixels, quality: float, **options: Any) -> float:
-    """The PSNR of a file of exactly this size, on the line through the two nearest of three tries from `quality`."""
-    tries = []
-    for _ in range(3):
-        file = encode(pixels, quality=quality, **options)
-        tries.append((float(np.log(len(file) / size)), file))
-        # Size grows by about 2% for each point of quality. Overshooting a little keeps the tries apart.
-        quality = float(np.clip(quality - 45 * tries[-1][0] - np.copysign(1, tries[-1][0]), 1, 100))
-    (near, first), (far, second) = sorted(tries, key=lambda entry: abs(entry[0]))[:2]
-    scores = [psnr(pixels, decode(file)) for file in (first, second)]
-    return scores[0] - near * (scores[1] - scores[0]) / ((far - near) or 1)
+def _psnr_at(size: float, pixels: Pixels, quality: int, **options: Any) -> float:
+    """The PSNR at exactly this size: steps from `quality` until two files enclose it, and takes the line between."""
+    files = [encode(pixels, quality=quality, **options)]
+    is_over = len(files[0]) > size
+    stride = -_QUALITY_STRIDE if is_over else _QUALITY_STRIDE
+    while (len(files[-1]) > size) == is_over and 1 <= (quality := quality + stride) <= 100:
+        files.append(encode(pixels, quality=quality, **options))
+    (near, first), (far, second) = ((np.log(len(file) / size), psnr(pixels, decode(file))) for file in files[-2:])
+    return float(first - near * (second - first) / ((far - near) or 1))
 
 
 def classifiers(pictures: list[Pixels]) -> Rows:
@@ -36,16 +35,15 @@ def classifiers(pictures: list[Pixels]) -> Rows:
     yield "coder", "encoding ms", "speed / exhaustive", "speed / AVIF's", "dB over exhaustive at equal size"
     coders: dict[str, dict[str, Any]] = {name: {"method": "fractal", "classifier": name} for name in CLASSIFIERS[1:]}
     coders["spherical"] = {"method": "spherical"}
-    times, files = zip(
-        *(fastest(partial(encode, p, method="fractal", classifier="none"), 1) for p in pictures), strict=True
-    )
+    search = partial(encode, method="fractal", classifier="none")
+    times, files = zip(*(fastest(partial(search, pixels), 1) for pixels in pictures), strict=True)
     exhaustive, score = sum(times), mean(map(psnr, pictures, map(decode, files)))
     (avif,) = race((partial(saved, kind="AVIF", max_threads=1), list(map(Image.fromarray, pictures))), rounds=1)
-    yield "none", 1000 * exhaustive / len(pictures), 1.0, avif / exhaustive, 0.0
+    yield "none", round(1000 * exhaustive / len(pictures)), 1.0, avif / exhaustive, 0.0
     seconds = race(*((partial(encode, **options), pictures) for options in coders.values()), rounds=2)
     for (name, options), own in zip(coders.items(), seconds, strict=True):
         scores = map(partial(_psnr_at, quality=DEFAULT_QUALITY, **options), map(len, files), pictures)
-        yield name, 1000 * own / len(pictures), exhaustive / own, avif / own, mean(scores) - score
+        yield name, round(1000 * own / len(pictures)), exhaustive / own, avif / own, mean(scores) - score
 
 
 def three_factor(pictures: list[Pixels]) -> Rows:
@@ -53,7 +51,7 @@ def three_factor(pictures: list[Pixels]) -> Rows:
     yield "color", "mean PSNR", "median chroma_step", "dB over PAL", "least", "most"
     anchor = None
     for color in ("pal", "3fa"):
-        at = partial(_psnr_at, quality=30, method="spherical", color=color)
+        at = partial(_psnr_at, quality=31, method="spherical", color=color)
         scores = np.array([[at(p.size / _VAGANOVA_RATIO, p, chroma_step=s) for s in _CHROMA_STEPS] for p in pictures])
         best, steps = scores.max(axis=1), np.take(_CHROMA_STEPS, scores.argmax(axis=1))
         anchor = best if anchor is None else anchor
