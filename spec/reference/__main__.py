@@ -1,24 +1,23 @@
 """`python -m spec.reference FILE` describes each frame as the list of conformance files does."""
 
 import argparse
+import json
 import sys
-from fractions import Fraction
 from pathlib import Path
 
-from . import ZOOMS, InvalidError, decode
+from . import ZOOMS, InvalidError
 from .container import read_frames
-from .digest import describe
+from .digest import describe_frame
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m spec.reference", description="Decodes a TRIAD file, slowly.")
     parser.add_argument("file", type=Path)
-    parser.add_argument("--scale", type=Fraction, default=1, choices=[Fraction(scale) for scale in ZOOMS], metavar="S")
+    parser.add_argument("--scale", choices=ZOOMS, default="1")
     arguments = parser.parse_args()
     try:
-        data = arguments.file.read_bytes()
-        for frame in range(len(read_frames(data))):
-            print(describe(decode(data, frame, float(arguments.scale))))
+        for frame in read_frames(arguments.file.read_bytes()):
+            print(json.dumps(describe_frame(frame, [arguments.scale])))
     except (InvalidError, OSError) as error:
         sys.exit(f"{arguments.file}: {error}")
 

@@ -85,7 +85,9 @@ def read_chunk_list(fields: Fields) -> list[Chunk]:
     return chunks
 
 
-def inflate(stream: bytes, length: int) -> bytes:
+def inflate(body: bytes) -> bytes:
+    fields = Fields(body)
+    length, stream = fields.varint(), fields.rest()
     inflater = zlib.decompressobj()
     try:
         data = inflater.decompress(stream, length + 1)
@@ -97,16 +99,13 @@ def inflate(stream: bytes, length: int) -> bytes:
 
 
 def read_metadata(chunks: list[Chunk]) -> dict[str, Any]:
+    counted = {chunk.kind: chunk for chunk in chunks}.values()
+    lengths = (Fields(chunk.body).varint() if chunk.deflated else len(chunk.body) for chunk in counted)
+    limit(sum(lengths), MOST_BYTES, "bytes of chunks")
     metadata = {}
-    total = 0
-    for kind, chunk in {chunk.kind: chunk for chunk in chunks}.items():
-        fields = Fields(chunk.body)
-        length = fields.varint() if chunk.deflated else fields.left
-        total += length
-        limit(total, MOST_BYTES, "bytes of chunks")
-        if chunk.deflated:
-            fields = Fields(inflate(fields.rest(), length))
-        name, read = KINDS[kind]
+    for chunk in counted:
+        fields = Fields(inflate(chunk.body) if chunk.deflated else chunk.body)
+        name, read = KINDS[chunk.kind]
         metadata[name] = read(fields)
         fields.finish()
     return metadata

@@ -11,7 +11,7 @@ from . import adaptive, aperture, fractal, graphics, predictive, spherical, subb
 from .chunks import expand_palette, read_metadata
 from .container import Frame
 from .notation import Fields, Samples, Shape, limit, require
-from .scale import resample
+from .scale import ZOOMS, resample
 
 
 def decode_stored(payload: bytes, shape: Shape) -> Samples:
@@ -50,8 +50,10 @@ class Part:
     shape: Shape
     payload: bytes
 
-    def decode(self) -> Samples:
-        return self.method.decode(self.payload, self.shape).astype(self.shape.sample_type)
+    def decode(self, zoom: int) -> Samples:
+        if zoom in self.method.zooms:
+            return self.method.decode(self.payload, self.shape, zoom)
+        return resample(self.method.decode(self.payload, self.shape), zoom)
 
 
 def read_parts(data: bytes, tile: Shape, listed: list[int]) -> list[Part]:
@@ -80,21 +82,14 @@ def read_parts(data: bytes, tile: Shape, listed: list[int]) -> list[Part]:
     return parts
 
 
-def paint(parts: list[Part], tile: Shape) -> Samples:
-    samples = np.zeros((tile.height, tile.width, tile.channels), tile.sample_type)
-    for part in parts:
-        left, top, width, height = part.rectangle or (0, 0, tile.width, tile.height)
-        samples[top : top + height, left : left + width, part.channels] = part.decode()
-    return samples
-
-
-def paint_scaled(parts: list[Part], tile: Shape, zoom: int) -> Samples:
+def paint(parts: list[Part], tile: Shape, zoom: int) -> Samples:
     samples = resample(np.zeros((tile.height, tile.width, tile.channels), tile.sample_type), zoom)
     for part in parts:
-        if zoom in part.method.zooms:
-            samples[..., part.channels] = part.method.decode(part.payload, part.shape, zoom)
-        else:
-            samples[..., part.channels] = resample(part.decode(), zoom)
+        target = samples
+        if part.rectangle:
+            left, top, width, height = part.rectangle
+            target = samples[top : top + height, left : left + width]
+        target[..., part.channels] = part.decode(zoom)
     return samples
 
 
@@ -102,15 +97,16 @@ def decode_tile(data: bytes, tile: Shape, frame: Frame, metadata: dict[str, Any]
     seen = replace(tile, sample_type="uint8") if tile.sample_type == "bool" else tile
     parts = read_parts(data, seen, frame.methods)
     has_palette = frame.mode in ("P", "PA")
-    if zoom and not (has_palette or tile.sample_type == "bool" or any(part.rectangle for part in parts)):
-        return paint_scaled(parts, tile, zoom)
-    samples = paint(parts, seen)
+    at_full_size = has_palette or any(part.rectangle for part in parts)
+    samples = paint(parts, seen, 0 if at_full_size else zoom)
     require(tile.sample_type != "bool" or samples.max() <= 1, "a bool is above 1")
-    return resample(expand_palette(samples, metadata) if has_palette else samples, zoom).astype(tile.sample_type)
+    if at_full_size:
+        samples = resample(expand_palette(samples, metadata) if has_palette else samples, zoom)
+    return samples.astype(tile.sample_type)
 
 
-def decode_frame(frame: Frame, zoom: int = 0) -> Samples:
-    """The frame at the scale 2^zoom, by row, column and channel, with any palette expanded."""
+def decode_frame(frame: Frame, scale: str) -> Samples:
+    """With any palette expanded, and in the shape and byte order that the frame's flags ask for."""
     require(all(n < len(METHODS) for n in frame.methods), "unknown method")
     metadata = read_metadata(frame.chunks)
     shape, tiles = frame.shape, iter(frame.tiles)
@@ -121,6 +117,7 @@ def decode_frame(frame: Frame, zoom: int = 0) -> Samples:
             data, crc = next(tiles)
             require(zlib.crc32(data) == crc, "a tile's checksum is wrong")
             width, height = min(frame.tile_width, shape.width - left), min(frame.tile_height, shape.height - top)
-            row.append(decode_tile(data, replace(shape, width=width, height=height), frame, metadata, zoom))
+            row.append(decode_tile(data, replace(shape, width=width, height=height), frame, metadata, ZOOMS[scale]))
         rows.append(np.concatenate(row, axis=1))
-    return np.concatenate(rows)
+    samples = np.concatenate(rows).astype(np.dtype(shape.sample_type).newbyteorder(">" if frame.big_endian else "<"))
+    return samples[..., 0] if samples.shape[2] == 1 and not frame.channel_axis else samples

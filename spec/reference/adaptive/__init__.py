@@ -1,5 +1,7 @@
 """adaptive.md: method 3."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..notation import Array, Fields, Shape, bits, ceiling
@@ -21,6 +23,14 @@ def read_planes(header: Header, stream: Stream, shape: Shape) -> Trees:
 
 def decode(payload: bytes, shape: Shape, zoom: int = 0) -> Array:
     fields = Fields(payload)
+    preview, picture = fields.sized(), fields.rest()
+    if preview and zoom == -3:
+        return decode_coding(preview, replace(shape, width=ceiling(shape.width, 8), height=ceiling(shape.height, 8)), 0)
+    return decode_coding(picture, shape, zoom)
+
+
+def decode_coding(coding: bytes, shape: Shape, zoom: int) -> Array:
+    fields = Fields(coding)
     header = read_header(fields, shape)
     stream = Stream(fields.rest())
     trees = read_planes(header, stream, shape)
