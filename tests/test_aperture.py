@@ -1,7 +1,6 @@
 import contextlib
 from itertools import groupby
 
-import aperture_reference
 import numpy as np
 import pytest
 from hypothesis import given
@@ -13,6 +12,8 @@ import codec
 from codec.kernels import apertures
 from codec.methods import aperture
 from codec.methods.base import Settings
+from spec.reference import aperture as reference
+from spec.reference.notation import Shape
 
 shapes = st.tuples(st.integers(1, 20), st.integers(1, 40), st.integers(1, 4))
 pictures = arrays(st.sampled_from([np.uint8, np.uint16]), shapes)
@@ -56,7 +57,7 @@ def test_fragments_become_values_and_run_lengths(plane, fragment, longest):
 def test_a_decoder_written_from_the_spec_agrees(photo, dtype, channels, options):
     pixels = np.ascontiguousarray(photo[90:109, 150:180, [0, 1, 2, 0][:channels]].astype(dtype) // 8 * 8 * 251)
     payload = aperture.encode(pixels, aperture.Options(**options), Settings())
-    wanted = aperture_reference.decode(payload, *pixels.shape, 8 * pixels.itemsize)
+    wanted = reference.decode(payload, Shape(30, 19, channels, pixels.dtype.name))
     assert np.array_equal(decoded(payload, pixels), wanted)
 
 

@@ -1,5 +1,4 @@
 import numpy as np
-import plane_reference as reference
 import pytest
 from skimage.metrics import peak_signal_noise_ratio as psnr
 
@@ -7,6 +6,9 @@ import codec
 from codec.analysis import keypoint_histogram, keypoints
 from codec.kernels import cpu
 from codec.kernels import planes as kernel
+from spec.reference.fractal import FractalTree
+from spec.reference.planes import CodedPlane
+from spec.reference.quadtree import turn
 
 each_side = pytest.mark.parametrize("side", [4, 8])
 
@@ -60,11 +62,12 @@ def test_planted_copies_are_found_under_every_symmetry(classifier, sign):
     shape = random.integers(-1500, 1500, (4, 4)).repeat(2, axis=0).repeat(2, axis=1) + random.integers(
         -900, 900, (8, 8)
     )
-    plane[:16, :16] = reference.enlarge(shape, 1)
+    plane[:16, :16] = shape.repeat(2, axis=0).repeat(2, axis=1)
     for symmetry in range(8):
-        plane[96:104, 16 * symmetry :][:, :8] = sign * reference.turn(shape, symmetry) // 2
-    maps = reference.Fractal(kernel.encode_fractal(plane, 1000, classifier, 3, False), 1000, plane.shape)
-    found = [(f.column, f.row, f.symmetry, f.contrast) for f in maps.leaves if f.y == 96 and f.contrast]
+        plane[96:104, 16 * symmetry :][:, :8] = sign * turn(shape, symmetry) // 2
+    tree = FractalTree(CodedPlane(kernel.encode_fractal(plane, 1000, classifier, 3, False), 1000, 256, 256))
+    tree.read()
+    found = [(each.column, each.row, each.symmetry, each.contrast) for each in tree.maps if each.leaf.y == 96]
     assert found == [(0, 0, symmetry, 16 * sign) for symmetry in range(8)]
 
 

@@ -3,12 +3,13 @@
 import re
 from pathlib import Path
 
-import graphics_reference
 import numpy as np
 import pytest
 from graphics_pictures import labels, page
 
 from codec.kernels import graphics
+from spec.reference import graphics as reference
+from spec.reference.notation import Shape
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +33,8 @@ def pictures(photo):
 def test_a_decoder_written_from_the_spec_reads_it(pictures, name, effort):
     samples = np.ascontiguousarray(pictures[name])
     payload = graphics.encode(samples, effort, samples.nbytes)
-    assert np.array_equal(graphics_reference.decode(payload, samples.shape, samples.dtype), samples)
+    height, width, channels = samples.shape
+    assert np.array_equal(reference.decode(payload, Shape(width, height, channels, samples.dtype.name)), samples)
 
 
 def test_the_examples_of_the_spec():

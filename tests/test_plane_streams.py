@@ -1,7 +1,8 @@
-"""The fractal, spherical and subband kernels against decoders written from the specification."""
+"""The fractal, spherical and subband kernels against the reference decoder."""
+
+from random import Random
 
 import numpy as np
-import plane_reference as reference
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,11 +11,17 @@ from codec.analysis import subband_matrices
 from codec.errors import DecodeError
 from codec.kernels import cpu
 from codec.kernels import planes as kernel
+from codec.methods import NUMBERS
+from spec.reference import InvalidError, subband
+from spec.reference.fractal import FractalTree, halve
+from spec.reference.notation import table
+from spec.reference.planes import CodedPlane
+from spec.reference.spherical import SphericalTree, double_columns
+from tools.conformance.improvised import plane_stream
 
-REFERENCES = {"fractal": reference.Fractal, "spherical": reference.Spherical, "subband": reference.Subband}
 SHAPES = {"fractal": (68, 76), "spherical": (36, 44), "subband": (64, 96)}
 NOISE_SHAPES = {"fractal": (32, 36), "spherical": (32, 36), "subband": (64, 64)}
-each_method = pytest.mark.parametrize("method", REFERENCES)
+each_method = pytest.mark.parametrize("method", SHAPES)
 
 
 def encode(method, plane, step, deblock=True):
@@ -35,40 +42,37 @@ def plane_of(photo, shape):
     return (photo[330:, 150:, 1][: shape[0], : shape[1]].astype(np.int16, order="C") - 128) << 4
 
 
-def assert_decodes_as(expected, method, step):
+def specified(method, stream, step, shape, zoom=0):
+    plane = CodedPlane(stream, step, shape[1], shape[0])
+    if method == "subband":
+        return subband.draw(plane)
+    return (FractalTree if method == "fractal" else SphericalTree)(plane).decode(zoom)
+
+
+def assert_decodes_as_specified(method, stream, step, shape):
     for zoom in range(1 if method == "subband" else 3):
-        plane = expected.plane(zoom)
+        plane = specified(method, stream, step, shape, zoom)
         for level in cpu.levels():
             cpu.use(level)
-            np.testing.assert_array_equal(decode(method, expected.stream, step, expected.canvas.shape, zoom), plane)
+            np.testing.assert_array_equal(decode(method, stream, step, shape, zoom), plane)
 
 
 @each_method
 @pytest.mark.parametrize(("step", "deblock"), [(900, False), (3000, True), (9000, True)])
 def test_coded_planes_decode_as_specified(photo, method, step, deblock):
     stream = encode(method, plane_of(photo, SHAPES[method]), step, deblock)
-    expected = REFERENCES[method](stream, step, SHAPES[method])
-    assert expected.stream == stream
-    assert_decodes_as(expected, method, step)
+    assert_decodes_as_specified(method, stream, step, SHAPES[method])
 
 
 @each_method
 @pytest.mark.parametrize("step", [1, 300, 5000, 65535])
-def test_streams_that_no_encoder_writes_decode_as_specified(method, step):
-    random, valid = np.random.default_rng(step), 0
-    while valid < 2:
-        stream, shape = (300).to_bytes(3, "little") + random.bytes(9000), NOISE_SHAPES[method]
-        stream = stream if method == "subband" else stream[3:]
-        # Cutting noise to the size that it uses can change its last values, and so that size.
-        for _ in range(3):
-            expected = REFERENCES[method](stream, step, shape)
-            if expected.stream == stream:
-                assert_decodes_as(expected, method, step)
-                valid += 1
-                break
-            with pytest.raises(DecodeError):
-                decode(method, stream, step, shape)
-            stream = expected.stream
+@pytest.mark.parametrize("wildness", [0, 0.7])
+def test_streams_that_no_encoder_writes_decode_as_specified(method, step, wildness):
+    height, width = shape = NOISE_SHAPES[method]
+    stream = plane_stream(Random(step + wildness), CodedPlane(b"\0", step, width, height), wildness, NUMBERS[method])
+    assert_decodes_as_specified(method, stream, step, shape)
+    with pytest.raises(DecodeError):
+        decode(method, stream + b"\0", step, shape)
 
 
 @each_method
@@ -76,11 +80,12 @@ def test_streams_that_no_encoder_writes_decode_as_specified(method, step):
 def test_any_bytes_are_refused_or_valid(method, stream, step):
     shape = (32, 32) if method == "subband" else (8, 8)
     try:
-        decode(method, stream, step, shape)
+        plane = decode(method, stream, step, shape)
     except DecodeError:
-        assert not stream or REFERENCES[method](stream, step, shape).stream != stream
+        with pytest.raises(InvalidError):
+            specified(method, stream, step, shape)
     else:
-        assert REFERENCES[method](stream, step, shape).stream == stream
+        np.testing.assert_array_equal(plane, specified(method, stream, step, shape))
 
 
 @each_method
@@ -95,16 +100,20 @@ def test_harshest_planes_survive_any_step(method, step):
 @pytest.mark.parametrize("seed", range(2))
 def test_fractal_decoding_is_the_fixed_point_from_any_start(photo, seed):
     plane = plane_of(np.rot90(photo, seed), (96, 96))
-    maps = reference.Fractal(encode("fractal", plane, 4000, deblock=False), 4000, plane.shape)
-    assert max(abs(leaf.contrast) for leaf in maps.leaves) >= 32, "some map should not shrink contrast"
+    stream = encode("fractal", plane, 4000, deblock=False)
+    tree = FractalTree(CodedPlane(stream, 4000, 96, 96))
+    tree.read()
+    assert max(abs(each.contrast) for each in tree.maps) >= 32, "some map should not shrink contrast"
     picture = np.random.default_rng(seed).integers(-300, 300, plane.shape)
     for _ in range(6):
-        picture = maps.mapped(reference.halve(picture), maps.canvas.copy(), 0)
-    assert np.abs(picture - decode("fractal", maps.stream, 4000, plane.shape)).max() <= 8
+        smaller, picture = halve(picture), tree.canvas.copy()
+        for each in tree.maps:
+            picture[each.leaf.square()] = each.apply(smaller, 0)
+    assert np.abs(picture - decode("fractal", stream, 4000, plane.shape)).max() <= 8
 
 
 def test_each_seed_points_into_its_own_cell():
-    (a, b), (c, d) = reference.SEEDS.reshape(81, 2, 2, 2, 2).mean(axis=(2, 4)).transpose(1, 2, 0)
+    (a, b), (c, d) = table("spherical_seeds").reshape(81, 2, 2, 2, 2).mean(axis=(2, 4)).transpose(1, 2, 0)
     vectors = np.stack([b - a + d - c, c - a + d - b, a - b - c + d], axis=1) / 4
     cells = [(16 - place - ring, place, ring) for ring in range(17) for place in range((16 - ring) // 2 + 1)]
     np.testing.assert_allclose(vectors, np.multiply(cells, 256), atol=0.5)
@@ -113,24 +122,25 @@ def test_each_seed_points_into_its_own_cell():
 def test_doubling_keeps_means_and_stays_within_16_bits():
     lines = np.eye(4, dtype=int) << 20
     for _ in range(5):
-        doubled = reference.double(lines)
-        np.testing.assert_array_equal(doubled[:, ::2] + doubled[:, 1::2], 2 * lines)
+        doubled = double_columns(lines, 2 * len(lines))
+        np.testing.assert_array_equal(doubled[::2] + doubled[1::2], 2 * lines)
         lines = doubled
-        gain = np.abs(lines).sum(axis=0).max() / 2**20
+        gain = np.abs(lines).sum(axis=1).max() / 2**20
         assert 2 * 8191 * gain**2 < 32000
 
 
 def test_subband_basis_is_orthonormal_and_keeps_to_its_bands():
-    basis = reference.BASIS / 8192
+    integers = table("subband_basis").reshape(32, 32)
+    basis = integers / 8192
     np.testing.assert_allclose(basis @ basis.T, np.eye(32), atol=5e-4)
     shares = np.einsum("rvx,rxy,rvy->rv", basis.reshape(8, 4, 32), subband_matrices(32, 8), basis.reshape(8, 4, 32))
     assert shares.min() > 0.5
     assert shares.mean() > 0.8
-    assert np.abs(reference.BASIS).sum(axis=0).max() * 32768 + 4096 < 2**31
+    assert np.abs(integers).sum(axis=0).max() * 32768 + 4096 < 2**31
 
 
 def test_huffman_codes_are_complete():
-    for code, lengths in enumerate(reference.LENGTHS):
+    for code, lengths in enumerate(table("subband_codes").reshape(8, 256)):
         assert np.count_nonzero(lengths) == (64 if code // 2 == 2 else 256)
         assert (1 << (12 - lengths[lengths > 0])).sum() == 1 << 12
 

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from range_reference import RangeDecoder
+
+from spec.reference.range_coder import RangeDecoder
 
 HERE = Path(__file__).parent
 MODELS = st.integers(0, 3)
@@ -42,7 +43,7 @@ def assert_holds(data, steps):
     for kind, argument, value in steps:
         name = () if kind in ("chance", "uniform") else (kind,)
         assert getattr(stream, kind)(*name, argument) == value
-    assert stream.finished()
+    stream.finish()
 
 
 @settings(max_examples=30)

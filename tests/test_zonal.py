@@ -3,7 +3,6 @@ import io
 
 import numpy as np
 import pytest
-import zonal_reference
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -18,6 +17,9 @@ from codec.methods import color, zonal
 from codec.methods.base import Settings
 from codec.methods.zonal import groups, streams
 from codec.methods.zonal.options import QUANTIZATIONS, Options, plan
+from spec.reference import transforms as reference_transforms
+from spec.reference import zonal as reference
+from spec.reference.notation import Shape
 
 ROW, COLUMN = np.mgrid[:8, :8]
 EVERYTHING = {"zone": 64, "chroma_zone": 64, "accuracy": 0, "chroma_accuracy": 0}
@@ -134,13 +136,13 @@ def test_a_decoder_written_from_the_spec_agrees(photo, name, channels, options):
     out = photo[100:139, 150:252, :channels].copy()
     payload = zonal.Coder(out, Options(transform=name, **options), Settings()).encode_tile(Box(0, 0, 102, 39), None)
     zonal.decode(memoryview(payload), out)
-    assert np.array_equal(zonal_reference.decode(payload, *out.shape), out)
+    assert np.array_equal(reference.decode(payload, Shape(102, 39, channels, "uint8")), out)
 
 
 @pytest.mark.parametrize("name", transform.NAMES)
 def test_the_spec_says_how_extreme_coefficients_overflow(name):
     blocks = np.random.default_rng(0).choice(np.array([-32768, -900, 0, 32767], np.int16), (3, 5, 8, 8))
-    wanted = zonal_reference.inverse(blocks.astype(int), transform.NAMES.index(name))
+    wanted = reference_transforms.inverse(blocks.astype(int), transform.NAMES.index(name))
     assert np.array_equal(transform.inverse(blocks, name), wanted)
 
 

@@ -60,15 +60,20 @@ class Quadtree(ABC):
         """The plane before deblocking."""
 
     def decode(self, zoom: int) -> Array:
+        deblock = self.read()
+        picture = self.draw(zoom)
+        if deblock:
+            self.deblock(picture, zoom)
+        return picture
+
+    def read(self) -> int:
+        """Reads the whole stream, and returns `deblock`."""
         deblock = self.coder.even()
         for y in range(0, self.plane.height, 32):
             for x in range(0, self.plane.width, 32):
                 self.read_node(x, y, 5)
         self.coder.finish()
-        picture = self.draw(zoom)
-        if deblock:
-            self.deblock(picture, zoom)
-        return picture
+        return deblock
 
     def read_node(self, x: int, y: int, k: int) -> None:
         n = 1 << k

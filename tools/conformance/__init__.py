@@ -1,0 +1,1 @@
+"""Makes the files of spec/conformance: `python -m tools.conformance`."""
