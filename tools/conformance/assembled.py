@@ -163,7 +163,19 @@ def full_dictionary() -> bytes:
     return one_part(ZONAL, bytes([0, 0]) + group, Shape(256, 256, 1, "uint8"))
 
 
+def omissions() -> Files:
+    no_gaps, rise, token, no_escapes = varints(4 + 1, 0), varints(4, 99), varints(8, 1, 0), varints(4 + 2, 0)
+    empty = bytes([0, 0, 2, 1, 50]) + no_gaps + rise + varints(900, 0) + token + no_escapes
+    yield "zonal-empty-streams", one_part(ZONAL, empty, Shape(8, 8, 1, "uint8"))
+    unfiltered = bytes(2) + payload_of(ADAPTIVE, photo(48, 32), quality=20)[2:]
+    yield "adaptive-unfiltered", one_part(ADAPTIVE, unfiltered, Shape(48, 32, 3, "uint8"))
+
+
 def improvisations() -> Files:
+    for profile, name in (1, "fast"), (2, "mixed"):
+        for shape in Shape(24, 12, 1, "uint8"), Shape(16, 12, 4, "uint8"), Shape(9, 8, 3, "int16"):
+            payload = improvised.graphics(Random(name), shape, profile)
+            yield f"graphics-wild-{name}-{shape.channels}-channels", one_part(GRAPHICS, payload, shape)
     for name, wildness in WILDNESS.items():
         random = Random(name)
         for model in range(3):
@@ -187,4 +199,5 @@ def files() -> Files:
     yield from chunks()
     yield from splits()
     yield "zonal-full-dictionary", full_dictionary()
+    yield from omissions()
     yield from improvisations()

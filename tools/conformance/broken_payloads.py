@@ -138,6 +138,7 @@ def zonal() -> Payloads:
     yield "escape-of-nine-bytes", runs(plain_stream(b"\x0f\x10"), b"\x80" * 8 + b"\0"), GREY
     yield "stream-too-long", runs(plain_stream(b"\x0f\x10"), b"\x80" * 6 + b"\0", zone=1), GREY
     yield "stream-coder", coded(3, b"\x10"), GREY
+    yield "empty-stream-with-spare-bytes", runs(empty)[:-1] + varints(4 * 2 + 1, 0, 0), GREY
     yield "lzw-too-long", coded(1, b"\x0b\1\0\0\0\0"), GREY
     yield "lzw-largest-of-0", coded(1, b"\2\0\0"), GREY
     yield "lzw-passes-its-length", coded(1, b"\2\1" + bit_string((0, 1), (3, 2))), GREY

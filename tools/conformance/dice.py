@@ -37,6 +37,19 @@ class RangeDice(PlaneDecoder):
         self.data = ((self.low + 2**24 - 1) >> 24).to_bytes(self.length, "big")
 
 
+class GraphicsDice(RangeDice):
+    """Announces no copies, and breaks runs only at their ends, so that nothing can be out of range."""
+
+    def bit(self, *name: object) -> int:
+        if name[0] == "any":
+            self.code = self.range - 1
+        return super().bit(*name)
+
+    def number(self, *name: object) -> int:
+        self.code = 0
+        return super().number(*name)
+
+
 class BitDice(HighestFirst):
     def __init__(self, random: Random) -> None:
         self.random = random

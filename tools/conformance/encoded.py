@@ -48,6 +48,7 @@ def graphics() -> Cases:
         yield f"{profile}-rgb-uint16", corner[:14, :20].astype(np.uint16) * 250, {"effort": effort}
         yield f"{profile}-float32", (corner[12:, :, :2] / 3).astype(np.float32), {"effort": effort}
         yield f"{profile}-bool", drawing()[..., 1] > 128, {"effort": effort}
+    yield "mixed-large", np.pad(drawing()[12:26, :, 1], ((0, 120), (0, 160))), {"effort": 3}
     yield "int16", drawing()[12:30, :30, 0].astype(np.int16) - 200, {}
     yield "int32", drawing()[12:30, :30, 0].astype(np.int32) * -70000, {}
 

@@ -3,6 +3,7 @@
 import struct
 from random import Random
 
+from spec.reference import graphics as reference_graphics
 from spec.reference import subband
 from spec.reference.adaptive import header as adaptive_header
 from spec.reference.adaptive import read_planes
@@ -14,7 +15,7 @@ from spec.reference.predictive.picture import decode_planes
 from spec.reference.spherical import SphericalTree
 from tools.conformance import assembly
 from tools.conformance.assembly import bit_string, sized, varints
-from tools.conformance.dice import AdaptiveDice, BitDice, LaneDice, RangeDice
+from tools.conformance.dice import AdaptiveDice, BitDice, GraphicsDice, LaneDice, RangeDice
 
 
 def any_size(random: Random, most: int) -> int:
@@ -61,6 +62,12 @@ def predictive(random: Random, shape: Shape, wildness: float, model: int) -> byt
     dice = LaneDice(random, wildness / 2, min(16, shape.height))
     decode_planes(read_header(header, shape.channels, 8 * shape.sample_bytes)[0], dice, shape.height, shape.width)
     return header + dice.encode()
+
+
+def graphics(random: Random, shape: Shape, profile: int) -> bytes:
+    dice = GraphicsDice(random, 0)
+    reference_graphics.read_planes(dice, profile, shape)
+    return bytes([profile]) + dice.data
 
 
 def adaptive(random: Random, shape: Shape, wildness: float) -> bytes:

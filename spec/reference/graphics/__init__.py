@@ -14,12 +14,13 @@ def decode(payload: bytes, shape: Shape) -> Samples:
     fields = Fields(payload)
     profile = fields.u8()
     require(profile <= MIXED, "unknown profile")
-    pixel_bytes = shape.channels * shape.sample_bytes
     if profile == FLAT:
-        require(fields.left == pixel_bytes, "a flat payload is not one pixel")
+        require(fields.left == shape.channels * shape.sample_bytes, "a flat payload is not one pixel")
         return shape.from_bytes(fields.rest() * (shape.width * shape.height))
-    coder = RangeDecoder(fields.rest())
+    return read_planes(RangeDecoder(fields.rest()), profile, shape)
 
+
+def read_planes(coder: RangeDecoder, profile: int, shape: Shape) -> Samples:
     def read_plane(depth: int) -> Samples:
         """The bytes of each colour."""
         coder.forget()
@@ -27,7 +28,7 @@ def decode(payload: bytes, shape: Shape) -> Samples:
         colours = Rows(coder, answers, shape, depth).read()
         return np.array(colours, "<u4")[..., None].view(np.uint8)[..., :depth]
 
-    if pixel_bytes <= 4:
+    if (pixel_bytes := shape.channels * shape.sample_bytes) <= 4:
         data = read_plane(pixel_bytes)
     else:
         planes = [read_plane(shape.channels)]
