@@ -2,6 +2,7 @@
 
 import os
 import platform
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -25,6 +26,8 @@ WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wvla", "-Wstrict-prototypes"]
 EXTRA = [*os.environ.get("CODEC_FLAGS", "").split(), *(["-Werror"] if os.environ.get("CODEC_WERROR") else [])]
 # Cython's memoryview support, compiled once: a copy in each kernel would double the time of a build.
 SHARED = "codec.kernels._cython"
+# GCC otherwise builds each vector constant anew from a register, on the port that the kernels need most.
+CONSTANTS_FROM_MEMORY = "-mtune-ctrl=^inter_unit_moves_to_vec"
 JOBS = os.cpu_count() or 1
 
 
@@ -40,6 +43,10 @@ def is_stale(product: Path) -> bool:
 class BuildKernels(build_ext):
     """Compiles each *_simd.c once per vector target, and every other C file once."""
 
+    def accepts(self, flag: str) -> bool:
+        probe = [*self.compiler.compiler_so, flag, "-Werror", "-E", "-x", "c", os.devnull]
+        return subprocess.run(probe, capture_output=True, check=False).returncode == 0
+
     def compile_engine(self, source: Path, target: str) -> Path:
         folder = Path(self.build_temp, target)
         product = folder / source.with_suffix(".o")
@@ -49,11 +56,19 @@ class BuildKernels(build_ext):
                 output_dir=str(folder),
                 macros=[(f"SIMD_TARGET_{target.upper()}", "1")],
                 include_dirs=INCLUDE,
-                extra_postargs=[*FLAGS, *WARNINGS, *EXTRA, *TARGETS[target], "-MMD"],
+                extra_postargs=[
+                    *FLAGS,
+                    *WARNINGS,
+                    *EXTRA,
+                    *TARGETS[target],
+                    *(self.tuning if TARGETS[target] else []),
+                    "-MMD",
+                ],
             )
         return product
 
     def build_extensions(self) -> None:
+        self.tuning = [CONSTANTS_FROM_MEMORY] if self.accepts(CONSTANTS_FROM_MEMORY) else []
         units = [
             (source, target)
             for source in sorted(Path("csrc").rglob("*.c"))
