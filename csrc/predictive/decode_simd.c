@@ -10,41 +10,47 @@ struct reader {
 };
 
 SIMD_INLINE void refill(struct reader *reader, int g, vu32 state) {
-    vi32 is_low = (vi32)(state >> WORD_BITS) == 0;
-    unsigned bits = mask_bits(is_low);
-    reader->states[g] =
-        (vu32)(select_i32(is_low, (vi32)(state << WORD_BITS), (vi32)state) | expand_u16(reader->next, bits));
+    vi32 below_zero_if_low = (vi32)(state >> WORD_BITS) - 1;
+    unsigned bits = mask_bits(below_zero_if_low);
+    vi32 raised = select_i32(below_zero_if_low >> 31, (vi32)(state << WORD_BITS), (vi32)state);
+    reader->states[g] = (vu32)(raised | expand_u16(reader->next, bits));
     reader->next += 2 * __builtin_popcount(bits);
 }
 
-SIMD_INLINE void decode_plane(struct model *model, int p, struct reader *reader, uint16_t *decoded) {
+SIMD_INLINE void decode_plane(struct model *model, int p, int has_network, struct reader *reader, uint16_t *decoded) {
     int top = model->planes[p].top;
-    struct guess guess;
-    vi32 levels[GROUPS], plain_bits[GROUPS], escapes[GROUPS];
-    unsigned has_plain = 0;
-    model_predict(model, p, &guess);
+    struct guess guesses[GROUPS];
+    vi32 levels[GROUPS], low_bits[GROUPS], escapes[GROUPS];
+    int is_unusual = model->history.has_padding | (top > UINT8_MAX);
     EACH_GROUP (g) {
-        vi32 inside = model->history.inside[g], slot = (vi32)reader->states[g] & (SLOTS - 1);
-        struct distribution d = distribution_of(&guess, g, top);
-        levels[g] = symbol_at(&d, slot);
-        escapes[g] = slot >= SHAPED_SLOTS;
-        struct interval interval = final_interval(interval_of(&d, levels[g]), escapes[g], inside);
-        refill(reader, g, (reader->states[g] >> SLOT_BITS) * (vu32)interval.count + (vu32)(slot - interval.start));
-        plain_bits[g] = select_i32(escapes[g], splat_i32(bit_length((uint32_t)top)), d.low_bits) & inside;
-        has_plain |= mask_bits(plain_bits[g] > 0);
+        escapes[g] = (SHAPED_SLOTS - 1 - ((vi32)reader->states[g] & (SLOTS - 1))) >> 31;
+        is_unusual |= mask_bits(escapes[g]) != 0;
     }
-    if (has_plain)
+    model_predict(model, p, has_network, guesses);
+    EACH_GROUP (g) {
+        vi32 slot = (vi32)reader->states[g] & (SLOTS - 1);
+        struct distribution d = distribution_of(guesses[g], top, has_network);
+        levels[g] = symbol_at(&d, slot);
+        low_bits[g] = d.low_bits;
+        struct interval interval = interval_of(&d, levels[g]);
+        if (RARELY(is_unusual))
+            interval = final_interval(interval, escapes[g], model->history.inside[g]);
+        refill(reader, g, (reader->states[g] >> SLOT_BITS) * (vu32)interval.count + (vu32)(slot - interval.start));
+    }
+    if (RARELY(is_unusual))
         EACH_GROUP (g) {
-            vi32 plain = (vi32)reader->states[g] & ((1 << plain_bits[g]) - 1);
-            refill(reader, g, reader->states[g] >> (vu32)plain_bits[g]);
-            levels[g] = min_i32((levels[g] & ~escapes[g]) << plain_bits[g] | plain, splat_i32(top));
+            vi32 bits = plain_bits(top, escapes[g], low_bits[g], model->history.inside[g]);
+            vi32 plain = (vi32)reader->states[g] & ((1 << bits) - 1);
+            refill(reader, g, reader->states[g] >> (vu32)bits);
+            levels[g] = min_i32((levels[g] & ~escapes[g]) << bits | plain, splat_i32(top));
         }
     EACH_GROUP (g)
         narrow_u16(decoded + g * SIMD_LANES, levels[g]);
-    model_update(model, p, levels);
+    model_update(model, p, has_network, levels);
 }
 
-static int decode_steps(struct model *model, const struct plan *plan, const uint8_t *stream, size_t size) {
+SIMD_INLINE int decode_steps(struct model *model, const struct plan *plan, int has_network, const uint8_t *stream,
+                             size_t size) {
     uint32_t states[LANES];
     size_t state_bytes = (size_t)sweep_lanes(&plan->raster) * sizeof *states;
     if (size < state_bytes)
@@ -60,7 +66,7 @@ static int decode_steps(struct model *model, const struct plan *plan, const uint
         reader.states[g] = load_u32(states + g * SIMD_LANES);
 
     uint8_t tail[2 * STEP_BYTES] = {0}; /* the stream's end, with room to read past it */
-    level_batch batch;
+    level_batch batch = {{{0}}};
     for (int step = 0, steps = sweep_steps(&plan->raster), in_tail = 0; step < steps; step++) {
         ptrdiff_t left = reader.end - reader.next;
         if (left < 0)
@@ -70,11 +76,8 @@ static int decode_steps(struct model *model, const struct plan *plan, const uint
             reader.end = tail + left;
             in_tail = 1;
         }
-        model_begin_step(model);
-#pragma GCC unroll 1
-        for (int p = 0; p < MAX_PLANES; p++)
-            if (p < model->plane_count)
-                decode_plane(model, p, &reader, batch[step % BATCH][p]);
+        model_begin_step(model, has_network);
+        EACH_PLANE(model, has_network, p, decode_plane(model, p, has_network, &reader, batch[step % BATCH][p]));
         model_end_step(model);
         if (step % BATCH == BATCH - 1 || step == steps - 1)
             sweep_write(plan, step - step % BATCH, batch);
@@ -89,7 +92,8 @@ static int decode(const struct plan *plan, const uint8_t *stream, size_t size) {
     struct model *model = model_new(plan);
     if (!model)
         return PREDICTIVE_NO_MEMORY;
-    int is_whole = decode_steps(model, plan, stream, size);
+    int is_whole = plan->model == MODEL_PLAIN ? decode_steps(model, plan, 0, stream, size)
+                                              : decode_steps(model, plan, 1, stream, size);
     model_free(model);
     return is_whole ? PREDICTIVE_OK : PREDICTIVE_BAD_STREAM;
 }

@@ -11,44 +11,51 @@ struct notes {
     size_t count;
 };
 
-SIMD_INLINE void note_plane(struct model *model, int p, const uint16_t *given, struct notes *notes) {
-    int top = model->planes[p].top;
-    struct guess guess;
-    vi32 levels[GROUPS], plain_bits[GROUPS];
-    unsigned has_plain = 0;
-    model_predict(model, p, &guess);
-    EACH_GROUP (g) {
-        vi32 inside = model->history.inside[g];
-        struct distribution d = distribution_of(&guess, g, top);
-        levels[g] = widen_u16(given + g * SIMD_LANES);
-        struct interval shaped = interval_of(&d, levels[g] >> d.low_bits);
-        vi32 escapes = shaped.count == 0;
-        struct interval interval = final_interval(shaped, escapes, inside);
-        store_u32(notes->notes[notes->count] + g * SIMD_LANES, (vu32)interval.start | (vu32)interval.count << 16);
-        plain_bits[g] = select_i32(escapes, splat_i32(bit_length((uint32_t)top)), d.low_bits) & inside;
-        has_plain |= mask_bits(plain_bits[g] > 0);
-    }
-    notes->is_plain[notes->count++] = 0;
-    if (has_plain) {
-        EACH_GROUP (g) {
-            vi32 value = levels[g] & ((1 << plain_bits[g]) - 1);
-            store_i32(notes->notes[notes->count] + g * SIMD_LANES, value | plain_bits[g] << 16);
-        }
-        notes->is_plain[notes->count++] = 1;
-    }
-    model_update(model, p, levels);
+/* A symbol this far from the centre has no slots either, and the distance to it fits 16 bits. */
+SIMD_INLINE vi32 within_reach(const struct distribution *d, vi32 symbol) {
+    vi32 centre = d->guess.centre >> FRACTION_BITS;
+    return centre + clamp_i32(symbol - centre, -INT16_MAX, INT16_MAX);
 }
 
-static void take_notes(struct model *model, const struct plan *plan, const uint16_t *levels, struct notes *notes) {
+SIMD_INLINE void note_plane(struct model *model, int p, int has_network, const uint16_t *given, struct notes *notes) {
+    int top = model->planes[p].top;
+    struct guess guesses[GROUPS];
+    vi32 levels[GROUPS], bits[GROUPS];
+    unsigned has_plain = 0;
+    uint32_t *noted = notes->notes[notes->count];
+    model_predict(model, p, has_network, guesses);
+    EACH_GROUP (g) {
+        struct distribution d = distribution_of(guesses[g], top, has_network);
+        vi32 symbol = levels[g] = widen_u16(given + g * SIMD_LANES);
+        if (RARELY(top > UINT8_MAX))
+            symbol = within_reach(&d, symbol >> d.low_bits);
+        struct interval interval = interval_of(&d, symbol);
+        vi32 escapes = interval.count == 0;
+        bits[g] = splat_i32(0);
+        if (RARELY(mask_bits(escapes) || model->history.has_padding || top > UINT8_MAX)) {
+            interval = final_interval(interval, escapes, model->history.inside[g]);
+            bits[g] = plain_bits(top, escapes, d.low_bits, model->history.inside[g]);
+            has_plain |= mask_bits(bits[g] > 0);
+        }
+        store_u32(noted + g * SIMD_LANES, (vu32)interval.start | (vu32)interval.count << 16);
+    }
+    notes->is_plain[notes->count++] = 0;
+    if (RARELY(has_plain)) {
+        EACH_GROUP (g)
+            store_i32(noted + LANES + g * SIMD_LANES, (levels[g] & ((1 << bits[g]) - 1)) | bits[g] << 16);
+        notes->is_plain[notes->count++] = 1;
+    }
+    model_update(model, p, has_network, levels);
+}
+
+SIMD_INLINE void take_notes(struct model *model, const struct plan *plan, int has_network, const uint16_t *levels,
+                            struct notes *notes) {
     level_batch batch = {{{0}}};
     for (int step = 0, steps = sweep_steps(&plan->raster); step < steps; step++) {
         if (step % BATCH == 0)
             sweep_read(plan, levels, step, batch);
-        model_begin_step(model);
-#pragma GCC unroll 1
-        for (int p = 0; p < MAX_PLANES; p++)
-            if (p < model->plane_count)
-                note_plane(model, p, batch[step % BATCH][p], notes);
+        model_begin_step(model, has_network);
+        EACH_PLANE(model, has_network, p, note_plane(model, p, has_network, batch[step % BATCH][p], notes));
         model_end_step(model);
     }
 }
@@ -103,7 +110,10 @@ static int encode(const struct plan *plan, const uint16_t *levels, size_t reserv
     *buffer = NULL;
     if (model && memory) {
         struct notes notes = {memory, (uint8_t *)(memory + most + SPARE_NOTES), 0};
-        take_notes(model, plan, levels, &notes);
+        if (plan->model == MODEL_PLAIN)
+            take_notes(model, plan, 0, levels, &notes);
+        else
+            take_notes(model, plan, 1, levels, &notes);
         uint16_t *end = (uint16_t *)(memory + notes.count + SPARE_NOTES);
         uint16_t *start = code_notes(&notes, sweep_lanes(&plan->raster), end);
         *size = (size_t)(end - start) * sizeof *start;

@@ -15,7 +15,7 @@ enum { RUN = 4, MARGIN_TOP = 3, MARGIN_LEFT = 4, MARGIN_RIGHT = 3 };
 static const struct effort {
     int model, most_pairs, pixels_per_sample, least_samples, rounds;
 } EFFORTS[3] = {
-    {MODEL_PLAIN, 6, 256, 768, 3},
+    {MODEL_PLAIN, 4, 256, 768, 2},
     {MODEL_SMALL_NETWORK, MAX_PAIRS, 64, 1536, 3},
     {MODEL_SMALL_NETWORK, MAX_PAIRS, 8, 16384, 6},
 };

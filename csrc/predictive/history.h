@@ -6,6 +6,7 @@
 #include "simd/simd.h"
 
 enum { GROUPS = LANES / SIMD_LANES };
+#define RARELY(condition) __builtin_expect(condition, 0)
 #define EACH_GROUP(g) _Pragma("GCC unroll 4") for (int g = 0; g < GROUPS; g++)
 
 /* Each plane has a track of samples and a track of residuals. */
@@ -23,9 +24,9 @@ struct history {
     const int32_t *pairs_at[RING][MAX_PAIRS];
     const int32_t **pairs;
     int32_t *now;
+    int has_padding; /* at this step, in any lane */
     int step, period, width, height, tracks;
-    carried_cells *carried; /* a queue from the last lanes to the first */
-    int carry_length, carry_next;
+    carried_cells *carried, *carried_end, *newest, *oldest; /* a queue from the last lanes to the first */
 };
 
 static inline size_t history_carry_length(const struct raster *raster) {
@@ -42,8 +43,8 @@ static inline void history_init(struct history *history, const struct plan *plan
     history->width = plan->raster.width;
     history->height = plan->raster.height;
     history->tracks = plan->plane_count * TRACKS_PER_PLANE;
-    history->carried = carried;
-    history->carry_length = (int)history_carry_length(&plan->raster);
+    history->carried = history->oldest = carried;
+    history->carried_end = carried + history_carry_length(&plan->raster);
     for (int step = 0; step < RING; step++)
         for (int k = 0; k < MAX_PAIRS; k++)
             history->pairs_at[step][k] =
@@ -57,9 +58,14 @@ static inline void history_init(struct history *history, const struct plan *plan
 SIMD_INLINE void history_begin_step(struct history *history) {
     history->pairs = history->pairs_at[history->step & (RING - 1)];
     history->now = history_cells(history, history->step);
+    history->newest = history->oldest;
+    history->oldest = history->newest + 1 < history->carried_end ? history->newest + 1 : history->carried;
+    vi32 outside = splat_i32(0);
     EACH_GROUP (g) {
         history->inside[g] = (vi32)((vu32)history->x[g] < (uint32_t)history->width) & (history->y[g] < history->height);
+        outside |= ~history->inside[g];
     }
+    history->has_padding = mask_bits(outside) != 0;
 }
 
 SIMD_INLINE int cell_offset(int plane, int track, int g) {
@@ -80,9 +86,21 @@ SIMD_INLINE vi32 first_of(vi16 pair) { return (vi32)((vu32)pair << 16) >> 16; }
 /* Lanes outside the picture make up its padding instead. */
 SIMD_INLINE void history_record(struct history *history, int plane, int track, int g, vi32 value) {
     vi32 west = (vi32)neighbours(history, WEST_PAIR, plane, track, g);
-    vi32 padding = select_i32(history->x[g] < -1, (vi32)neighbours(history, NORTH_EAST_PAIR, plane, track, g), west);
-    value = select_i32(history->inside[g], value, padding);
+    if (RARELY(history->has_padding)) {
+        vi32 north_east = (vi32)neighbours(history, NORTH_EAST_PAIR, plane, track, g);
+        value = select_i32(history->inside[g], value, select_i32(history->x[g] < -1, north_east, west));
+    }
     store_u32(history->now + cell_offset(plane, track, g), ((vu32)value & 0xffff) | (vu32)west << 16);
+}
+
+/* As early as can be: a load that spans two recent stores has to wait until both are written. */
+SIMD_INLINE void history_end_plane(struct history *history, int plane) {
+    carried_cells *newest = history->newest, *oldest = history->oldest;
+    int32_t *now = history->now + cell_offset(plane, 0, 0);
+    for (int i = 0, track = plane * TRACKS_PER_PLANE; i < TRACKS_PER_PLANE; i++, track++, now += TRACK_CELLS) {
+        memcpy((*newest)[track], now + LANES - CARRIED, sizeof(*newest)[track]);
+        memcpy(now - CARRIED, (*oldest)[track], sizeof(*oldest)[track]);
+    }
 }
 
 /* The rows above the picture repeat its first row, as far as that is known. */
@@ -98,14 +116,6 @@ static inline void repeat_first_row(struct history *history) {
 }
 
 SIMD_INLINE void history_end_step(struct history *history) {
-    int newest = history->carry_next, oldest = newest + 1 < history->carry_length ? newest + 1 : 0;
-    carried_cells *into = history->carried + newest, *from = history->carried + oldest;
-    int32_t *now = history->now;
-    for (int track = 0, tracks = history->tracks; track < tracks; track++, now += TRACK_CELLS) {
-        memcpy((*into)[track], now + LANES - CARRIED, sizeof(*into)[track]);
-        memcpy(now - CARRIED, (*from)[track], sizeof(*from)[track]);
-    }
-    history->carry_next = oldest;
     if (history->step < LEFT_PAD + history->width + RIGHT_PAD)
         repeat_first_row(history);
     history->step++;

@@ -1,6 +1,7 @@
 #include "predictive/levels.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "predictive/rough_log.h"
 
@@ -24,20 +25,65 @@ static inline void mark_samples(const void *samples, size_t pixels, int channels
             marks[((size_t)c << depth) + sample_at(samples, depth, i * channels + c)] = 1;
 }
 
-/* Gives each value that occurs 1, plus its count in a sample of the pixels. Returns the sample's stride. */
+/* Marks all values from each channel's least byte to its greatest. This is several times faster than mark_samples. */
+static void mark_ranges(const uint8_t *samples, size_t pixels, size_t channels, uint16_t *marks) {
+    enum { BLOCK = 48 }; /* holds whole pixels, and whole vectors */
+    uint8_t least[BLOCK], greatest[BLOCK] = {0};
+    size_t count = pixels * channels;
+    memset(least, UINT8_MAX, sizeof least);
+    for (size_t start = 0; start < count; start += BLOCK) {
+        const uint8_t *block = samples + (start + BLOCK < count ? start : count - BLOCK);
+        for (size_t i = 0; i < BLOCK; i++) {
+            least[i] = block[i] < least[i] ? block[i] : least[i];
+            greatest[i] = block[i] > greatest[i] ? block[i] : greatest[i];
+        }
+    }
+    for (size_t i = 0; i < BLOCK; i++)
+        for (size_t value = least[i]; value <= greatest[i]; value++)
+            marks[(i % channels << 8) + value] = 1;
+}
+
+/* Whether some pixels are enough to show that no channel skips values. */
+static int is_dense(const struct raster *raster, const uint16_t *counts) {
+    for (int c = 0; c < raster->channels; c++, counts += 1 << 8) {
+        int total = 0, beside_gaps = 0;
+        for (int value = 1; value < UINT8_MAX; value++) {
+            total += counts[value];
+            beside_gaps += counts[value + 1] ? 0 : counts[value];
+        }
+        if (beside_gaps >= total / 128)
+            return 0;
+    }
+    return 1;
+}
+
+static size_t count_some(const struct raster *raster, size_t wanted, uint16_t *counts) {
+    size_t pixels = pixel_count(raster), stride = (pixels / wanted + 1) | 1;
+    for (size_t i = 0; i < pixels; i += stride)
+        for (int c = 0; c < raster->channels; c++)
+            counts[((size_t)c << raster->depth) +
+                   sample_at(raster->samples, raster->depth, i * raster->channels + c)]++;
+    return stride;
+}
+
+/* Gives each value that may occur 1, plus its count in a sample of the pixels. Returns the sample's stride, or 0 if
+ * no count is needed. */
 static size_t take_census(const struct raster *raster, uint16_t *census) {
-    size_t pixels = pixel_count(raster), stride = (pixels / COUNTED_PIXELS + 1) | 1;
+    size_t pixels = pixel_count(raster);
     int channels = raster->channels, depth = raster->depth;
+    if (depth == 8 && pixels > COUNTED_PIXELS) {
+        uint16_t counts[PREDICTIVE_MAX_CHANNELS << 8] = {0};
+        count_some(raster, COUNTED_PIXELS / 2, counts);
+        if (is_dense(raster, counts)) {
+            mark_ranges(raster->samples, pixels, (size_t)channels, census);
+            return 0;
+        }
+    }
     if (depth == 8 && channels == 3)
         mark_samples(raster->samples, pixels, 3, 8, census);
-    else if (depth == 8 && channels == 1)
-        mark_samples(raster->samples, pixels, 1, 8, census);
     else
         mark_samples(raster->samples, pixels, channels, depth, census);
-    for (size_t i = 0; i < pixels; i += stride)
-        for (int c = 0; c < channels; c++)
-            census[((size_t)c << depth) + sample_at(raster->samples, depth, i * channels + c)]++;
-    return stride;
+    return count_some(raster, COUNTED_PIXELS, census);
 }
 
 /* The step of the values between the first and the last, which clipping often puts out of step. */

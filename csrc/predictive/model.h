@@ -1,5 +1,6 @@
 /* Predicts the distribution of each lane's next sample. The encoder and the decoder run exactly the same steps:
- * model_begin_step; model_predict and model_update for each plane; model_end_step. */
+ * model_begin_step; model_predict and model_update for each plane; model_end_step. Their `has_network` is a constant
+ * to the compiler. The plain model keeps only the sizes of residuals. */
 #ifndef TRIAD_PREDICTIVE_MODEL_H
 #define TRIAD_PREDICTIVE_MODEL_H
 
@@ -9,11 +10,11 @@
 
 /* Predictions are in sixteenths of a level, and logarithms in sixteenths of an octave. */
 enum { FRACTION_BITS = 4, LEVEL = 1 << FRACTION_BITS, OCTAVE = 16, SPREAD_BITS = 6, UNSHIFTED_LEVEL_BITS = 12 };
-enum { LEAST_SPREAD = 256, TREND_RATE_BITS = 5, USUAL_SURPRISE = 14 };
+enum { LEAST_SPREAD = 256, TREND_RATE_BITS = 5, USUAL_SURPRISE = 14, STAIRS_WIDENING = 5 };
 
 /* Level v takes up [LEVEL * v, LEVEL * (v + 1)) of the axis that `centre` is on. */
 struct guess {
-    vi32 centre[GROUPS], log_scale[GROUPS], shape[GROUPS];
+    vi32 centre, log_scale, shape;
 };
 
 /* Lanes take turns between the two parities of row, so a vector of weights is two values repeated. */
@@ -27,7 +28,7 @@ struct plane_model {
     vi32 spread[GROUPS], log_spread[GROUPS];
     vi32 trend[GROUPS];    /* a running mean of the residuals' sizes */
     vi32 surprise[GROUPS]; /* how far this step's residual was from its spread */
-    int top, middle;
+    int top, middle, least_prediction, most_prediction, centre_offset;
     struct {
         alternating near[MAX_PLANES][MAX_PAIRS], here[MAX_PLANES], scale_offset;
     } by_step_parity[2];
@@ -37,9 +38,9 @@ struct model {
     struct history history;
     struct plane_model planes[MAX_PLANES];
     struct network_state network;
-    int plane_count, pairs, has_network;
+    int plane_count, pairs;
     int residual_shift; /* keeps the residuals of deep planes within 16 bits */
-    int least_spread;
+    int least_spread, flat_spread, log_spread_offset;
     void *allocation;
 };
 
@@ -78,17 +79,22 @@ static inline struct model *model_new(const struct plan *plan) {
     model->plane_count = plan->plane_count;
     model->pairs = plan->pairs;
     history_init(&model->history, plan, (carried_cells *)(model + 1));
-    if ((model->has_network = plan->model != MODEL_PLAIN))
+    if (plan->model != MODEL_PLAIN)
         network_init(&model->network, &predictive_networks[plan->model]);
     for (int p = 0; p < plan->plane_count; p++) {
         struct plane_model *plane = &model->planes[p];
         plane->top = plan->planes[p].channel->count - 1;
         plane->middle = (plane->top + 1) / 2;
+        plane->least_prediction = -LEVEL * plane->middle;
+        plane->most_prediction = LEVEL * (plane->top - plane->middle);
+        plane->centre_offset = LEVEL * plane->middle + LEVEL / 2;
         load_weights(plane, &plan->planes[p]);
         int excess = bit_length((uint32_t)plane->top) - UNSHIFTED_LEVEL_BITS;
         model->residual_shift = excess > model->residual_shift ? excess : model->residual_shift;
     }
     model->least_spread = LEAST_SPREAD >> model->residual_shift;
+    model->flat_spread = model->least_spread * 9 / 8;
+    model->log_spread_offset = OCTAVE * (model->residual_shift - SPREAD_BITS - FRACTION_BITS);
     return model;
 }
 
@@ -99,13 +105,17 @@ static inline void model_free(struct model *model) {
 
 /* The linear stage */
 
-SIMD_INLINE void measure_spread(struct model *model, int p) {
+SIMD_INLINE void measure_spread(struct model *model, int p, int has_network) {
     struct plane_model *plane = &model->planes[p];
+    int pairs = has_network ? SPREAD_PAIRS : PLAIN_SPREAD_PAIRS;
     EACH_GROUP (g) {
         vi32 spread = splat_i32(model->least_spread);
 #pragma GCC unroll 8
-        for (int k = 0; k < SPREAD_PAIRS; k++)
-            spread += madd_i16(abs_i16(neighbours(&model->history, k, p, RESIDUALS, g)), splat_pair(SPREAD_WEIGHTS[k]));
+        for (int k = 0; k < pairs; k++) {
+            vi16 residuals = neighbours(&model->history, k, p, RESIDUALS, g);
+            spread += has_network ? madd_i16(abs_i16(residuals), splat_pair(SPREAD_WEIGHTS[k]))
+                                  : madd_i16(residuals, splat_pair(PLAIN_SPREAD_WEIGHTS[k]));
+        }
         plane->spread[g] = spread;
         plane->log_spread[g] = log16(spread);
     }
@@ -130,8 +140,8 @@ SIMD_INLINE void predict_linearly(struct model *model, int p) {
             sums[g] += (vu32)madd_i16(current(history, source, SAMPLES, g), weights);
     }
     EACH_GROUP (g) {
-        plane->prediction[g] = clamp_i32((vi32)sums[g] >> (WEIGHT_BITS - FRACTION_BITS), -LEVEL * plane->middle,
-                                         LEVEL * (plane->top - plane->middle));
+        plane->prediction[g] =
+            clamp_i32((vi32)sums[g] >> (WEIGHT_BITS - FRACTION_BITS), plane->least_prediction, plane->most_prediction);
     }
 }
 
@@ -141,7 +151,7 @@ SIMD_INLINE vi32 scale_offset(const struct model *model, int p) {
 
 /* The logarithm of the spread in levels. */
 SIMD_INLINE vi32 log_spread_in_levels(const struct model *model, int p, int g) {
-    return model->planes[p].log_spread[g] + OCTAVE * (model->residual_shift - SPREAD_BITS - FRACTION_BITS);
+    return model->planes[p].log_spread[g] + model->log_spread_offset;
 }
 
 /* The network's inputs. Most are divided by the spread, so that one network serves every depth and contrast. */
@@ -223,18 +233,26 @@ SIMD_INLINE void fill_head_inputs(struct model *model, int p) {
 
 /* The steps */
 
-SIMD_INLINE void model_begin_step(struct model *model) {
+/* The plain model has so little to do that unrolling pays. */
+#define EACH_PLANE(model, has_network, p, statement)                                                                   \
+    if (has_network || GROUPS > 2)                                                                                     \
+        for (int p = 0; p < (model)->plane_count; p++)                                                                 \
+            statement;                                                                                                 \
+    else                                                                                                               \
+        _Pragma("GCC unroll 3") for (int p = 0; p < MAX_PLANES; p++) if (p < (model)->plane_count) statement
+
+SIMD_INLINE void model_begin_step(struct model *model, int has_network) {
     history_begin_step(&model->history);
-    for (int p = 0; p < model->plane_count; p++)
-        measure_spread(model, p);
-    if (model->has_network) {
-        for (int p = 0; p < model->plane_count; p++)
+    if (has_network) {
+        for (int p = 0; p < model->plane_count; p++) {
+            measure_spread(model, p, has_network);
             fill_trunk_inputs(model, p);
+        }
         network_run_trunk(&model->network, model->plane_count);
     }
 }
 
-SIMD_INLINE void refine_by_network(struct model *model, int p, struct guess *guess) {
+SIMD_INLINE void refine_by_network(struct model *model, int p, struct guess guesses[GROUPS]) {
     const struct plane_model *plane = &model->planes[p];
     vi32 outputs[OUTPUTS][GROUPS];
     fill_head_inputs(model, p);
@@ -243,53 +261,56 @@ SIMD_INLINE void refine_by_network(struct model *model, int p, struct guess *gue
         vi32 log_spread = log_spread_in_levels(model, p, g);
         vi32 move = clamp_i32(outputs[CENTRE_OUTPUT][g], -32 * ONE, 32 * ONE) * lookup16_i32(STRETCH, log_spread);
         vi32 doubled = move >> (STRETCH_BITS + VALUE_BITS - FRACTION_BITS - 1 - (log_spread >> 4));
-        guess->centre[g] = clamp_i32(guess->centre[g] + ((doubled + 1) >> 1), -4 * LEVEL, (plane->top + 5) * LEVEL);
-        guess->log_scale[g] += outputs[SCALE_OUTPUT][g] >> (VALUE_BITS - 4);
-        guess->shape[g] = clamp_i32(outputs[SHAPE_OUTPUT][g] >> VALUE_BITS, 0, SHAPES - 1);
+        guesses[g].centre = clamp_i32(guesses[g].centre + ((doubled + 1) >> 1), -4 * LEVEL, (plane->top + 5) * LEVEL);
+        guesses[g].log_scale += outputs[SCALE_OUTPUT][g] >> (VALUE_BITS - 4);
+        guesses[g].shape = clamp_i32(outputs[SHAPE_OUTPUT][g] >> VALUE_BITS, 0, SHAPES - 1);
     }
 }
 
 /* Earlier planes' errors widen the distribution. A small spread is mostly its floor, so it overstates the scale. */
-SIMD_INLINE void refine_plainly(const struct model *model, int p, struct guess *guess) {
+SIMD_INLINE void refine_plainly(const struct model *model, int p, struct guess guesses[GROUPS]) {
     EACH_GROUP (g) {
-        vi32 surprises = splat_i32(0), is_flat = model->planes[p].spread[g] < model->least_spread * 9 / 8;
+        vi32 surprises = splat_i32(0), is_flat = model->planes[p].spread[g] < model->flat_spread;
         for (int source = 0; source < p; source++)
             surprises += model->planes[source].surprise[g];
-        vi32 smallness = min_i32(log_spread_in_levels(model, p, g), splat_i32(0));
-        guess->log_scale[g] += ((3 * surprises + 2 * smallness) >> 3) - (is_flat & OCTAVE);
-        guess->shape[g] = 1 - is_flat;
+        guesses[g].log_scale += (3 * surprises >> 3) + STAIRS_WIDENING - (is_flat & OCTAVE);
     }
 }
 
-SIMD_INLINE void model_predict(struct model *model, int p, struct guess *guess) {
+SIMD_INLINE void model_predict(struct model *model, int p, int has_network, struct guess guesses[GROUPS]) {
     const struct plane_model *plane = &model->planes[p];
+    if (!has_network)
+        measure_spread(model, p, has_network);
     predict_linearly(model, p);
     EACH_GROUP (g) {
-        guess->centre[g] = plane->prediction[g] + (LEVEL * plane->middle + LEVEL / 2);
-        guess->log_scale[g] = log_spread_in_levels(model, p, g) + scale_offset(model, p);
+        guesses[g].centre = plane->prediction[g] + plane->centre_offset;
+        guesses[g].log_scale = log_spread_in_levels(model, p, g) + scale_offset(model, p);
+        guesses[g].shape = splat_i32(0);
     }
-    if (model->has_network)
-        refine_by_network(model, p, guess);
+    if (has_network)
+        refine_by_network(model, p, guesses);
     else
-        refine_plainly(model, p, guess);
+        refine_plainly(model, p, guesses);
 }
 
-SIMD_INLINE void model_update(struct model *model, int p, const vi32 levels[GROUPS]) {
+SIMD_INLINE void model_update(struct model *model, int p, int has_network, const vi32 levels[GROUPS]) {
     struct plane_model *plane = &model->planes[p];
     EACH_GROUP (g) {
         vi32 sample = levels[g] - plane->middle;
-        vi32 residual =
-            clamp_i32((sample * LEVEL - plane->prediction[g]) >> model->residual_shift, -INT16_MAX, INT16_MAX);
-        vi32 size = abs_i32(residual) << SPREAD_BITS;
+        vi32 residual = (sample * LEVEL - plane->prediction[g]) >> model->residual_shift;
+        residual =
+            has_network ? clamp_i32(residual, -INT16_MAX, INT16_MAX) : min_i32(abs_i32(residual), splat_i32(INT16_MAX));
+        vi32 size = (has_network ? abs_i32(residual) : residual) << SPREAD_BITS;
         history_record(&model->history, p, SAMPLES, g, sample);
         history_record(&model->history, p, RESIDUALS, g, residual);
-        if (model->has_network) {
+        if (has_network) {
             plane->surprise[g] = first_of(divided((vi16)residual, spread_divisor(model, p, g, 0)));
             plane->trend[g] += model->history.inside[g] & (size - plane->trend[g]) >> TREND_RATE_BITS;
-        } else {
+        } else if (p < MAX_PLANES - 1) {
             plane->surprise[g] = log16(size + plane->spread[g]) - plane->log_spread[g] - USUAL_SURPRISE;
         }
     }
+    history_end_plane(&model->history, p);
 }
 
 SIMD_INLINE void model_end_step(struct model *model) { history_end_step(&model->history); }

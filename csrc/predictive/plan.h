@@ -21,8 +21,9 @@ static const struct {
 } PAIR_AT[MAX_PAIRS] = {{0, -1}, {-1, 0}, {-1, 2}, {-2, 1}, {-2, -1}, {-1, -2}, {-2, 3}, {0, -3}, {-3, 0}, {-3, 2}};
 
 /* The weights, out of 64, of the nearest residuals in the estimate of the next one's size. */
-enum { SPREAD_PAIRS = 6 };
+enum { SPREAD_PAIRS = 6, PLAIN_SPREAD_PAIRS = 4 };
 static const int16_t SPREAD_WEIGHTS[SPREAD_PAIRS][2] = {{12, 5}, {12, 6}, {4, 7}, {3, 5}, {3, 2}, {3, 2}};
+static const int16_t PLAIN_SPREAD_WEIGHTS[PLAIN_SPREAD_PAIRS][2] = {{14, 7}, {13, 7}, {5, 8}, {4, 6}};
 
 struct channel_plan {
     int offset;       /* within a pixel */

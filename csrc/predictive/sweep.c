@@ -1,5 +1,7 @@
 #include "predictive/sweep.h"
 
+#include <string.h>
+
 #include "predictive/levels.h"
 
 /* Some consecutive pixels of a row, and where they are in a batch. */
@@ -61,16 +63,74 @@ static inline __attribute__((always_inline)) void move(const struct plan *plan, 
         move_runs(plan, step, batch, tables, writing, depth, channels, 2);
 }
 
+/* Most pictures have three planes of bytes whose levels are consecutive values. Those move a word at a time. */
+static int is_plain_colour(const struct plan *plan) {
+    int planes = 0;
+    for (int p = 0; p < plan->plane_count; p++) {
+        const struct channel_plan *channel = plan->planes[p].channel;
+        planes += channel->values[channel->count - 1] - channel->values[0] == channel->count - 1;
+    }
+    return plan->raster.depth == 8 && planes == MAX_PLANES;
+}
+
+static uint32_t darkest_pixel(const struct plan *plan) {
+    return (uint32_t)(plan->channels[1].values[0] | plan->channels[0].values[0] << 8 |
+                      plan->channels[2].values[0] << 16);
+}
+
+static void read_plain_colour(const struct plan *plan, int step, level_batch batch) {
+    struct run runs[MOST_RUNS];
+    uint32_t pixels[BATCH][LANES] = {{0}}, darkest = darkest_pixel(plan);
+    for (int r = 0, count = list_runs(&plan->raster, step, runs); r < count; r++) {
+        const uint8_t *from = (const uint8_t *)plan->raster.samples + runs[r].sample;
+        int i = runs[r].first, last = i + runs[r].count - 1, lane = runs[r].lane;
+#pragma GCC unroll 4
+        for (; i < last; i++, from += 3)
+            memcpy(&pixels[i][lane], from, 4);
+        pixels[last][lane] = (uint32_t)(from[0] | from[1] << 8 | from[2] << 16);
+    }
+    for (int i = 0; i < BATCH; i++)
+        for (int lane = 0; lane < LANES; lane++) {
+            uint32_t levels = pixels[i][lane] - darkest;
+            batch[i][0][lane] = (uint16_t)levels >> 8;
+            batch[i][1][lane] = (uint16_t)levels & 0xff;
+            batch[i][2][lane] = (uint16_t)(levels >> 16) & 0xff;
+        }
+}
+
+static void write_plain_colour(const struct plan *plan, int step, level_batch batch) {
+    struct run runs[MOST_RUNS];
+    uint32_t pixels[BATCH][LANES], darkest = darkest_pixel(plan);
+    for (int i = 0; i < BATCH; i++)
+        for (int lane = 0; lane < LANES; lane++)
+            pixels[i][lane] =
+                darkest + ((uint16_t)(batch[i][1][lane] | batch[i][0][lane] << 8) | (uint32_t)batch[i][2][lane] << 16);
+    for (int r = 0, count = list_runs(&plan->raster, step, runs); r < count; r++) {
+        uint8_t *to = (uint8_t *)plan->raster.samples + runs[r].sample;
+        int i = runs[r].first, last = i + runs[r].count - 1, lane = runs[r].lane;
+#pragma GCC unroll 4
+        for (; i < last; i++, to += 3)
+            memcpy(to, &pixels[i][lane], 4);
+        memcpy(to, &pixels[last][lane], 3);
+    }
+}
+
 void sweep_read(const struct plan *plan, const uint16_t *levels, int step, level_batch batch) {
     const uint16_t *tables[MAX_PLANES] = {0};
     for (int p = 0; p < plan->plane_count; p++)
         tables[p] = levels_of_plane(plan, levels, p);
-    move(plan, step, batch, tables, 0);
+    if (is_plain_colour(plan))
+        read_plain_colour(plan, step, batch);
+    else
+        move(plan, step, batch, tables, 0);
 }
 
 void sweep_write(const struct plan *plan, int step, level_batch batch) {
     const uint16_t *tables[MAX_PLANES] = {0};
     for (int p = 0; p < plan->plane_count; p++)
         tables[p] = plan->planes[p].channel->values;
-    move(plan, step, batch, tables, 1);
+    if (is_plain_colour(plan))
+        write_plain_colour(plan, step, batch);
+    else
+        move(plan, step, batch, tables, 1);
 }

@@ -45,7 +45,7 @@ int observe(void *samples, int width, int height, int channels, int depth, int32
             vi32 levels[GROUPS];
             EACH_GROUP (g)
                 levels[g] = widen_u16(batch[step % BATCH][p] + g * SIMD_LANES);
-            measure_spread(model, p);
+            measure_spread(model, p, 1);
             predict_linearly(model, p);
             if (is_recorded) {
                 fill_trunk_inputs(model, p);
@@ -63,7 +63,7 @@ int observe(void *samples, int width, int height, int channels, int depth, int32
                     (int16_t)log_spread_in_levels(model, p, g)[i], (int8_t)scale_offset(model, p)[i],
                     (int8_t)(IS_PRESENT | IS_LOWEST * (level == 0) | IS_HIGHEST * (level == plane->top))};
             }
-            model_update(model, p, levels);
+            model_update(model, p, 1, levels);
         }
         model_end_step(model);
     }

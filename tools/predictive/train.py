@@ -21,6 +21,7 @@ from tools.predictive.optimiser import Optimiser
 ONE, WEIGHT_ONE, MOST = 1024, 2048, 32767
 BATCH, PEAK_RATE = 2048, 3e-3
 ESCAPE = 2.0**-21
+PIXELS_AND_STEPS = {"small": (10_000_000, 30_000), "large": (16_000_000, 45_000)}
 
 
 def layer(matrix: torch.Tensor, inputs: torch.Tensor) -> torch.Tensor:
@@ -108,15 +109,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("network", choices=LAYOUTS)
     parser.add_argument("folders", nargs="+", type=Path, help="of PNG photographs, 512 pixels a side or more")
-    parser.add_argument("--pixels", type=int, default=20_000_000)
-    parser.add_argument("--steps", type=int, default=60_000)
     arguments = parser.parse_args()
     torch.manual_seed(0)
     torch.set_flush_denormal(True)
     rng, layout = np.random.default_rng(0), LAYOUTS[arguments.network]
     paths = [path for folder in arguments.folders for path in sorted(folder.glob("*.png"))]
     network = Network(layout)
-    train(network, *examples.collect(pictures.endless(paths, rng), layout, arguments.pixels), arguments.steps, rng)
+    pixels, steps = PIXELS_AND_STEPS[arguments.network]
+    train(network, *examples.collect(pictures.endless(paths, rng), layout, pixels), steps, rng)
     credit = (
         "Trained by tools/predictive/train.py on CID22 (Cloudinary, CC BY-SA 4.0) and CLIC 2025 (Unsplash licence)."
     )
