@@ -133,3 +133,10 @@ def test_screenshots_are_within_a_percent_of_the_better_method_and_half_their_pn
         pixels = np.asarray(Image.open(corpus / "screen" / f"{name}.png").convert("RGB"))
         Image.fromarray(pixels).save(png := io.BytesIO(), "PNG")
         assert len(codec.encode(pixels)) <= min(1.01 * min(single_sizes(pixels)), png.tell() / 2)
+
+
+def test_a_mosaic_of_one_photograph_keeps_the_tiles_that_crops_need(photo, text):
+    def tiles(pixels):
+        return auto.choose_grid(from_array(np.tile(pixels, (2, 2, 1))), "auto", Settings()).tiles
+
+    assert (tiles(photo), tiles(text)) == (4, 1)

@@ -10,7 +10,7 @@ from codec.methods.base import NoOptions, Samples, Settings
 from codec.methods.exact import encode_parts
 from codec.methods.lattice import snap
 from codec.methods.photographs import Photograph, find_photographs
-from codec.methods.survey import glance, survey
+from codec.methods.survey import glance, is_screen, survey
 from codec.picture import Picture
 from codec.tiling import DEFAULT_SIDE, grid_for
 
@@ -31,7 +31,7 @@ def choose_grid(picture: Picture, method: str, settings: Settings) -> Grid:
     longest = max(form.width, form.height)
     if longest <= DEFAULT_SIDE or method not in ("auto", "graphics"):
         return grid_for(form)
-    if method == "auto" and not glance(picture.samples, settings.max_error).has_graphics:
+    if method == "auto" and not is_screen(picture.samples, settings.max_error):
         return grid_for(form)
     if form.width * form.height <= _SCREEN_PIXELS and longest <= MAX_TILE_SIDE:
         return grid_for(form, MAX_TILE_SIDE)
@@ -41,9 +41,13 @@ def choose_grid(picture: Picture, method: str, settings: Settings) -> Grid:
 
 def encode_tile(samples: Samples, channels: range | None, settings: Settings) -> list[Part]:
     """Parts that hold these channels of a tile (None is all), within settings.max_error."""
-    found = survey(_chosen(samples, channels), settings.max_error)
-    if found.is_photograph and len(samples) >= _FEWEST_PHOTOGRAPH_ROWS:
-        return _as_photograph(samples, channels, settings)
+    pixels = samples.shape[0] * samples.shape[1]
+    # A screen is too large to be coded several times over, and its rectangles do most of the choosing.
+    is_small = pixels <= DEFAULT_SIDE**2
+    for look in (glance, survey) if is_small and settings.effort == 1 else (survey,):
+        found = look(_chosen(samples, channels), settings.max_error)
+        if found.is_photograph and len(samples) >= _FEWEST_PHOTOGRAPH_ROWS:
+            return _as_photograph(samples, channels, settings)
     every = channels or range(samples.shape[2])
     if len(every) > graphics.MAX_CHANNELS:
         groups = (every[first : first + graphics.MAX_CHANNELS] for first in range(0, len(every), graphics.MAX_CHANNELS))
@@ -51,9 +55,6 @@ def encode_tile(samples: Samples, channels: range | None, settings: Settings) ->
     # With many channels, rectangles would soon reach the limit on a tile's parts.
     is_narrow = samples.shape[2] <= graphics.MAX_CHANNELS
     inserts = find_photographs(_chosen(samples, channels), found, settings) if is_narrow else []
-    pixels = samples.shape[0] * samples.shape[1]
-    # A screen is too large to be coded several times over, and its rectangles do most of the choosing.
-    is_small = pixels <= DEFAULT_SIDE**2
     trials = [_as_graphic(samples, channels, inserts, settings)]
     if inserts and (is_small or settings.effort == 3):
         trials.append(_as_graphic(samples, channels, [], settings))

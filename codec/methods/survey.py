@@ -63,8 +63,19 @@ def survey(samples: Samples, max_error: int, step: int = _SURVEY_STEP) -> Survey
     return Survey(as_graphic, as_photograph + _PREDICTIVE_OVERHEAD, saving, gains, step)
 
 
+def _glanced(samples: Samples) -> tuple[Samples, int]:
+    margin = max(samples.shape[1] - MAX_TILE_SIDE, 0) // 2
+    return samples[:, margin : margin + MAX_TILE_SIDE], max(_GLANCE_STEP, len(samples) // _MOST_GLANCED_ROWS)
+
+
 def glance(samples: Samples, max_error: int = 0) -> Survey:
     """A rougher survey of a whole picture of any size, or of its middle if it is very wide."""
-    margin = max(samples.shape[1] - MAX_TILE_SIDE, 0) // 2
-    step = max(_GLANCE_STEP, len(samples) // _MOST_GLANCED_ROWS)
-    return survey(samples[:, margin : margin + MAX_TILE_SIDE], max_error, step)
+    middle, step = _glanced(samples)
+    return survey(middle, max_error, step)
+
+
+def is_screen(samples: Samples, max_error: int) -> bool:
+    """Whether a picture has graphics and is largely flat, unlike a mosaic in which photographs repeat."""
+    middle, step = _glanced(samples)
+    rows, above = middle[1::step, :, : graphics.MAX_CHANNELS], middle[:-1:step, :, : graphics.MAX_CHANNELS]
+    return 2 * np.count_nonzero(rows == above) >= rows.size and glance(samples, max_error).has_graphics
