@@ -140,3 +140,11 @@ def test_a_mosaic_of_one_photograph_keeps_the_tiles_that_crops_need(photo, text)
         return auto.choose_grid(from_array(np.tile(pixels, (2, 2, 1))), "auto", Settings()).tiles
 
     assert (tiles(photo), tiles(text)) == (4, 1)
+
+
+def test_measurements_with_holes_get_the_better_method():
+    rng = np.random.default_rng(0)
+    field = (1000 + rng.normal(size=(120, 150)).cumsum(0).cumsum(1) / 100).astype(np.float32)
+    field[rng.random(field.shape) < 0.05] = np.nan
+    as_graphic, as_photograph = single_sizes(field)
+    assert len(codec.encode(field)) == as_graphic < as_photograph

@@ -44,9 +44,11 @@ def encode_tile(samples: Samples, channels: range | None, settings: Settings) ->
     pixels = samples.shape[0] * samples.shape[1]
     # A screen is too large to be coded several times over, and its rectangles do most of the choosing.
     is_small = pixels <= DEFAULT_SIDE**2
+    # NaN and infinity mark missing measurements. The survey does not see how badly they upset a linear predictor.
+    has_holes = samples.dtype.kind == "f" and settings.effort > 1 and not np.isfinite(_chosen(samples, channels)).all()
     for look in (glance, survey) if is_small and settings.effort == 1 else (survey,):
         found = look(_chosen(samples, channels), settings.max_error)
-        if found.is_photograph and len(samples) >= _FEWEST_PHOTOGRAPH_ROWS:
+        if found.is_photograph and len(samples) >= _FEWEST_PHOTOGRAPH_ROWS and not has_holes:
             return _as_photograph(samples, channels, settings)
     every = channels or range(samples.shape[2])
     if len(every) > graphics.MAX_CHANNELS:
