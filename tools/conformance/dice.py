@@ -8,7 +8,8 @@ from random import Random
 
 from spec.reference.adaptive.stream import Stream
 from spec.reference.planes import PlaneDecoder
-from spec.reference.predictive.picture import Distribution, Lanes
+from spec.reference.predictive.distribution import Distribution
+from spec.reference.predictive.picture import Lanes
 from spec.reference.subband import HighestFirst
 from tools.conformance.assembly import bit_string
 

@@ -8,7 +8,8 @@ NEIGHBOURS = (
     *((0, -1), (0, -2), (-1, 0), (-1, -1), (-1, 2), (-1, 1), (-2, 1), (-2, 0), (-2, -1), (-2, -2)),
     *((-1, -2), (-1, -3), (-2, 3), (-2, 2), (0, -3), (0, -4), (-3, 0), (-3, -1), (-3, 2), (-3, 1)),
 )
-SPREAD = (12, 5, 12, 6, 4, 7, 3, 5, 3, 2, 3, 2)
+PLAIN_SPREAD = (14, 7, 13, 7, 5, 8, 4, 6)
+NETWORK_SPREAD = (12, 5, 12, 6, 4, 7, 3, 5, 3, 2, 3, 2)
 
 
 def log(a: int) -> int:
@@ -29,7 +30,8 @@ def neighbours(array: list[list[int]], y: int, x: int) -> list[int]:
 
 
 class Plane:
-    def __init__(self, height: int, width: int, top: int, shift: int) -> None:
+    def __init__(self, height: int, width: int, top: int, shift: int, model: int) -> None:
+        self.spread_weights = NETWORK_SPREAD if model else PLAIN_SPREAD
         self.top = top
         self.middle = (top + 1) >> 1
         self.shift = shift
@@ -45,7 +47,7 @@ class Site:
     def __init__(self, plane: Plane, y: int, x: int, weights: Weights) -> None:
         self.plane, self.y, self.x, self.weights = plane, y, x, weights
         self.s, self.r = neighbours(plane.s, y, x), neighbours(plane.r, y, x)
-        self.spread = plane.floor + sum(weight * abs(self.r[k]) for k, weight in enumerate(SPREAD))
+        self.spread = plane.floor + sum(weight * abs(self.r[k]) for k, weight in enumerate(plane.spread_weights))
         self.log_spread = log(self.spread)
         self.size = self.log_spread + 16 * plane.shift - 160
         self.trend = plane.trends[y % 16]

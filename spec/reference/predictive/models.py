@@ -1,13 +1,13 @@
-"""predictive.md, "The plain model" and "The networks". Each gives a centre, a scale and a shape."""
+"""predictive.md, "The plain model" and "The networks"."""
 
 from functools import cache
 
 import numpy as np
 
 from ..notation import Array, clamp, table, wrap32
+from .distribution import SHRINK, Distribution, Shaped, Staircase
 from .linear import Site, log
 
-SHRINK = (8192, 7845, 7512, 7194, 6889, 6597, 6317, 6049, 5793, 5547, 5312, 5087, 4871, 4664, 4467, 4277)
 STRETCH = (
     *(32768, 34217, 35734, 37314, 38966, 40691, 42494, 44377),
     *(46338, 48393, 50534, 52769, 55109, 57555, 60093, 62763),
@@ -15,13 +15,13 @@ STRETCH = (
 HEAD_EXTRAS = (6, 10, 12)  # how many inputs each plane's head has beside the trunk's outputs
 
 
-def plain(site: Site, earlier: list[Site]) -> tuple[int, int, int]:
+def plain(site: Site, earlier: list[Site]) -> Distribution:
     centre, scale = site.predict(earlier)
     surprise = sum(log(s.spread + 64 * abs(s.r_here)) - s.log_spread - 14 for s in earlier)
-    scale += (3 * surprise + 2 * min(site.size, 0)) >> 3
+    scale += 5 + ((3 * surprise) >> 3)
     if 8 * site.spread < 9 * site.plane.floor:
-        return centre, scale - 16, 2
-    return centre, scale, 1
+        scale -= 16
+    return Staircase(centre, scale, site.plane.top)
 
 
 def sat(a: int) -> int:
@@ -66,13 +66,13 @@ class Network:
             values = run(layer, values)
         return values
 
-    def run_head(self, trunk: list[int], site: Site, earlier: list[Site]) -> tuple[int, int, int]:
+    def run_head(self, trunk: list[int], site: Site, earlier: list[Site]) -> Distribution:
         centre, scale = site.predict(earlier)
         hidden, last = self.heads[len(earlier)]
         out = run(last, run(hidden, trunk + head_inputs(site, earlier)), hidden=False)
         move = (clamp(out[0], -32768, 32768) * STRETCH[site.size & 15]) >> (20 - (site.size >> 4))
         centre = clamp(centre + ((move + 1) >> 1), -64, 16 * site.plane.top + 80)
-        return centre, scale + (out[1] >> 6), clamp(out[2] >> 10, 0, 3)
+        return Shaped(centre, scale + (out[1] >> 6), site.plane.top, shape=clamp(out[2] >> 10, 0, 3))
 
 
 def head_inputs(site: Site, earlier: list[Site]) -> list[int]:

@@ -1,43 +1,15 @@
-"""predictive.md, "Order of decoding", "The distribution" and "The stream"."""
+"""predictive.md, "Order of decoding" and "The stream"."""
 
 from bisect import bisect_right
 from collections import defaultdict
-from functools import cache
 
 import numpy as np
 
-from ..notation import Array, Fields, bits, clamp, require, table, zeros
+from ..notation import Array, Fields, bits, require, zeros
+from .distribution import ESCAPE, Distribution
 from .header import Header, read_header
 from .linear import Plane, Site
-from .models import SHRINK, network, plain
-
-ESCAPE = 32764
-
-
-@cache
-def knots(shape: int) -> list[int]:
-    return list(table("predictive_shapes").reshape(4, 513)[shape].tolist())
-
-
-class Distribution:
-    def __init__(self, centre: int, scale: int, shape: int, top: int) -> None:
-        self.low = clamp((scale >> 4) - 4, 0, max(0, bits(top) - 8))
-        self.scale = clamp(scale - 16 * self.low, -96, 79)
-        self.centre = centre >> self.low
-        self.last = top >> self.low
-        self.knots = knots(shape)
-
-    def half(self, t: int) -> int:
-        return (((self.knots[t >> 3] * (8 - (t & 7)) + self.knots[(t + 7) >> 3] * (t & 7)) >> 3) + 128) >> 8
-
-    def start(self, v: int) -> int:
-        if v == 0:
-            return 0
-        if v == self.last + 1:
-            return ESCAPE
-        edge = (clamp(16 * v - self.centre, -32768, 32767) * SHRINK[self.scale & 15]) >> ((self.scale >> 4) + 10)
-        half = self.half(min(abs(edge), 4096))
-        return 16382 - half if edge < 0 else 16382 + half
+from .models import network, plain
 
 
 class Lanes:
@@ -88,10 +60,9 @@ def decode_step(pixels: list[tuple[int, int]], header: Header, planes: list[Plan
         symbols = {}
         for lane, pixel in sites.items():
             if header.model == 0:
-                centre, scale, shape = plain(pixel[p], pixel[:p])
+                distribution = plain(pixel[p], pixel[:p])
             else:
-                centre, scale, shape = network(header.model).run_head(trunks[lane], pixel[p], pixel[:p])
-            distribution = Distribution(centre, scale, shape, plane.top)
+                distribution = network(header.model).run_head(trunks[lane], pixel[p], pixel[:p])
             v = lanes.symbol(lane, distribution)
             symbols[lane] = (0, bits(plane.top)) if v is None else (v, distribution.low)
         for lane, (high, n) in symbols.items():
@@ -100,7 +71,7 @@ def decode_step(pixels: list[tuple[int, int]], header: Header, planes: list[Plan
 
 def decode_planes(header: Header, lanes: Lanes, height: int, width: int) -> list[Plane]:
     shift = max(0, bits(max(header.tops)) - 12)
-    planes = [Plane(height, width, top, shift) for top in header.tops]
+    planes = [Plane(height, width, top, shift, header.model) for top in header.tops]
     for pixels in steps(height, width):
         decode_step(pixels, header, planes, lanes)
     return planes
