@@ -1,3 +1,6 @@
+import subprocess
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -48,6 +51,14 @@ def test_vector_levels_agree_on_a_photograph_with_a_predictor_for_each_phase(pho
         payloads.add(payload := payload_of(mosaic, effort))
         assert np.array_equal(decoded(payload, mosaic), mosaic)
     assert len(payloads) == 1
+
+
+def test_the_decoder_finds_every_symbol_of_every_distribution(tmp_path):
+    sources = ["tests/native/distributions.c", "csrc/predictive/tables.c"]
+    program, root = tmp_path / "distributions", Path(__file__).parents[1]
+    subprocess.run(["cc", "-O1", "-Icsrc", "-Ispec", *sources, "-lm", "-o", program], cwd=root, check=True)
+    kinds, scales, fractions, slots = 5, 176, 16, 32764
+    assert subprocess.check_output([program], text=True).split() == ["0", str(kinds * scales * fractions * slots)]
 
 
 def test_every_size_up_to_70(photo):

@@ -105,14 +105,18 @@ SIMD_INLINE void history_end_plane(struct history *history, int plane) {
 
 /* The rows above the picture repeat its first row, as far as that is known. */
 static inline void repeat_first_row(struct history *history) {
-    int x = history->step - LEFT_PAD;
-    for (int track = 0; track < history->tracks; track++) {
-        int32_t cell = history->now[track * TRACK_CELLS], twice = (int32_t)(((uint32_t)cell & 0xffff) * 0x10001);
-        for (int up = 1; up <= ROWS_ABOVE; up++)
-            for (int ahead = 0; ahead <= LAG * up && x + ahead < history->width + RIGHT_PAD; ahead++)
-                history_cells(history, history->step + ahead - LAG * up)[track * TRACK_CELLS - up] =
-                    ahead ? twice : cell;
+    int tracks = history->tracks, step = history->step, room = history->width + RIGHT_PAD - (step - LEFT_PAD);
+    int32_t cells[2][TRACKS];
+    for (int track = 0; track < tracks; track++) {
+        cells[0][track] = history->now[track * TRACK_CELLS];
+        cells[1][track] = (int32_t)(((uint32_t)cells[0][track] & 0xffff) * 0x10001);
     }
+    for (int up = 1; up <= ROWS_ABOVE; up++)
+        for (int ahead = 0; ahead <= LAG * up && ahead < room; ahead++) {
+            int32_t *above = history_cells(history, step + ahead - LAG * up) - up;
+            for (int track = 0; track < tracks; track++)
+                above[track * TRACK_CELLS] = cells[ahead > 0][track];
+        }
 }
 
 SIMD_INLINE void history_end_step(struct history *history) {
