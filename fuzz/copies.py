@@ -13,10 +13,12 @@ FINDINGS = ROOT / "fuzz" / "findings"
 def build(name: str, flags: str, link_flags: str = "") -> Path:
     """Builds with clang, and returns the folder from which Python imports that copy."""
     base = Path("build", name)
+    # Forced inlining would multiply the time that instrumented code takes to compile.
+    flags = f"-DCODEC_INSTRUMENTED -Dalways_inline=unused {flags}"
     compiler = {
         "CC": "clang",
         "LDSHARED": f"clang -shared {link_flags}",
-        "CODEC_FLAGS": f"-DCODEC_INSTRUMENTED {flags}",
+        "CODEC_FLAGS": flags,
     }
     command = [sys.executable, "setup.py", "--quiet", "build", f"--build-base={base}", f"--build-lib={base}/lib"]
     subprocess.run(command, cwd=ROOT, env=os.environ | compiler, check=True)

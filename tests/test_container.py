@@ -12,17 +12,7 @@ from hypothesis import strategies as st
 
 import codec
 from codec.container.wire import sized, varint
-
-STORED_PIXEL = b"\x00\xc8"
-
-
-def file_of(tile=STORED_PIXEL, *, version=1, flags=0, size=(1, 1), layout=(1, 1, 2, 0x99), methods=1, chunks=()):
-    """A file of one tile, put together by the words of the spec."""
-    index = struct.pack("<II", len(tile), zlib.crc32(tile))
-    frame = bytes([flags, *varint(size[0]), *varint(size[1]), *layout]) + struct.pack("<I", methods) + b"\0" + index
-    listed = varint(len(chunks)) + b"".join(varint(tag) + sized(body) for tag, body in chunks)
-    head = b"\x89TRIAD" + bytes([version]) + sized(listed + b"\x01" + frame)
-    return head + struct.pack("<I", zlib.crc32(head)) + tile
+from tests.forging import file_of
 
 
 @pytest.fixture(scope="module")
@@ -86,22 +76,6 @@ def test_an_unknown_optional_chunk_is_skipped():
 def test_parts_are_painted_in_order_over_zeros():
     row, corner = b"\xc0\x00\x00\x02\x01" + sized(b"\x05\x06"), b"\x40\x01\x00\x01\x02\x07\x08"
     assert codec.decode(file_of(row + corner, size=(2, 2))).tolist() == [[5, 7], [0, 8]]
-
-
-@pytest.mark.parametrize(
-    "data",
-    [
-        file_of(size=(1 << 31, 1)),
-        file_of(layout=(1, 65, 0, 0x99)),
-        file_of(size=(1 << 15, 1 << 15), layout=(1, 1, 2, 0xFF)),
-        file_of(b"\x80\x01\xc8" * 2 + STORED_PIXEL),
-        file_of(chunks=[(99 << 2, b"")] * 257),
-        b"\x89TRIAD\x01" + varint(1 << 40) + bytes(20),
-    ],
-)
-def test_claims_beyond_the_limits(data):
-    with pytest.raises(codec.LimitError):
-        codec.decode(data)
 
 
 @pytest.mark.parametrize("claim", [0, 99, 101])

@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -49,6 +50,17 @@ def test_a_failure_midway_leaves_the_old_file(old_file, monkeypatch, error, has_
         monkeypatch.delattr(os, "O_TMPFILE", raising=False)
     with pytest.raises(type(error)):
         codec.write(old_file, PIXELS)
+    assert_untouched(old_file)
+
+
+def test_a_write_that_the_system_cuts_short_leaves_the_old_file(old_file, photo):
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, before[1]))
+    try:
+        with pytest.raises(OSError, match="too large"):
+            codec.write(old_file, photo[:99, :99])
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
     assert_untouched(old_file)
 
 

@@ -14,6 +14,9 @@ def test_each_study_is_in_the_manual_and_prints_a_table(run, picture, monkeypatc
     monkeypatch.setattr(studies.loading, "MOSAIC", (230, 230))
     monkeypatch.setattr(studies.loading, "_CROPS", 2)
     monkeypatch.setattr(studies.subband, "_PATTERN_SIDE", 64)
+    monkeypatch.setattr(studies.limits, "SIZES", [(40, 40)])
+    monkeypatch.setattr(studies.limits, "SHAPES", [(9, 9)])
+    monkeypatch.setattr(studies.limits, "PATIENCE", 0.02)
     picture("a.png")
     _, title, head, _, *rows = run("bench", "a.png", "--study", name).text.splitlines()
     assert f"| `{name}` |" in MANUAL

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 
 from codec.bench.base import Pixels
 from codec.bench.coders import spelled
-from codec.bench.studies import aperture, loading, quadtrees, speed, subband, zonal
+from codec.bench.studies import aperture, limits, loading, quadtrees, speed, subband, zonal
 from codec.bench.studies.base import Study
 from codec.bench.tables import Table
 
 STUDIES: dict[str, Study] = {
     "crops": loading.crops,
+    "limits-size": limits.size,
+    "limits-work": limits.work,
+    "limits-delays": limits.delays,
     "aperture-classes": aperture.classes,
     "zonal-chroma": zonal.chroma,
     "zonal-recipes": zonal.recipes,

@@ -15,10 +15,10 @@ MOSAIC = (3000, 4000)
 _CROP, _CROPS = 224, 40
 
 
-def _mosaic(pictures: list[Pixels]) -> Pixels:
+def mosaic_of(pictures: list[Pixels], size: tuple[int, int]) -> Pixels:
     height, width = (min(pixels.shape[axis] for pixels in pictures) for axis in (0, 1))
-    mosaic = np.empty((*MOSAIC, 3), np.uint8)
-    corners = product(range(0, MOSAIC[0], height), range(0, MOSAIC[1], width))
+    mosaic = np.empty((*size, 3), np.uint8)
+    corners = product(range(0, size[0], height), range(0, size[1], width))
     for (top, left), pixels in zip(corners, cycle(pictures)):
         cell = mosaic[top : top + height, left : left + width]
         cell[...] = pixels[: cell.shape[0], : cell.shape[1]]
@@ -28,7 +28,7 @@ def _mosaic(pictures: list[Pixels]) -> Pixels:
 def crops(pictures: list[Pixels]) -> Rows:
     """Decoding a random 224x224 crop of a 4000x3000 mosaic of the pictures, and decoding all of it."""
     yield "written with", "whole, ms", "crop, ms", "the crop is faster by"
-    mosaic = _mosaic(pictures)
+    mosaic = mosaic_of(pictures, MOSAIC)
     corners = np.random.default_rng(0).integers(0, np.subtract(MOSAIC, _CROP - 1), (_CROPS, 2)).tolist()
     regions = [(left, top, left + _CROP, top + _CROP) for top, left in corners]
     variants: list[dict[str, Any]] = [{"effort": 1}, {"effort": 2}, {"quality": 75}]
