@@ -1,42 +1,78 @@
-# Every target makes its own environment in .venv; give BIN to use another.
+# Every target makes its own environment in .venv; give BIN to use another. docs/testing.md describes them.
 PYTHON ?= python3
 BIN ?= .venv/bin
-C_FILES = $(shell find csrc fuzz tools tests -name '*.[ch]')
-READY = $(if $(filter .venv/bin,$(BIN)),.venv/ready)
 FUZZ_SECONDS ?= 600
 
-.PHONY: demo test fuzz build lint format clean
+C_FILES = $(shell find csrc fuzz tools tests -name '*.[ch]')
+PYTEST = $(BIN)/python -m pytest --numprocesses=auto --dist=worksteal
+# What reaches native code directly and quickly: for the builds that run slowly.
+NATIVE_NAMES = conformance fuzz_targets interrupts blocks polyadic polyline streams
+NATIVE_TESTS = $(NATIVE_NAMES:%=tests/test_%.py) -k "not reference"
 
-demo: build
+# The stamp of a step in making .venv.
+step = $(if $(filter .venv/bin,$(BIN)),.venv/has-$(1))
+# Another build of the package in build/NAME, and the environment in which Python imports it.
+build_copy = $(BIN)/python setup.py --quiet build --build-base=build/$(1) --build-lib=build/$(1)/lib
+with_copy = PYTHONSAFEPATH=1 PYTHONPATH=$(CURDIR)/build/$(1)/lib
+SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
+
+.PHONY: demo build test lint format sanitized-build sanitize fuzz fuzz-coverage clang arm package clean
+
+demo: build $(call step,demo)
 	$(BIN)/python tools/demo.py
 
-test: build
-	$(BIN)/python -m pytest
-
-fuzz: build
-	$(BIN)/pip install --quiet atheris
-	$(BIN)/python -m fuzz $(FUZZ_SECONDS) $(FUZZ_TARGETS)
-
-build: $(READY)
+build: $(call step,compiler)
 	$(BIN)/python setup.py --quiet build_ext --inplace
 
-lint: $(READY)
+test: build $(call step,dev)
+	$(PYTEST)
+
+lint: $(call step,dev)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint $(wildcard codec/kernels/*.pyx codec/kernels/*.pxd)
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 	$(BIN)/mypy
 
-format: $(READY)
+format: $(call step,dev)
 	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format .
 	$(BIN)/clang-format -i $(C_FILES)
 
-clean:
-	rm -rf build .venv *.egg-info codec/kernels/*.so
+# After `build`, whose Cython output it shares. Optimising, or forced inlining, would take longer than the tests do.
+sanitized-build: build
+	CC=gcc LDSHARED="gcc -shared $(SANITIZERS)" \
+	CODEC_FLAGS="-O0 -fno-wrapv -Dalways_inline=unused -DCODEC_INSTRUMENTED $(SANITIZERS)" $(call build_copy,sanitized)
 
-.venv/ready: pyproject.toml
+sanitize: sanitized-build $(call step,dev)
+	LD_PRELOAD=$$(gcc -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 CODEC_CORPUS= \
+	$(call with_copy,sanitized) $(PYTEST) --capture=sys -o pythonpath="build/sanitized/lib ." $(NATIVE_TESTS)
+
+fuzz: build $(call step,fuzz)
+	$(BIN)/python -m fuzz $(FUZZ_SECONDS) $(FUZZ_TARGETS)
+
+fuzz-coverage: $(call step,fuzz)
+	$(BIN)/python -m fuzz.coverage
+
+clang: build $(call step,dev)
+	CC=clang LDSHARED="clang -shared" CODEC_WERROR=1 $(call build_copy,clang)
+	$(call with_copy,clang) $(PYTEST) -o pythonpath="build/clang/lib ." $(NATIVE_TESTS)
+
+arm: build
+	tools/arm.sh $(BIN)/python $(NATIVE_TESTS)
+
+package: $(call step,dev)
+	tools/package.sh $(BIN)/python
+
+clean:
+	rm -rf build dist .venv *.egg-info codec/kernels/*.so
+
+.venv/has-compiler:
 	$(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet --upgrade "setuptools>=77" "Cython>=3.1"
-	.venv/bin/pip install --quiet --no-build-isolation --editable ".[demo,test,lint]"
+	.venv/bin/pip install --quiet --no-compile --upgrade "setuptools>=77" "Cython>=3.1"
+	touch $@
+
+# The package with one extra. `build` compiles it, so pip need not, and the two can run side by side.
+.venv/has-%: pyproject.toml .venv/has-compiler
+	CODEC_WITHOUT_KERNELS=1 .venv/bin/pip install --quiet --no-compile --no-build-isolation --editable ".[$*]"
 	touch $@

@@ -92,17 +92,20 @@ def kernel(name: str, sources: list[str]) -> Extension:
     return Extension(name, sources, include_dirs=INCLUDE, libraries=["m"], extra_compile_args=flags)
 
 
-kernels = cythonize(
-    [
-        Extension(SHARED, ["codec/kernels/_cython.c"]),
-        *(
-            kernel(f"codec.kernels.{path.stem}", [path.as_posix()])
-            for path in sorted(Path("codec/kernels").glob("*.pyx"))
-        ),
-    ],
-    build_dir="build/cython",
-    shared_utility_qualified_name=SHARED,
-    compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True},
-)
-kernels[0].extra_compile_args = ["-O2", "-g0", *EXTRA]
-setup(cmdclass={"build_ext": BuildKernels}, ext_modules=kernels)
+def kernels() -> list[Extension]:
+    sources = sorted(Path("codec/kernels").glob("*.pyx"))
+    shared, *rest = cythonize(
+        [
+            Extension(SHARED, ["codec/kernels/_cython.c"]),
+            *(kernel(f"codec.kernels.{path.stem}", [path.as_posix()]) for path in sources),
+        ],
+        build_dir="build/cython",
+        shared_utility_qualified_name=SHARED,
+        compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True},
+    )
+    shared.extra_compile_args = ["-O2", "-g0", *EXTRA]
+    return [shared, *rest]
+
+
+# The Makefile compiles in place, so its editable install leaves the kernels out.
+setup(cmdclass={"build_ext": BuildKernels}, ext_modules=[] if os.environ.get("CODEC_WITHOUT_KERNELS") else kernels())

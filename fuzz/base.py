@@ -42,7 +42,7 @@ def sample_pictures(dtype: str) -> Iterator[NDArray[Any]]:
     peak = {"uint8": 255, "int32": 2e9}.get(dtype, 32000)
     field = rng.normal(size=(70, 66, 4)).cumsum(0).cumsum(1)
     smooth = ((field - field.min()) / np.ptp(field) * peak).astype(dtype)
-    yield smooth[:, :, :3]
+    yield smooth[:, :24, :3]
     yield smooth[:9, :21, :1]
     yield np.tile(smooth[::9, ::9, :3].repeat(2, axis=1), (3, 3, 1))
     yield (rng.random((12, 10, 4)) * peak).astype(dtype)

@@ -13,7 +13,16 @@ def chunk_list(chunks):
 
 
 def file_of(
-    tile=STORED_PIXEL, *, version=1, flags=0, size=(1, 1), layout=(1, 1, 2, 0x99), methods=1, chunks=(), tiles=1, frames=1
+    tile=STORED_PIXEL,
+    *,
+    version=1,
+    flags=0,
+    size=(1, 1),
+    layout=(1, 1, 2, 0x99),
+    methods=1,
+    chunks=(),
+    tiles=1,
+    frames=1,
 ):
     """All its frames are alike, and so are all their tiles."""
     index = struct.pack("<II", len(tile), zlib.crc32(tile)) * tiles

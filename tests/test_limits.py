@@ -162,7 +162,9 @@ def test_ten_thousand_failed_decodes_leak_nothing(photo):
         # Behind true checksums, and failing early, midway and at the very end.
         for damaged in (payload[:1], payload[: len(payload) // 2], payload[:-4], payload + bytes(8)):
             files.append(study.file_of_one_part(12, 12, name, damaged))
-        for flipped in (payload[:-place] + bytes([payload[-place] ^ 0x55]) + payload[1 - place :] for place in range(9, 99)):
+        for flipped in (
+            payload[:-place] + bytes([payload[-place] ^ 0x55]) + payload[1 - place :] for place in range(9, 99)
+        ):
             try:
                 codec.decode(data := study.file_of_one_part(12, 12, name, flipped))
             except codec.DecodeError:

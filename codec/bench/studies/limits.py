@@ -20,7 +20,7 @@ import numpy as np
 from codec import api, methods, request
 from codec.bench.base import Pixels
 from codec.bench.measure import fastest
-from codec.bench.studies.base import Rows, decode, encode
+from codec.bench.studies.base import Rows, decode
 from codec.bench.studies.loading import mosaic_of
 from codec.container import writer
 from codec.container.parts import Part
