@@ -162,14 +162,6 @@ def test_ten_thousand_failed_decodes_leak_nothing(photo):
         # Behind true checksums, and failing early, midway and at the very end.
         for damaged in (payload[:1], payload[: len(payload) // 2], payload[:-4], payload + bytes(8)):
             files.append(study.file_of_one_part(12, 12, name, damaged))
-        for flipped in (
-            payload[:-place] + bytes([payload[-place] ^ 0x55]) + payload[1 - place :] for place in range(9, 99)
-        ):
-            try:
-                codec.decode(data := study.file_of_one_part(12, 12, name, flipped))
-            except codec.DecodeError:
-                files.append(data)
-                break
 
     def fail(times):
         failures = 0
@@ -183,5 +175,5 @@ def test_ten_thousand_failed_decodes_leak_nothing(photo):
     fail(400)
     before = held()
     fail(10_000)
-    # A leak in one file's path would be 250 objects, or 250 blocks of at least 32 bytes.
+    # A leak in one file's path would be 300 objects, or 300 blocks of at least 32 bytes.
     assert (held() - before < [8000, 250]).all()

@@ -19,6 +19,7 @@ import numpy as np
 
 from codec import api, methods, request
 from codec.bench.base import Pixels
+from codec.bench.coders import spelled
 from codec.bench.measure import fastest
 from codec.bench.studies.base import Rows, decode
 from codec.bench.studies.loading import mosaic_of
@@ -52,10 +53,6 @@ _SLOW: list[dict[str, Any]] = [
 ]
 
 
-def _label(options: dict[str, Any]) -> str:
-    return " ".join(f"{key}={value}" for key, value in options.items()) or "exact"
-
-
 def _resident_bytes(field: str) -> int:
     return 1024 * int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0])
 
@@ -87,7 +84,7 @@ def size(pictures: list[Pixels]) -> Rows:
             for options in ({}, {"quality": 75}):
                 times, peaks = zip(*processes.map(partial(_measure, source, file), (options, None)), strict=True)
                 rates = (1e9 * seconds / (height * width) for seconds in times)
-                yield _label(options), height * width / 1e6, *rates, *(peak / 1e6 for peak in peaks)
+                yield spelled(options) or "exact", height * width / 1e6, *rates, *(peak / 1e6 for peak in peaks)
 
 
 def file_of_one_part(width: int, height: int, name: str, payload: bytes) -> bytes:
@@ -147,4 +144,4 @@ def delays(pictures: list[Pixels]) -> Rows:
     mosaic = mosaic_of(pictures, SIZES[0])
     for options in _SLOW:
         jobs = (partial(api.encode, mosaic, threads=threads, **options) for threads in (1, _THREADS))
-        yield f"Ctrl-C, {_label(options)}", 1000 * max(map(_seconds_to_stop, jobs))
+        yield f"Ctrl-C, {spelled(options)}", 1000 * max(map(_seconds_to_stop, jobs))
