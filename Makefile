@@ -7,7 +7,7 @@ C_FILES = $(shell find csrc fuzz tools tests -name '*.[ch]')
 PYTEST = $(BIN)/python -m pytest --numprocesses=auto --dist=worksteal
 # What reaches native code directly and quickly: for the builds that run slowly.
 NATIVE_NAMES = conformance fuzz_targets interrupts blocks polyadic polyline streams
-NATIVE_TESTS = $(NATIVE_NAMES:%=tests/test_%.py) -k "not reference"
+NATIVE_TESTS = $(wildcard $(NATIVE_NAMES:%=tests/test_%.py)) -k "not reference"
 
 # The stamp of a step in making .venv.
 step = $(if $(filter .venv/bin,$(BIN)),.venv/has-$(1))

@@ -31,7 +31,8 @@ def code_polyadic(data: bytes) -> None:
     if len(data) < 5:
         return
     count, largest, word_bits = 3 * data[0] + 1, (1 << data[1] % 17) - 1, 16 + data[2] % 49
-    stream, numbers = without_slack(data[3:]), np.frombuffer(data, np.uint16, (len(data) - 3) // 2, 3) & largest
+    stream, numbers = without_slack(data[3:]), np.frombuffer(data, np.uint16, (len(data) - 3) // 2, 3).copy()
+    numbers &= largest
     bases = np.resize(numbers, data[0] + 1).astype(np.uint32) + 1
     with suppress(ValueError):
         assert polyadic.unpack_array(stream, count, largest, word_bits).max() <= largest
