@@ -11,7 +11,7 @@ from codec.methods.exact import encode_parts
 from codec.methods.lattice import snap
 from codec.methods.photographs import Photograph, find_photographs
 from codec.methods.survey import glance, is_screen, survey
-from codec.picture import Picture
+from codec.picture import Form, Picture
 from codec.tiling import DEFAULT_SIDE, grid_for
 
 # A 4K screen fits. In anything larger, repeats matter less than crops and threads.
@@ -30,13 +30,21 @@ def choose_grid(picture: Picture, method: str, settings: Settings) -> Grid:
     form = picture.form
     longest = max(form.width, form.height)
     if longest <= DEFAULT_SIDE or method not in ("auto", "graphics"):
-        return grid_for(form)
+        return _photograph_grid(form)
     if method == "auto" and not is_screen(picture.samples, settings.max_error):
-        return grid_for(form)
+        return _photograph_grid(form)
     if form.width * form.height <= _SCREEN_PIXELS and longest <= MAX_TILE_SIDE:
         return grid_for(form, MAX_TILE_SIDE)
     grid = grid_for(form)
     return grid._replace(tile_width=max(grid.tile_width, 2 * DEFAULT_SIDE))
+
+
+def _photograph_grid(form: Form) -> Grid:
+    """Where it costs crops little, tiles span the picture, so that they are coded in place rather than copied."""
+    grid = grid_for(form)
+    if grid.tile_width == DEFAULT_SIDE < form.width <= 2 * DEFAULT_SIDE:
+        return grid._replace(tile_width=2 * DEFAULT_SIDE, tile_height=DEFAULT_SIDE // 2)
+    return grid
 
 
 def encode_tile(samples: Samples, channels: range | None, settings: Settings) -> list[Part]:

@@ -31,19 +31,20 @@ SIMD_INLINE void weigh(const int16_t *weights, int outputs, lane_pairs *inputs, 
     for (int o = 0; o < count; o++)
         EACH_GROUP (g)
             sums[o][g] = (vu32)madd_i16((vi16)splat_i32(ONE), splat_pair(weights + 2 * o));
-    for (int i = 0; i < input_pairs; i++) {
+    int i = 0;
+    do {
         weights += 2 * outputs;
 #pragma GCC unroll 8
         for (int o = 0; o < count; o++)
             EACH_GROUP (g)
                 sums[o][g] += (vu32)madd_i16(inputs[i][g], splat_pair(weights + 2 * o));
-    }
+    } while (++i < input_pairs);
 }
 
 static void hidden_layer(const int16_t *weights, int outputs, lane_pairs *inputs, int input_pairs,
                          lane_pairs *results) {
     enum { AT_ONCE = GROUPS == 1 ? 8 : 4 };
-    for (int first = 0; first < outputs; first += AT_ONCE) {
+    for (int first = 0; first < outputs; first += AT_ONCE, results += AT_ONCE / 2) {
         vu32 sums[AT_ONCE][GROUPS];
         weigh(weights + 2 * first, outputs, inputs, input_pairs, AT_ONCE, sums);
 #pragma GCC unroll 8
@@ -51,7 +52,7 @@ static void hidden_layer(const int16_t *weights, int outputs, lane_pairs *inputs
             EACH_GROUP (g) {
                 vi16 pair =
                     pair_i32((vi32)sums[o][g] >> NETWORK_WEIGHT_BITS, (vi32)sums[o + 1][g] >> NETWORK_WEIGHT_BITS);
-                results[(first + o) / 2][g] = max_i16(pair, splat_i16(0));
+                results[o / 2][g] = max_i16(pair, splat_i16(0));
             }
     }
 }
