@@ -4,6 +4,8 @@
 
 /* The squared error of a decoded domain, in bit prices for each level. A map multiplies it by its contrast squared. */
 #define NOISE_BITS 4
+/* Beyond its name. The best of many far domains owes some of its fit to detail that the decoder will not have. */
+#define FAR_SURCHARGE_BITS 6
 #define MATCH_UNIT (float)(1 << 2 * MATCH_DROPPED_BITS)
 
 /* How hard each effort looks. Errors are in the bits that they are worth. */
@@ -46,7 +48,7 @@ static void try_map(fitting *f, candidate map, int place) {
     tried.symmetry = (uint8_t)map.symmetry;
     tried.pattern[0] = (uint16_t)(map.domain % f->domains->columns);
     tried.pattern[1] = (uint16_t)(map.domain / f->domains->columns);
-    syntax s = {.mode = SYNTAX_PRICE};
+    syntax s = {.mode = SYNTAX_PRICE, .bits = place == FAR ? FAR_SURCHARGE_BITS : 0};
     fractal_code(f->tree, &s, f->around, &tried);
     float contrast = (float)tried.contrast / (1 << CONTRAST_BITS);
     float cost = f->energy - contrast * (2 * map.product - contrast * norm) + s.bits * f->bit_price;
