@@ -47,7 +47,7 @@ _SURVEY = (
     "jpeg:quality=20,55,82,94",
 )
 # So that the survey takes about as long whatever the size of the pictures.
-_SURVEY_PIXELS, _LEAST_SHARE = 1_250_000, 256 * 256
+_SURVEY_PIXELS, _LEAST_SHARE = 1_000_000, 256 * 256
 _BAR = "{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
 _METRICS = ("psnr", "ssim", "ssimulacra2")
 _OUTPUTS = ("report", "plot", "json", "csv")
