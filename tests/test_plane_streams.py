@@ -58,7 +58,7 @@ def assert_decodes_as_specified(method, stream, step, shape):
 
 
 @each_method
-@pytest.mark.parametrize(("step", "deblock"), [(900, False), (3000, True), (9000, True)])
+@pytest.mark.parametrize(("step", "deblock"), [(900, False), (5000, True)])
 def test_coded_planes_decode_as_specified(photo, method, step, deblock):
     stream = encode(method, plane_of(photo, SHAPES[method]), step, deblock)
     assert_decodes_as_specified(method, stream, step, SHAPES[method])

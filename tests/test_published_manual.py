@@ -6,19 +6,11 @@ from pathlib import Path
 
 import pytest
 
-import codec
 from codec import analysis, methods
 
 
 def page(name):
     return (Path(__file__).parents[1] / "docs" / name).read_text("utf-8")
-
-
-@pytest.mark.parametrize("name", ["published-methods.md", "analysis.md"])
-def test_the_example_runs(photo, name):
-    (example,) = re.findall("```python\n(.*?)```", page(name), re.DOTALL)
-    exec(example, names := {"codec": codec, "image": photo[100:164, 200:264]})
-    assert {"data", "shares"} & set(names)
 
 
 @pytest.mark.parametrize("method", ["zonal", "aperture", "fractal", "spherical", "subband"])

@@ -71,6 +71,22 @@ def _qoi(options: Options, threads: int) -> Coder:
     return Coder(encode, lambda data, sample: imagecodecs.qoi_decode(data), 0)
 
 
+def _zstd(options: Options, threads: int) -> Coder:
+    """As array stores use it: the samples' first bytes, then their second bytes, and so on."""
+    _check_known(options, ["level"])
+    level = checks.whole_number("level", options.get("level", 3), 1, 22)
+
+    def encode(sample: Sample) -> bytes:
+        samples = np.ascontiguousarray(sample.pixels).reshape(-1, 1).view(np.uint8)
+        return bytes(imagecodecs.zstd_encode(samples.T.tobytes(), level))
+
+    def decode(data: bytes, sample: Sample) -> Pixels:
+        shuffled = np.frombuffer(imagecodecs.zstd_decode(data), np.uint8).reshape(sample.pixels.itemsize, -1)
+        return np.stack(list(shuffled), axis=1).view(sample.pixels.dtype).reshape(sample.pixels.shape)
+
+    return Coder(encode, decode, 0)
+
+
 def _jpeg_ls(options: Options, threads: int) -> Coder:
     _check_known(options, ["max_error"])
     bound = checks.whole_number("max_error", options.get("max_error", 0), 0, 255)
@@ -129,6 +145,7 @@ PEERS = {
     "webp-lossless": Family(_webp_lossless),
     "jxl-lossless": Family(partial(_jpeg_xl, lossless=True)),
     "jpegls": Family(_jpeg_ls),
+    "zstd": Family(_zstd),
     "jpeg": Family(_jpeg, {"quality": (20, 45, 70, 85, 94)}),
     "webp": Family(_webp, {"quality": (15, 40, 70, 85, 94)}),
     "avif": Family(_avif, _AVIF_LADDER),

@@ -12,6 +12,7 @@ from pathlib import Path
 import imagecodecs
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 
 import codec
@@ -94,6 +95,20 @@ def test_exact_peers_are_exact_in_every_mode(bench, photo, mode):
     Image.fromarray(pixels).convert(mode).save("a.tif")
     found = bench("a.tif", "-c", "triad", "-c", "png", "-c", "webp-lossless", "-c", "jxl-lossless:effort=3")
     assert [row["max_error"] for row in found["totals"]] == [0, 0, 0, 0]
+
+
+@pytest.mark.parametrize("name", ["a.npy", "a.tif"])
+@pytest.mark.parametrize(("dtype", "channels"), [("int16", 1), ("int32", 3), ("float32", 1), ("uint16", 7)])
+def test_measurements_are_compared_with_shuffled_zstd(bench, photo, name, dtype, channels):
+    array = (photo[:70, :80, np.arange(channels) % 3] * 99.5).astype(dtype).squeeze()
+    array[0, 0] = np.nan if dtype == "float32" else 0
+    np.save("a.npy", array)
+    tifffile.imwrite("a.tif", array, photometric="minisblack", planarconfig="contig" if channels > 1 else None)
+    found = bench(name, "-c", "triad", "-c", "zstd:level=5")
+    shuffled = b"".join(array.tobytes()[start :: array.itemsize] for start in range(array.itemsize))
+    sizes = [len(codec.encode(array)), len(imagecodecs.zstd_encode(shuffled, 5))]
+    assert [row["bytes"] for row in found["totals"]] == sizes
+    assert found["comparisons"][0]["size"] == sizes[0] / sizes[1]
 
 
 def test_a_coder_leaves_out_what_it_cannot_hold(bench, picture, photo):

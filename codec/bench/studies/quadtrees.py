@@ -1,7 +1,6 @@
 """The claims of Gainullin, Medvedev and Shleymovich (`fractal`), and of Vaganova (`spherical`)."""
 
 from functools import partial
-from statistics import mean
 from typing import Any
 
 import numpy as np
@@ -35,15 +34,17 @@ def classifiers(pictures: list[Pixels]) -> Rows:
     yield "coder", "encoding ms", "speed / exhaustive", "speed / AVIF's", "dB over exhaustive at equal size"
     coders: dict[str, dict[str, Any]] = {name: {"method": "fractal", "classifier": name} for name in CLASSIFIERS[1:]}
     coders["spherical"] = {"method": "spherical"}
-    search = partial(encode, method="fractal", classifier="none")
-    times, files = zip(*(fastest(partial(search, pixels), 1) for pixels in pictures), strict=True)
-    exhaustive, score = sum(times), mean(map(psnr, pictures, map(decode, files)))
-    (avif,) = race((partial(saved, kind="AVIF", max_threads=1), list(map(Image.fromarray, pictures))), rounds=1)
-    yield "none", round(1000 * exhaustive / len(pictures)), 1.0, avif / exhaustive, 0.0
-    seconds = race(*((partial(encode, **options), pictures) for options in coders.values()), rounds=2)
-    for (name, options), own in zip(coders.items(), seconds, strict=True):
-        scores = map(partial(_psnr_at, quality=DEFAULT_QUALITY, **options), map(len, files), pictures)
-        yield name, round(1000 * own / len(pictures)), exhaustive / own, avif / own, mean(scores) - score
+    times, gains = [], []
+    for pixels in pictures:
+        exhaustive, file = fastest(partial(encode, pixels, method="fractal", classifier="none"), 1)
+        others = race(*((partial(encode, **options), [pixels]) for options in coders.values()), rounds=2)
+        avif, _ = fastest(partial(saved, Image.fromarray(pixels), "AVIF", max_threads=1), 1)
+        times.append([avif, exhaustive, *others])
+        scores = [_psnr_at(len(file), pixels, DEFAULT_QUALITY, **options) for options in coders.values()]
+        gains.append([0, *np.subtract(scores, psnr(pixels, decode(file)))])
+    avif, *seconds = np.mean(times, axis=0)
+    for name, own, gain in zip(["none", *coders], seconds, np.mean(gains, axis=0), strict=True):
+        yield name, round(1000 * own), seconds[0] / own, avif / own, gain
 
 
 def three_factor(pictures: list[Pixels]) -> Rows:
