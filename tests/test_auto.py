@@ -148,3 +148,9 @@ def test_measurements_with_holes_get_the_better_method():
     field[rng.random(field.shape) < 0.05] = np.nan
     as_graphic, as_photograph = single_sizes(field)
     assert len(codec.encode(field)) == as_graphic < as_photograph
+
+
+def test_a_photo_cd_scan_gets_the_colour_cache(corpus):
+    pixels = np.asarray(Image.open(corpus / "kodak" / "kodim03.png"))[:256]
+    as_graphic, as_photograph = single_sizes(pixels)
+    assert len(codec.encode(pixels)) == as_graphic < 0.95 * as_photograph

@@ -1,11 +1,13 @@
 import subprocess
 from pathlib import Path
 
+import imagecodecs
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
+from scipy import ndimage
 
 import codec
 from codec.kernels import cpu
@@ -136,3 +138,14 @@ def test_photographs_are_smaller_than_lossless_webp(corpus, tmp_path):
         image = Image.open(path)
         image.save(tmp_path / "peer.webp", lossless=True, method=1)
         assert len(codec.encode(image, effort=1)) < (tmp_path / "peer.webp").stat().st_size
+
+
+@pytest.mark.parametrize("dtype", ["int16", "int32", "float32"])
+@pytest.mark.parametrize("channels", [1, 12])
+def test_smooth_measurements_are_smaller_than_shuffled_zstd(photo, dtype, channels):
+    bands = photo[:128, 150:278] @ np.random.default_rng(0).dirichlet([1, 1, 1], channels).T
+    samples = ((ndimage.gaussian_filter(bands, (1, 1, 0)) - 100) * {"int16": 50, "int32": 1e6}.get(dtype, 1)).astype(
+        dtype
+    )
+    shuffled = samples.view(np.uint8).reshape(-1, samples.itemsize).T.copy()
+    assert len(codec.encode(samples)) < len(imagecodecs.zstd_encode(shuffled, level=9))

@@ -10,7 +10,7 @@ from codec.methods.base import NoOptions, Samples, Settings
 from codec.methods.exact import encode_parts
 from codec.methods.lattice import snap
 from codec.methods.photographs import Photograph, find_photographs
-from codec.methods.survey import glance, is_screen, survey
+from codec.methods.survey import Survey, glance, has_sparse_colours, is_screen, survey
 from codec.picture import Form, Picture
 from codec.tiling import DEFAULT_SIDE, grid_for
 
@@ -20,6 +20,7 @@ _SCREEN_PIXELS = 9_000_000
 _DENSE_BITS = 2
 # The survey overrates `predictive` on a strip, where it has little above a pixel to go by.
 _FEWEST_PHOTOGRAPH_ROWS = 8
+_NEAR_TIE = 0.955
 
 
 def choose_grid(picture: Picture, method: str, settings: Settings) -> Grid:
@@ -52,11 +53,10 @@ def encode_tile(samples: Samples, channels: range | None, settings: Settings) ->
     pixels = samples.shape[0] * samples.shape[1]
     # A screen is too large to be coded several times over, and its rectangles do most of the choosing.
     is_small = pixels <= DEFAULT_SIDE**2
-    # NaN and infinity mark missing measurements. The survey does not see how badly they upset a linear predictor.
-    has_holes = samples.dtype.kind == "f" and settings.effort > 1 and not np.isfinite(_chosen(samples, channels)).all()
+    chosen = _chosen(samples, channels)
     for look in (glance, survey) if is_small and settings.effort == 1 else (survey,):
-        found = look(_chosen(samples, channels), settings.max_error)
-        if found.is_photograph and len(samples) >= _FEWEST_PHOTOGRAPH_ROWS and not has_holes:
+        found = look(chosen, settings.max_error)
+        if found.is_photograph and not _deceives_the_survey(chosen, found, settings):
             return _as_photograph(samples, channels, settings)
     every = channels or range(samples.shape[2])
     if len(every) > graphics.MAX_CHANNELS:
@@ -64,7 +64,7 @@ def encode_tile(samples: Samples, channels: range | None, settings: Settings) ->
         return [part for group in groups for part in encode_tile(samples, group, settings)]
     # With many channels, rectangles would soon reach the limit on a tile's parts.
     is_narrow = samples.shape[2] <= graphics.MAX_CHANNELS
-    inserts = find_photographs(_chosen(samples, channels), found, settings) if is_narrow else []
+    inserts = find_photographs(chosen, found, settings) if is_narrow and not found.is_photograph else []
     trials = [_as_graphic(samples, channels, inserts, settings)]
     if inserts and (is_small or settings.effort == 3):
         trials.append(_as_graphic(samples, channels, [], settings))
@@ -72,6 +72,17 @@ def encode_tile(samples: Samples, channels: range | None, settings: Settings) ->
     if (is_small and not found.is_graphic) or (is_dense and settings.effort > 1):
         trials.append(_as_photograph(samples, channels, settings))
     return min(trials, key=lambda parts: len(pack(parts)))
+
+
+def _deceives_the_survey(samples: Samples, found: Survey, settings: Settings) -> bool:
+    """Whether `graphics` may win after all on what looks like a photograph."""
+    if len(samples) < _FEWEST_PHOTOGRAPH_ROWS:
+        return True
+    if settings.effort == 1 or settings.max_error:
+        return False
+    if samples.dtype.kind == "f":  # NaN and infinity mark missing measurements, and upset a linear predictor
+        return not np.isfinite(samples).all()
+    return found.graphics < _NEAR_TIE * found.predictive and has_sparse_colours(samples)
 
 
 def _chosen(samples: Samples, channels: range | None) -> Samples:

@@ -63,6 +63,15 @@ def survey(samples: Samples, max_error: int, step: int = _SURVEY_STEP) -> Survey
     return Survey(as_graphic, as_photograph + _PREDICTIVE_OVERHEAD, saving, gains, step)
 
 
+def has_sparse_colours(samples: Samples) -> bool:
+    """Whether colours recur but those next to them do not occur, as in a Photo CD scan. A colour cache pays there."""
+    if samples.dtype != np.uint8 or samples.shape[2] < 3:
+        return False
+    keys = np.sort(samples[::_SURVEY_STEP, :, :3].reshape(-1, 3) @ np.array([1, 1 << 9, 1 << 18], np.int32))
+    gaps = np.diff(keys)
+    return 2 * np.count_nonzero(gaps == 0) > gaps.size and 16 * np.count_nonzero(gaps == 1) < np.count_nonzero(gaps)
+
+
 def _glanced(samples: Samples) -> tuple[Samples, int]:
     margin = max(samples.shape[1] - MAX_TILE_SIDE, 0) // 2
     return samples[:, margin : margin + MAX_TILE_SIDE], max(_GLANCE_STEP, len(samples) // _MOST_GLANCED_ROWS)
