@@ -69,7 +69,8 @@ def has_sparse_colours(samples: Samples) -> bool:
         return False
     keys = np.sort(samples[::_SURVEY_STEP, :, :3].reshape(-1, 3) @ np.array([1, 1 << 9, 1 << 18], np.int32))
     gaps = np.diff(keys)
-    return 2 * np.count_nonzero(gaps == 0) > gaps.size and 16 * np.count_nonzero(gaps == 1) < np.count_nonzero(gaps)
+    repeats, beside = int(np.count_nonzero(gaps == 0)), int(np.count_nonzero(gaps == 1))
+    return 2 * repeats > gaps.size and 16 * beside < gaps.size - repeats
 
 
 def _glanced(samples: Samples) -> tuple[Samples, int]:
@@ -87,4 +88,4 @@ def is_screen(samples: Samples, max_error: int) -> bool:
     """Whether a picture has graphics and is largely flat, unlike a mosaic in which photographs repeat."""
     middle, step = _glanced(samples)
     rows, above = middle[1::step, :, : graphics.MAX_CHANNELS], middle[:-1:step, :, : graphics.MAX_CHANNELS]
-    return 2 * np.count_nonzero(rows == above) >= rows.size and glance(samples, max_error).has_graphics
+    return bool(2 * np.count_nonzero(rows == above) >= rows.size) and glance(samples, max_error).has_graphics

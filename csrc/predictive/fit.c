@@ -17,7 +17,7 @@ static const struct effort {
 } EFFORTS[3] = {
     {MODEL_PLAIN, 4, 256, 768, 2},
     {MODEL_SMALL_NETWORK, MAX_PAIRS, 64, 1536, 3},
-    {MODEL_SMALL_NETWORK, MAX_PAIRS, 8, 16384, 6},
+    {MODEL_LARGE_NETWORK, MAX_PAIRS, 8, 16384, 6},
 };
 enum { MOST_SAMPLES = 1 << 16 };
 
