@@ -8,7 +8,6 @@ static const float side_share = 0.8f;
 /* In estimated bits: what levels must cost for other transforms to be tried, and how far behind the best an angle may
  * be for its neighbours to be. */
 enum { TRANSFORM_STAKE = 4, TURN_MARGIN = 4 };
-enum { TYPICAL_BITS = 60 }; /* stands in for the estimate of an attempt that has no rival */
 
 /* One plane of a block, and the best attempts at it so far, cheapest first. */
 typedef struct {
@@ -68,17 +67,15 @@ static void enter(contest *c) {
     attempt *way = spare(c);
     subtract(&enc->residual, plane_at(&enc->source, c->plane, b.x, b.y), enc->source.stride, &way->prediction, b);
     forward_transform(&way->spectrum, &enc->residual, b, way->transform);
-    bool is_contested = enc->diligence->modes[c->plane > 0] > 1 || enc->diligence->shortlist;
-    way->unreached = !is_contested ? 0 : unreached_energy(&enc->residual, &way->spectrum, b);
-    way->bits = !is_contested ? TYPICAL_BITS
-                              : side_share * (way->side_bits + transform_bits(c, way)) +
-                                    estimate_bits(&way->spectrum, way->unreached, &c->subject->scales[c->plane], b);
+    way->unreached = unreached_energy(&enc->residual, &way->spectrum, b);
+    way->bits = side_share * (way->side_bits + transform_bits(c, way)) +
+                estimate_bits(&way->spectrum, way->unreached, &c->subject->scales[c->plane], b);
 
     int rank = c->count;
     for (; rank > 0 && way->bits < c->ranked[rank - 1]->bits; rank--)
         c->ranked[rank] = c->ranked[rank - 1];
     c->ranked[rank] = way;
-    c->count = least(c->count + 1, greatest(enc->diligence->shortlist, 1));
+    c->count = least(c->count + 1, enc->diligence->shortlist);
 }
 
 /* Tries the other transforms with the leading predictions. */
@@ -154,8 +151,6 @@ static int search_modes(contest *c, const mode_guess *guess) {
     if (count == 1 && c->near->layer == CHROMA)
         return SMOOTH;
     try_mode(&search, SMOOTH);
-    if (count == 1)
-        return SMOOTH;
     float coherence;
     int angle = likely_angle(enc, c->subject->b, &coherence);
     if (count == 2 && coherence < 0.3f)
@@ -213,9 +208,9 @@ static void search_leans(contest *c, int mode) {
         from_previous = fit_lean(&enc->residual, &enc->previous_detail, b);
     }
     enter_leans(c, &plain, mode, from_luma, from_previous);
-    if (enc->diligence->leans > FITTED_LEAN && (from_luma || from_previous))
+    if (from_luma || from_previous)
         enter_leans(c, &plain, mode, 0, 0);
-    if (enc->diligence->leans < NEARBY_LEANS)
+    if (!enc->diligence->tries_nearby_leans)
         return;
     if (from_luma && from_previous)
         enter_leans(c, &plain, mode, from_luma, 0);
@@ -265,11 +260,6 @@ static verdict judge(const contest *c, level_scan *scan, const cell *own, bool s
     coded_bits += flag_bits(&enc->writer, flag, true);
     step_scale scale;
     steps_between(&scale, enc, c->plane, b, (float)best.coarseness);
-    if (!enc->diligence->shortlist) {
-        round_levels(enc->chosen, scan, best.way, b, &scale);
-        best.levels = enc->chosen->diagonals ? enc->chosen : NULL;
-        return best;
-    }
     float mismatch = c->subject->scales[c->plane].per_band[8] / scale.per_band[8];
     float error_bits = enc->goal->error_bits[c->plane] * mismatch * mismatch;
     for (int i = 0; i < c->count && c->ranked[i]->bits <= c->ranked[0]->bits * 1.03f + 2; i++) {
@@ -340,6 +330,7 @@ float encode_block(encoder *enc, int layer, block b) {
         }
         enter_transforms(&c);
         level_scan scan;
+        clear_sizes(&enc->sizes[plane + 1]);
         start_scan(&scan, enc->sizes, &near, b, plane);
         verdict best = judge(&c, &scan, &own, needs_coarseness);
         const attempt *way = best.way;
@@ -362,17 +353,10 @@ float encode_block(encoder *enc, int layer, block b) {
         write_levels(enc, &scan, best.levels, &way->spectrum, b);
         summarise(&scan, b, &own, plane);
         reconstruct(pixels, t->stride, &way->prediction, &enc->levels, t->header.steps[plane][own.coarseness], b,
-                    way->transform);
+                    way->transform, false);
         if (plane && plane + 1 < t->plane_count)
             subtract(&enc->previous_detail, pixels, t->stride, &way->prediction, b);
     }
     fill_cells(t, layer, b, &own);
-    int32_t *row =
-        enc->writer.trace && !enc->is_trial ? adaptive_note(enc->writer.trace, TRACE_BLOCK, layer, own.mode) : NULL;
-    if (row) {
-        int32_t facts[] = {
-            b.x, b.y, block_width(b), block_height(b), noise_step(&t->header, own.coarseness), own.planes[0].density};
-        memcpy(row, facts, sizeof facts);
-    }
     return bits;
 }

@@ -10,6 +10,7 @@
 #include "entropy/ending.h"
 
 typedef struct {
+    arena arena;
     tile tile;
     reader reader;
     side_models models;
@@ -18,7 +19,7 @@ typedef struct {
     block_buffer prediction, luma_detail, previous_detail;
 } decoder;
 
-ADAPTIVE_INLINE int read_large_level(reader *r, int symbol, int scale) {
+static __attribute__((noinline, cold)) int read_large_level(reader *r, int symbol, int scale) {
     if (symbol < ESCAPE)
         return first_level(symbol) + (int)read_bits(r, extra_bits(symbol));
     int order = escape_order(scale), length = order;
@@ -33,51 +34,46 @@ ADAPTIVE_INLINE int read_large_level(reader *r, int symbol, int scale) {
 /* What carries over from one diagonal to the next. */
 typedef struct {
     uint32_t *next; /* in the list of levels */
-    size_t state;   /* times SYMBOLS */
+    trellis_state state;
+    rans_states states;
 } level_cursor;
 
-/* Replaces a diagonal's scales with its sizes, and returns their sum. Apart, so that it has the registers to itself. */
-static __attribute__((noinline)) int read_diagonal(reader *r, level_cursor *cursor, int32_t *at, int count,
-                                                   uint32_t place) {
-    rans_states states = r->states;
-    uint32_t *next = cursor->next, sum = 0;
-    size_t state = cursor->state;
-    const int32_t *end = at + count;
+/* Replaces a diagonal's scales with its sizes, and returns their sum. */
+ADAPTIVE_INLINE int read_diagonal(reader *r, level_cursor *cursor, diagonal places) {
+    uint32_t sum = 0, place = listed_level(0, places.number, places.first);
+    int32_t *at = places.sizes, *end = at + places.count;
     do {
-        const uint16_t *model = (const uint16_t *)&adaptive_shared.levels[(uint32_t)*at] + (state & SYMBOLS);
-        size_t symbol = count_above_16((const int16_t *)model, (int16_t)next_slot(&states));
-        pass_interval(r, &states, (interval){model[2 * SYMBOLS + symbol], model[4 * SYMBOLS + symbol]});
-        uint32_t steps, size;
-        if (__builtin_expect(symbol < PLAIN_LEVELS, 1)) {
-            size = steps = adaptive_shared.moves[state + symbol][0];
-            state = adaptive_shared.moves[state + symbol][1];
-        } else {
-            int level = read_large_level(r, (int)symbol, *at);
-            steps = (uint32_t)steps_of(level, (int)state / SYMBOLS);
+        const uint16_t *model =
+            (const uint16_t *)&adaptive_shared.levels[(uint32_t)*at] + (size_t)cursor->state.quantiser * SYMBOLS;
+        size_t level = count_above_16((const int16_t *)model, (int16_t)next_slot(&cursor->states));
+        pass_interval(r, &cursor->states, (interval){model[2 * SYMBOLS + level], model[4 * SYMBOLS + level]});
+        uint32_t steps = model[6 * SYMBOLS + level], size = steps;
+        if (__builtin_expect(level >= PLAIN_LEVELS, 0)) {
+            level = (size_t)read_large_level(r, (int)level, *at);
+            steps = (uint32_t)steps_of((int)level, (int)cursor->state.quantiser);
             size = steps < SIZE_LIMIT ? steps : SIZE_LIMIT;
-            state = adaptive_shared.moves[state + (level & 1)][1];
         }
+        cursor->state = next_state(cursor->state, (uint32_t)level);
         *at = (int32_t)size;
         sum += size;
-        *next = steps * PLACES + place;
-        next += steps != 0;
+        *cursor->next = steps * PLACES + place;
+        cursor->next += steps != 0;
         place += SPECTRUM - 1;
     } while (++at < end);
-    r->states = states;
-    *cursor = (level_cursor){next, state};
     return (int)sum;
 }
 
 static __attribute__((noinline)) void read_levels(decoder *dec, level_scan *scan) {
     reader *r = &dec->reader;
-    level_cursor cursor = {dec->levels.list, 0};
-    for (int d = 0; d < diagonal_count(scan); d++) {
+    level_cursor cursor = {.next = dec->levels.list, .states = r->states};
+    for (ptrdiff_t d = 0; d < scan->diagonals; d++) {
         diagonal places = diagonal_at(scan, d);
         diagonal_scales(scan, places);
-        int sum = read_diagonal(r, &cursor, places.sizes, places.count, listed_level(0, d, places.first));
-        if (pass_diagonal(scan, places, sum) && read_flag(r, &dec->models.flags[last_context(scan, places)]))
+        if (pass_diagonal(scan, places, read_diagonal(r, &cursor, places)) &&
+            read_flag(r, &cursor.states, &dec->models.flags[last_context(scan, places)]))
             break;
     }
+    r->states = cursor.states;
     dec->levels.count = (int)(cursor.next - dec->levels.list);
     for (int i = 0; i < dec->levels.count; i += SIGNS_AT_ONCE)
         dec->levels.signs[i / SIGNS_AT_ONCE] = (uint16_t)read_bits(r, least(SIGNS_AT_ONCE, dec->levels.count - i));
@@ -136,9 +132,8 @@ static void decode_block(decoder *dec, int layer, block b) {
         if (from_previous)
             lean_on(prediction, prediction, &dec->previous_detail, lean_slope(from_previous), b);
 
-        level_scan scan;
-        start_scan(&scan, dec->sizes, &near, b, plane);
-        is_coded = read_flag(&dec->reader, &dec->models.flags[coded_context(&near, &own, plane)]);
+        is_coded = read_flag(&dec->reader, &dec->reader.states, &dec->models.flags[coded_context(&near, &own, plane)]);
+        clear_sizes(&dec->sizes[plane + 1]);
         if (!is_coded) {
             place(pixels, t->stride, prediction, b);
             continue;
@@ -148,9 +143,11 @@ static void decode_block(decoder *dec, int layer, block b) {
                 (uint8_t)((own.coarseness + read_side(dec, coarseness_context(&near), SYMBOLS)) % COARSENESSES);
         needs_coarseness = false;
         int transform = has_transforms(b) ? read_side(dec, transform_context(&near, own.mode), TRANSFORMS) : 0;
+        level_scan scan;
+        start_scan(&scan, dec->sizes, &near, b, plane);
         read_levels(dec, &scan);
         summarise(&scan, b, &own, plane);
-        reconstruct(pixels, t->stride, prediction, &dec->levels, t->header.steps[plane][own.coarseness], b, transform);
+        reconstruct(pixels, t->stride, prediction, &dec->levels, t->header.steps[plane][own.coarseness], b, transform, false);
     }
     fill_cells(t, layer, b, &own);
     t->blocks[layer][t->block_counts[layer]++] = b;
@@ -181,13 +178,15 @@ static void read_seams(decoder *dec) {
 }
 
 static adaptive_status decode_with(decoder *dec, const uint8_t *payload, size_t size, adaptive_pixels out,
-                                   int reduction) {
+                                   int reduction, adaptive_restoring restore) {
     tile *t = &dec->tile;
     size_t header_size = adaptive_read_header(&t->header, payload, size, out);
     if (!header_size)
         return ADAPTIVE_BAD_HEADER;
-    if (!adaptive_open_tile(t, out))
+    adaptive_lay_tile(t, out, &dec->arena);
+    if (!adaptive_allocate(&dec->arena))
         return ADAPTIVE_NO_MEMORY;
+    adaptive_lay_tile(t, out, &dec->arena);
     dec->reader = start_reading(payload + header_size, size - header_size);
     dec->models = adaptive_shared.fresh;
     for (int y = 0; y < t->height; y += ROOT)
@@ -211,13 +210,13 @@ static adaptive_status decode_with(decoder *dec, const uint8_t *payload, size_t 
     return ADAPTIVE_OK;
 }
 
-static adaptive_status decode(const uint8_t *payload, size_t size, adaptive_pixels out, int reduction) {
+static adaptive_status decode(const uint8_t *payload, size_t size, adaptive_pixels out, int reduction, adaptive_restoring restore) {
     decoder *dec = aligned_alloc(_Alignof(decoder), sizeof *dec);
     if (!dec)
         return ADAPTIVE_NO_MEMORY;
     memset(dec, 0, offsetof(decoder, levels));
-    adaptive_status status = decode_with(dec, payload, size, out, reduction);
-    adaptive_close_tile(&dec->tile);
+    adaptive_status status = decode_with(dec, payload, size, out, reduction, restore);
+    free(dec->arena.memory);
     free(dec);
     return status;
 }

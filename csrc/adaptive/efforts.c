@@ -8,15 +8,17 @@
 
 const effort adaptive_efforts[EFFORTS] = {
     {
-        .shapes = {SHAPES(0, 8 + 16, 8 + 16, 32, 0), SHAPES(0, 0, 16, 32, 0)},
-        .block_bits = {14, 20},
-        .final = {.modes = {1, 1}, .leans = FITTED_LEAN},
+        .is_hasty = true,
+        .shapes = {SHAPES(0, 8, 16, 32, 0), SHAPES(0, 0, 16, 32, 0)},
+        .halves = {true, true},
+        .block_bits = {20, 22},
     },
     {
         .shapes = {FROM_4, FROM_8},
         .thirds = {true, false},
-        .block_bits = {11, 14},
-        .final = {.modes = {5, 2}, .turns = 1, .transforms = {1, 1}, .leans = FITTED_OR_NO_LEAN, .shortlist = 2},
+        .halves = {false, true},
+        .block_bits = {14, 14},
+        .final = {.modes = {5, 2}, .turns = 1, .transforms = {1, 0}, .shortlist = 2},
     },
     {
         .shapes = {EVERY_SHAPE, EVERY_SHAPE},
@@ -24,11 +26,11 @@ const effort adaptive_efforts[EFFORTS] = {
         .block_bits = {10, 13},
         .doubt = 0.015f,
         .doubt_bits = 2,
-        .trial = {.modes = {3, 1}, .leans = FITTED_OR_NO_LEAN, .shortlist = 1},
+        .trial = {.modes = {3, 1}, .shortlist = 1},
         .final = {.modes = {LIKELY_MODES, 7},
                   .turns = 2,
                   .transforms = {2, 2},
-                  .leans = NEARBY_LEANS,
+                  .tries_nearby_leans = true,
                   .shortlist = SHORTLIST},
     },
 };

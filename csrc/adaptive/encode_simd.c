@@ -50,6 +50,20 @@ static int choose_split(encoder *enc, int layer, block b) {
     return best;
 }
 
+static void encode_leaf(encoder *enc, int layer, block b) {
+    if (enc->effort->is_hasty)
+        encode_block_hastily(enc, layer, b);
+    else
+        encode_block(enc, layer, b);
+    const cell *own = cell_at(&enc->tile, layer, b.x, b.y);
+    int32_t *row = enc->writer.trace ? adaptive_note(enc->writer.trace, TRACE_BLOCK, layer, own->mode) : NULL;
+    if (row) {
+        int step = noise_step(&enc->tile.header, own->coarseness);
+        int32_t facts[] = {b.x, b.y, block_width(b), block_height(b), step, own->planes[0].density};
+        memcpy(row, facts, sizeof facts);
+    }
+}
+
 static void encode_tree(encoder *enc, int layer, block b) {
     if (is_outside(&enc->tile, b))
         return;
@@ -57,7 +71,7 @@ static void encode_tree(encoder *enc, int layer, block b) {
     if (split == WHOLE && area_log(b) > 2 * CELL_LOG)
         write_symbol(&enc->writer, split_context(&enc->tile, layer, b), split = choose_split(enc, layer, b));
     if (split == WHOLE) {
-        encode_block(enc, layer, b);
+        encode_leaf(enc, layer, b);
         return;
     }
     block parts[3];
@@ -81,13 +95,20 @@ static bool write_seam(encoder *enc, int plane, int side) {
     return true;
 }
 
+static void lay_out(encoder *enc, adaptive_pixels in) {
+    adaptive_lay_tile(&enc->tile, in, &enc->arena);
+    adaptive_lay_planes(&enc->source, in, &enc->arena);
+    lay_survey(enc);
+}
+
 static bool encode_roots(encoder *enc, adaptive_pixels in) {
     enc->source.header = enc->tile.header;
-    if (!adaptive_open_tile(&enc->tile, in) || !adaptive_open_planes(&enc->source, in))
+    lay_out(enc, in);
+    if (!adaptive_allocate(&enc->arena))
         return false;
+    lay_out(enc, in);
     load_source(&enc->source, in, enc->goal);
-    if (!survey_tile(enc))
-        return false;
+    survey_tile(enc);
     tabulate_steps(enc);
     for (int y = 0; y < enc->tile.height; y += ROOT)
         for (int x = 0; x < enc->tile.width; x += ROOT) {
@@ -124,10 +145,8 @@ static adaptive_status encode(adaptive_pixels in, const uint8_t *header, size_t 
         status = ADAPTIVE_BAD_HEADER;
     else if (encode_roots(enc, in) && (*payload = adaptive_finish_writing(&enc->writer, header, header_size, size)))
         status = ADAPTIVE_OK;
-    adaptive_close_tile(&enc->tile);
-    adaptive_close_tile(&enc->source);
     adaptive_close_writer(&enc->writer);
-    free(enc->measures[0]);
+    free(enc->arena.memory);
     free(enc);
     return status;
 }

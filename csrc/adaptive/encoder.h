@@ -9,6 +9,7 @@
 #include "simd/across.h"
 
 #define load_source SIMD_NAME(adaptive_load_source)
+#define lay_survey SIMD_NAME(adaptive_lay_survey)
 #define survey_tile SIMD_NAME(adaptive_survey_tile)
 #define survey_root SIMD_NAME(adaptive_survey_root)
 #define wanted_coarseness SIMD_NAME(adaptive_wanted_coarseness)
@@ -21,13 +22,15 @@
 #define estimate_mode SIMD_NAME(adaptive_estimate_mode)
 #define plan_root SIMD_NAME(adaptive_plan_root)
 #define planned_splits SIMD_NAME(adaptive_planned_splits)
-#define round_levels SIMD_NAME(adaptive_round_levels)
-
+#define quantise_hastily SIMD_NAME(adaptive_quantise_hastily)
 #define quantise SIMD_NAME(adaptive_quantise)
 #define write_levels SIMD_NAME(adaptive_write_levels)
+#define encode_block_hastily SIMD_NAME(adaptive_encode_block_hastily)
 #define encode_block SIMD_NAME(adaptive_encode_block)
 
+enum { ONE_BITS = 127 << 23 }; /* the bits of 1.0f: what a float has beyond them is nearly its logarithm */
 enum { ROOT_CELLS = ROOT / CELL, WEIGHT_ONE = 1 << 20, PLAN_BITS = 8, UNREACHED_BAND = 12 };
+enum { MOST_STEPS = 1 << LONGEST_ESCAPE };
 
 typedef float four_f32 __attribute__((vector_size(16)));
 typedef int32_t four_i32 __attribute__((vector_size(16)));
@@ -49,9 +52,10 @@ typedef union {
 typedef struct {
     ADAPTIVE_ALIGNED int32_t whole[SIDES * SIDES + 1][ROOT_CELLS][ROOT_CELLS];
     int32_t best[SIDES * SIDES + 1][ROOT_CELLS][ROOT_CELLS];
+    uint32_t shapes; /* bit block_shape() is set for those that have a best */
 } root_plan;
 
-/* The sizes of a plane's levels in steps, in coding order. */
+/* The sizes of a plane's levels in steps, in coding order. The odd quantiser's zero is -1. */
 typedef struct {
     int diagonals;
     int32_t steps[PLACES + SIMD_LANES];
@@ -71,9 +75,11 @@ typedef struct {
     const effort *effort;
     const diligence *diligence;
     bool is_trial; /* blocks are then rebuilt and priced, but not written */
+    arena arena;
     tile source, tile;
     writer writer;
     int32_t *measures[MEASURES]; /* for each cell of the tile */
+    float *maps;                 /* room for the making of those */
     ptrdiff_t measure_stride;
     int weight_power; /* in 1/256: the squares of the header's steps fall as a block's weight to this power */
     level_sizes sizes[1 + ADAPTIVE_MAX_PLANES];
@@ -100,7 +106,12 @@ typedef struct {
 
 /* The distance between the places where the plan has a block with this side. A middle third is off by half a side. */
 ADAPTIVE_INLINE int placing(const encoder *enc, int layer, int side_log) {
-    return 1 << (side_log - (enc->effort->thirds[layer] && side_log > CELL_LOG));
+    return 1 << (side_log - (enc->effort->thirds[layer] && side_log > CELL_LOG + enc->effort->halves[layer]));
+}
+
+/* The end of the planes that are looked at before a layer is coded. */
+ADAPTIVE_INLINE int surveyed_end(const encoder *enc, int layer) {
+    return enc->effort->is_hasty ? first_plane(layer) + 1 : end_plane(&enc->source, layer);
 }
 
 ADAPTIVE_INLINE int64_t sum_of_cells(const encoder *enc, int measure, int x, int y, int width, int height) {
@@ -112,7 +123,8 @@ ADAPTIVE_INLINE int64_t sum_of_cells(const encoder *enc, int measure, int x, int
 void load_source(const tile *source, adaptive_pixels in, const adaptive_goal *goal);
 
 /* survey_simd.c */
-bool survey_tile(encoder *enc);
+void lay_survey(encoder *enc);
+void survey_tile(encoder *enc);
 void survey_root(encoder *enc, int x, int y);
 float wanted_coarseness(const encoder *enc, int layer, block b);
 int likely_angle(const encoder *enc, block b, float *coherence);
@@ -125,17 +137,14 @@ float estimate_bits(const spectrum *amplitudes, float unreached, const step_scal
 int fit_lean(const block_buffer *residual, const block_buffer *guide, block b);
 float estimate_mode(encoder *enc, const subject *s, int mode);
 
-/* The entries for the bands of some squared frequencies: a float's exponent is the band, modulo 16. */
-ADAPTIVE_INLINE vf32 scale_of_band(const step_scale *scale, vf32 squares) {
-    return (vf32)lookup16_i32(scale->bits, (vi32)squares >> 23);
+/* The steps' scale at a vector of places of a spectrum. */
+ADAPTIVE_INLINE vf32 scale_at(const step_scale *scale, const uint8_t *bands, ptrdiff_t place) {
+    return (vf32)lookup16_i32(scale->bits, widen_u8(bands + place));
 }
 
-/* The steps' scale at a vector of places in row v of a spectrum. */
-ADAPTIVE_INLINE vf32 scale_at(const step_scale *scale, block b, int u, int v) {
-    vf32 across = to_f32((2 * (lane_numbers() + u) + 1) << (ROOT_LOG - b.width_log));
-    int down = (2 * v + 1) << (ROOT_LOG - b.height_log);
-    return scale_of_band(scale, across * across + (float)(down * down));
-}
+#define EACH_PLACE(b, place)                                                                                           \
+    for (ptrdiff_t u = 0, width = spectrum_width(b), end = spectrum_height(b) * SPECTRUM; u < width; u += SIMD_LANES)  \
+        for (ptrdiff_t place = u; place < end; place += SPECTRUM)
 
 /* plan_simd.c */
 void plan_root(encoder *enc, int layer, block root);
@@ -147,12 +156,27 @@ typedef struct {
 } level_costs;
 level_costs quantise(chosen_levels *out, const encoder *enc, level_scan *scan, const attempt *way, block b,
                      const step_scale *scale, float error_bits);
-void round_levels(chosen_levels *out, level_scan *scan, const attempt *way, block b, const step_scale *scale);
+
+/* The last diagonal must have a level. */
+ADAPTIVE_INLINE void drop_empty_diagonals(chosen_levels *out, const level_scan *scan) {
+    ptrdiff_t count = places_in(scan, out->diagonals);
+    while (count && out->steps[count - 1] <= 0)
+        count--;
+    while (out->diagonals && places_in(scan, out->diagonals - 1) >= count)
+        out->diagonals--;
+}
+
+/* hasty_simd.c */
+void quantise_hastily(chosen_levels *out, spectrum *amplitudes, const level_scan *scan, const block_buffer *residual,
+                      block b, const step_scale *scale);
 
 /* levels_simd.c: this also lists the levels in enc->levels, and a trial does only that. */
 void write_levels(encoder *enc, level_scan *scan, const chosen_levels *chosen, const spectrum *amplitudes, block b);
 
 /* block_simd.c */
 float encode_block(encoder *enc, int layer, block b); /* returns its bits, error included */
+
+/* hasty_block_simd.c */
+void encode_block_hastily(encoder *enc, int layer, block b);
 
 #endif

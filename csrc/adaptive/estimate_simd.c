@@ -36,7 +36,7 @@ float unreached_energy(const block_buffer *residual, const spectrum *reached, bl
             all += value * value;
         }
         for (int v = 0; x < SPECTRUM && v < spectrum_height(b); v++) {
-            vf32 value = to_f32(load_i32(reached->at[v] + x));
+            vf32 value = load_f32(reached->at + v * SPECTRUM + x);
             kept += value * value;
         }
         store_f32(columns + x, all * (0x1p32f / (float)(1 << area_log(b))) - kept);
@@ -49,12 +49,17 @@ float unreached_energy(const block_buffer *residual, const spectrum *reached, bl
 
 float estimate_bits(const spectrum *amplitudes, float unreached, const step_scale *scale, block b) {
     vi32 logs = {0};
-
-    for (int u = 0; u < spectrum_width(b); u += SIMD_LANES)
-        for (int v = 0; v < spectrum_height(b); v++) {
-            vf32 steps = to_f32(load_i32(amplitudes->at[v] + u)) * scale_at(scale, b, u, v);
-            logs += ((vi32)(steps * steps * KEENNESS + 1) - (127 << 23)) >> (23 - FRACTION_BITS);
-        }
+    const uint8_t *bands = adaptive_shared.bands[block_shape(b)];
+    step_scale keenness; /* a copy stays in registers */
+    for (int band = 0; band < BANDS; band += SIMD_LANES) {
+        vf32 per_step = load_f32(scale->per_band + band);
+        store_f32(keenness.per_band + band, per_step * per_step * KEENNESS);
+    }
+    EACH_PLACE(b, place) {
+        vf32 amplitude = load_f32(amplitudes->at + place);
+        logs += ((vi32)(amplitude * amplitude * scale_at(&keenness, bands, place) + 1) - ONE_BITS) >>
+                (23 - FRACTION_BITS);
+    }
     float beyond = unreached * scale->per_band[UNREACHED_BAND] * scale->per_band[UNREACHED_BAND] * KEENNESS;
     return LOG_BITS * ((float)sum_i32(logs) / (1 << FRACTION_BITS) + beyond);
 }

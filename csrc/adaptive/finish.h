@@ -6,15 +6,11 @@
 #include "simd/simd.h"
 
 #define smooth_edges SIMD_NAME(adaptive_smooth_edges)
-#define restore SIMD_NAME(adaptive_restore)
 #define reduce_planes SIMD_NAME(adaptive_reduce_planes)
 #define planes_to_samples SIMD_NAME(adaptive_planes_to_samples)
 
 /* Spreads out the small jumps between blocks. */
 void smooth_edges(const tile *t);
-
-/* Corrects the first plane with the restoration network. Returns false without memory. */
-bool restore(const tile *t);
 
 /* Leaves the means of squares of 2^reduction in the top left of each plane. */
 void reduce_planes(const tile *t, int reduction);

@@ -8,19 +8,25 @@
 /* Symbols below PLAIN_LEVELS are levels. Later ones stand for 4, 8 and 16 levels, and the last for all the rest. */
 enum { PLAIN_LEVELS = 12, ESCAPE = SYMBOLS - 1, FIRST_ESCAPED = 40, LONGEST_ESCAPE = 19 };
 
-ADAPTIVE_INLINE int quantiser_of(int state) { return state & 1; }
-ADAPTIVE_INLINE int next_state(int state, int level) { return (int)(0x63724150u >> 4 * state & 7) ^ (level & 1) << 1; }
-ADAPTIVE_INLINE int steps_of(int level, int state) { return greatest(2 * level - quantiser_of(state), 0); }
+/* The three bits of the trellis's state, each 0 or 1. They are kept apart because a level does not affect the next
+ * quantiser, only the one after: so a CPU can work on two levels at once. */
+typedef struct {
+    uint32_t quantiser, middle, top;
+} trellis_state;
+
+ADAPTIVE_INLINE trellis_state next_state(trellis_state now, uint32_t level) {
+    return (trellis_state){now.quantiser ^ now.middle, now.top ^ (level & 1), now.quantiser};
+}
+
+ADAPTIVE_INLINE int steps_of(int level, int quantiser) { return greatest(2 * level - quantiser, 0); }
 ADAPTIVE_INLINE int level_of(int steps) { return (steps + 1) >> 1; }
 
 ADAPTIVE_INLINE uint32_t listed_level(int steps, int d, int v) {
     return (uint32_t)steps * PLACES + (uint32_t)((SPECTRUM - 1) * v + d);
 }
 
-ADAPTIVE_INLINE interval level_interval(int scale, int quantiser, int symbol) {
-    const level_model *model = &adaptive_shared.levels[scale];
-    return (interval){model->starts[SYMBOLS * quantiser + symbol], model->widths[SYMBOLS * quantiser + symbol]};
-}
+/* For numbers, or for vectors of them. */
+#define LEVEL_CODE(scale, quantiser, symbol) ((2 * (scale) + (quantiser)) * SYMBOLS + (symbol))
 
 ADAPTIVE_INLINE int extra_bits(int symbol) { return symbol - PLAIN_LEVELS + 2; }
 ADAPTIVE_INLINE int first_level(int symbol) { return 8 + (1 << extra_bits(symbol)); }

@@ -13,85 +13,102 @@ static void write_large_level(writer *w, int level, int scale) {
 }
 
 static __attribute__((noinline)) void trace_diagonal(adaptive_trace *trace, const level_scan *scan, int d,
-                                                     const int32_t *steps, int state) {
+                                                     const int32_t *steps) {
     diagonal places = diagonal_at(scan, d);
     for (int i = 0; i < places.count; i++) {
-        int32_t *row = adaptive_note(trace, TRACE_LEVEL, places.kind, steps[i]);
+        int32_t *row = adaptive_note(trace, TRACE_LEVEL, scan->first_class + places.phase, greatest(steps[i], 0));
         if (!row)
             return;
         vi32 inputs[NEARBY_INPUTS];
         nearby_inputs(places, i, inputs);
         inputs[NEARBY_INPUTS - 1] = input_from_previous(scan, places, i);
-        row[0] = quantiser_of(state);
+        row[0] = steps[i] & 1;
         for (int input = 0; input < NEARBY_INPUTS; input++)
             row[1 + input] = inputs[input][0];
-        shared_inputs(scan, row + 1 + NEARBY_INPUTS);
-        state = next_state(state, level_of(steps[i]));
+        memcpy(row + 1 + NEARBY_INPUTS, scan->shared, sizeof scan->shared);
     }
 }
 
-/* `state` is times SYMBOLS. */
-ADAPTIVE_INLINE size_t write_diagonal(writer *w, diagonal places, const int32_t *steps, size_t state) {
-    interval *next = w->intervals + w->interval_count;
-    w->interval_count += (size_t)places.count;
-    for (int i = 0; i < places.count; i++) {
-        int level = level_of(steps[i]), symbol = level;
-        if (__builtin_expect(level >= PLAIN_LEVELS, 0)) {
-            symbol = level_symbol(level);
-            write_large_level(w, level, places.sizes[i]);
-        }
-        next[i] = level_interval(places.sizes[i], (state & SYMBOLS) > 0, symbol);
-        state = adaptive_shared.moves[state + (level & 1)][1];
+/* Mends the codes, so far those of symbol 0, of the levels in these lanes. */
+static __attribute__((noinline)) void write_large_levels(writer *w, uint32_t *codes, const int32_t *steps,
+                                                         unsigned lanes) {
+    for (; lanes; lanes &= lanes - 1) {
+        int i = __builtin_ctz(lanes), level = level_of(steps[i]);
+        write_large_level(w, level, (int)codes[i] / (2 * SYMBOLS));
+        codes[i] += (uint32_t)level_symbol(level);
     }
-    return state;
+}
+
+ADAPTIVE_INLINE void write_diagonal(writer *w, const level_scan *scan, diagonal places, const int32_t *steps) {
+    uint32_t *codes = w->codes + w->code_count;
+    w->code_count += (size_t)places.count;
+    EACH_VECTOR_OF(places, i) {
+        vi32 some = load_i32(steps + i) & is_on_diagonal(places, i), levels = (some + 1) >> 1;
+        vi32 is_large = levels >= PLAIN_LEVELS;
+        store_i32(codes + i, LEVEL_CODE(scales_at(scan, places, i), some & 1, levels & ~is_large));
+        if (__builtin_expect(mask_bits(is_large), 0))
+            write_large_levels(w, codes + i, steps + i, mask_bits(is_large));
+    }
 }
 
 /* Puts a diagonal's sizes in their row, and returns their sum. */
 ADAPTIVE_INLINE int record_diagonal(diagonal places, const int32_t *steps) {
     vi32 sums = {0};
-    for (int i = 0; i < places.count; i += SIMD_LANES) {
-        vi32 sizes = min_i32(load_i32(steps + i), splat_i32(SIZE_LIMIT)) & (lane_numbers() < places.count - i);
+    EACH_VECTOR_OF(places, i) {
+        vi32 sizes = clamp_i32(load_i32(steps + i), 0, SIZE_LIMIT) & is_on_diagonal(places, i);
         store_i32(places.sizes + i, sizes);
         sums += sizes;
     }
     return sum_i32(sums);
 }
 
-static void list_levels(block_levels *out, const uint16_t *order, const int32_t *steps, int count,
+static void list_levels(block_levels *out, const uint16_t *order, const int32_t *steps, size_t count,
                         const spectrum *amplitudes) {
-    uint32_t *next = out->list;
-    for (int i = 0; i < count; i++) {
-        *next = (uint32_t)steps[i] * PLACES + order[i];
-        next += steps[i] > 0;
+    ADAPTIVE_ALIGNED uint32_t all[PLACES];
+    for (size_t i = 0; i < count; i += SIMD_LANES)
+        store_u32(all + i, (vu32)max_i32(load_i32(steps + i), splat_i32(0)) * PLACES + (vu32)widen_u16(order + i));
+    size_t listed = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t level = out->list[listed] = all[i];
+        listed += level >= PLACES;
     }
-    out->count = (int)(next - out->list);
-    for (int first = 0; first < out->count; first += SIGNS_AT_ONCE) {
-        uint32_t signs = 0;
-        for (int i = least(first + SIGNS_AT_ONCE, out->count) - 1; i >= first; i--)
-            signs = 2 * signs + ((uint32_t)((const int32_t *)amplitudes)[out->list[i] % PLACES] >> 31);
+    out->count = (int)listed;
+    for (size_t i = 0; i < listed; i++) {
+        memcpy(&all[i], amplitudes->at + out->list[i] % PLACES, sizeof *all);
+        KEEP_LOOP;
+    }
+    for (size_t first = 0; first < listed; first += SIGNS_AT_ONCE) {
+        unsigned signs = 0;
+        for (size_t i = 0; i < SIGNS_AT_ONCE; i += SIMD_LANES)
+            signs |= mask_bits(load_i32(all + first + i) & (lane_numbers() < (int)(listed - first - i))) << i;
         out->signs[first / SIGNS_AT_ONCE] = (uint16_t)signs;
     }
 }
 
 void write_levels(encoder *enc, level_scan *scan, const chosen_levels *chosen, const spectrum *amplitudes, block b) {
     writer *w = &enc->writer;
+    /* All the rows come first, since a vector that is loaded just after it was stored makes a CPU wait. */
     const int32_t *steps = chosen->steps;
-    size_t state = 0;
-    for (int d = 0; d < chosen->diagonals; d++) {
+    for (ptrdiff_t d = 0; d < chosen->diagonals; d++) {
         diagonal places = diagonal_at(scan, d);
-        if (!enc->is_trial) {
-            if (w->trace && w->trace->has_symbols)
-                trace_diagonal(w->trace, scan, d, steps, (int)state / SYMBOLS);
-            diagonal_scales(scan, places);
-            state = write_diagonal(w, places, steps, state);
-        }
-        if (pass_diagonal(scan, places, record_diagonal(places, steps)) && !enc->is_trial)
-            write_flag(w, last_context(scan, places), d + 1 == chosen->diagonals);
+        pass_diagonal(scan, places, record_diagonal(places, steps));
         steps += places.count;
     }
     block_levels *levels = &enc->levels;
-    list_levels(levels, adaptive_shared.orders[block_shape(b)], chosen->steps, (int)(steps - chosen->steps),
+    list_levels(levels, adaptive_shared.orders[block_shape(b)], chosen->steps, (size_t)(steps - chosen->steps),
                 amplitudes);
-    for (int i = 0; i < levels->count && !enc->is_trial; i += SIGNS_AT_ONCE)
+    if (enc->is_trial)
+        return;
+    steps = chosen->steps;
+    for (ptrdiff_t d = 0; d < chosen->diagonals; d++) {
+        diagonal places = diagonal_at(scan, d);
+        if (w->trace && w->trace->has_symbols)
+            trace_diagonal(w->trace, scan, places.number, steps);
+        write_diagonal(w, scan, places, steps);
+        if (has_last_flag(scan, places))
+            write_flag(w, last_context(scan, places), d + 1 == chosen->diagonals);
+        steps += places.count;
+    }
+    for (int i = 0; i < levels->count; i += SIGNS_AT_ONCE)
         write_bits(w, levels->signs[i / SIGNS_AT_ONCE], least(SIGNS_AT_ONCE, levels->count - i));
 }

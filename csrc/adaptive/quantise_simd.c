@@ -1,11 +1,10 @@
-/* Turns a spectrum into levels. */
+/* Turns a spectrum into levels, by the trellis. */
 #include "adaptive/encoder.h"
 #include "adaptive/trellis.h"
 
 #define PICK(v, a, b, c, d) __builtin_shufflevector(v, v, a, b, c, d)
 
 enum { ENERGY_ONE = 1 << 12 };
-static const float most_steps = 1 << LONGEST_ESCAPE;
 
 /* The least cost of a path to each state. */
 typedef struct {
@@ -51,51 +50,38 @@ ADAPTIVE_INLINE float least_cost(path_costs now) {
 
 /* A spectrum in steps. */
 typedef struct {
-    ADAPTIVE_ALIGNED float at[SPECTRUM][SPECTRUM];
+    ADAPTIVE_ALIGNED float at[PLACES];
     int diagonals;      /* up to the last size that is worth coding */
     float small_energy; /* of the sizes that are not */
 } measured;
 
 static void measure(measured *out, const attempt *way, const step_scale *scale, block b, float worth) {
+    const uint8_t *bands = adaptive_shared.bands[block_shape(b)];
+    step_scale steps = *scale;
     vi32 ends = {0}, energy = {0};
-    for (int u = 0; u < spectrum_width(b); u += SIMD_LANES)
-        for (int v = 0; v < spectrum_height(b); v++) {
-            vf32 size = abs_f32(to_f32(load_i32(way->spectrum.at[v] + u))) * scale_at(scale, b, u, v);
-            vi32 is_large = size > worth;
-            vf32 small = (vf32)((vi32)size & ~is_large);
-            store_f32(out->at[v] + u, min_f32(size, splat_f32(most_steps)));
-            ends = max_i32(ends, is_large & (lane_numbers() + u + v + 1));
-            energy += truncate_f32(small * small * ENERGY_ONE);
-        }
+    EACH_PLACE(b, place) {
+        vf32 size = abs_f32(load_f32(way->spectrum.at + place)) * scale_at(&steps, bands, place);
+        vi32 is_large = size > worth;
+        vf32 small = (vf32)((vi32)size & ~is_large);
+        store_f32(out->at + place, min_f32(size, splat_f32(MOST_STEPS)));
+        ends = max_i32(ends, is_large & (lane_numbers() + (int)(u + (place >> 5) + 1)));
+        energy += truncate_f32(small * small * ENERGY_ONE);
+    }
     out->diagonals = greatest_i32(ends);
     out->small_energy = (float)sum_i32(energy) / ENERGY_ONE +
                         way->unreached * scale->per_band[UNREACHED_BAND] * scale->per_band[UNREACHED_BAND];
 }
 
 /* Follows the cheapest path back from its end. Before this, out->steps holds each place's window. */
-static void retrace(chosen_levels *out, const path_step *steps, int count, path_costs end) {
+static void retrace(chosen_levels *out, const path_step *steps, ptrdiff_t count, path_costs end) {
     int state = 0;
     for (float best = least_cost(end); state < TRELLIS_STATES - 1; state++)
         if ((state < 4 ? end.low[state & 3] : end.high[state & 3]) == best)
             break;
     while (count--) {
         int way = steps[count].ways[state], first = out->steps[count] - 1;
-        out->steps[count] = greatest(first + (((way >> 3) - first) & 3), 0);
+        out->steps[count] = first + (((way >> 3) - first) & 3);
         state = way & 7;
-    }
-}
-
-/* The last diagonal must have a level. `count` is how many places there are up to its end. */
-static void drop_empty_diagonals(chosen_levels *out, const level_scan *scan, int count) {
-    while (out->diagonals) {
-        int any = 0;
-        for (int i = diagonal_at(scan, out->diagonals - 1).count; i > 0; i--) {
-            any |= out->steps[--count];
-            KEEP_LOOP;
-        }
-        if (any)
-            return;
-        out->diagonals--;
     }
 }
 
@@ -111,16 +97,17 @@ level_costs quantise(chosen_levels *out, const encoder *enc, level_scan *scan, c
     /* Costs are counted from that of coding nothing, which is known only at the end. */
     double best = far, passed = 0, small = 0;
     float flags = 0;
-    int count = 0, best_count = 0;
+    ptrdiff_t count = 0;
     out->diagonals = 0;
     for (int d = 0; d < sizes.diagonals; d++) {
         diagonal places = diagonal_at(scan, d);
         diagonal_scales(scan, places);
         int sum = 0;
         float energy = 0, small_energy = 0;
-        for (int i = 0, v = places.first; i < places.count; i++, v++, count++) {
-            float size = sizes.at[v][d - v];
-            int window = (int)size & -(size >= 1.75f), lowered = greatest(window - (WINDOWS - WINDOW), 0) & -WINDOW;
+        const float *at = sizes.at + listed_level(0, d, places.first);
+        for (ptrdiff_t i = 0; i < places.count; i++, at += SPECTRUM - 1, count++) {
+            float size = *at;
+            int window = window_of(size), lowered = greatest(window - (WINDOWS - WINDOW), 0) & -WINDOW;
             four_f32 error = size - (float)lowered - load_four(adaptive_prices.sizes[window - lowered]);
             four_f32 costs =
                 error * error * error_bits + load_four(adaptive_prices.bits[places.sizes[i]][window - lowered]);
@@ -144,42 +131,13 @@ level_costs quantise(chosen_levels *out, const encoder *enc, level_scan *scan, c
         if (cost < best) {
             best = cost;
             end = now;
-            best_count = count;
             out->diagonals = d + 1;
         }
         flags += go_on;
     }
     clear_sizes(scan->own);
-    retrace(out, steps, best_count, end);
-    drop_empty_diagonals(out, scan, best_count);
+    retrace(out, steps, places_in(scan, out->diagonals), end);
+    drop_empty_diagonals(out, scan);
     double uncoded = passed - small + sizes.small_energy * error_bits;
     return (level_costs){out->diagonals ? (float)(uncoded + best) : far, (float)uncoded};
-}
-
-/* Rounds each size as it comes, in whichever quantiser that leads to. A level among zeros is dear, so it takes a larger
- * size there; and the levels end where the error that they save, less their bits, is greatest. */
-void round_levels(chosen_levels *out, level_scan *scan, const attempt *way, block b, const step_scale *scale) {
-    enum { ONE = 16, UPWARDS = 12, AMONG_LEVELS = 16, AMONG_ZEROS = 26, LEVEL_COST = 560, ZERO_COST = 24 };
-    measured sizes;
-    measure(&sizes, way, scale, b, (float)AMONG_ZEROS / ONE);
-    const uint16_t *order = adaptive_shared.orders[block_shape(b)];
-    int count = 0, end = 0, gain = 0, best_gain = 0;
-    for (int d = 0; d < sizes.diagonals; d++) {
-        count += diagonal_at(scan, d).count;
-        KEEP_LOOP;
-    }
-    for (int i = 0, state = 0, recent = 0xff; i < count; i++) {
-        int size = (int)(((const float *)sizes.at)[order[i]] * ONE), seen = least(size, 8 * ONE);
-        int level =
-            (size + UPWARDS + ONE * quantiser_of(state)) / (2 * ONE) & -(size > (recent ? AMONG_LEVELS : AMONG_ZEROS));
-        out->steps[i] = steps_of(level, state);
-        state = next_state(state, level);
-        recent = (2 * recent + (level > 0)) & 0x3f;
-        gain += ((seen * seen - LEVEL_COST + ZERO_COST) & -(level > 0)) - ZERO_COST;
-        end = gain > best_gain ? i + 1 : end;
-        best_gain = greatest(gain, best_gain);
-    }
-    for (out->diagonals = count = 0; count < end; out->diagonals++)
-        count += diagonal_at(scan, out->diagonals).count;
-    drop_empty_diagonals(out, scan, count);
 }

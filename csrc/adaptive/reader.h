@@ -76,9 +76,9 @@ ADAPTIVE_INLINE int read_symbol(reader *r, symbol_odds *odds, int count) {
     return (int)symbol < count ? (int)symbol : 0;
 }
 
-ADAPTIVE_INLINE bool read_flag(reader *r, uint16_t *chance) {
-    bool flag = next_slot(&r->states) < *chance;
-    pass_interval(r, &r->states, flag_interval(*chance, flag));
+ADAPTIVE_INLINE bool read_flag(reader *r, rans_states *states, uint16_t *chance) {
+    bool flag = next_slot(states) < *chance;
+    pass_interval(r, states, flag_interval(*chance, flag));
     learn_flag(chance, flag);
     return flag;
 }

@@ -1,11 +1,13 @@
 /* From interleaved samples to the encoder's source planes. */
 #include "adaptive/encoder.h"
+#include "adaptive/product.h"
 
 enum { RUN = 256 }; /* pixels converted at a time */
+enum { BYTE_WEIGHT_BITS = 8 };
 
 /* Each pixel becomes one 32-bit word, or two if it has more than 4 bytes. The last is repeated up to `padded`. */
-ADAPTIVE_INLINE void unpack_run(uint32_t words[2][RUN], const uint8_t *from, int count, int padded, size_t pixel) {
-    int i = 0;
+ADAPTIVE_INLINE void unpack_run(uint32_t words[2][RUN], const uint8_t *from, ptrdiff_t count, ptrdiff_t padded, size_t pixel) {
+    ptrdiff_t i = 0;
     for (; pixel == 3 && i + 6 <= count; i += 4) {
         uint8_t __attribute__((vector_size(16))) four;
         memcpy(&four, from + 3 * i, sizeof four);
@@ -14,39 +16,66 @@ ADAPTIVE_INLINE void unpack_run(uint32_t words[2][RUN], const uint8_t *from, int
     }
     for (; i < padded; i++) {
         uint32_t both[2] = {0};
-        memcpy(both, from + (size_t)least(i, count - 1) * pixel, pixel);
+        memcpy(both, from + (size_t)(i < count ? i : count - 1) * pixel, pixel);
         words[0][i] = both[0];
         words[1][i] = both[1];
+    }
+}
+
+/* The matrix for bytes, in 1 / 2^BYTE_WEIGHT_BITS: a pair for the even channels, and one for the odd. */
+ADAPTIVE_INLINE vi16 byte_weights(const float row[ADAPTIVE_MAX_PLANES], int first) {
+    vi32 pair[2];
+    for (int i = 0; i < 2; i++) {
+        vf32 weight = splat_f32(row[first + 2 * i] * (1 << BYTE_WEIGHT_BITS) + (INT16_MAX + 0.5f));
+        pair[i] = truncate_f32(min_f32(max_f32(weight, splat_f32(0)), splat_f32(2 * INT16_MAX))) - INT16_MAX;
+    }
+    return pair_i32(pair[0], pair[1]);
+}
+
+ADAPTIVE_INLINE void mix_bytes(const tile *source, int x, int y, const uint32_t *words, ptrdiff_t count,
+                               vi16 weights[][2], int channels) {
+    int16_t *rows[ADAPTIVE_MAX_PLANES];
+    for (int plane = 0; plane < channels; plane++)
+        rows[plane] = plane_at(source, plane, x, y);
+    for (ptrdiff_t i = 0; i < count; i += SIMD_LANES) {
+        vi16 centred = load_i16(words + i) ^ (int16_t)0x8080;
+        vi16 even = (vi16)((vu16)centred << 8) >> 8, odd = centred >> 8;
+        for (int plane = 0; plane < channels; plane++) {
+            vi32 sum = madd_i16(even, weights[plane][0]) + madd_i16(odd, weights[plane][1]);
+            narrow_i16(rows[plane] + i, clamp_i32(rounded(sum, BYTE_WEIGHT_BITS), -PLANE_LIMIT, PLANE_LIMIT));
+        }
+    }
+}
+
+static void mix_words(int16_t *out, const uint32_t words[2][RUN], int count, const float *weights, const tile *source) {
+    for (int i = 0; i < count; i += SIMD_LANES) {
+        vf32 sum = splat_f32(PLANE_LIMIT + 0.5f);
+        for (int channel = 0; channel < source->plane_count; channel++) {
+            vi32 sample = load_i32(words[channel / 2] + i) >> channel % 2 * 16 & UINT16_MAX;
+            sum += to_f32(sample - source->header.offsets[channel]) * weights[channel];
+        }
+        sum = min_f32(max_f32(sum, splat_f32(0)), splat_f32(2 * PLANE_LIMIT));
+        narrow_i16(out + i, truncate_f32(sum) - PLANE_LIMIT);
     }
 }
 
 ADAPTIVE_INLINE void convert(const tile *source, adaptive_pixels in, const adaptive_goal *goal, int channels,
                              int bytes) {
     size_t pixel = (size_t)(channels * bytes);
-    float matrix[ADAPTIVE_MAX_PLANES][ADAPTIVE_MAX_PLANES]; /* copies, which stores cannot alias */
-    int offsets[ADAPTIVE_MAX_PLANES];
-    memcpy(matrix, goal->to_planes, sizeof matrix);
-    memcpy(offsets, source->header.offsets, sizeof offsets);
+    vi16 weights[ADAPTIVE_MAX_PLANES][2];
+    for (int plane = 0; plane < channels; plane++)
+        for (int first = 0; first < 2; first++)
+            weights[plane][first] = byte_weights(goal->to_planes[plane], first);
     for (int y = 0; y < source->height; y++)
         for (int x = 0; x < source->width; x += RUN) {
             ADAPTIVE_ALIGNED uint32_t words[2][RUN];
             int count = least(RUN, in.width - x), padded = (count + 15) & ~15;
             size_t first = (size_t)least(y, in.height - 1) * (size_t)in.width + (size_t)x;
             unpack_run(words, (const uint8_t *)in.samples + first * pixel, count, padded, pixel);
-            for (int i = 0; i < padded; i += SIMD_LANES) {
-                vf32 samples[ADAPTIVE_MAX_PLANES];
-                for (int channel = 0; channel < channels; channel++) {
-                    vi32 word = load_i32(words[channel * bytes / 4] + i) >> channel * bytes % 4 * 8;
-                    samples[channel] = to_f32((word & ((1 << 8 * bytes) - 1)) - offsets[channel]);
-                }
-                for (int plane = 0; plane < channels; plane++) {
-                    vf32 sum = splat_f32(PLANE_LIMIT + 0.5f);
-                    for (int channel = 0; channel < channels; channel++)
-                        sum += samples[channel] * matrix[plane][channel];
-                    sum = min_f32(max_f32(sum, splat_f32(0)), splat_f32(2 * PLANE_LIMIT));
-                    narrow_i16(plane_at(source, plane, x + i, y), truncate_f32(sum) - PLANE_LIMIT);
-                }
-            }
+            if (bytes == 1)
+                mix_bytes(source, x, y, words[0], padded, weights, channels);
+            for (int plane = 0; bytes == 2 && plane < channels; plane++)
+                mix_words(plane_at(source, plane, x, y), (const uint32_t(*)[RUN])words, padded, goal->to_planes[plane], source);
         }
 }
 

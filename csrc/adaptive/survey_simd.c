@@ -3,7 +3,7 @@
 
 #include "adaptive/encoder.h"
 
-enum { GRADIENT_SHIFT = 3, MAP_MARGIN = 3, MAPS = 7 };
+enum { GRADIENT_SHIFT = 3, MAP_MARGIN = 3, MAPS = 5 };
 
 /* A number for each cell, or for each square of four, with a margin all round. */
 typedef struct {
@@ -140,14 +140,16 @@ static void weigh_cells(encoder *enc, int layer, map brightness, map middle, map
     }
 }
 
-static bool measure_weights(encoder *enc) {
+static ptrdiff_t map_stride(const encoder *enc) { return enc->measure_stride + 32; }
+static ptrdiff_t map_size(const encoder *enc) {
+    return map_stride(enc) * (enc->source.height / CELL + 2 * MAP_MARGIN + 1);
+}
+
+static void measure_weights(encoder *enc) {
     const tile *t = &enc->source;
     int width = t->width / CELL, height = t->height / CELL;
-    ptrdiff_t stride = enc->measure_stride + 32, size = stride * (height + 2 * MAP_MARGIN + 1);
-    float *memory = calloc((size_t)(5 * size + 2 * stride), sizeof *memory);
-    if (!memory)
-        return false;
-    float *first = memory + MAP_MARGIN * stride + MAP_MARGIN, *rows = memory + 5 * size;
+    ptrdiff_t stride = map_stride(enc), size = map_size(enc);
+    float *first = enc->maps + MAP_MARGIN * stride + MAP_MARGIN, *rows = enc->maps + MAPS * size;
     map brightness = {first, width, height, stride}, means = {first + size, width, height, stride};
     map middle = {first + 2 * size, width, height, stride};
     map halved = {first + 3 * size, width / 2, height / 2, stride},
@@ -157,7 +159,7 @@ static bool measure_weights(encoder *enc) {
             scale_map(middle, enc->goal->masking[CHROMA].from_luma);
             scale_map(coarse, enc->goal->masking[CHROMA].from_luma);
         }
-        for (int plane = first_plane(layer); plane < end_plane(t, layer); plane++) {
+        for (int plane = first_plane(layer); plane < surveyed_end(enc, layer); plane++) {
             map values = plane ? means : brightness;
             measure_means(values, t, plane, enc->goal->level[plane]);
             add_variance(middle, values, rows);
@@ -166,19 +168,20 @@ static bool measure_weights(encoder *enc) {
         }
         weigh_cells(enc, layer, brightness, middle, coarse, rows);
     }
-    free(memory);
-    return true;
 }
 
-bool survey_tile(encoder *enc) {
+void lay_survey(encoder *enc) {
     enc->measure_stride = (enc->source.width / CELL + 15) & ~15;
-    size_t size = (size_t)enc->measure_stride * (size_t)(enc->source.height / CELL);
-    if (!(enc->measures[0] = calloc(MEASURES * size, sizeof(int32_t))))
-        return false;
-    for (int i = 1; i < MEASURES; i++)
-        enc->measures[i] = enc->measures[i - 1] + size;
+    size_t cells = (size_t)enc->measure_stride * (size_t)(enc->source.height / CELL);
+    for (int i = 0; i < MEASURES; i++)
+        enc->measures[i] = adaptive_take(&enc->arena, cells * sizeof(int32_t), false);
+    enc->maps = adaptive_take(&enc->arena, (size_t)(MAPS * map_size(enc) + 2 * map_stride(enc)) * sizeof(float), true);
+}
+
+void survey_tile(encoder *enc) {
     measure_gradients(enc);
-    return !enc->tile.header.has_coarseness || measure_weights(enc);
+    if (enc->tile.header.has_coarseness)
+        measure_weights(enc);
 }
 
 void survey_root(encoder *enc, int x, int y) {

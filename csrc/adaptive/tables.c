@@ -15,7 +15,7 @@ static const int16_t sines[] = {
 #include "tables/adaptive_sines.inc"
 };
 
-const int32_t adaptive_scale_weights[PLANE_CLASSES * SIZE_CLASSES * DIAGONAL_CLASSES][SCALE_INPUTS] = {
+static const int16_t weights[PLANE_CLASSES * SIZE_CLASSES * DIAGONAL_CLASSES][SCALE_INPUTS] = {
 #include "tables/adaptive_scale_weights.inc"
 };
 
@@ -76,20 +76,35 @@ static void fill_levels(adaptive_tables *shared) {
             model->tails[i] = odds->tails[symbol];
             model->starts[i] = slots.start;
             model->widths[i] = slots.width;
+            model->steps[i] = (uint16_t)steps_of(symbol, row % 2);
+            shared->level_intervals[row * SYMBOLS + symbol] = for_coding(slots);
         }
-    }
-    for (int i = 0; i < TRELLIS_STATES * SYMBOLS; i++) {
-        shared->moves[i][0] = (uint8_t)steps_of(i % SYMBOLS, i / SYMBOLS);
-        shared->moves[i][1] = (uint8_t)(SYMBOLS * next_state(i / SYMBOLS, i % SYMBOLS));
     }
 }
 
-static void fill_places(uint8_t *bands, uint16_t *order, block b) {
-    for (int d = 0; d < DIAGONALS; d++)
-        for (int v = greatest(d - spectrum_width(b) + 1, 0); v <= least(d, spectrum_height(b) - 1); v++) {
-            *order = (uint16_t)listed_level(0, d, v);
-            bands[*order++] = (uint8_t)band_of(b, d - v, v);
+static void fill_weights(adaptive_tables *shared) {
+    for (int row = 0; row < PLANE_CLASSES * SIZE_CLASSES * DIAGONAL_CLASSES; row++) {
+        scale_weights *to = &shared->weights[row / DIAGONAL_CLASSES];
+        for (int i = 0; i < NEARBY_INPUTS; i++)
+            to->nearby[row % DIAGONAL_CLASSES][i] = weights[row][i];
+        for (int i = 0; i < SHARED_INPUTS; i++)
+            to->shared[i][row % DIAGONAL_CLASSES] = weights[row][NEARBY_INPUTS + i];
+    }
+}
+
+static void fill_places(adaptive_tables *shared, int shape) {
+    block b = block_of_shape(shape);
+    for (int d = 0, passed = 0; d < spectrum_width(b) + spectrum_height(b) - 1; d++) {
+        int first = greatest(d - spectrum_width(b) + 1, 0), last = least(d, spectrum_height(b) - 1);
+        for (int v = first; v <= last; v++) {
+            uint32_t place = listed_level(0, d, v);
+            shared->orders[shape][passed++] = (uint16_t)place;
+            shared->bands[shape][place] = (uint8_t)band_of(b, d - v, v);
         }
+        int phase = d < 2 ? d : least(bits_in((uint32_t)d - 1) + 1, DIAGONAL_CLASSES - 1);
+        shared->diagonals[shape][d] =
+            (diagonal_span){(uint8_t)phase, (uint8_t)first, (uint8_t)(last - first + 1), (uint16_t)passed};
+    }
 }
 
 void adaptive_start(void) {
@@ -112,8 +127,9 @@ void adaptive_start(void) {
             shared->certain[seen].tails[i] = (int16_t)(i == 0 ? INT16_MIN : i <= seen ? CHANCE_ONE - i : SYMBOLS - i);
     fill_odds(shared->fresh.symbols, symbol_shares, SYMBOL_CONTEXTS);
     fill_levels(shared);
+    fill_weights(shared);
     for (int shape = 0; shape < SIDES * SIDES; shape++)
-        fill_places(shared->bands[shape], shared->orders[shape], block_of_shape(shape));
+        fill_places(shared, shape);
     memcpy(shared->fresh.flags, flag_chances, sizeof flag_chances);
     adaptive_price_levels();
 }

@@ -13,7 +13,10 @@ enum {
     CHANCE_BITS = 15,
     CHANCE_ONE = 1 << CHANCE_BITS,
     SCALES = 56, /* the contexts of a level: quarter-octaves of its expected size */
+    LEVEL_CODES = SCALES * 2 * SYMBOLS,
     SCALE_INPUTS = 11,
+    NEARBY_INPUTS = 7, /* those that differ from place to place */
+    SHARED_INPUTS = SCALE_INPUTS - NEARBY_INPUTS,
     BASIS_BITS = 13,
 };
 
@@ -46,17 +49,39 @@ typedef struct {
     uint16_t start, width;
 } interval;
 
+/* The same, as the encoder's last pass wants them. */
+typedef struct {
+    double half_reciprocal; /* of the width */
+    int32_t start, width;
+} coded_interval;
+
+ADAPTIVE_INLINE coded_interval for_coding(interval slots) {
+    return (coded_interval){0.5 / slots.width, slots.start, slots.width};
+}
+
 /* The models of one scale, which do not learn. Each is an array of 16 values for one quantiser and 16 for the other. */
 typedef struct {
     _Alignas(256) int16_t tails[2 * SYMBOLS];
-    uint16_t starts[2 * SYMBOLS], widths[2 * SYMBOLS];
+    uint16_t starts[2 * SYMBOLS], widths[2 * SYMBOLS], steps[2 * SYMBOLS];
 } level_model;
+
+/* The weights of a scale's inputs, for one class of plane and size. */
+typedef struct {
+    int32_t nearby[DIAGONAL_CLASSES][NEARBY_INPUTS];
+    int32_t shared[SHARED_INPUTS][DIAGONAL_CLASSES + 1];
+} scale_weights;
 
 /* The models that learn as a tile is coded. */
 typedef struct {
     symbol_odds symbols[SYMBOL_CONTEXTS + 1];
     uint16_t flags[FLAG_CONTEXTS]; /* the chance of true */
 } side_models;
+
+/* One diagonal of the spectra of one shape. */
+typedef struct {
+    uint8_t phase, first, count; /* v runs from `first` */
+    uint16_t end;                /* how many places there are up to its end */
+} diagonal_span;
 
 /* A transform's matrix as pairs of 16-bit values, with room for whole vectors. */
 typedef struct {
@@ -69,17 +94,16 @@ typedef struct {
     ADAPTIVE_ALIGNED int16_t ramps[SIDES][ROOT]; /* the middle of each pixel, as a fraction of a side */
     int16_t fades[3][ROOT];                      /* how far a prediction leans to an edge, by distance from it */
     float secants[ROOT];                         /* for the encoder: 1 / (2 cos(pi (i + 1/2) / 2n)) at n + i */
+    scale_weights weights[PLANE_CLASSES * SIZE_CLASSES];
     side_models fresh;
     symbol_odds certain[SYMBOLS]; /* what a model moves towards on seeing each symbol */
     level_model levels[SCALES];
-    /* For SYMBOLS * state + a level below SYMBOLS: its steps, and SYMBOLS * the next state. */
-    uint8_t moves[TRELLIS_STATES * SYMBOLS][2];
+    coded_interval level_intervals[LEVEL_CODES]; /* by LEVEL_CODE */
+    diagonal_span diagonals[SIDES * SIDES][DIAGONALS];
     uint8_t bands[SIDES * SIDES][PLACES];
     uint16_t orders[SIDES * SIDES][PLACES]; /* the places in coding order */
 } adaptive_tables;
 
 extern adaptive_tables adaptive_shared;
-
-extern const int32_t adaptive_scale_weights[PLANE_CLASSES * SIZE_CLASSES * DIAGONAL_CLASSES][SCALE_INPUTS];
 
 #endif

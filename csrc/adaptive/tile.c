@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CURVE_BYTES = 3, LEAST_SHIFT = 4, BYTE_SHIFT = 12 };
+enum { CURVE_BYTES = 3, LEAST_SHIFT = 4, BYTE_SHIFT = 12, ALIGNMENT = 64 };
 
 static int read_u16(const uint8_t *bytes) { return bytes[0] | bytes[1] << 8; }
 
@@ -50,43 +50,43 @@ size_t adaptive_read_header(tile_header *header, const uint8_t *bytes, size_t si
     return (size_t)length;
 }
 
-bool adaptive_open_planes(tile *t, adaptive_pixels shape) {
+void *adaptive_take(arena *a, size_t size, bool is_cleared) {
+    size_t start = a->used;
+    a->used += (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    if (!a->memory)
+        return NULL;
+    uint8_t *room = a->memory + (-(uintptr_t)a->memory & (ALIGNMENT - 1)) + start;
+    return is_cleared ? memset(room, 0, size) : room;
+}
+
+bool adaptive_allocate(arena *a) {
+    *a = (arena){malloc(a->used + ALIGNMENT), 0};
+    return a->memory;
+}
+
+void adaptive_lay_planes(tile *t, adaptive_pixels shape, arena *a) {
     t->width = (shape.width + 7) & ~7;
     t->height = (shape.height + 7) & ~7;
     t->plane_count = shape.channels;
     t->layer_count = least(shape.channels, LAYERS);
     /* Vectors may run on for 48 values past the end of a row. What they find there never matters. */
     t->stride = (t->width + PLANE_MARGIN + 48 + 31) & ~31;
-    size_t plane_size = (size_t)t->stride * (size_t)(t->height + 2 * PLANE_MARGIN);
-    if (!(t->plane_memory = malloc((plane_size * (size_t)t->plane_count + 64) * sizeof(int16_t))))
-        return false;
-    int16_t *first = (int16_t *)t->plane_memory + PLANE_MARGIN * t->stride + PLANE_MARGIN;
-    first += (-(uintptr_t)first & 63) / sizeof *first;
-    for (int plane = 0; plane < t->plane_count; plane++)
-        t->planes[plane] = first + (size_t)plane * plane_size;
-    return true;
-}
-
-bool adaptive_open_tile(tile *t, adaptive_pixels shape) {
-    if (!adaptive_open_planes(t, shape))
-        return false;
-    t->cell_stride = t->width / CELL + 2;
-    size_t layer_size = (size_t)t->cell_stride * (size_t)(t->height / CELL + 2);
-    t->cell_memory = calloc(layer_size * (size_t)t->layer_count, sizeof(cell));
-    t->blocks[LUMA] = malloc(layer_size * (size_t)t->layer_count * sizeof(block));
-    if (!t->cell_memory || !t->blocks[LUMA])
-        return false;
-    for (int layer = 0; layer < t->layer_count; layer++) {
-        t->cells[layer] = (cell *)t->cell_memory + (size_t)layer * layer_size + t->cell_stride + 1;
-        t->blocks[layer] = t->blocks[LUMA] + (size_t)layer * layer_size;
+    size_t size = (size_t)t->stride * (size_t)(t->height + 2 * PLANE_MARGIN) * sizeof(int16_t) + ALIGNMENT;
+    for (int plane = 0; plane < t->plane_count; plane++) {
+        int16_t *room = adaptive_take(a, size, false);
+        t->planes[plane] = room ? room + PLANE_MARGIN * t->stride + ALIGNMENT / sizeof *room : NULL;
     }
-    return true;
 }
 
-void adaptive_close_tile(tile *t) {
-    free(t->plane_memory);
-    free(t->cell_memory);
-    free(t->blocks[LUMA]);
+void adaptive_lay_tile(tile *t, adaptive_pixels shape, arena *a) {
+    adaptive_lay_planes(t, shape, a);
+    t->cell_stride = t->width / CELL + 2;
+    size_t cells = (size_t)t->cell_stride * (size_t)(t->height / CELL + 2);
+    for (int layer = 0; layer < t->layer_count; layer++) {
+        cell *room = adaptive_take(a, cells * sizeof(cell), true);
+        t->cells[layer] = room ? room + t->cell_stride + 1 : NULL;
+        t->blocks[layer] = adaptive_take(a, cells * sizeof(block), false);
+    }
 }
 
 void adaptive_extend_plane(const tile *t, int plane, int margin) {

@@ -62,7 +62,6 @@ typedef struct {
     cell *cells[LAYERS];   /* with a border of empty ones */
     block *blocks[LAYERS]; /* in coding order */
     size_t block_counts[LAYERS];
-    void *plane_memory, *cell_memory;
 } tile;
 
 enum { PLACES = SPECTRUM * SPECTRUM, SIGNS_AT_ONCE = 16 };
@@ -77,10 +76,22 @@ typedef struct {
 /* Returns the size of the header, or 0 if it is invalid. */
 size_t adaptive_read_header(tile_header *header, const uint8_t *bytes, size_t size, adaptive_pixels shape);
 
-/* Give a tile its size and memory, without or with cells. It must be closed even if they fail. */
-bool adaptive_open_planes(tile *t, adaptive_pixels shape);
-bool adaptive_open_tile(tile *t, adaptive_pixels shape);
-void adaptive_close_tile(tile *t);
+/* All that a tile needs is taken from one allocation, which a C library keeps for the next tile; it would return
+ * several to the system, to be faulted in anew. So memory is laid out twice: first without any, to learn its size. */
+typedef struct {
+    uint8_t *memory;
+    size_t used;
+} arena;
+
+/* Aligned room, or NULL while the arena has no memory. */
+void *adaptive_take(arena *a, size_t size, bool is_cleared);
+
+/* Gives an arena as much memory as was taken from it, and starts it again. The memory is the caller's to free. */
+bool adaptive_allocate(arena *a);
+
+/* Give a tile its size and memory, without or with cells. */
+void adaptive_lay_planes(tile *t, adaptive_pixels shape, arena *a);
+void adaptive_lay_tile(tile *t, adaptive_pixels shape, arena *a);
 
 /* Repeats the outermost pixels, for up to PLANE_MARGIN. */
 void adaptive_extend_plane(const tile *t, int plane, int margin);

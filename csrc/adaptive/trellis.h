@@ -7,11 +7,18 @@
 /* Window w offers the four sizes from w - 1 steps, where -1 stands for the odd quantiser's zero. */
 enum { WINDOWS = 32, WINDOW = 4 };
 
+/* The hasty trellis takes sizes in 1 / HASTY_ONE of a step, and knows a context for every other scale. */
+enum { HASTY_ONE = 8, HASTY_SIZES = 8 * HASTY_ONE, HASTY_CONTEXTS = 16 };
+typedef int16_t for_each_state __attribute__((vector_size(2 * TRELLIS_STATES)));
+
 /* Each window's sizes and their bits, in the order of the sizes modulo 4. */
 typedef struct {
     ADAPTIVE_ALIGNED float sizes[WINDOWS][WINDOW];
     float bits[SCALES][WINDOWS][WINDOW];
+    for_each_state hasty[HASTY_CONTEXTS][HASTY_SIZES]; /* the bits and error of the first way into each state */
 } level_prices;
+
+ADAPTIVE_INLINE int window_of(float size) { return (int)size & -(size >= 1.75f); }
 
 extern level_prices adaptive_prices;
 

@@ -6,9 +6,10 @@
 
 typedef struct {
     side_models *models;
-    interval *intervals;
+    coded_interval *intervals; /* those of every LEVEL_CODE, then one for each other symbol */
+    uint32_t *codes;           /* the place there of each symbol */
     uint8_t *plain;
-    size_t interval_count, interval_capacity, plain_size, plain_capacity;
+    size_t interval_count, interval_capacity, code_count, code_capacity, plain_size, plain_capacity;
     uint64_t bits;
     int bit_count;
     adaptive_trace *trace;
@@ -36,7 +37,10 @@ ADAPTIVE_INLINE void write_bits(writer *w, uint32_t value, int count) {
     w->bit_count &= 7;
 }
 
-ADAPTIVE_INLINE void write_interval(writer *w, interval slots) { w->intervals[w->interval_count++] = slots; }
+ADAPTIVE_INLINE void write_interval(writer *w, interval slots) {
+    w->codes[w->code_count++] = (uint32_t)w->interval_count;
+    w->intervals[w->interval_count++] = for_coding(slots);
+}
 
 ADAPTIVE_INLINE void write_symbol(writer *w, int context, int symbol) {
     write_interval(w, symbol_interval(&w->models->symbols[context], (unsigned)symbol));

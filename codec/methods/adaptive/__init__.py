@@ -54,7 +54,7 @@ def _padded(values: list[Any], filler: Any = 0) -> list[Any]:
 class Coder:
     def __init__(self, samples: Samples, options: Options, settings: Settings) -> None:
         self._samples, self._settings = samples, settings
-        self._axes = axes.choose(samples, options.color, tuning.metric(settings, samples.shape[2]))
+        self._axes = axes.choose(samples, options.color, tuning.metric(settings.tune, samples.shape[2]))
         is_large = samples.shape[0] * samples.shape[1] >= _PREVIEWED_PIXELS
         self._has_preview = is_large if options.preview is None else options.preview
 
@@ -78,7 +78,7 @@ class Coder:
 
     def _instructions(self, box: Box, quality: float, settings: Settings) -> tuple[bytes, dict[str, Any]]:
         """The header of a tile, and the goal that the engine takes with it."""
-        tuned, levels = tuning.TUNINGS[settings.tune], self._axes.levels.tolist()
+        tuned, levels = tuning.TUNINGS[settings.tune], self._axes.levels
         octaves = float(tuning.octaves(quality, settings))
         height, width = self._samples.shape[:2]
         seams = (box.left > 0) | (box.right < width) << 1 | (box.top > 0) << 2 | (box.bottom < height) << 3
@@ -96,7 +96,7 @@ class Coder:
             error_bits.append(layer.error_bits * 4 ** ((step - wanted) / _STEPS_PER_OCTAVE))
         return header, {
             "effort": settings.effort,
-            "to_planes": _padded([_padded(row) for row in self._axes.to_planes.tolist()], _padded([])),
+            "to_planes": _padded([_padded(row) for row in self._axes.to_planes], _padded([])),
             "level": _padded(levels),
             "error_bits": _padded(error_bits),
             "masking": [layer.masking._asdict() for layer in tuned.layers],

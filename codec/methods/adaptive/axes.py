@@ -22,23 +22,27 @@ _SMALL_CONTRAST = 4  # in 8-bit levels
 
 class Axes(NamedTuple):
     header: bytes  # their part of it
-    to_planes: Matrix
-    levels: Matrix  # the error, in 8-bit levels of grey, that is as bad as one unit of each plane
+    to_planes: list[list[float]]
+    levels: list[float]  # the error, in 8-bit levels of grey, that is as bad as one unit of each plane
 
 
-def choose(samples: Samples, name: str, metric: Matrix) -> Axes:
-    """`metric` is the quadratic form that says how bad an error of a colour is."""
+class Metric(NamedTuple):
+    """The length of `whiten @ error` says how bad an error of a colour is. One level in every channel gives 1."""
+
+    whiten: Matrix
+    unwhiten: Matrix
+
+
+def choose(samples: Samples, name: str, metric: Metric) -> Axes:
     offsets, half_range = _extent(samples)
     directions = _directions(samples, name, metric, half_range / 128)
     shift = _BYTE_SHIFT - math.ceil(math.log2(half_range / 128))
-    matrix = _whole_numbers(directions, half_range * (1 << shift))
+    matrix, inverse = _whole_numbers(directions, half_range * (1 << shift))
     header = matrix.astype(np.int8).tobytes()
     if samples.itemsize == 2:
         header += struct.pack(f"<B{len(offsets)}H", shift, *offsets)
-    unit = matrix / (1 << shift)
-    return Axes(
-        header, np.linalg.inv(unit).astype(np.float64), np.sqrt(((metric @ unit) * unit).sum(axis=0)) * 128 / half_range
-    )
+    levels = [math.hypot(*column) * 128 / (half_range << shift) for column in (metric.whiten @ matrix).T.tolist()]
+    return Axes(header, (inverse * (1 << shift)).tolist(), levels)
 
 
 def _extent(samples: Samples) -> tuple[list[int], int]:
@@ -49,7 +53,7 @@ def _extent(samples: Samples) -> tuple[list[int], int]:
     return [(low + high + 1) // 2] * samples.shape[2], max((high - low + 1) // 2, 128)
 
 
-def _directions(samples: Samples, name: str, metric: Matrix, level: float) -> Matrix:
+def _directions(samples: Samples, name: str, metric: Metric, level: float) -> Matrix:
     """What each plane adds to the channels, as columns."""
     height, width, channels = samples.shape
     if name == "3fa" and channels == 3:
@@ -59,22 +63,21 @@ def _directions(samples: Samples, name: str, metric: Matrix, level: float) -> Ma
         return np.array(color.FIXED_SPACES[name].inverse, np.float64)
     if name == "rgb" or channels == 1:
         return np.eye(channels)
-    whiten = np.linalg.cholesky(metric).T
-    contrasts = _contrasts(samples) @ whiten.T / level
+    contrasts = metric.whiten @ _contrasts(samples)
     # Bits grow with the logarithm of a contrast, so the few strong edges must not decide alone.
-    damped = contrasts / np.sqrt(_SMALL_CONTRAST**2 + (contrasts**2).sum(axis=1, keepdims=True))
-    grey = whiten.sum(axis=1)
-    _, columns = np.linalg.eigh(damped.T @ damped + np.outer(grey, grey) / 100)
-    return _brightening(np.linalg.solve(whiten, columns[:, ::-1]).astype(np.float64))
+    damped = contrasts / ((_SMALL_CONTRAST * level) ** 2 + (contrasts * contrasts).sum(axis=0))
+    grey = metric.whiten.sum(axis=1)
+    _, columns = np.linalg.eigh(damped @ contrasts.T + grey[:, None] * (grey / 100))
+    return _brightening(metric.unwhiten @ columns[:, ::-1])
 
 
 def _contrasts(samples: Samples) -> Matrix:
-    """Differences between nearby pixels. It is they that cost bits, not the colours themselves."""
+    """Differences between nearby pixels, as columns. It is they that cost bits, not the colours themselves."""
     height, width, channels = samples.shape
     step = math.ceil(math.sqrt(height * width / _SAMPLED_PIXELS))
     down, across = min(_CONTRAST_SPAN, height - 1), min(_CONTRAST_SPAN, width - 1)
-    firsts = samples[: height - down : step, : width - across : step].astype(np.float64)
-    contrasts: Matrix = (firsts - samples[down::step, across::step]).reshape(-1, channels)
+    firsts, seconds = samples[: height - down : step, : width - across : step], samples[down::step, across::step]
+    contrasts: Matrix = np.subtract(firsts.T, seconds.T, dtype=np.float64, order="C").reshape(channels, -1)
     return contrasts
 
 
@@ -83,12 +86,13 @@ def _brightening(columns: Matrix) -> Matrix:
     return columns if columns[:, 0].sum() >= 0 else -columns
 
 
-def _whole_numbers(directions: Matrix, reach: float) -> Matrix:
-    """The shortest columns, and so the finest planes, with which every colour still fits."""
+def _whole_numbers(directions: Matrix, reach: float) -> tuple[Matrix, Matrix]:
+    """The shortest columns, and so the finest planes, with which every colour still fits; and their inverse."""
     lengths = np.abs(np.linalg.inv(directions)).sum(axis=1) * reach / _PLANE_RANGE
     while True:
         matrix: Matrix = np.rint(directions * lengths)
-        overflows = np.abs(np.linalg.inv(matrix)).sum(axis=1) * reach > _PLANE_RANGE
+        inverse = np.linalg.inv(matrix).astype(np.float64, copy=False)
+        overflows = np.abs(inverse).sum(axis=1) * reach > _PLANE_RANGE
         if not overflows.any():
-            return matrix
+            return matrix, inverse
         lengths *= np.where(overflows, 1.02, 1)

@@ -1,11 +1,12 @@
 """What `tune` and `quality` mean. None of this is part of the format."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from codec.methods.adaptive.axes import Matrix
+from codec.methods.adaptive.axes import Matrix, Metric
 from codec.methods.base import Settings
 
 
@@ -73,7 +74,7 @@ TUNINGS = {
 }
 
 # Effort 1 drops more levels, and makes up for that with finer steps.
-_HASTE_OCTAVES = 0.3
+_HASTE_OCTAVES = 0.1
 # Restoration adds two fifths to the time of decoding, and between these qualities its gain fades from sight.
 _RESTORATION_FADE = (55, 70)
 
@@ -93,10 +94,10 @@ def restoration(quality: float, settings: Settings) -> int:
     return round(float(np.interp(quality, _RESTORATION_FADE, (tuning.restoration, 0))))
 
 
-def metric(settings: Settings, channels: int) -> Matrix:
-    """How bad an error of a colour is, as a quadratic form that gives 1 for one level in every channel."""
+@cache
+def metric(tune: str, channels: int) -> Metric:
     form = np.eye(channels) / channels
     if channels == 3:
-        form += (_OPPONENTS.T * TUNINGS[settings.tune].color_weights) @ _OPPONENTS
-    normalised: Matrix = form / form.sum()
-    return normalised
+        form += (_OPPONENTS.T * TUNINGS[tune].color_weights) @ _OPPONENTS
+    whiten = np.linalg.cholesky(form / form.sum()).T.astype(np.float64)
+    return Metric(whiten, np.linalg.inv(whiten).astype(np.float64))

@@ -2,7 +2,7 @@
  * keeps only the rows that the next still needs, so the plane can be corrected in place. */
 #include <stdlib.h>
 
-#include "adaptive/finish.h"
+#include "adaptive/engine.h"
 #include "adaptive/predict.h"
 
 enum {
@@ -136,7 +136,7 @@ static void describe_cells(const workspace *w, const tile *t, int y) {
     }
 }
 
-bool restore(const tile *t) {
+static bool restore(const tile *t) {
     int count = t->width / 2;
     workspace w = {.stride = (count + 47) & ~15};
     int32_t *memory = calloc((size_t)((2 * HIDDEN_LAYERS * PAIRS + 3) * w.stride + 16), sizeof *memory);
@@ -164,3 +164,5 @@ bool restore(const tile *t) {
     free(memory);
     return true;
 }
+
+const adaptive_restoring SIMD_NAME(adaptive_restorer) = restore;
