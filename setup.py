@@ -17,6 +17,8 @@ if platform.machine().lower() in ("x86_64", "amd64"):
     TARGETS |= {"avx2": AVX2, "avx512": AVX512}
 elif platform.machine().lower() in ("aarch64", "arm64"):
     TARGETS |= {"neon": []}
+# Folders of csrc whose code runs its AVX2 build on those CPUs too.
+WITHOUT_AVX512 = {"adaptive"}
 
 INCLUDE = ["csrc", "spec"]
 # Without contraction, floating point in an encoder rounds alike on every target.
@@ -38,6 +40,12 @@ def is_stale(product: Path) -> bool:
         return True
     inputs = [Path(word) for word in listing.read_text().split(":", 1)[1].split() if word != "\\"]
     return any(not p.exists() or p.stat().st_mtime > product.stat().st_mtime for p in inputs)
+
+
+def targets_of(source: Path) -> list[str]:
+    if not source.stem.endswith("_simd"):
+        return ["portable"]
+    return [target for target in TARGETS if target != "avx512" or source.parent.name not in WITHOUT_AVX512]
 
 
 class BuildKernels(build_ext):
@@ -69,11 +77,7 @@ class BuildKernels(build_ext):
 
     def build_extensions(self) -> None:
         self.tuning = [CONSTANTS_FROM_MEMORY] if self.accepts(CONSTANTS_FROM_MEMORY) else []
-        units = [
-            (source, target)
-            for source in sorted(Path("csrc").rglob("*.c"))
-            for target in (TARGETS if source.stem.endswith("_simd") else ["portable"])
-        ]
+        units = [(source, target) for source in sorted(Path("csrc").rglob("*.c")) for target in targets_of(source)]
         with ThreadPoolExecutor(JOBS) as pool:
             objects = list(pool.map(lambda unit: self.compile_engine(*unit), units))
         archive = Path(self.build_temp, "libtriad.a")

@@ -259,7 +259,7 @@ static verdict judge(const contest *c, level_scan *scan, const cell *own, bool s
                     __builtin_inff()};
     coded_bits += flag_bits(&enc->writer, flag, true);
     step_scale scale;
-    steps_between(&scale, enc, c->plane, b, (float)best.coarseness);
+    exact_steps(&scale, enc->tile.header.steps[c->plane][best.coarseness], b);
     float mismatch = c->subject->scales[c->plane].per_band[8] / scale.per_band[8];
     float error_bits = enc->goal->error_bits[c->plane] * mismatch * mismatch;
     for (int i = 0; i < c->count && c->ranked[i]->bits <= c->ranked[0]->bits * 1.03f + 2; i++) {

@@ -147,7 +147,8 @@ static void decode_block(decoder *dec, int layer, block b) {
         start_scan(&scan, dec->sizes, &near, b, plane);
         read_levels(dec, &scan);
         summarise(&scan, b, &own, plane);
-        reconstruct(pixels, t->stride, prediction, &dec->levels, t->header.steps[plane][own.coarseness], b, transform, false);
+        reconstruct(pixels, t->stride, prediction, &dec->levels, t->header.steps[plane][own.coarseness], b, transform,
+                    false);
     }
     fill_cells(t, layer, b, &own);
     t->blocks[layer][t->block_counts[layer]++] = b;
@@ -210,7 +211,8 @@ static adaptive_status decode_with(decoder *dec, const uint8_t *payload, size_t 
     return ADAPTIVE_OK;
 }
 
-static adaptive_status decode(const uint8_t *payload, size_t size, adaptive_pixels out, int reduction, adaptive_restoring restore) {
+static adaptive_status decode(const uint8_t *payload, size_t size, adaptive_pixels out, int reduction,
+                              adaptive_restoring restore) {
     decoder *dec = aligned_alloc(_Alignof(decoder), sizeof *dec);
     if (!dec)
         return ADAPTIVE_NO_MEMORY;

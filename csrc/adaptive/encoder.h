@@ -137,6 +137,12 @@ float estimate_bits(const spectrum *amplitudes, float unreached, const step_scal
 int fit_lean(const block_buffer *residual, const block_buffer *guide, block b);
 float estimate_mode(encoder *enc, const subject *s, int mode);
 
+/* For quantising, which must see the very steps of the decoder. */
+ADAPTIVE_INLINE void exact_steps(step_scale *out, const int16_t step_logs[BANDS], block b) {
+    for (int band = 0; band < BANDS; band += SIMD_LANES)
+        store_f32(out->per_band + band, 0.0625f / to_f32(block_steps(step_logs + band, b)));
+}
+
 /* The steps' scale at a vector of places of a spectrum. */
 ADAPTIVE_INLINE vf32 scale_at(const step_scale *scale, const uint8_t *bands, ptrdiff_t place) {
     return (vf32)lookup16_i32(scale->bits, widen_u8(bands + place));

@@ -1,6 +1,7 @@
 #include "adaptive/engine.h"
 
-/* Most blocks are too small to fill the vectors of AVX-512, which lowers the clock. Only the network is built for it. */
+/* Most blocks are too small to fill the vectors of AVX-512, which lowers the clock. Only the network is built for it.
+ */
 #if defined(__x86_64__)
 #define PICK_NARROW(name, level) ((level) == SIMD_PORTABLE ? &name##_portable : &name##_avx2)
 #else

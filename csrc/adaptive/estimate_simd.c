@@ -57,8 +57,8 @@ float estimate_bits(const spectrum *amplitudes, float unreached, const step_scal
     }
     EACH_PLACE(b, place) {
         vf32 amplitude = load_f32(amplitudes->at + place);
-        logs += ((vi32)(amplitude * amplitude * scale_at(&keenness, bands, place) + 1) - ONE_BITS) >>
-                (23 - FRACTION_BITS);
+        logs +=
+            ((vi32)(amplitude * amplitude * scale_at(&keenness, bands, place) + 1) - ONE_BITS) >> (23 - FRACTION_BITS);
     }
     float beyond = unreached * scale->per_band[UNREACHED_BAND] * scale->per_band[UNREACHED_BAND] * KEENNESS;
     return LOG_BITS * ((float)sum_i32(logs) / (1 << FRACTION_BITS) + beyond);

@@ -28,7 +28,7 @@ void encode_block_hastily(encoder *enc, int layer, block b) {
         predict(prediction, &edges, b, SMOOTH);
         subtract(&enc->residual, plane_at(&enc->source, plane, b.x, b.y), enc->source.stride, prediction, b);
         step_scale scale;
-        steps_between(&scale, enc, plane, b, (float)coarseness);
+        exact_steps(&scale, t->header.steps[plane][coarseness], b);
         level_scan scan;
         clear_sizes(&enc->sizes[plane + 1]);
         start_scan(&scan, enc->sizes, &near, b, plane);

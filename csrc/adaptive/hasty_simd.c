@@ -9,7 +9,7 @@ enum { LEVEL_COST = 80, ZERO_COST = 16, SURE_GAIN = 300 };
 
 /* Whether neighbours in some of the rows differ by much, as they do in fine stripes. */
 static bool is_restless(const block_buffer *residual, block b, float per_step) {
-    enum { SAMPLED = 4, SHRINK = 4, MOST_SQUARE = 1 << 20 };
+    enum { SAMPLED = 3, SHRINK = 4, MOST_SQUARE = 1 << 20 };
     vi32 energy = {0};
     for (ptrdiff_t y = 1; y < block_height(b); y += SAMPLED) {
         for (ptrdiff_t x = 0; x < block_width(b); x += WORD_LANES) {
@@ -113,7 +113,8 @@ static void follow_cheapest_path(int32_t *entries, ptrdiff_t count) {
         entries[count] = (int32_t)(way = ((const uint16_t *)&ways[count])[way % TRELLIS_STATES]);
 }
 
-void quantise_hastily(chosen_levels *out, spectrum *amplitudes, const level_scan *scan, const block_buffer *residual, block b, const step_scale *scale) {
+void quantise_hastily(chosen_levels *out, spectrum *amplitudes, const level_scan *scan, const block_buffer *residual,
+                      block b, const step_scale *scale) {
     ADAPTIVE_ALIGNED int32_t sizes[PLACES];
     const uint16_t *order = adaptive_shared.orders[block_shape(b)];
     out->diagonals = measure(sizes, amplitudes, residual, scale, b);

@@ -134,14 +134,14 @@ static void load_pixels(vf32 pixels[ROW_VECTORS][ROOT], const int16_t *from, ptr
 }
 
 /* A side of ROOT loses the highest octave, which a halved plane does not show. So such blocks are charged for what
- * stands out there in some rows of the whole plane. */
+ * stands out there in the whole plane. */
 static void charge_lost_octave(encoder *enc, int plane, block root, int width, int height) {
-    enum { SAMPLED = 4, UNSEEN_BITS = 4, MOST_BITS = 256 };
+    enum { UNSEEN_BITS = 4, MOST_BITS = 256 };
     float per_step = enc->scales[plane][0].per_band[UNREACHED_BAND];
     float keenness = per_step * per_step * (KEENNESS * 0x1p32f / 2);
     vi32 lost = {0};
     for (int x = 0; x < width; x += WORD_LANES)
-        for (int y = 1; y < height; y += SAMPLED) {
+        for (int y = 0; y < height; y += 2) {
             const int16_t *at = plane_at(&enc->source, plane, root.x + x, root.y + y);
             vi16 down = minus(load_i16(at), load_i16(at + enc->source.stride));
             vf32 across = to_f32(madd_i16(load_i16(at), (vi16)splat_u32(0xffff0001)));
@@ -149,14 +149,15 @@ static void charge_lost_octave(encoder *enc, int plane, block root, int width, i
             bits = min_f32(max_f32(bits, splat_f32(0)), splat_f32(MOST_BITS));
             lost += truncate_f32(bits) & (2 * lane_numbers() < width - x);
         }
-    int cost = sum_i32(lost) * (SAMPLED / 2) << PLAN_BITS;
+    int cost = sum_i32(lost) << PLAN_BITS;
     for (int shape = 0; cost && shape < SIDES * SIDES; shape++) {
         block b = block_of_shape(shape);
         if (has_transforms(b) || !(enc->effort->shapes[plane > 0] >> shape & 1))
             continue;
         for (b.x = 0; b.x + block_width(b) <= ROOT; b.x += block_width(b))
             for (b.y = 0; b.y + block_height(b) <= ROOT; b.y += block_height(b))
-                enc->plan.whole[shape][b.x / CELL][b.y / CELL] += least(cost, NEVER / 16) >> (2 * ROOT_LOG - area_log(b));
+                enc->plan.whole[shape][b.x / CELL][b.y / CELL] +=
+                    least(cost, NEVER / 16) >> (2 * ROOT_LOG - area_log(b));
     }
 }
 

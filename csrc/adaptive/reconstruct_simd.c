@@ -4,12 +4,6 @@
 
 enum { AMPLITUDE_BITS = 12, AMPLITUDE_LIMIT = (1 << 27) - 1, NORM_BITS = 13 };
 
-/* step_of_log / 2^8, for logarithms too large for that function. */
-ADAPTIVE_INLINE vi32 steps_of_logs(vi32 logs) {
-    vi32 fraction = logs & (STEP_OCTAVE - 1), octave = logs >> 6;
-    return STEP_MANTISSA(fraction) << max_i32(octave - 8, splat_i32(0)) >> max_i32(8 - octave, splat_i32(0));
-}
-
 /* A block's amplitudes, shifted right until their norm fits NORM_BITS. */
 typedef struct {
     ADAPTIVE_ALIGNED int16_t at[PLACES];
@@ -19,8 +13,7 @@ typedef struct {
 ADAPTIVE_INLINE void dequantise(amplitudes *out, const block_levels *levels, const int16_t step_logs[BANDS], block b) {
     ADAPTIVE_ALIGNED uint32_t steps[BANDS];
     for (int band = 0; band < BANDS; band += SIMD_LANES)
-        store_i32(steps + band,
-                  steps_of_logs(widen_i16(step_logs + band) + (2 * ROOT_LOG - area_log(b)) * STEP_OCTAVE / 2));
+        store_i32(steps + band, block_steps(step_logs + band, b));
     const uint8_t *bands = adaptive_shared.bands[block_shape(b)];
     const uint32_t *list = levels->list;
     size_t count = (size_t)levels->count;

@@ -6,7 +6,8 @@ enum { RUN = 256 }; /* pixels converted at a time */
 enum { BYTE_WEIGHT_BITS = 8 };
 
 /* Each pixel becomes one 32-bit word, or two if it has more than 4 bytes. The last is repeated up to `padded`. */
-ADAPTIVE_INLINE void unpack_run(uint32_t words[2][RUN], const uint8_t *from, ptrdiff_t count, ptrdiff_t padded, size_t pixel) {
+ADAPTIVE_INLINE void unpack_run(uint32_t words[2][RUN], const uint8_t *from, ptrdiff_t count, ptrdiff_t padded,
+                                size_t pixel) {
     ptrdiff_t i = 0;
     for (; pixel == 3 && i + 6 <= count; i += 4) {
         uint8_t __attribute__((vector_size(16))) four;
@@ -75,7 +76,8 @@ ADAPTIVE_INLINE void convert(const tile *source, adaptive_pixels in, const adapt
             if (bytes == 1)
                 mix_bytes(source, x, y, words[0], padded, weights, channels);
             for (int plane = 0; bytes == 2 && plane < channels; plane++)
-                mix_words(plane_at(source, plane, x, y), (const uint32_t(*)[RUN])words, padded, goal->to_planes[plane], source);
+                mix_words(plane_at(source, plane, x, y), (const uint32_t (*)[RUN])words, padded, goal->to_planes[plane],
+                          source);
         }
 }
 

@@ -28,7 +28,8 @@ void adaptive_price_levels(void) {
             adaptive_prices.sizes[window][steps & 3] = (float)greatest(steps, 0);
             for (int scale = 0; scale < SCALES; scale++) {
                 int width = adaptive_shared.level_intervals[LEVEL_CODE(scale, steps & 1, symbol)].width;
-                adaptive_prices.bits[scale][window][steps & 3] = CHANCE_BITS - rough_log2((float)width) + (float)plain_bits;
+                adaptive_prices.bits[scale][window][steps & 3] =
+                    CHANCE_BITS - rough_log2((float)width) + (float)plain_bits;
             }
         }
     for (int context = 0; context < HASTY_CONTEXTS; context++)

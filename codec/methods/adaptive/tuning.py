@@ -36,7 +36,7 @@ class Tuning(NamedTuple):
     layers: tuple[Layer, Layer]
     gains: tuple[int, int]  # of the step for each grade of coarseness, at low and high frequencies, in 1/32 octave
     restoration: int
-    restores_fine_pictures: bool
+    filters_fine_pictures: bool
     smoothing: int
     seam_step: int
     color_weights: tuple[float, float, float]  # of errors in luma, red against green, and blue; plain error has 1
@@ -52,11 +52,11 @@ TUNINGS = {
         layers=(Layer(0, (0,) * 6, 2.4, Masking()),) * 2,
         gains=(0, 0),
         restoration=8,
-        restores_fine_pictures=True,
+        filters_fine_pictures=True,
         smoothing=2,
         seam_step=5,
         color_weights=(0, 0, 0),
-        octaves=(9.5, 5.7, 4.9, 4.17, 3.28, 2.58, 1.35, -0.4, -6.5),
+        octaves=(9.5, 5.7, 4.9, 4.17, 3.28, 2.58, 1.35, -0.8, -6.5),
     ),
     "perceptual": Tuning(
         layers=(
@@ -65,7 +65,7 @@ TUNINGS = {
         ),
         gains=(6, 5),
         restoration=7,
-        restores_fine_pictures=False,
+        filters_fine_pictures=False,
         smoothing=2,
         seam_step=4,
         color_weights=(1.8, 0.05, 0.35),
@@ -77,6 +77,10 @@ TUNINGS = {
 _HASTE_OCTAVES = 0.1
 # Restoration adds two fifths to the time of decoding, and between these qualities its gain fades from sight.
 _RESTORATION_FADE = (55, 70)
+# The network was not trained on steps as fine or as coarse as these, and does harm there.
+_LAST_FADE, _UNRESTORED_QUALITY = (92, 100), -10
+# The edge filter adds a tenth. From this quality up, the jumps that it would mend are too small to see.
+_UNSMOOTHED_QUALITY = 72
 
 _OPPONENTS = np.array([(0.3, 0.6, 0.1), (1, -1, 0), (-0.3, -0.6, 0.9)])
 
@@ -87,11 +91,13 @@ def octaves(qualities: ArrayLike, settings: Settings) -> Matrix:
     return np.asarray(np.interp(np.asarray(qualities, np.float64), QUALITIES, at_knots))
 
 
-def restoration(quality: float, settings: Settings) -> int:
+def filters(quality: float, settings: Settings) -> tuple[int, int]:
+    """The strengths of the restoration and of the edge filter."""
     tuning = TUNINGS[settings.tune]
-    if settings.effort == 3 or (settings.effort == 2 and tuning.restores_fine_pictures):
-        return tuning.restoration
-    return round(float(np.interp(quality, _RESTORATION_FADE, (tuning.restoration, 0))))
+    spares_no_time = settings.effort == 3 or (settings.effort == 2 and tuning.filters_fine_pictures)
+    low, high = _LAST_FADE if spares_no_time else _RESTORATION_FADE
+    share = min(max((high - quality) / (high - low), 0), 1) * (quality > _UNRESTORED_QUALITY)
+    return round(share * tuning.restoration), tuning.smoothing * (spares_no_time or quality < _UNSMOOTHED_QUALITY)
 
 
 @cache
