@@ -3,9 +3,9 @@
 #include "adaptive/trellis.h"
 
 enum { MARGIN = 16, FAR = 12000 };
-enum { WORTH = 11, QUIET_HALF_OCTAVES = 7 };
+enum { WORTH = 12, QUIET_HALF_OCTAVES = 7 };
 /* In squared sizes: the bits of a level and of a zero, and a gain that what comes before will not undo. */
-enum { LEVEL_COST = 80, ZERO_COST = 16, SURE_GAIN = 300 };
+enum { LEVEL_COST = 90, ZERO_COST = 24, SURE_GAIN = 400 };
 
 /* Whether neighbours in some of the rows differ by much, as they do in fine stripes. */
 static bool is_restless(const block_buffer *residual, block b, float per_step) {

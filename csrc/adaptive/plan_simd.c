@@ -253,6 +253,8 @@ int planned_splits(const encoder *enc, int layer, block b, int32_t costs[SPLITS]
         costs[split] = is_planned(enc, layer, b, split) ? split_costs(enc, b, split)[0] : INT32_MAX;
         best = costs[split] < costs[best] ? split : best;
     }
-    /* A block at the tile's edge may be smaller than any that this effort plans. */
-    return costs[best] < NEVER ? best : WHOLE;
+    /* A block at the tile's edge may be thinner than any that this effort plans. A side of ROOT would blur it. */
+    if (costs[best] >= NEVER)
+        return b.width_log == ROOT_LOG ? HALF_COLUMNS : b.height_log == ROOT_LOG ? HALF_ROWS : WHOLE;
+    return best;
 }
