@@ -41,7 +41,7 @@ format: $(call step,dev)
 
 # After `build`, whose Cython output it shares. Optimising, or forced inlining, would take longer than the tests do.
 sanitized-build: build
-	CC=gcc LDSHARED="gcc -shared $(SANITIZERS)" \
+	CC=gcc LDSHARED="gcc -shared $(SANITIZERS)" CODEC_WERROR= \
 	CODEC_FLAGS="-O0 -fno-wrapv -Dalways_inline=unused -DCODEC_INSTRUMENTED $(SANITIZERS)" $(call build_copy,sanitized)
 
 sanitize: sanitized-build $(call step,dev)

@@ -17,10 +17,14 @@ import atheris
 from fuzz import copies
 from fuzz.targets import TARGETS
 
-FLAGS = "-O1 -fno-wrapv -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -fno-sanitize=function"
+# Tracing comparisons would make the engines' loops many times slower, and says little about entropy-coded bytes.
+FLAGS = (
+    "-O1 -fno-wrapv -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -fno-sanitize=function"
+    " -fno-sanitize-coverage=trace-cmp,stack-depth,indirect-calls"
+)
 RUNTIME = {
     "LD_PRELOAD": str(Path(atheris.path(), "asan_with_fuzzer.so")),
-    "ASAN_OPTIONS": "detect_leaks=0",  # the interpreter itself frees little at exit
+    "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=4:quarantine_size_mb=32",  # Python frees little at exit
     "UBSAN_OPTIONS": "print_stacktrace=1",
     "PYTHONMALLOC": "malloc",
 }
