@@ -6,7 +6,7 @@ from functools import partial
 from codec import methods
 from codec.container.writer import CodedFrame
 from codec.picture import Picture, with_plain_colours
-from codec.rate.frame import LossyFrame, Recipe
+from codec.rate.frame import LossyFrame
 from codec.rate.graphic import exact_if_smaller
 from codec.rate.search import Search
 from codec.request import Request
@@ -26,5 +26,6 @@ def encode_frames(pictures: Sequence[Picture], request: Request) -> list[CodedFr
 def _encode_frame(picture: Picture, request: Request) -> CodedFrame:
     if request.psnr is not None:
         return Search([picture], request).run()[0]
-    code = partial(LossyFrame(with_plain_colours(picture), request).coded, Recipe(request.quality))
+    frame = LossyFrame(with_plain_colours(picture), request)
+    code = partial(frame.coded, frame.recipe_for(request.quality))
     return exact_if_smaller(picture, request, code) if request.automatic else code()

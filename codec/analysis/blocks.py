@@ -22,6 +22,7 @@ def block_partition(image: NDArray[Any] | Image.Image, quality: float = 75) -> N
     methods.check_holds("adaptive", form)
     colours = min(form.channels - form.has_alpha, adaptive.METHOD.max_channels)
     coder = adaptive.Coder(samples[:, :, :colours], adaptive.Options(), Settings())
+    quality = adaptive.METHOD.own_quality(samples[:, :, :colours], quality)
     found = []
     for box in grid_for(form).boxes():
         rows = coder.trace(box, quality, with_symbols=False).rows

@@ -68,6 +68,8 @@ class LossyMethod(Method):
     qualities: tuple[float, float] = (1, 100)
     # log2 of the quantiser's step at each of some qualities; it must fall. Size and PSNR move evenly with it.
     octaves: Callable[[NDArray[np.float64], Settings], NDArray[np.float64]] = lambda qualities, _: qualities / -25
+    # own_quality(samples, quality) is what `encode_tile` gets for the quality that a caller asked of this picture.
+    own_quality: Callable[[Samples, float], float] = lambda samples, quality: quality
 
 
 def contiguous(samples: Samples) -> Samples:

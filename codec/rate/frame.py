@@ -29,7 +29,7 @@ class LossyFrame:
     def __init__(self, picture: Picture, request: Request, keep_alpha: bool = False) -> None:
         self.picture, self._request = picture, request
         self.grid = grid_for(picture.form)
-        method = cast(LossyMethod, methods.load(request.method))
+        self._method = method = cast(LossyMethod, methods.load(request.method))
         self._colours = range(picture.form.channels - picture.form.has_alpha)
         groups = [self._colours[first : first + method.max_channels] for first in self._colours[:: method.max_channels]]
         self._coders = {
@@ -39,6 +39,12 @@ class LossyFrame:
         }
         self._keep_alpha = keep_alpha
         self._kept_alpha: dict[Box, list[Part]] = {}
+
+    def recipe_for(self, quality: float | None) -> Recipe:
+        """For the quality that a caller asked for."""
+        if quality is None or not self._coders:
+            return Recipe(quality)
+        return Recipe(self._method.own_quality(self.picture.samples[:, :, : len(self._colours)], quality))
 
     def coded(self, recipe: Recipe) -> CodedFrame:
         """The frame, whose tiles are coded as they are read from it."""

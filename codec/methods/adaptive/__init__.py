@@ -12,7 +12,7 @@ from codec import checks
 from codec.container.wire import Cursor, sized
 from codec.geometry import Box
 from codec.kernels import adaptive as kernel
-from codec.methods.adaptive import axes, tuning
+from codec.methods.adaptive import axes, calibration, tuning
 from codec.methods.base import LossyMethod, Samples, Settings, contiguous
 from codec.resample import resample
 
@@ -131,4 +131,5 @@ METHOD = LossyMethod(
     prepare=Coder,
     qualities=(tuning.QUALITIES[0], tuning.QUALITIES[-1]),
     octaves=tuning.octaves,
+    own_quality=calibration.own_quality,
 )

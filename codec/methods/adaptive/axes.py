@@ -34,7 +34,7 @@ class Metric(NamedTuple):
 
 
 def choose(samples: Samples, name: str, metric: Metric) -> Axes:
-    offsets, half_range = _extent(samples)
+    offsets, half_range = extent(samples)
     directions = _directions(samples, name, metric, half_range / 128)
     shift = _BYTE_SHIFT - math.ceil(math.log2(half_range / 128))
     matrix, inverse = _whole_numbers(directions, half_range * (1 << shift))
@@ -45,7 +45,7 @@ def choose(samples: Samples, name: str, metric: Metric) -> Axes:
     return Axes(header, (inverse * (1 << shift)).tolist(), levels)
 
 
-def _extent(samples: Samples) -> tuple[list[int], int]:
+def extent(samples: Samples) -> tuple[list[int], int]:
     """The middle of each channel, and how far samples stray from it. Deep pictures often use few of their bits."""
     if samples.itemsize == 1:
         return [128] * samples.shape[2], 128

@@ -43,9 +43,9 @@ class Tuning(NamedTuple):
     octaves: tuple[float, ...]  # the step in 8-bit levels at each of QUALITIES, as a logarithm
 
 
-# From 30 to 90 these are mean SSIMULACRA 2 scores of photographs. Only a search for a size or a PSNR goes beyond 1
-# and 100.
-QUALITIES = (-60, 1, 30, 50, 70, 80, 90, 100, 130)
+# From 30 to 90 these are mean SSIMULACRA 2 scores of photographs. Only a search for a size or a PSNR goes beyond
+# -30 and 100.
+QUALITIES = (-90, -30, 1, 30, 50, 70, 80, 90, 100, 130)
 
 TUNINGS = {
     "psnr": Tuning(
@@ -56,7 +56,7 @@ TUNINGS = {
         smoothing=2,
         seam_step=5,
         color_weights=(0, 0, 0),
-        octaves=(9.5, 5.7, 4.9, 4.17, 3.28, 2.58, 1.35, -0.8, -6.5),
+        octaves=(9.5, 6.4, 5.6, 4.8, 4.17, 3.28, 2.58, 1.35, -0.8, -6.5),
     ),
     "perceptual": Tuning(
         layers=(
@@ -69,16 +69,16 @@ TUNINGS = {
         smoothing=2,
         seam_step=4,
         color_weights=(1.8, 0.05, 0.35),
-        octaves=(10.5, 5.7, 4.87, 4.15, 3.16, 2.38, 1.15, -2, -7.5),
+        octaves=(10.5, 6.5, 5.8, 5.03, 4.33, 3.24, 2.38, 1.15, -2, -7.5),
     ),
 }
 
-# Effort 1 drops more levels, and makes up for that with finer steps.
-_HASTE_OCTAVES = 0.1
+# Effort 1 drops more levels, and makes up for that with steps that are finer by this much at each of QUALITIES.
+_HASTE_OCTAVES = (0, 0.3, 0.3, 0.28, 0.26, 0.12, 0.08, 0.1, 0.3, 0.3)
 # Restoration adds two fifths to the time of decoding, and between these qualities its gain fades from sight.
 _RESTORATION_FADE = (55, 70)
 # The network was not trained on steps as fine or as coarse as these, and does harm there.
-_LAST_FADE, _UNRESTORED_QUALITY = (92, 100), -10
+_LAST_FADE, _UNRESTORED_QUALITY = (92, 100), -30
 # The edge filter adds a tenth. From this quality up, the jumps that it would mend are too small to see.
 _UNSMOOTHED_QUALITY = 72
 
@@ -87,7 +87,7 @@ _OPPONENTS = np.array([(0.3, 0.6, 0.1), (1, -1, 0), (-0.3, -0.6, 0.9)])
 
 def octaves(qualities: ArrayLike, settings: Settings) -> Matrix:
     """The logarithm of the step, in 8-bit levels."""
-    at_knots = np.array(TUNINGS[settings.tune].octaves) - _HASTE_OCTAVES * (settings.effort == 1)
+    at_knots = np.array(TUNINGS[settings.tune].octaves) - np.array(_HASTE_OCTAVES) * (settings.effort == 1)
     return np.asarray(np.interp(np.asarray(qualities, np.float64), QUALITIES, at_knots))
 
 

@@ -1,0 +1,43 @@
+"""Moves a low quality up or down, so that each picture scores about what was asked.
+
+Coarse steps wipe out faint texture, which SSIMULACRA 2 punishes, and leave strong edges standing. So at one step a
+landscape may score 15 points under a studio photograph.
+"""
+
+import math
+
+import numpy as np
+
+from codec.methods.adaptive.axes import extent
+from codec.methods.base import Samples
+
+# The score at the steps of quality 30, as a sum of 1 and the two shares. Made by tools/adaptive/calibration.py.
+_WEIGHTS = (47.5, -159.9, 259.3)
+_TYPICAL_SCORE, _LEAST_SCORE, _GREATEST_SCORE = 28, 8, 44
+_FAINT, _STRONG = 6, 50  # in 8-bit levels
+_FADE = (50, 75)  # at higher qualities, pictures score much alike
+_SAMPLED_PIXELS = 1 << 11
+
+
+def shares(samples: Samples) -> tuple[float, float]:
+    """How much of a picture of at least 3x3 has texture, and how much has strong edges."""
+    height, width, _ = samples.shape
+    step = math.ceil(math.sqrt(height * width / _SAMPLED_PIXELS))
+    level = extent(samples)[1] / 128
+    before, middle, after = (
+        samples[shift : height - 2 + shift : step, shift : width - 2 + shift : step].mean(axis=2) / level
+        for shift in range(3)
+    )
+    bends, jumps = (middle - (before + after) / 2) ** 2, (after - before) ** 2
+    return float(np.mean(bends / (bends + _FAINT**2))), float(np.mean(jumps / (jumps + _STRONG**2)))
+
+
+def own_quality(samples: Samples, quality: float) -> float:
+    fade = min((_FADE[1] - quality) / (_FADE[1] - _FADE[0]), 1)
+    if fade <= 0 or min(samples.shape[:2]) < 3:
+        return quality
+    texture, edges = shares(samples)
+    # Rounded, so that the last bits of a sum cannot change a file.
+    score = round(_WEIGHTS[0] + _WEIGHTS[1] * texture + _WEIGHTS[2] * edges)
+    ease = (100 - _TYPICAL_SCORE) / (100 - min(max(score, _LEAST_SCORE), _GREATEST_SCORE))
+    return 100 - (100 - quality) * (1 + (ease - 1) * fade)
