@@ -12,7 +12,9 @@ from PIL import Image
 
 import codec
 from codec.analysis import block_partition
+from codec.bench.metrics import ssimulacra2
 from codec.kernels import cpu
+from codec.methods.adaptive.calibration import own_quality
 from codec.resample import resample
 
 TUNES = ("perceptual", "psnr")
@@ -45,6 +47,42 @@ def test_size_and_fidelity_rise_with_quality(face, tune, effort):
     assert all(len(low) < len(high) for low, high in pairwise(files))
     assert all(low < high for low, high in pairwise(scores))
     assert scores[-1] > 50
+
+
+@pytest.mark.parametrize("quality", [30, 60, 90])
+def test_quality_is_the_score_of_a_photograph(photo, quality):
+    pixels = photo[:256, 100:356]
+    assert ssimulacra2(pixels, codec.decode(encode(pixels, quality=quality))) == pytest.approx(quality, abs=8)
+
+
+def test_faint_texture_gets_finer_steps_and_strong_edges_coarser():
+    rng = np.random.default_rng(0)
+    texture = rng.integers(120, 136, (64, 64, 3), dtype=np.uint8)
+    edges = rng.integers(2, size=(8, 8, 1), dtype=np.uint8).repeat(8, 0).repeat(8, 1) * np.uint8(255)
+    assert own_quality(edges, 40) < 35 < 45 < own_quality(texture, 40)
+    for pixels in (texture, edges):
+        qualities = [own_quality(pixels, quality) for quality in range(1, 101)]
+        assert all(low < high for low, high in pairwise(qualities))
+        assert qualities[74:] == list(range(75, 101))
+
+
+@pytest.mark.parametrize("effort", [1, 2])
+@pytest.mark.parametrize("colour", [(1, 1, 1), (1, 0, -1)])
+def test_stripes_of_one_pixel_are_kept(effort, colour):
+    """The quick ways look only at low frequencies, and must notice when that is not enough."""
+    ramp = np.linspace(60, 190, 72)[:, None, None].repeat(128, 1)
+    pixels = (ramp + np.resize([12, -12], 128)[:, None] * colour).astype(np.uint8)
+    assert psnr(pixels, codec.decode(encode(pixels, quality=90, effort=effort, color="yuv"))) > 36
+
+
+@pytest.mark.parametrize("effort", [1, 2])
+def test_tiles_meet_without_a_seam(effort):
+    y, x = np.mgrid[:128, :640]
+    sky = 110 + x / 20 + y / 9 + 12 * np.sin(x / 23 + y / 31) * np.cos(y / 17)
+    pixels = np.rint(np.dstack([sky - 40, sky, sky + 50])).astype(np.uint8)
+    error = codec.decode(encode(pixels, quality=30, effort=effort)) - pixels.astype(float)
+    jumps = np.abs(np.diff(error, axis=1)).mean(axis=(0, 2))
+    assert jumps[511] < min(1, 2 * jumps.mean())
 
 
 def test_each_effort_is_smaller_than_the_one_before(face):
@@ -130,6 +168,11 @@ def test_all_four_inks_of_cmyk_are_lossy(face):
     data = codec.encode(Image.frombytes("CMYK", face.shape[1::-1], inks.tobytes()), quality=80)
     assert codec.info(data).methods == ("adaptive",)
     assert psnr(inks, codec.decode(data)) > 35
+
+
+def test_a_palette_is_expanded(face):
+    image = Image.fromarray(face).quantize(200)
+    assert encode(image) == encode(image.convert("RGB"))
 
 
 def test_alpha_stays_exact(face):

@@ -36,7 +36,6 @@ typedef struct {
     float level[ADAPTIVE_MAX_PLANES];                          /* one unit of each plane, in 8-bit levels */
     float error_bits[ADAPTIVE_MAX_PLANES];                     /* the bits that an error of one step is worth */
     adaptive_masking masking[2];                               /* for the first plane, and for the rest */
-
 } adaptive_goal;
 
 /* Where the encoder reports what it coded, in rows that start with one of these numbers:

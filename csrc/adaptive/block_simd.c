@@ -148,8 +148,8 @@ static int search_modes(contest *c, const mode_guess *guess) {
     encoder *enc = c->enc;
     mode_search search = {c, guess, 0, SMOOTH, VERTICAL, __builtin_inff(), __builtin_inff()};
     int count = enc->diligence->modes[c->near->layer];
-    if (count == 1 && c->near->layer == CHROMA)
-        return SMOOTH;
+    if (count == 1)
+        return SMOOTH; /* only for chroma, whose contest comes later */
     try_mode(&search, SMOOTH);
     float coherence;
     int angle = likely_angle(enc, c->subject->b, &coherence);

@@ -18,8 +18,8 @@ typedef struct {
 typedef struct {
     bool is_hasty;           /* nothing is searched for, and the second plane stands for its layer */
     uint32_t shapes[LAYERS]; /* bit block_shape() is set for those that are planned */
-    bool thirds[LAYERS];
-    bool halves[LAYERS];      /* whether the plan looks at planes of half the size; no side may then be 4 */
+    bool thirds;
+    bool halves[LAYERS];      /* whether the plan looks at planes of half the size; then no side is 4, nor thirds */
     float block_bits[LAYERS]; /* what the plan charges for a block, beyond its levels */
     float doubt, doubt_bits;  /* a split that is planned to cost at most this share and these bits more gets a trial */
     diligence trial, final;

@@ -99,14 +99,13 @@ typedef struct {
     block b;
     int layer;
     float coarseness;
-
     block_edges edges[ADAPTIVE_MAX_PLANES];
     step_scale scales[ADAPTIVE_MAX_PLANES];
 } subject;
 
 /* The distance between the places where the plan has a block with this side. A middle third is off by half a side. */
-ADAPTIVE_INLINE int placing(const encoder *enc, int layer, int side_log) {
-    return 1 << (side_log - (enc->effort->thirds[layer] && side_log > CELL_LOG + enc->effort->halves[layer]));
+ADAPTIVE_INLINE int placing(const encoder *enc, int side_log) {
+    return 1 << (side_log - (enc->effort->thirds && side_log > CELL_LOG));
 }
 
 /* The end of the planes that are looked at before a layer is coded. */

@@ -55,7 +55,7 @@ ADAPTIVE_INLINE void estimate_shape(encoder *enc, const strips *in, int plane, i
     block b = {0, 0, line_log + in->halving, height_log};
     ADAPTIVE_ALIGNED int32_t sums[ROOT_CELLS][ROOT];
     ptrdiff_t width = 1 << line_log, height = block_height(b) >> in->halving;
-    ptrdiff_t step = placing(enc, plane > 0, b.width_log), count = ((in->width - width) << in->halving) / step + 1;
+    ptrdiff_t step = placing(enc, b.width_log), count = ((in->width - width) << in->halving) / step + 1;
     step_scale scale;
     for (int band = 0; band < BANDS; band += SIMD_LANES) {
         vf32 per_step = load_f32(enc->scales[plane][0].per_band + band);
@@ -175,7 +175,7 @@ static void estimate_plane(encoder *enc, int plane, block root) {
         if (!(enc->effort->shapes[layer] >> (height_log - CELL_LOG) * SIDES & ((1 << SIDES) - 1)))
             continue;
         int line_log = height_log - in.halving;
-        for (in.top = 0; in.top < 1 << line_log; in.top += placing(enc, layer, height_log) >> in.halving) {
+        for (in.top = 0; in.top < 1 << line_log; in.top += placing(enc, height_log) >> in.halving) {
             in.height = (height - in.top) & -(1 << line_log);
             if (in.height <= 0)
                 break;
@@ -201,7 +201,7 @@ ADAPTIVE_INLINE vi32 split_costs(const encoder *enc, block b, int split) {
 ADAPTIVE_INLINE bool is_planned(const encoder *enc, int layer, block b, int split) {
     if (split == WHOLE)
         return enc->effort->shapes[layer] >> block_shape(b) & 1;
-    if (!can_split(b, split) || (split >= THREE_ROWS && !enc->effort->thirds[layer]))
+    if (!can_split(b, split) || (split >= THREE_ROWS && !enc->effort->thirds))
         return false;
     block parts[3];
     split_block(b, split, parts);
@@ -234,7 +234,7 @@ void plan_root(encoder *enc, int layer, block root) {
             bool may_split = is_planned(enc, layer, b, split);
             if (!may_split && split != WHOLE)
                 continue;
-            for (b.x = 0; b.x + block_width(b) <= ROOT; b.x += placing(enc, layer, b.width_log))
+            for (b.x = 0; b.x + block_width(b) <= ROOT; b.x += placing(enc, b.width_log))
                 for (b.y = 0; b.y + block_height(b) <= ROOT; b.y += CELL * SIMD_LANES) {
                     int32_t *best = enc->plan.best[shape][b.x >> CELL_LOG] + (b.y >> CELL_LOG);
                     vi32 costs = may_split ? split_costs(enc, b, split) : splat_i32(NEVER);

@@ -54,7 +54,9 @@ def _padded(values: list[Any], filler: Any = 0) -> list[Any]:
 class Coder:
     def __init__(self, samples: Samples, options: Options, settings: Settings) -> None:
         self._samples, self._settings = samples, settings
-        self._axes = axes.choose(samples, options.color, tuning.metric(settings.tune, samples.shape[2]))
+        metric = tuning.metric(settings.tune, samples.shape[2])
+        # Effort 1 does not predict one plane from another, so black text must not spill into the coarser ones.
+        self._axes = axes.choose(samples, options.color, metric, near_grey=settings.effort == 1)
         is_large = samples.shape[0] * samples.shape[1] >= _PREVIEWED_PIXELS
         self._has_preview = is_large if options.preview is None else options.preview
 

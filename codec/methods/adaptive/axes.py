@@ -33,9 +33,10 @@ class Metric(NamedTuple):
     unwhiten: Matrix
 
 
-def choose(samples: Samples, name: str, metric: Metric) -> Axes:
+def choose(samples: Samples, name: str, metric: Metric, near_grey: bool) -> Axes:
+    """`near_grey` draws the first of fitted axes towards grey."""
     offsets, half_range = extent(samples)
-    directions = _directions(samples, name, metric, half_range / 128)
+    directions = _directions(samples, name, metric, half_range / 128, near_grey)
     shift = _BYTE_SHIFT - math.ceil(math.log2(half_range / 128))
     matrix, inverse = _whole_numbers(directions, half_range * (1 << shift))
     header = matrix.astype(np.int8).tobytes()
@@ -53,7 +54,7 @@ def extent(samples: Samples) -> tuple[list[int], int]:
     return [(low + high + 1) // 2] * samples.shape[2], max((high - low + 1) // 2, 128)
 
 
-def _directions(samples: Samples, name: str, metric: Metric, level: float) -> Matrix:
+def _directions(samples: Samples, name: str, metric: Metric, level: float, near_grey: bool) -> Matrix:
     """What each plane adds to the channels, as columns."""
     height, width, channels = samples.shape
     if name == "3fa" and channels == 3:
@@ -67,7 +68,8 @@ def _directions(samples: Samples, name: str, metric: Metric, level: float) -> Ma
     # Bits grow with the logarithm of a contrast, so the few strong edges must not decide alone.
     damped = contrasts / ((_SMALL_CONTRAST * level) ** 2 + (contrasts * contrasts).sum(axis=0))
     grey = metric.whiten.sum(axis=1)
-    _, columns = np.linalg.eigh(damped @ contrasts.T + grey[:, None] * (grey / 100))
+    scatter = damped @ contrasts.T
+    _, columns = np.linalg.eigh(scatter + grey[:, None] * (grey * (0.01 + near_grey * scatter.trace())))
     return _brightening(metric.unwhiten @ columns[:, ::-1])
 
 
