@@ -85,7 +85,7 @@ class Coder:
         height, width = self._samples.shape[:2]
         seams = (box.left > 0) | (box.right < width) << 1 | (box.top > 0) << 2 | (box.bottom < height) << 3
         filters = tuning.filters(quality, settings)
-        header = _nibbles(*filters, seams, tuned.seam_step, *tuned.gains) + self._axes.header
+        header = _nibbles(*filters, seams, tuning.seam_step(quality), *tuned.gains) + self._axes.header
         for layer in tuned.layers[: len(levels)]:
             header += _nibbles(*(rise + 2 for rise in layer.rises))
         error_bits = []

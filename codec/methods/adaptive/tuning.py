@@ -38,7 +38,6 @@ class Tuning(NamedTuple):
     restoration: int
     filters_fine_pictures: bool
     smoothing: int
-    seam_step: int
     color_weights: tuple[float, float, float]  # of errors in luma, red against green, and blue; plain error has 1
     octaves: tuple[float, ...]  # the step in 8-bit levels at each of QUALITIES, as a logarithm
 
@@ -54,7 +53,6 @@ TUNINGS = {
         restoration=8,
         filters_fine_pictures=True,
         smoothing=2,
-        seam_step=5,
         color_weights=(0, 0, 0),
         octaves=(9.5, 6.4, 5.6, 4.8, 4.17, 3.28, 2.58, 1.35, -0.8, -6.5),
     ),
@@ -67,9 +65,8 @@ TUNINGS = {
         restoration=7,
         filters_fine_pictures=False,
         smoothing=2,
-        seam_step=4,
         color_weights=(1.8, 0.05, 0.35),
-        octaves=(10.5, 6.5, 5.8, 5.03, 4.33, 3.24, 2.38, 1.15, -2, -7.5),
+        octaves=(10.5, 6.5, 5.8, 5.03, 4.33, 3.24, 2.38, 1.15, -2.3, -7.5),
     ),
 }
 
@@ -98,6 +95,11 @@ def filters(quality: float, settings: Settings) -> tuple[int, int]:
     low, high = _LAST_FADE if spares_no_time else _RESTORATION_FADE
     share = min(max((high - quality) / (high - low), 0), 1) * (quality > _UNRESTORED_QUALITY)
     return round(share * tuning.restoration), tuning.smoothing * (spares_no_time or quality < _UNSMOOTHED_QUALITY)
+
+
+def seam_step(quality: float) -> int:
+    """The coarser the picture, the smaller the share of its step that must mend a seam; until nothing would help."""
+    return 1 if _UNRESTORED_QUALITY < quality < 60 else 2 if 60 <= quality < 80 else 4
 
 
 @cache
