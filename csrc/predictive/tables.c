@@ -17,7 +17,7 @@ static const int16_t LARGE_WEIGHTS[] = {
 };
 
 const struct network predictive_networks[MODEL_KINDS] = {
-    [MODEL_SMALL_NETWORK] = {4, 2, {32, 0}, 8, SMALL_WEIGHTS},
+    [MODEL_SMALL_NETWORK] = {4, 2, {24, 0}, 8, SMALL_WEIGHTS},
     [MODEL_LARGE_NETWORK] = {9, 5, {64, 48}, 16, LARGE_WEIGHTS},
 };
 

@@ -30,7 +30,7 @@ class Layout(NamedTuple):
         return 3 * 2 * (1 + self.residual_pairs + self.sample_pairs)
 
 
-LAYOUTS = {"small": Layout(4, 2, (32,), 8), "large": Layout(9, 5, (64, 48), 16)}
+LAYOUTS = {"small": Layout(4, 2, (24,), 8), "large": Layout(9, 5, (64, 48), 16)}
 OBSERVED = LAYOUTS["large"]
 
 

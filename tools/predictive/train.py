@@ -21,7 +21,7 @@ from tools.predictive.optimiser import Optimiser
 ONE, WEIGHT_ONE, MOST = 1024, 2048, 32767
 BATCH, PEAK_RATE = 2048, 3e-3
 ESCAPE = 2.0**-21
-PIXELS_AND_STEPS = {"small": (10_000_000, 30_000), "large": (16_000_000, 45_000)}
+PIXELS_AND_STEPS = {"small": (16_000_000, 60_000), "large": (16_000_000, 45_000)}
 
 
 def layer(matrix: torch.Tensor, inputs: torch.Tensor) -> torch.Tensor:

@@ -94,5 +94,5 @@ def head_inputs(site: Site, earlier: list[Site]) -> list[int]:
 @cache
 def network(model: int) -> Network:
     if model == 1:
-        return Network("predictive_small_network", residuals=8, samples=4, trunk=[32], head=8)
+        return Network("predictive_small_network", residuals=8, samples=4, trunk=[24], head=8)
     return Network("predictive_large_network", residuals=18, samples=10, trunk=[64, 48], head=16)
