@@ -26,7 +26,7 @@ _NEAR_TIE = 0.955
 def choose_grid(picture: Picture, method: str, settings: Settings) -> Grid:
     """The tiles for a picture that is to be coded by "auto" or a named exact method.
 
-    A screen is one tile, so that each letter on it is paid for once.
+    A screen is one tile, so that each letter on it is paid for once. At effort 1, threads and crops matter more.
     """
     form = picture.form
     longest = max(form.width, form.height)
@@ -34,7 +34,7 @@ def choose_grid(picture: Picture, method: str, settings: Settings) -> Grid:
         return _photograph_grid(form)
     if method == "auto" and not is_screen(picture.samples, settings.max_error):
         return _photograph_grid(form)
-    if form.width * form.height <= _SCREEN_PIXELS and longest <= MAX_TILE_SIDE:
+    if settings.effort > 1 and form.width * form.height <= _SCREEN_PIXELS and longest <= MAX_TILE_SIDE:
         return grid_for(form, MAX_TILE_SIDE)
     grid = grid_for(form)
     return grid._replace(tile_width=max(grid.tile_width, 2 * DEFAULT_SIDE))
