@@ -10,6 +10,7 @@ from codec.bench.tables import Table
 
 STUDIES: dict[str, Study] = {
     "crops": loading.crops,
+    "threads": loading.threads,
     "limits-size": limits.size,
     "limits-work": limits.work,
     "limits-delays": limits.delays,

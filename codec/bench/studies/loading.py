@@ -1,6 +1,8 @@
-"""What a data loader gains (docs/integrations.md)."""
+"""What crops and threads gain (docs/integrations.md)."""
 
 import statistics
+import time
+from collections.abc import Callable
 from functools import partial
 from itertools import cycle, product
 from typing import Any
@@ -12,7 +14,8 @@ from codec.bench.measure import fastest
 from codec.bench.studies.base import Rows, decode, encode
 
 MOSAIC = (3000, 4000)
-_CROP, _CROPS = 224, 40
+_CROP, _CROPS, _ROUNDS = 224, 40, 3
+_VARIANTS: list[dict[str, Any]] = [{"effort": 1}, {"effort": 2}, {"quality": 75}]
 
 
 def mosaic_of(pictures: list[Pixels], size: tuple[int, int]) -> Pixels:
@@ -31,9 +34,24 @@ def crops(pictures: list[Pixels]) -> Rows:
     mosaic = mosaic_of(pictures, MOSAIC)
     corners = np.random.default_rng(0).integers(0, np.subtract(MOSAIC, _CROP - 1), (_CROPS, 2)).tolist()
     regions = [(left, top, left + _CROP, top + _CROP) for top, left in corners]
-    variants: list[dict[str, Any]] = [{"effort": 1}, {"effort": 2}, {"quality": 75}]
-    for options in variants:
+    for options in _VARIANTS:
         data = encode(mosaic, **options)
         whole = fastest(partial(decode, data))[0]
         part = statistics.fmean(fastest(partial(decode, data, region=region), 1)[0] for region in regions)
         yield options, 1000 * whole, 1000 * part, whole / part
+
+
+def threads(pictures: list[Pixels]) -> Rows:
+    """How many times faster two threads are than one, by elapsed time."""
+    yield "options", "encoding", "decoding"
+    for options in _VARIANTS:
+        totals = np.zeros((2, 2))
+        for pixels in pictures:
+            calls = partial(encode, pixels, **options), partial(decode, encode(pixels, **options))
+            rounds = [[[_elapsed(call, count) for call in calls] for count in (1, 2)] for _ in range(_ROUNDS)]
+            totals += np.min(rounds, axis=0)
+        yield options, *(totals[0] / totals[1]).tolist()
+
+
+def _elapsed(call: Callable[..., object], count: int) -> float:
+    return fastest(partial(call, threads=count), 1, time.perf_counter)[0]
