@@ -54,7 +54,7 @@ TUNINGS = {
         filters_fine_pictures=True,
         smoothing=2,
         color_weights=(0, 0, 0),
-        octaves=(9.5, 6.4, 5.6, 4.8, 4.17, 3.28, 2.58, 1.35, -0.8, -6.5),
+        octaves=(9.5, 6.4, 5.5, 4.68, 4.08, 3.14, 2.39, 1.25, -0.8, -6.5),
     ),
     "perceptual": Tuning(
         layers=(
