@@ -9,9 +9,9 @@
 const effort adaptive_efforts[EFFORTS] = {
     {
         .is_hasty = true,
-        .shapes = {SHAPES(0, 8, 16, 32, 0), SHAPES(0, 0, 16, 32, 0)},
+        .shapes = {SHAPES(0, 8, 16, 32, 0), SHAPES(0, 0, 0, 32, 0)},
         .halves = {true, true},
-        .block_bits = {22, 26},
+        .block_bits = {28, 26},
     },
     {
         .shapes = {FROM_4, FROM_8},

@@ -108,11 +108,6 @@ ADAPTIVE_INLINE int placing(const encoder *enc, int side_log) {
     return 1 << (side_log - (enc->effort->thirds && side_log > CELL_LOG));
 }
 
-/* The end of the planes that are looked at before a layer is coded. */
-ADAPTIVE_INLINE int surveyed_end(const encoder *enc, int layer) {
-    return enc->effort->is_hasty ? first_plane(layer) + 1 : end_plane(&enc->source, layer);
-}
-
 ADAPTIVE_INLINE int64_t sum_of_cells(const encoder *enc, int measure, int x, int y, int width, int height) {
     return enc->sums[y + height][x + width][measure] - enc->sums[y + height][x][measure] -
            enc->sums[y][x + width][measure] + enc->sums[y][x][measure];

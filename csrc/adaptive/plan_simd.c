@@ -224,7 +224,8 @@ void plan_root(encoder *enc, int layer, block root) {
             for (int y = 0; y < ROOT_CELLS; y += SIMD_LANES)
                 store_i32(enc->plan.whole[__builtin_ctz(left)][x] + y,
                           splat_i32((int)(enc->effort->block_bits[layer] * (1 << PLAN_BITS))));
-    for (int plane = first_plane(layer); plane < surveyed_end(enc, layer); plane++)
+    bool has_choice = shapes & (shapes - 1);
+    for (int plane = first_plane(layer); has_choice && plane < end_plane(&enc->source, layer); plane++)
         estimate_plane(enc, plane, root);
     for (uint32_t left = enc->plan.shapes; left; left &= left - 1) {
         int shape = __builtin_ctz(left);

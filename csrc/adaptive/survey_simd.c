@@ -159,7 +159,8 @@ static void measure_weights(encoder *enc) {
             scale_map(middle, enc->goal->masking[CHROMA].from_luma);
             scale_map(coarse, enc->goal->masking[CHROMA].from_luma);
         }
-        for (int plane = first_plane(layer); plane < surveyed_end(enc, layer); plane++) {
+        int end = enc->effort->is_hasty ? first_plane(layer) + 1 : end_plane(t, layer);
+        for (int plane = first_plane(layer); plane < end; plane++) {
             map values = plane ? means : brightness;
             measure_means(values, t, plane, enc->goal->level[plane]);
             add_variance(middle, values, rows);
