@@ -3,7 +3,7 @@
 # away from the checkout: the command, its types, the manual's examples and the conformance files.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-unset PYTHONPATH
+unset PYTHONPATH PYTHONDONTWRITEBYTECODE
 away=$(mktemp -d)
 trap 'rm -rf "$away"' EXIT
 
