@@ -26,6 +26,9 @@ FLAGS = ["-std=c11", "-O3", "-g1", "-ffp-contract=off", "-fno-math-errno", "-fvi
 WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wvla", "-Wstrict-prototypes"]
 # Last on the command line, so that they win: the fuzzer's sanitizers, and CI's strictness.
 EXTRA = [*os.environ.get("CODEC_FLAGS", "").split(), *(["-Werror"] if os.environ.get("CODEC_WERROR") else [])]
+if "neon" in TARGETS:
+    # For ARM, GCC 12 vectorises (a > b) + (a > c) so that it can come to -2.
+    EXTRA.append("-fno-tree-slp-vectorize")
 # Cython's memoryview support, compiled once: a copy in each kernel would double the time of a build.
 SHARED = "codec.kernels._cython"
 # GCC otherwise builds each vector constant anew from a register, on the port that the kernels need most.

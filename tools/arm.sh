@@ -5,6 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 host_python=$1
 shift
+unset PYTHONDONTWRITEBYTECODE
 base=$PWD/build/arm
 root=$base/root
 
@@ -18,7 +19,7 @@ if [ ! -e "$base/ready" ]; then
     "${apt[@]}" update
     "${apt[@]}" install --download-only --no-install-recommends --yes python3 libpython3-dev libstdc++6
     for package in "$base"/apt/archives/*.deb; do dpkg --extract "$package" "$root"; done
-    "$host_python" -m pip install --quiet --no-compile --target "$base/site" --only-binary :all: \
+    "$host_python" -m pip install --quiet --target "$base/site" --only-binary :all: \
         --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 \
         --python-version "$(arm_python -c 'import platform; print(platform.python_version())')" \
         setuptools Cython numpy pillow pytest hypothesis scikit-image
