@@ -28,7 +28,7 @@ def _output(*command: str | Path) -> str:
 
 
 def _python_lines(copy: Path, folder: Path) -> Reached:
-    _output(sys.executable, "-m", "coverage", "json", "--quiet", f"--data-file={folder}/python", f"-o{folder}/python.json")
+    _output(sys.executable, "-m", "coverage", "json", "-q", f"--data-file={folder}/python", f"-o{folder}/python.json")
     for path, file in json.loads((folder / "python.json").read_text())["files"].items():
         source = str((copies.ROOT / path).relative_to(copy))
         for name, function in file["functions"].items():

@@ -13,6 +13,14 @@ from codec.threads import in_order
 BETWEEN_QUESTIONS = 0.11  # seconds; see csrc/interrupt/interrupt.c
 
 
+@pytest.fixture(autouse=True)
+def _heed_ctrl_c():
+    """A process that was started in the background ignores it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize("method", ["graphics", "adaptive", "fractal", "spherical"])
 def test_a_signal_stops_the_engine(photo, monkeypatch, method):
     pixels = photo[:40, :40]

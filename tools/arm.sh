@@ -26,6 +26,6 @@ if [ ! -e "$base/ready" ]; then
     touch "$base/ready"
 fi
 
-CC="aarch64-linux-gnu-gcc -idirafter $root/usr/include" CODEC_WERROR=1 \
+CC="aarch64-linux-gnu-gcc -idirafter $root/usr/include -idirafter $(echo "$root"/usr/include/python3*)" CODEC_WERROR=1 \
     arm_python setup.py --quiet build --build-base=build/arm --build-lib=build/arm/lib
 arm_python -m pytest -o pythonpath="$base/lib ." "$@"

@@ -126,12 +126,14 @@ def _refuse(data: bytes) -> None:
 
 def _seconds_to_stop(job: Callable[[], object]) -> float:
     timer = threading.Timer(PATIENCE, signal.pthread_kill, (threading.main_thread().ident, signal.SIGINT))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts by ignoring it
     deadline = time.monotonic() + PATIENCE
     with suppress(KeyboardInterrupt):
         timer.start()
         while True:
             job()
     timer.join()
+    signal.signal(signal.SIGINT, before)
     return time.monotonic() - deadline
 
 
