@@ -30,7 +30,7 @@ test: build $(call step,dev)
 lint: $(call step,dev)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(wildcard codec/kernels/*.pyx codec/kernels/*.pxd)
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(wildcard codec/kernels/*.pyx codec/kernels/*.pxd)
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 	$(BIN)/mypy
 
