@@ -35,6 +35,7 @@ DESCRIPTIVE_TAGS = (
 _INTEROPERABILITY = 40965
 _X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 282, 283, 296
 _NO_UNIT = 1
+_BAND_PIXELS = 1 << 20
 
 
 def from_image(image: Image.Image) -> Picture:
@@ -53,7 +54,19 @@ def from_image(image: Image.Image) -> Picture:
             metadata["exif"] = exif_of_tiff(image.getexif())
         if _X_RESOLUTION not in tags and metadata.get("dpi") == (1, 1):  # Pillow's stand-in for no resolution
             del metadata["dpi"]
-    return from_array(np.asarray(image), image.mode, metadata)
+    return from_array(_to_array(image), image.mode, metadata)
+
+
+def _to_array(image: Image.Image) -> NDArray[Any]:
+    """In bands, since Pillow's own conversion holds two copies at once."""
+    rows = max(_BAND_PIXELS // image.width, 1)
+    if rows >= image.height:
+        return np.asarray(image)
+    first = np.asarray(image.crop((0, 0, 1, 1)))
+    pixels = np.empty((image.height, image.width, *first.shape[2:]), first.dtype)
+    for top in range(0, image.height, rows):
+        pixels[top : top + rows] = np.asarray(image.crop((0, top, image.width, min(top + rows, image.height))))
+    return pixels
 
 
 def _transparency_of(info: Mapping[Any, Any]) -> dict[str, Any]:
