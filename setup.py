@@ -23,7 +23,8 @@ WITHOUT_AVX512 = {"adaptive"}
 INCLUDE = ["csrc", "spec"]
 # Without contraction, floating point in an encoder rounds alike on every target.
 FLAGS = ["-std=c11", "-O3", "-g1", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
-WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wvla", "-Wstrict-prototypes"]
+# Unrolling is only a hint, but Clang warns wherever it cannot follow one.
+WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wvla", "-Wstrict-prototypes", "-Wno-pass-failed"]
 # Last on the command line, so that they win: the fuzzer's sanitizers, and CI's strictness.
 EXTRA = [*os.environ.get("CODEC_FLAGS", "").split(), *(["-Werror"] if os.environ.get("CODEC_WERROR") else [])]
 if "neon" in TARGETS:

@@ -14,7 +14,7 @@ def build(name: str, flags: str, link_flags: str = "") -> Path:
     """Builds with clang, and returns the folder from which Python imports that copy."""
     base = Path("build", name)
     # Forced inlining would multiply the time that instrumented code takes to compile.
-    flags = f"-DCODEC_INSTRUMENTED -Dalways_inline=unused -Wno-pass-failed {flags}"
+    flags = f"-DCODEC_INSTRUMENTED -Dalways_inline=unused {flags}"
     compiler = {
         "CC": "clang",
         "LDSHARED": f"clang -shared {link_flags}",
