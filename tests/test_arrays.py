@@ -1,6 +1,5 @@
 """Arrays through the public functions."""
 
-import io
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -9,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import codec
+from tests.counting import CountingFile
 from tests.pictures import DTYPES, INTEGER_DTYPES, pictures, same_bits
 
 ALL_DTYPES = ("bool", *DTYPES)
@@ -132,18 +132,10 @@ def test_a_memory_mapped_picture_goes_to_a_file_and_back(tiled, tmp_path):
 
 
 def test_reading_a_region_reads_only_its_tiles(tiled):
-    class Counting(io.BytesIO):
-        count = 0
-
-        def read(self, size=-1):
-            piece = super().read(size)
-            self.count += len(piece)
-            return piece
-
     pixels, data = tiled
-    file = Counting(data)
+    file = CountingFile(data)
     assert np.array_equal(codec.read(file, region=(1050, 550, 1060, 560)), pixels[550:560, 1050:1060])
-    assert file.count < len(data) / 50
+    assert file.bytes_read < len(data) / 50
 
 
 def test_frames_may_differ_and_keep_their_timing(photo):

@@ -7,15 +7,7 @@ from PIL import Image, ImageFile, UnidentifiedImageError
 
 import codec
 from codec.plugins.pillow import TriadImageFile
-
-
-class CountingFile(io.BytesIO):
-    bytes_read = 0
-
-    def read(self, count=-1):
-        data = super().read(count)
-        self.bytes_read += len(data)
-        return data
+from tests.counting import CountingFile
 
 
 @pytest.fixture(scope="module")
