@@ -37,12 +37,6 @@ class Info:
     loop: int | None  # 0 is for ever
 
 
-def _to_bytes(frames: Sequence[writer.CodedFrame]) -> bytes:
-    file = io.BytesIO()
-    writer.write(file, frames)
-    return file.getvalue()
-
-
 def _open(data: Data) -> Reader:
     try:
         view = memoryview(data)
@@ -60,7 +54,7 @@ def encode(image: ImageLike, **options: Any) -> bytes:
     `icc_profile`, `exif`, `xmp`, `dpi` and `text` default to the image's own; None omits one.
     """
     asked = request.parse(options)
-    return _to_bytes(encoding.code([encoding.to_picture(image, asked)], asked))
+    return writer.to_bytes(encoding.code([encoding.to_picture(image, asked)], asked))
 
 
 def encode_frames(
@@ -74,7 +68,7 @@ def encode_frames(
     `durations` is in milliseconds, one number or one for each frame; `loop` 0 is for ever. Both default to the
     images' own. The options are those of `encode`; `max_bytes` is for the whole file.
     """
-    return _to_bytes(encoding.code_sequence(frames, durations, loop, request.parse(options)))
+    return writer.to_bytes(encoding.code_sequence(frames, durations, loop, request.parse(options)))
 
 
 def write(path: files.PathOrFile, image: ImageLike, **options: Any) -> None:

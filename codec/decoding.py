@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec import checks, limits, methods
+from codec import checks, lazy, limits, methods
 from codec.container import chunks
 from codec.container.head import Frame
 from codec.container.parts import Part
@@ -50,15 +50,15 @@ def decode_frame(
     record = reader.frames[frame]
     method_names(record)
     form, grid = record.form, record.grid
-    wanted = _checked_region(region, form)
+    wanted = checked_region(region, form)
     scale = 1 if type(scale) is int and scale == 1 else checks.one_of("scale", scale, SCALES)
     colours = palette_colours(chunks.to_metadata(record.chunks)) if form.has_palette and not keep_palette else None
     shown = form if colours is None else expanded_form(form, colours)
     window = scaled_box(wanted, scale)
-    _check_limits(window if scale > 1 else wanted, shown, max_pixels)
+    check_limits(window if scale > 1 else wanted, shown, max_pixels)
     if scale > 1 and max_pixels is not None:
         # However small the region, its tiles are enlarged whole.
-        _check_limits(scaled_box(grid.box(0), scale), shown, max(max_pixels, limits.MAX_TILE_PIXELS))
+        check_limits(scaled_box(grid.box(0), scale), shown, max(max_pixels, limits.MAX_TILE_PIXELS))
     result = _checked_out(out, shown.shape(window.height, window.width), shown.dtype)
     canvas = result if result.ndim == 3 else result[:, :, None]
 
@@ -71,12 +71,15 @@ def decode_frame(
             target[...] = 0
             return
         parts = reader.tile(frame, number)
+        samples: lazy.AnySamples
         if colours is None:
             samples = decode_tile(parts, box, form, scale, target)
         else:
-            samples = resample(expand_palette(decode_tile(parts, box, form), colours), scale)
+            samples = expand_palette(decode_tile(parts, box, form), colours)
+            samples = samples if scale == 1 else resample(np.asarray(samples), scale)
         if samples is not target:
-            target[...] = samples[shared.within(place).slices]
+            for piece, pixels in lazy.pieces(samples[shared.within(place).slices]):
+                target[piece.slices] = pixels
 
     try:
         for _ in in_order(decode_into_canvas, grid.touching(wanted), thread_count(threads)):
@@ -125,7 +128,7 @@ def _decode_part(part: Part, out: Samples, form: Form, box: Box, scale: float) -
         out[...] = resample(whole, scale)
 
 
-def _checked_region(region: Any, form: Form) -> Box:
+def checked_region(region: Any, form: Form) -> Box:
     if region is None:
         return Box(0, 0, form.width, form.height)
     if not isinstance(region, Sequence | np.ndarray) or len(region) != 4:
@@ -138,7 +141,7 @@ def _checked_region(region: Any, form: Form) -> Box:
     return box
 
 
-def _check_limits(box: Box, form: Form, max_pixels: int | None) -> None:
+def check_limits(box: Box, form: Form, max_pixels: int | None) -> None:
     if max_pixels is None:
         return
     max_pixels = checks.whole_number("max_pixels", max_pixels, 1)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from codec import checks, exact
+from codec import checks, exact, lazy
 from codec.container.writer import CodedFrame
 from codec.limits import MAX_FRAMES
 from codec.picture import Metadata, Picture, from_array
@@ -39,12 +39,19 @@ def code(pictures: list[Picture], request: Request) -> list[CodedFrame]:
     return [exact.encode_frame(picture, request) for picture in pictures]
 
 
-def code_sequence(frames: Any, durations: Any, loop: Any, request: Request) -> list[CodedFrame]:
-    """Each image is done with before the next is asked for, since iterators often reuse one buffer."""
+def code_sequence(frames: Any, durations: Any, loop: Any, request: Request) -> Iterator[CodedFrame]:
+    """Read each frame's tiles before asking for the next frame, since iterators often reuse one buffer."""
     pictures = _timed_pictures(frames, durations, loop, request)
     if request.max_bytes is not None:
-        return code([picture._replace(samples=picture.samples.copy()) for picture in pictures], request)
-    return [frame._replace(tiles=list(frame.tiles)) for picture in pictures for frame in code([picture], request)]
+        yield from code([picture._replace(samples=lazy.copied(picture.samples)) for picture in pictures], request)
+    else:
+        for picture in pictures:
+            yield from code([picture], request)
+
+
+def kept(frames: Iterable[CodedFrame]) -> list[CodedFrame]:
+    """The frames of `code_sequence`, with their tiles in memory."""
+    return [frame._replace(tiles=list(frame.tiles)) for frame in frames]
 
 
 def _images(frames: Any) -> Iterator[Any]:

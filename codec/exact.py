@@ -6,8 +6,9 @@ from typing import cast
 from codec import methods
 from codec.container.parts import Part
 from codec.container.writer import CodedFrame
+from codec.lazy import AnySamples
 from codec.methods import auto
-from codec.methods.base import ExactMethod, Samples, Settings
+from codec.methods.base import ExactMethod, Settings
 from codec.methods.exact import encode_parts
 from codec.picture import Picture, with_plain_colours
 from codec.request import Request
@@ -26,7 +27,7 @@ def encode_frame(picture: Picture, request: Request) -> CodedFrame:
         methods.check_holds(name, form)
     grid = auto.choose_grid(picture, name, settings)
 
-    def encode_channels(tile: Samples, channels: range | None, settings: Settings) -> list[Part]:
+    def encode_channels(tile: AnySamples, channels: range | None, settings: Settings) -> list[Part]:
         if name == "auto":
             return auto.encode_tile(tile, channels, settings)
         return encode_parts(name, tile, channels, request.options, settings)

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from codec import lazy
+from codec.lazy import AnySamples
 from codec.limits import MAX_CHANNELS, MAX_SIDE
 
 # The order of both tables is the format's numbering.
@@ -40,7 +42,7 @@ _TYPE_NAMES = {np.dtype(name).newbyteorder(order): name for name in SAMPLE_TYPES
 Metadata = Mapping[str, Any]
 
 
-def sample_type(samples: NDArray[Any]) -> str:
+def sample_type(samples: AnySamples) -> str:
     """The name in SAMPLE_TYPES of an array's dtype."""
     return _TYPE_NAMES[samples.dtype]
 
@@ -86,13 +88,13 @@ class Form(NamedTuple):
 
 
 class Picture(NamedTuple):
-    samples: NDArray[Any]  # (height, width, channels) of the coded type, in any strides and byte order
+    samples: AnySamples  # (height, width, channels) of the coded type, in any strides and byte order
     form: Form
     metadata: Metadata
 
 
 def from_array(array: NDArray[Any], mode: str | None = None, metadata: Metadata | None = None) -> Picture:
-    """Wraps an array without copying it, unless it is bool with bytes other than 0 and 1."""
+    """Wraps an array without copying it."""
     if isinstance(array, np.ma.MaskedArray):
         raise TypeError("image is a masked array, whose mask would be lost; pass image.filled(value)")
     if array.dtype not in _TYPE_NAMES:
@@ -108,13 +110,23 @@ def from_array(array: NDArray[Any], mode: str | None = None, metadata: Metadata 
         raise ValueError(f"image has shape {array.shape}, so {channels} channels, not 1 to {MAX_CHANNELS}{hint}")
     if max(height, width) > MAX_SIDE:
         raise ValueError(f"image has shape {array.shape}; a side may be at most {MAX_SIDE}")
+    return from_samples(samples, mode, metadata or {}, channel_axis=array.ndim == 3 and channels == 1)
+
+
+def from_samples(samples: AnySamples, mode: str | None, metadata: Metadata, channel_axis: bool = False) -> Picture:
+    """Without a mode, the picture gets the first that fits."""
+    height, width, channels = samples.shape
     name = sample_type(samples)
-    if name == "bool":
-        # Pillow, for one, makes bool arrays whose true bytes are 255.
-        samples = samples.view(np.uint8) if samples.view(np.uint8).max() <= 1 else np.minimum(samples.view(np.uint8), 1)
     mode = mode or _ARRAY_MODES.get((name, channels))
-    form = Form(width, height, channels, name, mode, array.dtype.str[0] == ">", array.ndim == 3 and channels == 1)
-    return Picture(samples, form, metadata or {})
+    form = Form(width, height, channels, name, mode, samples.dtype.str[0] == ">", channel_axis)
+    return Picture(_as_bytes(samples) if name == "bool" else samples, form, metadata)
+
+
+def _as_bytes(bits: AnySamples) -> AnySamples:
+    """Pillow, for one, makes bool arrays whose true bytes are 255."""
+    if isinstance(bits, np.ndarray) and bits.view(np.uint8).max() <= 1:
+        return bits.view(np.uint8)
+    return lazy.mapped(lambda piece: np.minimum(piece.view(np.uint8), 1), bits)
 
 
 def palette_colours(metadata: Metadata) -> NDArray[np.uint8]:
@@ -132,10 +144,14 @@ def palette_colours(metadata: Metadata) -> NDArray[np.uint8]:
     return colours if channels == 4 or transparency is not None else np.ascontiguousarray(colours[:, :3])
 
 
-def expand_palette(samples: NDArray[Any], colours: NDArray[np.uint8]) -> NDArray[np.uint8]:
+def expand_palette(samples: AnySamples, colours: NDArray[np.uint8]) -> AnySamples:
     """The RGB or RGBA samples of P or PA samples."""
-    pixels = colours.take(samples[:, :, 0], axis=0)
-    return pixels if samples.shape[2] == 1 else np.dstack([pixels[:, :, :3], samples[:, :, 1]])
+
+    def expand(piece: NDArray[Any]) -> NDArray[np.uint8]:
+        pixels = colours.take(piece[:, :, 0], axis=0)
+        return pixels if piece.shape[2] == 1 else np.dstack([pixels[:, :, :3], piece[:, :, 1]])
+
+    return lazy.mapped(expand, samples)
 
 
 def expanded_form(form: Form, colours: NDArray[np.uint8]) -> Form:
@@ -149,11 +165,20 @@ def with_plain_colours(picture: Picture) -> Picture:
     samples, form, metadata = picture
     kept = {key: value for key, value in metadata.items() if key not in ("palette", "transparency")}
     if form.has_palette:
-        return from_array(expand_palette(samples, palette_colours(metadata)), metadata=kept)
+        return from_samples(expand_palette(samples, palette_colours(metadata)), None, kept)
     key = metadata.get("transparency")
     if key is None or form.has_alpha:
         return picture
     if form.sample_type not in ("uint8", "uint16") or isinstance(key, bytes) or np.size(key) != form.channels:
         raise ValueError(f"the transparency of this {form.mode} image survives only exact coding")
-    alpha = np.any(samples != np.array(key), axis=2).astype(form.sample_type) * np.iinfo(form.sample_type).max
-    return from_array(np.dstack([samples, alpha]), metadata=kept)
+
+    def add_alpha(piece: NDArray[Any]) -> NDArray[Any]:
+        is_opaque = np.any(piece != np.array(key), axis=2)
+        return np.dstack([piece, is_opaque.astype(form.sample_type) * np.iinfo(form.sample_type).max])
+
+    return from_samples(lazy.mapped(add_alpha, samples), None, kept)
+
+
+def in_memory(picture: Picture) -> Picture:
+    """The same picture, which no longer depends on whatever its samples were to be made from."""
+    return picture._replace(samples=np.asarray(picture.samples))

@@ -5,6 +5,7 @@ import struct
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from codec.picture import MODES, Form, Metadata, Picture, from_array
+from codec import lazy
+from codec.geometry import Box
+from codec.picture import MODES, Form, Metadata, Picture, from_samples
 
 if TYPE_CHECKING:
     from PIL.ImagePalette import ImagePalette
@@ -35,10 +38,10 @@ DESCRIPTIVE_TAGS = (
 _INTEROPERABILITY = 40965
 _X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 282, 283, 296
 _NO_UNIT = 1
-_BAND_PIXELS = 1 << 20
 
 
 def from_image(image: Image.Image) -> Picture:
+    """The samples may stay in the image, which then must not change or seek until they are read. See `in_memory`."""
     if image.mode not in MODES:
         raise ValueError(f"image has mode {image.mode}; it must be one of {', '.join(MODES)}")
     if 0 in image.size:
@@ -54,19 +57,15 @@ def from_image(image: Image.Image) -> Picture:
             metadata["exif"] = exif_of_tiff(image.getexif())
         if _X_RESOLUTION not in tags and metadata.get("dpi") == (1, 1):  # Pillow's stand-in for no resolution
             del metadata["dpi"]
-    return from_array(_to_array(image), image.mode, metadata)
+    return from_samples(lazy.made_by(partial(_samples_of, image), image.height, image.width), image.mode, metadata)
 
 
-def _to_array(image: Image.Image) -> NDArray[Any]:
-    """In bands, since Pillow's own conversion holds two copies at once."""
-    rows = max(_BAND_PIXELS // image.width, 1)
-    if rows >= image.height:
-        return np.asarray(image)
-    first = np.asarray(image.crop((0, 0, 1, 1)))
-    pixels = np.empty((image.height, image.width, *first.shape[2:]), first.dtype)
-    for top in range(0, image.height, rows):
-        pixels[top : top + rows] = np.asarray(image.crop((0, top, image.width, min(top + rows, image.height))))
-    return pixels
+def _samples_of(image: Image.Image, box: Box) -> NDArray[Any]:
+    if (box.width, box.height) != image.size:
+        # `crop` would copy the metadata each time, and apply the limit that is meant for opening files.
+        whole, image = image, Image.new(image.mode, (box.width, box.height), None)
+        image.paste(whole, (-box.left, -box.top))
+    return np.asarray(image).reshape(box.height, box.width, -1)
 
 
 def _transparency_of(info: Mapping[Any, Any]) -> dict[str, Any]:
@@ -184,6 +183,11 @@ def to_image(pixels: NDArray[Any], form: Form, metadata: Metadata) -> Image.Imag
     else:
         order: Any = {"I;16": "<", "I;16L": "<", "I;16B": ">"}.get(mode, "=")
         image = Image.frombuffer(mode, size, np.ascontiguousarray(pixels, np.dtype(MODES[mode][0]).newbyteorder(order)))
+    return described(image, form, metadata)
+
+
+def described(image: Image.Image, form: Form, metadata: Metadata) -> Image.Image:
+    """The image, with this palette and `info`."""
     if form.has_palette:
         image.palette = palette_of(metadata)
     image.info = info_of(metadata)

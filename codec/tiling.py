@@ -6,12 +6,13 @@ from codec.picture import Form
 
 # Large enough that tile edges cost little, small enough that a crop decodes little else.
 DEFAULT_SIDE = 512
-_MOST_BYTES = 1 << 25
+_MOST_BYTES = 1 << 23
 _LEAST_PIXELS = 1 << 15
 
 
-def grid_for(form: Form, side: int = DEFAULT_SIDE) -> Grid:
-    """Tiles of `side` (a power of two): smaller where pixels are very wide, and longer in a thin picture."""
+def grid_for(form: Form) -> Grid:
+    """Tiles of the default side: smaller where pixels are very wide, and longer in a thin picture."""
+    side = DEFAULT_SIDE
     while min(side, form.width) * min(side, form.height) * form.pixel_bytes > _MOST_BYTES:
         side //= 2
     width = height = side

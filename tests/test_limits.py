@@ -11,11 +11,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import codec
 from codec import limits, methods
 from codec.bench.studies import limits as study
+from codec.container.reader import MemorySource, Reader
 from codec.container.wire import varint
+from codec.pillow_decoding import decode_image
 from tests.forging import STORED_PIXEL, file_of
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="memory is measured and capped through Linux")
@@ -138,6 +141,33 @@ def test_a_default_path_needs_no_second_copy_of_the_picture(photo, kind, options
         data = codec.encode(pixels, threads=1, **options)
     with memory_cap(pixels.nbytes * 3 // 2):
         assert codec.decode(data, threads=1).shape == pixels.shape
+
+
+def test_a_pillow_image_is_saved_and_opened_without_an_array_of_it(photo):
+    image = Image.fromarray(np.tile(photo[:250, :400], (10, 10, 1)))
+    with memory_cap(27 * MB):  # an array would take 30
+        data = codec.encode(image, threads=1, effort=1)
+    with memory_cap(55 * MB):  # the image takes 40
+        back = decode_image(Reader(MemorySource(memoryview(data))), frame=0, threads=1)
+    assert back.tobytes() == image.tobytes()
+
+
+def test_a_palette_is_expanded_in_pieces(photo):
+    image = Image.fromarray(np.tile(np.pad(photo[:20, :40, 0] >> 6, ((0, 196), (0, 344))), (10, 10)))
+    image.putpalette(photo[300, :4].tobytes(), "RGB")
+    image.info["transparency"] = 0
+    codec.encode(photo[:99, :99], quality=75)
+    with memory_cap(27 * MB):  # its colours take 33
+        codec.encode(image, threads=1, effort=1, quality=75)
+    data = codec.encode(image)
+    with memory_cap(55 * MB):
+        assert codec.decode(data, threads=1).shape == (2160, 3840, 4)
+
+
+def test_a_file_of_many_frames_is_held_once():
+    noise = np.random.default_rng(0).integers(0, 256, (500, 2000), np.uint8)
+    with memory_cap(90 * MB):
+        assert len(codec.encode_frames([noise] * 50, threads=1, method="predictive", effort=1)) > 50 * MB
 
 
 class HeapFigures(ctypes.Structure):

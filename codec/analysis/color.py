@@ -27,4 +27,5 @@ def three_factor(image: NDArray[Any] | Image.Image, *, weights: str = "distinct"
         raise TypeError(f"image has {form.sample_type} samples; they must be uint8 or uint16")
     if form.channels > 4 or form.mode in _OTHER_COLOUR_MODES:
         raise ValueError(f"image must be RGB, grey or palette, not {form.mode or f'{form.channels} channels'}")
-    return factors(samples[:, :, :3] if form.channels >= 3 else samples[:, :, [0, 0, 0]], distinct)
+    pixels = np.asarray(samples)
+    return factors(pixels[:, :, :3] if form.channels >= 3 else pixels[:, :, [0, 0, 0]], distinct)

@@ -71,7 +71,7 @@ class Encoder:
                 frames = encoding.code([encoding.to_picture(first[0], asked)], asked)
             else:
                 timing = self.timing.get("durations", ...), self.timing.get("loop", ...)
-                frames = encoding.code_sequence(chain(first, pictures), *timing, asked)
+                frames = encoding.kept(encoding.code_sequence(chain(first, pictures), *timing, asked))
             with task.output() as file:
                 writer.write(file, frames)
         if task.target_bytes > task.source_bytes:

@@ -40,7 +40,8 @@ def find(inputs: Sequence[str]) -> list[str]:
 
 def _plain(picture: Picture) -> Pixels:
     """Grey or RGB, with or without alpha, unless the picture is an array of other channels."""
-    samples, form, _ = with_alpha(picture)
+    picture = with_alpha(picture)
+    samples, form = np.asarray(picture.samples), picture.form
     if form.mode in _OTHER_COLOUR_MODES:
         return np.asarray(Image.frombytes(form.mode, (form.width, form.height), samples.tobytes()).convert("RGB"))
     if form.sample_type == "bool":

@@ -1,5 +1,6 @@
 """Writes a file tile by tile, so that only the index stays in memory."""
 
+import io
 import zlib
 from collections.abc import Iterable, Sequence
 from typing import IO, NamedTuple
@@ -28,18 +29,35 @@ def head_size(frames: Sequence[CodedFrame]) -> int:
     return len(head.pack([_blank_record(frame) for frame in frames]))
 
 
+def _write_tiles(file: IO[bytes], frame: CodedFrame, blank: head.Frame) -> head.Frame:
+    index, methods = bytearray(), 0
+    for tile in frame.tiles:
+        packed = parts.pack(tile)
+        file.write(packed)
+        index += head.INDEX_ENTRY.pack(len(packed), zlib.crc32(packed))
+        for part in tile:
+            methods |= 1 << part.method
+    return blank._replace(methods=methods, entries=bytes(index))
+
+
 def write(file: IO[bytes], frames: Sequence[CodedFrame]) -> None:
     """Fills an empty, seekable file."""
-    records = [_blank_record(frame) for frame in frames]
-    file.write(bytes(len(head.pack(records))))
-    for number, frame in enumerate(frames):
-        index, methods = bytearray(), 0
-        for tile in frame.tiles:
-            packed = parts.pack(tile)
-            file.write(packed)
-            index += head.INDEX_ENTRY.pack(len(packed), zlib.crc32(packed))
-            for part in tile:
-                methods |= 1 << part.method
-        records[number] = records[number]._replace(methods=methods, entries=bytes(index))
+    blanks = [_blank_record(frame) for frame in frames]
+    file.write(bytes(len(head.pack(blanks))))
+    records = [_write_tiles(file, frame, blank) for frame, blank in zip(frames, blanks, strict=True)]
     file.seek(0)
     file.write(head.pack(records))
+
+
+def to_bytes(frames: Iterable[CodedFrame]) -> bytes:
+    """The file. The frames of an iterator are taken one at a time, and the tiles then move up to let the head in."""
+    file = io.BytesIO()
+    if isinstance(frames, Sequence):
+        write(file, frames)
+        return file.getvalue()
+    packed = head.pack([_write_tiles(file, frame, _blank_record(frame)) for frame in frames])
+    file.write(packed)
+    with file.getbuffer() as view:
+        view[len(packed) :] = view[: -len(packed)]
+        view[: len(packed)] = packed
+    return file.getvalue()

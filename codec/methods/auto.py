@@ -1,12 +1,18 @@
 """The choice of exact method for each tile, and for rectangles and channels within it."""
 
+import math
+from functools import partial
+from itertools import pairwise
+
 import numpy as np
 
+from codec import lazy
 from codec.container.parts import Part, pack
-from codec.geometry import Grid
+from codec.geometry import Box, Grid
 from codec.kernels import graphics
+from codec.lazy import AnySamples
 from codec.limits import MAX_TILE_SIDE
-from codec.methods.base import NoOptions, Samples, Settings
+from codec.methods.base import NoOptions, Settings
 from codec.methods.exact import encode_parts
 from codec.methods.lattice import snap
 from codec.methods.photographs import Photograph, find_photographs
@@ -14,8 +20,10 @@ from codec.methods.survey import Survey, glance, has_sparse_colours, is_screen, 
 from codec.picture import Form, Picture
 from codec.tiling import DEFAULT_SIDE, grid_for
 
-# A 4K screen fits. In anything larger, repeats matter less than crops and threads.
-_SCREEN_PIXELS = 9_000_000
+# A 4K screen fits. In anything larger, repeats matter less than crops, threads and memory.
+_SCREEN_BYTES = 36_000_000
+# Those of the largest ordinary tile. `predictive` needs several bytes for each sample of a part.
+_MOST_PHOTOGRAPH_PIXELS = 2 * DEFAULT_SIDE**2
 # A graphic that takes more bits a pixel than this may be a dithered photograph, which the survey cannot tell.
 _DENSE_BITS = 2
 # The survey overrates `predictive` on a strip, where it has little above a pixel to go by.
@@ -34,10 +42,12 @@ def choose_grid(picture: Picture, method: str, settings: Settings) -> Grid:
         return _photograph_grid(form)
     if method == "auto" and not is_screen(picture.samples, settings.max_error):
         return _photograph_grid(form)
-    if settings.effort > 1 and form.width * form.height <= _SCREEN_PIXELS and longest <= MAX_TILE_SIDE:
-        return grid_for(form, MAX_TILE_SIDE)
+    # Coding may hold a copy of the screen and, where pixels are wide, a plane of one byte for each sample.
+    held = 4 if form.pixel_bytes <= 4 else form.pixel_bytes + form.channels
+    if settings.effort > 1 and form.width * form.height * held <= _SCREEN_BYTES and longest <= MAX_TILE_SIDE:
+        return Grid(form.width, form.height, MAX_TILE_SIDE, MAX_TILE_SIDE)
     grid = grid_for(form)
-    return grid._replace(tile_width=max(grid.tile_width, 2 * DEFAULT_SIDE))
+    return grid._replace(tile_width=2 * DEFAULT_SIDE) if grid.tile_width == DEFAULT_SIDE else grid
 
 
 def _photograph_grid(form: Form) -> Grid:
@@ -48,11 +58,13 @@ def _photograph_grid(form: Form) -> Grid:
     return grid
 
 
-def encode_tile(samples: Samples, channels: range | None, settings: Settings) -> list[Part]:
+def encode_tile(samples: AnySamples, channels: range | None, settings: Settings) -> list[Part]:
     """Parts that hold these channels of a tile (None is all), within settings.max_error."""
     pixels = samples.shape[0] * samples.shape[1]
     # A screen is too large to be coded several times over, and its rectangles do most of the choosing.
     is_small = pixels <= DEFAULT_SIDE**2
+    if pixels <= _MOST_PHOTOGRAPH_PIXELS:
+        samples = np.asarray(samples)
     chosen = _chosen(samples, channels)
     for look in (glance, survey) if is_small and settings.effort == 1 else (survey,):
         found = look(chosen, settings.max_error)
@@ -74,37 +86,54 @@ def encode_tile(samples: Samples, channels: range | None, settings: Settings) ->
     return min(trials, key=lambda parts: len(pack(parts)))
 
 
-def _deceives_the_survey(samples: Samples, found: Survey, settings: Settings) -> bool:
+def _deceives_the_survey(samples: AnySamples, found: Survey, settings: Settings) -> bool:
     """Whether `graphics` may win after all on what looks like a photograph."""
     if len(samples) < _FEWEST_PHOTOGRAPH_ROWS:
         return True
     if settings.effort == 1 or settings.max_error:
         return False
     if samples.dtype.kind == "f":  # NaN and infinity mark missing measurements, and upset a linear predictor
-        return not np.isfinite(samples).all()
+        return not all(np.isfinite(piece).all() for _, piece in lazy.pieces(samples))
     return found.graphics < _NEAR_TIE * found.predictive and has_sparse_colours(samples)
 
 
-def _chosen(samples: Samples, channels: range | None) -> Samples:
+def _chosen(samples: AnySamples, channels: range | None) -> AnySamples:
     return samples if channels is None else samples[:, :, channels.start : channels.stop]
 
 
-def _as_photograph(samples: Samples, channels: range | None, settings: Settings) -> list[Part]:
+def _as_photograph(samples: AnySamples, channels: range | None, settings: Settings) -> list[Part]:
     """The last of two or four channels is often alpha, which may be a graphic even over a photograph."""
-    every = channels or range(samples.shape[2])
+    height, width, _ = samples.shape
+    if height * width > _MOST_PHOTOGRAPH_PIXELS:
+        return _in_bands(samples, Box(0, 0, width, height), channels, settings)
+    samples, every = np.asarray(samples), channels or range(samples.shape[2])
     if len(every) in (2, 4) and survey(_chosen(samples, every[-1:]), settings.max_error).is_graphic:
         colours = encode_parts("predictive", samples, every[:-1], NoOptions(), settings)
         return colours + _as_graphic(samples, every[-1:], [], settings)
     return encode_parts("predictive", samples, channels, NoOptions(), settings)
 
 
-def _as_graphic(samples: Samples, channels: range | None, inserts: list[Photograph], settings: Settings) -> list[Part]:
+def _in_bands(samples: AnySamples, box: Box, channels: range | None, settings: Settings) -> list[Part]:
+    """A photograph that fills this rectangle, in as few equal bands as memory allows."""
+    count = math.ceil(box.height / (_MOST_PHOTOGRAPH_PIXELS // box.width))
+    edges = (box.top + box.height * number // count for number in range(count + 1))
+    bands = (box._replace(top=top, bottom=bottom) for top, bottom in pairwise(edges))
+    return [
+        part._replace(box=band) for band in bands for part in _as_photograph(samples[band.slices], channels, settings)
+    ]
+
+
+def _as_graphic(
+    samples: AnySamples, channels: range | None, inserts: list[Photograph], settings: Settings
+) -> list[Part]:
     """A graphic with flat holes, and photographs painted over those."""
-    ground = snap(samples, settings.max_error) if settings.max_error else samples
+    over = [part for box, own_settings in inserts for part in _in_bands(samples, box, channels, own_settings)]
+    ground = _chosen(samples, channels)
+    if settings.max_error:
+        ground = lazy.mapped(partial(snap, max_error=settings.max_error), ground)
     if inserts:
-        ground = np.array(ground, order="C")
-    over = []
-    for box, own_settings in inserts:
-        ground[box.slices] = ground[box.top, max(box.left - 1, 0)]
-        over += [part._replace(box=box) for part in _as_photograph(samples[box.slices], channels, own_settings)]
-    return encode_parts("graphics", ground, channels, NoOptions(), settings) + over
+        ground = holed = lazy.copied(ground)
+        for box, _ in inserts:
+            holed[box.slices] = holed[box.top, max(box.left - 1, 0)]
+    (under,) = encode_parts("graphics", ground, None, NoOptions(), settings)
+    return [under._replace(channels=channels), *over]

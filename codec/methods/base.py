@@ -7,7 +7,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from codec import lazy
 from codec.geometry import Box
+from codec.lazy import AnySamples
 
 # Always (height, width, channels). bool travels as uint8 holding 0 or 1; the rest are uint8, uint16, int16, int32
 # and float32.
@@ -62,18 +64,23 @@ class LossyCoder(Protocol):
 @dataclass(frozen=True, kw_only=True)
 class LossyMethod(Method):
     # prepare(samples, options, settings) sees a whole picture without its alpha. The samples may have any strides
-    # and byte order, and may be mapped from a file larger than memory.
-    prepare: Callable[[Samples, Any, Settings], LossyCoder]
+    # and byte order, and may be lazy or mapped from a file larger than memory: slice them, then call np.asarray.
+    prepare: Callable[[AnySamples, Any, Settings], LossyCoder]
     # How far the search for a PSNR or a size may push `quality`, which may be beyond what callers can ask for.
     qualities: tuple[float, float] = (1, 100)
     # log2 of the quantiser's step at each of some qualities; it must fall. Size and PSNR move evenly with it.
     octaves: Callable[[NDArray[np.float64], Settings], NDArray[np.float64]] = lambda qualities, _: qualities / -25
     # own_quality(samples, quality) is what `encode_tile` gets for the quality that a caller asked of this picture.
-    own_quality: Callable[[Samples, float], float] = lambda samples, quality: quality
+    own_quality: Callable[[AnySamples, float], float] = lambda samples, quality: quality
 
 
-def contiguous(samples: Samples) -> Samples:
+def contiguous(samples: AnySamples) -> Samples:
     """The same samples as the kernels want them: packed, aligned and in native byte order."""
-    if samples.dtype.isnative and samples.flags.c_contiguous and samples.flags.aligned:
+    if (
+        isinstance(samples, np.ndarray)
+        and samples.dtype.isnative
+        and samples.flags.c_contiguous
+        and samples.flags.aligned
+    ):
         return samples
-    return np.array(samples, dtype=samples.dtype.newbyteorder("="), order="C")
+    return lazy.copied(samples)

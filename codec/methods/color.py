@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from codec.errors import DecodeError
 from codec.kernels import color as kernel
+from codec.lazy import AnySamples
 from codec.methods.base import Samples
 
 Matrix = Sequence[Sequence[int]]
@@ -113,7 +114,7 @@ def factors(pixels: Samples, distinct: bool = True) -> Factors:
     return Factors((sums / len(colors)).astype(np.float64), eigenvalues[::-1].clip(0), axes)
 
 
-def choose(name: str, samples: Samples) -> ColorSpace:
+def choose(name: str, samples: AnySamples) -> ColorSpace:
     """The space of that name for a whole 8-bit picture. Without three channels, it keeps the channels it has."""
     height, width, channels = samples.shape
     if channels != 3:
@@ -121,7 +122,7 @@ def choose(name: str, samples: Samples) -> ColorSpace:
     if name != "3fa":
         return FIXED_SPACES[name]
     step = math.ceil(math.sqrt(height * width / ANALYSED_PIXELS))
-    center, _, axes = factors(samples[::step, ::step])
+    center, _, axes = factors(np.asarray(samples[::step, ::step]))
     # Stretching the axes by root 3 gives the planes the range and the weight of luma.
     sent = np.rint(axes.T * math.sqrt(3) * (1 << SENT_BITS)) / (1 << SENT_BITS)
     forward = _fixed(np.linalg.inv(sent), kernel.FORWARD_BITS)

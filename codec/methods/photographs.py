@@ -1,5 +1,6 @@
 """Finds the photographs within a graphic."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from codec.geometry import Box
 from codec.kernels import graphics
+from codec.lazy import AnySamples
 from codec.methods.base import NoOptions, Samples, Settings, contiguous
 from codec.methods.exact import encode_parts
 from codec.methods.lattice import snap
@@ -41,7 +43,7 @@ _BUSY_ENOUGH = 0.75
 _TAKEN = -(1 << 30)
 
 
-def find_photographs(samples: Samples, found: Survey, settings: Settings) -> list[Photograph]:
+def find_photographs(samples: AnySamples, found: Survey, settings: Settings) -> list[Photograph]:
     """Rectangles, none overlapping another, in which `predictive` beats `graphics`."""
     care, allowance = _CARE[settings.effort], _unhurried_pixels(samples, found, settings)
     photographs = []
@@ -54,7 +56,7 @@ def find_photographs(samples: Samples, found: Survey, settings: Settings) -> lis
     return photographs
 
 
-def _unhurried_pixels(samples: Samples, found: Survey, settings: Settings) -> int:
+def _unhurried_pixels(samples: AnySamples, found: Survey, settings: Settings) -> int:
     """How many pixels of photographs get the effort asked for. The rest get effort 1.
 
     By default a screen should decode faster than its PNG, and effort 2 of `predictive` is many times slower than
@@ -65,19 +67,19 @@ def _unhurried_pixels(samples: Samples, found: Survey, settings: Settings) -> in
     return pixels // 32 if is_screen and settings.effort == 2 else pixels
 
 
-def _is_photographic(samples: Samples, settings: Settings, care: _Care) -> bool:
+def _is_photographic(samples: AnySamples, settings: Settings, care: _Care) -> bool:
     """Tries both methods on the middle, since a dense plot or a textured bar deceives the survey."""
     height, width = samples.shape[:2]
     rows = min(height, max(care.trial_pixels // width, _FEWEST_TRIAL_ROWS))
     columns = min(width, care.trial_pixels // rows)
-    middle = samples[(height - rows) // 2 :, (width - columns) // 2 :][:rows, :columns]
+    middle = np.asarray(samples[(height - rows) // 2 :, (width - columns) // 2 :][:rows, :columns])
     size = sum(len(part.payload) for part in encode_parts("predictive", middle, None, NoOptions(), settings))
     middle = contiguous(snap(middle, settings.max_error) if settings.max_error else middle)
     limit = size * care.least_ratio + rows * columns * care.least_bits / 8
     return graphics.encode(middle, settings.effort, int(limit)) is None
 
 
-def _busy_rectangles(samples: Samples, found: Survey, care: _Care) -> list[Box]:
+def _busy_rectangles(samples: AnySamples, found: Survey, care: _Care) -> list[Box]:
     least = care.least_gain * SIXTEENTHS_A_BYTE / found.step
     gains = found.gains.astype(np.int64) - _CELL_TOLL
     if np.maximum(gains, 0).sum() < least:
@@ -121,7 +123,7 @@ def _grown(gains: NDArray[np.int64], row: int, column: int) -> Box:
     return Box(left, top, right, bottom)
 
 
-def _pixels_of(cells: Box, step: int, samples: Samples, reaches_bottom: bool) -> Box:
+def _pixels_of(cells: Box, step: int, samples: AnySamples, reaches_bottom: bool) -> Box:
     height, width = samples.shape[:2]
     right = min(cells.right * graphics.CELL_WIDTH, width)
     return Box(
@@ -129,30 +131,30 @@ def _pixels_of(cells: Box, step: int, samples: Samples, reaches_bottom: bool) ->
     )
 
 
-def _fitted(samples: Samples, box: Box) -> Box:
+def _fitted(samples: AnySamples, box: Box) -> Box:
     """Moves each edge to the pixel at which the picture turns busy."""
-    top, bottom = _fitted_edges(samples[:, box.left : box.right], box.top, box.bottom)
-    left, right = _fitted_edges(samples[top:bottom].swapaxes(0, 1), box.left, box.right)
+    green = samples[:, :, 1:2] if samples.shape[2] > 1 else samples
+    top, bottom = _fitted_edges(
+        lambda rows: np.asarray(green[rows, box.left : box.right])[:, :, 0], box.top, box.bottom
+    )
+    left, right = _fitted_edges(lambda columns: np.asarray(green[top:bottom, columns])[:, :, 0].T, box.left, box.right)
     return Box(left, top, right, bottom)
 
 
-def _fitted_edges(lines: Samples, start: int, stop: int) -> tuple[int, int]:
+def _fitted_edges(lines: Callable[[slice], Samples], start: int, stop: int) -> tuple[int, int]:
     reach = min(graphics.CELL_WIDTH, (stop - start - 1) // 2)
-    if reach < 2 or lines.shape[1] < 2:
+    inside_start, inside_stop = start + reach, stop - reach
+    before, after = lines(slice(max(start - reach, 0), inside_start))[::-1], lines(slice(inside_stop, stop + reach))
+    if reach < 2 or after.shape[1] < 2:
         return start, stop
-    lines = lines[:, :, min(1, lines.shape[2] - 1)]
-    stride = max(lines.shape[1] // 64, 1)
+    stride = max(after.shape[1] // 64, 1)
 
     def busy_lines(strip: Samples) -> int:
         """How many lines of a strip, which runs from the inside out, are like its first ones."""
         busy = (strip[:, 1::stride] != strip[:, :-1:stride]).mean(1)
         return _best_range(busy - _BUSY_ENOUGH * busy[: reach // 2].mean(), 0)[1]
 
-    inside_start, inside_stop = start + reach, stop - reach
-    return (
-        inside_start - busy_lines(lines[max(start - reach, 0) : inside_start][::-1]),
-        inside_stop + busy_lines(lines[inside_stop : stop + reach]),
-    )
+    return inside_start - busy_lines(before), inside_stop + busy_lines(after)
 
 
 def _meet(one: Box, other: Box) -> bool:

@@ -13,6 +13,7 @@ from codec.container.wire import Cursor, sized
 from codec.errors import DecodeError
 from codec.geometry import Box
 from codec.kernels.planes import MOST_STEP
+from codec.lazy import AnySamples
 from codec.methods import color
 from codec.methods.base import LossyMethod, Samples, Settings
 
@@ -82,13 +83,14 @@ class PlaneCodec:
 
 
 class _Coder:
-    def __init__(self, codec: PlaneCodec, samples: Samples, options: PlaneOptions, settings: Settings) -> None:
+    def __init__(self, codec: PlaneCodec, samples: AnySamples, options: PlaneOptions, settings: Settings) -> None:
         self._codec, self._samples, self._options, self._settings = codec, samples, options, settings
         self._space = color.choose(options.color, samples)
 
     def encode_tile(self, box: Box, quality: float | None) -> bytes:
         levels = 2 ** float(np.interp(DEFAULT_QUALITY if quality is None else quality, _QUALITIES, _OCTAVES))
-        planes = self._space.to_planes(self._samples[box.slices], self._codec.multiple, self._codec.fraction_bits)
+        samples = np.asarray(self._samples[box.slices])
+        planes = self._space.to_planes(samples, self._codec.multiple, self._codec.fraction_bits)
         payload = [self._space.to_bytes()]
         for number, plane in enumerate(planes):
             step = min(round(levels * _STEPS_PER_LEVEL * self._coarseness(number)), MOST_STEP)

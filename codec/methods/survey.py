@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codec.kernels import graphics
+from codec.lazy import AnySamples
 from codec.limits import MAX_TILE_SIDE
-from codec.methods.base import Samples, contiguous
+from codec.methods.base import contiguous
 from codec.methods.lattice import snap
 
 SIXTEENTHS_A_BYTE = 128
@@ -46,16 +47,16 @@ class Survey(NamedTuple):
         return self.is_graphic or self.graphics_saving > 0.05 * self.predictive
 
 
-def survey(samples: Samples, max_error: int, step: int = _SURVEY_STEP) -> Survey:
+def survey(samples: AnySamples, max_error: int, step: int = _SURVEY_STEP) -> Survey:
     """Looks at the first few channels of samples that are at most a tile wide."""
     height = len(samples)
     step = min(step, height // _FEWEST_ROWS) | 1
     samples = samples[:, :, : graphics.MAX_CHANNELS]
     if height == 1:
-        rows, above = samples, np.zeros_like(samples)
+        rows, above = np.asarray(samples), np.zeros(samples.shape, samples.dtype)
     else:
         first = max(step // 2, 1)
-        rows, above = samples[first::step], samples[first - 1 : -1 : step]
+        rows, above = np.asarray(samples[first::step]), np.asarray(samples[first - 1 : -1 : step])
     if max_error:
         rows, above = snap(rows, max_error), snap(above, max_error)
     gains, *totals = graphics.survey(contiguous(rows), contiguous(above), max_error)
@@ -63,29 +64,30 @@ def survey(samples: Samples, max_error: int, step: int = _SURVEY_STEP) -> Survey
     return Survey(as_graphic, as_photograph + _PREDICTIVE_OVERHEAD, saving, gains, step)
 
 
-def has_sparse_colours(samples: Samples) -> bool:
+def has_sparse_colours(samples: AnySamples) -> bool:
     """Whether colours recur but those next to them do not occur, as in a Photo CD scan. A colour cache pays there."""
     if samples.dtype != np.uint8 or samples.shape[2] < 3:
         return False
-    keys = np.sort(samples[::_SURVEY_STEP, :, :3].reshape(-1, 3) @ np.array([1, 1 << 9, 1 << 18], np.int32))
+    keys = np.sort(np.asarray(samples[::_SURVEY_STEP, :, :3]).reshape(-1, 3) @ np.array([1, 1 << 9, 1 << 18], np.int32))
     gaps = np.diff(keys)
     repeats, beside = int(np.count_nonzero(gaps == 0)), int(np.count_nonzero(gaps == 1))
     return 2 * repeats > gaps.size and 16 * beside < gaps.size - repeats
 
 
-def _glanced(samples: Samples) -> tuple[Samples, int]:
+def _glanced(samples: AnySamples) -> tuple[AnySamples, int]:
     margin = max(samples.shape[1] - MAX_TILE_SIDE, 0) // 2
     return samples[:, margin : margin + MAX_TILE_SIDE], max(_GLANCE_STEP, len(samples) // _MOST_GLANCED_ROWS)
 
 
-def glance(samples: Samples, max_error: int = 0) -> Survey:
+def glance(samples: AnySamples, max_error: int = 0) -> Survey:
     """A rougher survey of a whole picture of any size, or of its middle if it is very wide."""
     middle, step = _glanced(samples)
     return survey(middle, max_error, step)
 
 
-def is_screen(samples: Samples, max_error: int) -> bool:
+def is_screen(samples: AnySamples, max_error: int) -> bool:
     """Whether a picture has graphics and is largely flat, unlike a mosaic in which photographs repeat."""
     middle, step = _glanced(samples)
-    rows, above = middle[1::step, :, : graphics.MAX_CHANNELS], middle[:-1:step, :, : graphics.MAX_CHANNELS]
+    middle = middle[:, :, : graphics.MAX_CHANNELS]
+    rows, above = np.asarray(middle[1::step]), np.asarray(middle[:-1:step])
     return bool(2 * np.count_nonzero(rows == above) >= rows.size) and glance(samples, max_error).has_graphics

@@ -3,7 +3,6 @@
 Without it, imageio reaches TRIAD files through Pillow, and so only in Pillow's modes.
 """
 
-import io
 from collections.abc import Iterator
 from types import EllipsisType
 from typing import Any
@@ -70,13 +69,10 @@ class TriadPlugin(PluginV3):  # type: ignore[misc]
         """Adds a frame, or several from a list or a 4-D array. The options are those of `codec.encode`."""
         if is_batch is None:
             is_batch = isinstance(ndimage, list | tuple) or np.ndim(ndimage) == 4
-        self._written += encoding.code_sequence(
-            ndimage if is_batch else [ndimage], duration, loop, request.parse(options)
+        self._written += encoding.kept(
+            encoding.code_sequence(ndimage if is_batch else [ndimage], duration, loop, request.parse(options))
         )
-        if self.request.raw_uri != "<bytes>":
-            return None
-        writer.write(file := io.BytesIO(), self._written)
-        return file.getvalue()
+        return writer.to_bytes(self._written) if self.request.raw_uri == "<bytes>" else None
 
     def properties(self, index: Index = None) -> ImageProperties:
         frame = self._frame(index)

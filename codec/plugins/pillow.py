@@ -9,11 +9,12 @@ from typing import IO, Any
 
 from PIL import Image, ImageFile, ImagePalette, ImageSequence
 
-from codec import api, decoding, files, request
+from codec import api, files, request
 from codec.container import chunks
 from codec.container.reader import FileSource, MemorySource, Reader
 from codec.errors import DecodeError
-from codec.pillow import info_of, mode_of, palette_of, to_image
+from codec.pillow import info_of, mode_of, palette_of
+from codec.pillow_decoding import decode_image
 from codec.plugins import FORMAT, has_signature
 
 # Modes in which the mean of a block is what Pillow's own reduction would make of it.
@@ -82,10 +83,7 @@ class TriadImageFile(ImageFile.ImageFile):
         if self._im is None:
             self._check_readable(allow_truncated=ImageFile.LOAD_TRUNCATED_IMAGES)
             # Pillow's own limit was applied by `Image.open` or `seek`.
-            pixels = decoding.decode_frame(
-                self._reader, frame=self._frame, scale=1 / self._reduction, max_pixels=None, keep_palette=True
-            )
-            self.im = to_image(pixels, self._reader.frames[self._frame].form, {}).im
+            self.im = decode_image(self._reader, frame=self._frame, scale=1 / self._reduction).im
             self.readonly = 0
             if not self.is_animated:
                 self._release()
@@ -166,7 +164,8 @@ def _frames(images: list[Image.Image]) -> Iterator[Image.Image]:
 
 def _as_asked(image: Image.Image, keys: Mapping[str, Any]) -> Image.Image:
     if "transparency" in keys:
-        image = image.copy()
+        image.load()
+        image = image._new(image.im)  # its own `info`, and the same pixels
         image.info["transparency"] = keys["transparency"]
     return image
 

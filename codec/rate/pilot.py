@@ -20,10 +20,17 @@ def mosaic(picture: Picture) -> Picture | None:
     if rows * columns < 4 * _FEWEST_PATCHES:
         return None
     count = min(max(round(rows * columns * _SHARE), _FEWEST_PATCHES), _MOST_PATCHES)
-    patches = samples[: rows * PATCH, : columns * PATCH].reshape(rows, PATCH, columns, PATCH, -1).swapaxes(1, 2)
-    patches = patches[:: math.ceil(rows / _MOST_CANDIDATES), :: math.ceil(columns / _MOST_CANDIDATES)]
-    probes = patches[:, :, _PROBE_STEP // 2 :: _PROBE_STEP, :, (form.channels - 1) // 2].astype(np.float32)
-    ranked = np.argsort(np.abs(np.diff(probes)).sum(axis=(2, 3), dtype=np.float64), axis=None, kind="stable")
-    chosen = ranked[(2 * np.arange(count) + 1) * len(ranked) // (2 * count)]
-    strip = np.hstack([patches[divmod(int(number), patches.shape[1])] for number in chosen])
+    tops = range(0, rows * PATCH, PATCH * math.ceil(rows / _MOST_CANDIDATES))
+    lefts = range(0, columns * PATCH, PATCH * math.ceil(columns / _MOST_CANDIDATES))
+    probed = samples[:, : columns * PATCH, (form.channels - 1) // 2 :][:, :, :1]
+    bustle = []
+    for top in tops:
+        lines = np.asarray(probed[top + _PROBE_STEP // 2 : top + PATCH : _PROBE_STEP]).reshape(-1, columns, PATCH)
+        probes = lines[:, :: lefts.step // PATCH].astype(np.float32)
+        bustle.append(np.abs(np.diff(probes)).sum(axis=(0, 2), dtype=np.float64))
+    ranked = np.argsort(bustle, axis=None, kind="stable")
+    chosen = (
+        divmod(int(number), len(lefts)) for number in ranked[(2 * np.arange(count) + 1) * len(ranked) // (2 * count)]
+    )
+    strip = np.hstack([np.asarray(samples[tops[row] :, lefts[column] :][:PATCH, :PATCH]) for row, column in chosen])
     return Picture(strip, form._replace(width=count * PATCH, height=PATCH), {})

@@ -27,7 +27,7 @@ from codec.request import Request
 from codec.threads import in_order
 
 # A trial's tiles are kept up to this size. Beyond it, the trial that wins is coded again as it is written.
-KEPT_BYTES = 1 << 26
+KEPT_BYTES = 1 << 24
 _FIRST_QUALITY = 70
 _PILOT_TOLERANCE = 8
 # Seams and headers make a mosaic larger than its share of the picture. Only part of that excess grows with quality.
@@ -79,14 +79,20 @@ class Search:
         self._least_size = 1 << 63
 
     def run(self) -> list[CodedFrame]:
-        solver = self._solver(lambda fineness: self._goal.miss(self._try(self._recipe(fineness))))
-        fineness = solver.solve(self._steer(solver) if self._mosaics else self._first)
-        goal, best = self._goal, self._best
-        falls_short = best is None or (not goal.is_error and best.size < goal.enough)
+        goal = self._goal
         may_switch = self._request.automatic or not goal.is_error
-        if falls_short or (may_switch and self._exact_is_plausible(fineness)):
-            whole = weigh(partial(exact_frames, self._pictures, self._request))
-            if not goal.is_error and whole.size <= goal.limit:
+        has_graphics = may_switch and any(glance(frame.picture.samples).has_graphics for frame in self._frames)
+        # First, since it may save the search, and a screen's exact coding then has the memory to itself.
+        whole = self._weigh_exact() if has_graphics else None
+        if whole and self._fits(whole):
+            return whole.frames
+        solver = self._solver(lambda fineness: goal.miss(self._try(self._recipe(fineness))))
+        fineness = solver.solve(self._steer(solver) if self._mosaics else self._first)
+        falls_short = self._best is None or (not goal.is_error and self._best.size < goal.enough)
+        if not whole and (falls_short or (may_switch and self._exact_is_plausible(fineness))):
+            whole = self._weigh_exact()
+        if whole:
+            if self._fits(whole):
                 return whole.frames
             self._least_size = min(self._least_size, whole.size)
             if falls_short and (short := [point for point, miss in solver.misses.items() if miss < -1]):
@@ -125,8 +131,15 @@ class Search:
         guide.solve(guide.guess(aim), aim, _PILOT_TOLERANCE)
         return guide.guess(aim)
 
+    def _weigh_exact(self) -> Trial:
+        whole = weigh(partial(exact_frames, self._pictures, self._request))
+        return whole if self._goal.is_error or self._fits(whole) else whole._replace(frames=[])
+
+    def _fits(self, trial: Trial) -> bool:
+        return not self._goal.is_error and trial.size <= self._goal.limit
+
     def _exact_is_plausible(self, fineness: float) -> bool:
-        if not self._mosaics or any(glance(frame.picture.samples).has_graphics for frame in self._frames):
+        if not self._mosaics:
             return True
         lossy_size = self._mosaic_sizes[min(self._mosaic_sizes, key=lambda tried: abs(tried - fineness))]
         return weigh(partial(exact_frames, self._mosaics, self._request)).size < _EXACT_IS_PLAUSIBLE * lossy_size

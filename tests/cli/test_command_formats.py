@@ -241,3 +241,13 @@ def test_a_tiffs_text_and_geography_there_and_back(layout, run):
     with tifffile.TiffFile("b.tif") as back:
         assert back.pages[0].description == "5 µm, 日本"
         assert [back.pages[0].tags[tag[0]].value for tag in tags] == [tag[3] for tag in tags]
+
+
+@pytest.mark.parametrize(("suffix", "count"), [("png", 1), ("jpg", 1), ("png", 3), ("gif", 3), ("tif", 3)])
+def test_large_frames_are_read_before_their_file_moves_on(run, photo, monkeypatch, suffix, count):
+    mode = "CMYK" if suffix == "tif" else "RGB"  # a TIFF page that Pillow reads
+    first, *rest = (Image.fromarray(photo[top : top + 40, :60]).convert(mode) for top in (0, 100, 200)[:count])
+    first.save(f"a.{suffix}", **({"save_all": True, "append_images": rest} if rest else {}))
+    whole = run("encode", f"a.{suffix}", "-o", "-").data
+    monkeypatch.setattr("codec.lazy.PIECE_PIXELS", 500)
+    assert run("encode", f"a.{suffix}", "-o", "-").data == whole

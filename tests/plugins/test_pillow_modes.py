@@ -91,11 +91,3 @@ def test_all_of_pngsuite(corpus, reopened):
             back = reopened(image)
             assert (back.mode, back.tobytes(), back.getpalette()) == (image.mode, image.tobytes(), image.getpalette())
             assert back.info == {key: value for key, value in image.info.items() if key not in ("interlace", "aspect")}
-
-
-@pytest.mark.parametrize("mode", MODES)
-def test_an_image_copied_in_bands_gives_the_same_file(noise, monkeypatch, mode):
-    image = noise(mode)
-    whole = codec.encode(image, effort=1)
-    monkeypatch.setattr("codec.pillow._BAND_PIXELS", 8 * image.width)
-    assert codec.encode(image, effort=1) == whole

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 from codec.errors import LimitError
-from codec.picture import Form, Metadata, Picture, from_array, with_plain_colours
+from codec.picture import Form, Metadata, Picture, from_array, in_memory, with_plain_colours
 from codec.pillow import from_image, to_image
 
 # Takes a remark for the user. Equal remarks on many files are printed once.
@@ -24,21 +24,25 @@ def samples_named(form: Form) -> str:
 
 
 def frame_of(image: Image.Image, is_animated: bool) -> Picture:
-    """The image's present frame, with its timing."""
+    """The image's present frame. That of an animation comes with its timing, and outlasts a seek."""
     picture = from_image(image)
+    if not is_animated:
+        return picture
     timing = {key: image.info[key] for key in ("duration", "loop") if isinstance(image.info.get(key), Real)}
-    return picture._replace(metadata={**picture.metadata, **timing}) if is_animated else picture
+    return in_memory(picture)._replace(metadata={**picture.metadata, **timing})
 
 
 def image_of(picture: Picture) -> Image.Image:
-    return to_image(picture.samples, picture.form, picture.metadata)
+    return to_image(np.asarray(picture.samples), picture.form, picture.metadata)
 
 
 def with_alpha(picture: Picture) -> Picture:
     """The same colours without a palette, and with alpha in the place of a colour key."""
     if picture.form.mode == "1" and "transparency" in picture.metadata:
         key = 255 if picture.metadata["transparency"] else 0
-        picture = from_array(picture.samples * np.uint8(255), metadata={**picture.metadata, "transparency": key})
+        picture = from_array(
+            np.asarray(picture.samples) * np.uint8(255), metadata={**picture.metadata, "transparency": key}
+        )
     return with_plain_colours(picture)
 
 

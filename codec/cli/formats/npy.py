@@ -41,4 +41,4 @@ def write(file: IO[bytes], frames: Frames, note: Note) -> None:
 def _array_of(picture: Picture) -> NDArray[Any]:
     """What `codec.decode` gives."""
     samples, form, _ = with_plain_colours(picture) if picture.form.has_palette else picture
-    return samples.view(form.dtype).reshape(form.shape(form.height, form.width))
+    return np.asarray(samples).view(form.dtype).reshape(form.shape(form.height, form.width))

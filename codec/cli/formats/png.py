@@ -87,22 +87,30 @@ def obstacle(forms: Sequence[Form]) -> str | None:
 def write(file: IO[bytes], frames: Frames, note: Note) -> None:
     if what := obstacle(frames.forms):
         raise ValueError(f"PNG cannot hold {what}; use TIFF")
-    pictures = list(frames)
-    picture = pictures[0]
-    keys = _keys(picture.metadata, note)
-    if len(pictures) > 1:
-        first, *rest = common.alike(pictures)
-        has_poster = frames.durations[0] is None and frames.durations[1] is not None
-        durations = [duration or 0 for duration in frames.durations[has_poster:]]
-        keys |= {"duration": durations, "loop": picture.metadata.get("loop", 1), "default_image": has_poster}
-        first.save(file, "PNG", save_all=True, append_images=rest, **keys)
-    elif picture.form.sample_type == "uint16":
-        file.write(_deep_file(picture, keys))
+    form = frames.forms[0]
+    if len(frames) > 1:
+        _write_animation(file, frames, note)
+    elif form.sample_type == "uint16":
+        (picture,) = frames
+        file.write(_deep_file(picture, _keys(picture.metadata, note)))
     else:
-        image = image_of(with_alpha(picture) if picture.form.mode == "PA" else picture)
+        image, metadata = frames.first_image()
+        keys = _keys(metadata, note)
+        if image.mode == "PA":
+            image = image_of(with_alpha(frame_of(image, False)))
         if image.mode == "1" and image.info.get("transparency"):
             keys["transparency"] = 1
         image.save(file, "PNG", **keys)
+
+
+def _write_animation(file: IO[bytes], frames: Frames, note: Note) -> None:
+    pictures = list(frames)
+    metadata = pictures[0].metadata
+    first, *rest = common.alike(pictures)
+    has_poster = frames.durations[0] is None and frames.durations[1] is not None
+    durations = [duration or 0 for duration in frames.durations[has_poster:]]
+    timing = {"duration": durations, "loop": metadata.get("loop", 1), "default_image": has_poster}
+    first.save(file, "PNG", save_all=True, append_images=rest, **_keys(metadata, note) | timing)
 
 
 def _deep_file(picture: Picture, keys: dict[str, Any]) -> bytes:
@@ -114,7 +122,7 @@ def _deep_file(picture: Picture, keys: dict[str, Any]) -> bytes:
     stand_in.info["transparency"] = picture.metadata.get("transparency")
     stand_in.save(small, "PNG", **keys)
     described = small.getvalue()
-    coded = bytes(imagecodecs.png_encode(picture.samples.astype(np.uint16, order="C")))
+    coded = bytes(imagecodecs.png_encode(np.array(picture.samples, np.uint16, order="C")))
     return coded[:_HEADER_END] + described[_HEADER_END : described.rindex(b"IDAT") - 4] + coded[_HEADER_END:]
 
 

@@ -14,7 +14,7 @@ from PIL import Image, TiffImagePlugin
 from codec.cli.formats import common
 from codec.cli.formats.base import Note, check_size, note_left_out, with_alpha
 from codec.cli.formats.triad import Frames
-from codec.picture import Picture, from_array, palette_colours
+from codec.picture import Picture, from_array, in_memory, palette_colours
 from codec.pillow import DESCRIPTIVE_TAGS, EXIF_DIRECTORIES, exif_directory, exif_of_tiff, from_image
 
 SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -125,7 +125,7 @@ def _mode(page: Any, note: Note) -> str | None:
 
 def _as_stored(image: Image.Image, orientation: Any) -> Picture:
     image.load()
-    return from_image(image.transpose(_UNTURN[orientation]) if orientation in _UNTURN else image)
+    return in_memory(from_image(image.transpose(_UNTURN[orientation]) if orientation in _UNTURN else image))
 
 
 def _metadata(tiff: Any, page: Any, file: IO[bytes]) -> dict[str, Any]:
@@ -179,7 +179,7 @@ def _layout(picture: Picture, note: Note) -> dict[str, Any]:
     extra = form.channels - {_BLACK_IS_ZERO: 1, _PALETTE: 1, _SEPARATED: 4}.get(photometric, 3)
     meaning = _PREMULTIPLIED if form.mode in ("La", "RGBa") else _ALPHA if form.has_alpha else _UNSPECIFIED
     return {
-        "data": (samples if form.channels > 1 else samples[:, :, 0]).view(form.dtype),
+        "data": np.asarray(samples).squeeze(() if form.channels > 1 else 2).view(form.dtype),
         "photometric": photometric,
         "planarconfig": "contig" if form.channels > 1 else None,
         "extrasamples": (meaning,) * extra or None,

@@ -5,12 +5,17 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import IO, NamedTuple
 
+import numpy as np
+from PIL import Image
+
 from codec import decoding
-from codec.cli.formats.base import with_alpha
+from codec.cli.formats.base import image_of, with_alpha
 from codec.container import chunks
 from codec.container.reader import FileSource, Reader
 from codec.geometry import Box
-from codec.picture import Picture, from_array
+from codec.picture import Form, Metadata, Picture, from_array
+from codec.pillow import described
+from codec.pillow_decoding import decode_image
 from codec.resample import resample, scaled_box
 
 
@@ -47,19 +52,37 @@ class Frames:
         stored = sum(form.width * form.height * (4 if form.has_palette else form.pixel_bytes) for form in self.forms)
         return math.ceil(stored * self._view.scale**2)
 
-    def _picture(self, number: int) -> Picture:
-        _, region, scale, max_pixels, threads = self._view
-        record = self._reader.frames[number]
-        form, metadata = record.form, chunks.to_metadata(record.chunks)
+    def first_image(self) -> tuple[Image.Image, Metadata]:
+        """The first frame, which must have a mode, and its metadata. It is not held as an array too."""
+        number, (_, region, scale, max_pixels, threads) = self._numbers[0], self._view
+        form, metadata = self.forms[0], self._metadata(number)
+        if self._needs_alpha(form, metadata):
+            picture = self._picture(number)
+            return image_of(picture), picture.metadata
+        image = decode_image(
+            self._reader, frame=number, region=region, scale=scale, threads=threads, max_pixels=max_pixels
+        )
+        return described(image, form, metadata), metadata
+
+    def _metadata(self, number: int) -> Metadata:
+        metadata = chunks.to_metadata(self._reader.frames[number].chunks)
         if len(self) == 1:
             metadata = {key: value for key, value in metadata.items() if key not in ("duration", "loop")}
         if "dpi" in metadata:
-            metadata["dpi"] = tuple(side * scale for side in metadata["dpi"])
+            metadata["dpi"] = tuple(side * self._view.scale for side in metadata["dpi"])
+        return metadata
+
+    def _needs_alpha(self, form: Form, metadata: Metadata) -> bool:
+        """Indices and colour keys cannot be averaged, so for a scale they become colours and alpha."""
+        return self._view.scale != 1 and (form.has_palette or "transparency" in metadata)
+
+    def _picture(self, number: int) -> Picture:
+        _, region, scale, max_pixels, threads = self._view
+        form, metadata = self._reader.frames[number].form, self._metadata(number)
         decode = partial(decoding.decode_frame, self._reader, frame=number, max_pixels=max_pixels, threads=threads)
-        if scale == 1 or not (form.has_palette or "transparency" in metadata):
+        if not self._needs_alpha(form, metadata):
             return from_array(decode(region=region, scale=scale, keep_palette=True), form.mode, metadata)
-        # Indices and colour keys cannot be averaged, so they become colours and alpha first.
         decode(region=region, scale=scale)  # checks the region and the limit
         samples, form, kept = with_alpha(from_array(decode(keep_palette=True), form.mode, metadata))
         window = scaled_box(Box(*(region or (0, 0, form.width, form.height))), scale)
-        return from_array(resample(samples, scale)[window.slices], form.mode, kept)
+        return from_array(resample(np.asarray(samples), scale)[window.slices], form.mode, kept)

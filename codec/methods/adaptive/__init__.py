@@ -12,6 +12,7 @@ from codec import checks
 from codec.container.wire import Cursor, sized
 from codec.geometry import Box
 from codec.kernels import adaptive as kernel
+from codec.lazy import AnySamples
 from codec.methods.adaptive import axes, calibration, tuning
 from codec.methods.base import LossyMethod, Samples, Settings, contiguous
 from codec.resample import resample
@@ -52,7 +53,7 @@ def _padded(values: list[Any], filler: Any = 0) -> list[Any]:
 
 
 class Coder:
-    def __init__(self, samples: Samples, options: Options, settings: Settings) -> None:
+    def __init__(self, samples: AnySamples, options: Options, settings: Settings) -> None:
         self._samples, self._settings = samples, settings
         metric = tuning.metric(settings.tune, samples.shape[2])
         # Effort 1 does not predict one plane from another, so black text must not spill into the coarser ones.

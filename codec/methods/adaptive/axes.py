@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from codec.lazy import AnySamples, pieces
 from codec.methods import color
-from codec.methods.base import Samples
 
 Matrix = NDArray[np.float64]
 
@@ -33,7 +33,7 @@ class Metric(NamedTuple):
     unwhiten: Matrix
 
 
-def choose(samples: Samples, name: str, metric: Metric, near_grey: bool) -> Axes:
+def choose(samples: AnySamples, name: str, metric: Metric, near_grey: bool) -> Axes:
     """`near_grey` draws the first of fitted axes towards grey."""
     offsets, half_range = extent(samples)
     directions = _directions(samples, name, metric, half_range / 128, near_grey)
@@ -46,20 +46,21 @@ def choose(samples: Samples, name: str, metric: Metric, near_grey: bool) -> Axes
     return Axes(header, (inverse * (1 << shift)).tolist(), levels)
 
 
-def extent(samples: Samples) -> tuple[list[int], int]:
+def extent(samples: AnySamples) -> tuple[list[int], int]:
     """The middle of each channel, and how far samples stray from it. Deep pictures often use few of their bits."""
     if samples.itemsize == 1:
         return [128] * samples.shape[2], 128
-    low, high = int(samples.min()), int(samples.max())
+    ends = [int(end) for _, piece in pieces(samples) for end in (piece.min(), piece.max())]
+    low, high = min(ends), max(ends)
     return [(low + high + 1) // 2] * samples.shape[2], max((high - low + 1) // 2, 128)
 
 
-def _directions(samples: Samples, name: str, metric: Metric, level: float, near_grey: bool) -> Matrix:
+def _directions(samples: AnySamples, name: str, metric: Metric, level: float, near_grey: bool) -> Matrix:
     """What each plane adds to the channels, as columns."""
     height, width, channels = samples.shape
     if name == "3fa" and channels == 3:
         step = math.ceil(math.sqrt(height * width / color.ANALYSED_PIXELS))
-        return _brightening(color.factors(samples[::step, ::step]).axes.T)
+        return _brightening(color.factors(np.asarray(samples[::step, ::step])).axes.T)
     if name in color.FIXED_SPACES and channels == 3:
         return np.array(color.FIXED_SPACES[name].inverse, np.float64)
     if name == "rgb" or channels == 1:
@@ -73,12 +74,13 @@ def _directions(samples: Samples, name: str, metric: Metric, level: float, near_
     return _brightening(metric.unwhiten @ columns[:, ::-1])
 
 
-def _contrasts(samples: Samples) -> Matrix:
+def _contrasts(samples: AnySamples) -> Matrix:
     """Differences between nearby pixels, as columns. It is they that cost bits, not the colours themselves."""
     height, width, channels = samples.shape
     step = math.ceil(math.sqrt(height * width / _SAMPLED_PIXELS))
     down, across = min(_CONTRAST_SPAN, height - 1), min(_CONTRAST_SPAN, width - 1)
-    firsts, seconds = samples[: height - down : step, : width - across : step], samples[down::step, across::step]
+    firsts = np.asarray(samples[: height - down : step, : width - across : step])
+    seconds = np.asarray(samples[down::step, across::step])
     contrasts: Matrix = np.subtract(firsts.T, seconds.T, dtype=np.float64, order="C").reshape(channels, -1)
     return contrasts
 

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
+from codec.lazy import AnySamples
 from codec.methods.adaptive.axes import extent
-from codec.methods.base import Samples
 
 # The score at the steps of quality 30, as a sum of 1 and the two shares. Made by tools/adaptive/calibration.py.
 _WEIGHTS = (47.5, -159.9, 259.3)
@@ -19,20 +19,20 @@ _FADE = (50, 75)  # at higher qualities, pictures score much alike
 _SAMPLED_PIXELS = 1 << 11
 
 
-def shares(samples: Samples) -> tuple[float, float]:
+def shares(samples: AnySamples) -> tuple[float, float]:
     """How much of a picture of at least 3x3 has texture, and how much has strong edges."""
     height, width, _ = samples.shape
     step = math.ceil(math.sqrt(height * width / _SAMPLED_PIXELS))
     level = extent(samples)[1] / 128
     before, middle, after = (
-        samples[shift : height - 2 + shift : step, shift : width - 2 + shift : step].mean(axis=2) / level
+        np.asarray(samples[shift : height - 2 + shift : step, shift : width - 2 + shift : step]).mean(axis=2) / level
         for shift in range(3)
     )
     bends, jumps = (middle - (before + after) / 2) ** 2, (after - before) ** 2
     return float(np.mean(bends / (bends + _FAINT**2))), float(np.mean(jumps / (jumps + _STRONG**2)))
 
 
-def own_quality(samples: Samples, quality: float) -> float:
+def own_quality(samples: AnySamples, quality: float) -> float:
     fade = min((_FADE[1] - quality) / (_FADE[1] - _FADE[0]), 1)
     if fade <= 0 or min(samples.shape[:2]) < 3:
         return quality

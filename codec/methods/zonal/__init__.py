@@ -6,6 +6,7 @@ from codec.container.wire import Cursor
 from codec.errors import DecodeError
 from codec.geometry import Box
 from codec.kernels import transform
+from codec.lazy import AnySamples
 from codec.methods import color
 from codec.methods.base import LossyMethod, Samples, Settings
 from codec.methods.zonal.groups import FRACTION_BITS, decode_group, encode_group
@@ -18,13 +19,13 @@ def _groups(space: color.ColorSpace) -> list[slice]:
 
 
 class Coder:
-    def __init__(self, samples: Samples, options: Options, settings: Settings) -> None:
+    def __init__(self, samples: AnySamples, options: Options, settings: Settings) -> None:
         self._samples, self._options, self._tune = samples, options, settings.tune
         self._space = color.choose(space_name(options), samples)
 
     def encode_groups(self, box: Box, quality: float | None) -> list[bytes]:
         """The bytes of luma and of chroma, or of all planes together where there is no luma."""
-        planes = self._space.to_planes(self._samples[box.slices], 8, FRACTION_BITS)
+        planes = self._space.to_planes(np.asarray(self._samples[box.slices]), 8, FRACTION_BITS)
         plans = plan(self._options, self._space, quality, self._tune)
         return [encode_group(planes[group], how) for group, how in zip(_groups(self._space), plans, strict=False)]
 
