@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 from codec.bench.base import Pixels
 from codec.bench.coders import spelled
-from codec.bench.studies import aperture, limits, loading, quadtrees, speed, subband, zonal
+from codec.bench.studies import aperture, footprint, limits, loading, quadtrees, speed, subband, zonal
 from codec.bench.studies.base import Study
 from codec.bench.tables import Table
 
 STUDIES: dict[str, Study] = {
     "crops": loading.crops,
     "threads": loading.threads,
-    "limits-size": limits.size,
+    "limits-size": footprint.size,
+    "limits-kinds": footprint.kinds,
     "limits-work": limits.work,
     "limits-delays": limits.delays,
     "aperture-classes": aperture.classes,

@@ -1,18 +1,13 @@
-"""What large pictures and hostile files cost (docs/limits.md)."""
+"""What hostile files cost, and how soon work stops (docs/limits.md)."""
 
 import io
-import multiprocessing
-import re
 import signal
-import tempfile
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
 from itertools import repeat
-from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
@@ -21,6 +16,7 @@ from codec import api, methods, request
 from codec.bench.base import Pixels
 from codec.bench.coders import spelled
 from codec.bench.measure import fastest
+from codec.bench.studies import footprint
 from codec.bench.studies.base import Rows, decode
 from codec.bench.studies.loading import mosaic_of
 from codec.container import writer
@@ -30,10 +26,8 @@ from codec.geometry import Box, Grid
 from codec.methods.base import ExactMethod, LossyMethod
 from codec.picture import Form
 
-SIZES = ((2160, 3840), (2500, 4000), (10000, 10000))
 SHAPES = ((256, 256), (4096, 1), (1, 4096), (2, 2))
 PATIENCE = 0.35  # seconds before Ctrl-C
-_THREADS = 2
 
 _DENSEST: dict[str, dict[str, Any]] = {
     "predictive": {"effort": 3},
@@ -51,40 +45,6 @@ _SLOW: list[dict[str, Any]] = [
     {"method": "graphics", "effort": 3},
     {"method": "fractal", "classifier": "none"},
 ]
-
-
-def _resident_bytes(field: str) -> int:
-    return 1024 * int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0])
-
-
-def _measure(source: Path, file: Path, options: dict[str, Any] | None) -> tuple[float, int]:
-    """CPU seconds, and the peak memory beyond the picture and the file. Without options it decodes."""
-    before = _resident_bytes("VmRSS")
-    if options is None:
-        data = file.read_bytes()
-        seconds, pixels = fastest(partial(api.decode, data, threads=_THREADS), 1)
-    else:
-        pixels = np.load(source)
-        seconds, data = fastest(partial(api.encode, pixels, threads=_THREADS, **options), 1)
-        file.write_bytes(data)
-    return seconds, _resident_bytes("VmHWM") - before - pixels.nbytes - len(data)
-
-
-def size(pictures: list[Pixels]) -> Rows:
-    """CPU time, and peak memory beyond the picture and the file, for mosaics of the pictures on two threads."""
-    if not Path("/proc/self/status").exists():
-        raise OSError("this study reads its peak memory from Linux's /proc")
-    yield "written with", "Mpixel", "encode, ns/pixel", "decode, ns/pixel", "encode, MB", "decode, MB"
-    # Each measurement has a new process, since a used one would hide its needs in memory that it has freed.
-    processes = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1)
-    with tempfile.TemporaryDirectory() as folder, processes:
-        source, file = Path(folder, "a.npy"), Path(folder, "a.triad")
-        for height, width in SIZES:
-            np.save(source, mosaic_of(pictures, (height, width)))
-            for options in ({}, {"quality": 75}):
-                times, peaks = zip(*processes.map(partial(_measure, source, file), (options, None)), strict=True)
-                rates = (1e9 * seconds / (height * width) for seconds in times)
-                yield spelled(options) or "exact", height * width / 1e6, *rates, *(peak / 1e6 for peak in peaks)
 
 
 def file_of_one_part(width: int, height: int, name: str, payload: bytes) -> bytes:
@@ -143,7 +103,7 @@ def delays(pictures: list[Pixels]) -> Rows:
     for side in (1 << 15, 1 << 20):
         black = file_of_one_part(side, side, "graphics", payload_of("graphics", np.zeros((1, 1, 3), np.uint8)))
         yield f"refusing {side}x{side} pixels, {len(black):,} bytes", 1000 * fastest(partial(_refuse, black))[0]
-    mosaic = mosaic_of(pictures, SIZES[0])
+    mosaic = mosaic_of(pictures, footprint.SCREEN)
     for options in _SLOW:
-        jobs = (partial(api.encode, mosaic, threads=threads, **options) for threads in (1, _THREADS))
+        jobs = (partial(api.encode, mosaic, threads=threads, **options) for threads in (1, footprint.THREADS))
         yield f"Ctrl-C, {spelled(options)}", 1000 * max(map(_seconds_to_stop, jobs))
