@@ -10,6 +10,9 @@ from codec.container.parts import Part
 from codec.geometry import Grid
 from codec.picture import Form, Metadata
 
+# glibc grows a smaller block within its heap, and a copy stays there when the block outgrows that.
+_BEYOND_THE_HEAP = 1 << 25
+
 
 class CodedFrame(NamedTuple):
     form: Form
@@ -41,20 +44,25 @@ def _write_tiles(file: IO[bytes], frame: CodedFrame, blank: head.Frame) -> head.
 
 
 def write(file: IO[bytes], frames: Sequence[CodedFrame]) -> None:
-    """Fills an empty, seekable file."""
+    """Fills a seekable file from its start, and leaves the position at the end."""
     blanks = [_blank_record(frame) for frame in frames]
     file.write(bytes(len(head.pack(blanks))))
     records = [_write_tiles(file, frame, blank) for frame, blank in zip(frames, blanks, strict=True)]
+    end = file.tell()
     file.seek(0)
     file.write(head.pack(records))
+    file.seek(end)
 
 
 def to_bytes(frames: Iterable[CodedFrame]) -> bytes:
     """The file. The frames of an iterator are taken one at a time, and the tiles then move up to let the head in."""
-    file = io.BytesIO()
     if isinstance(frames, Sequence):
+        raw = sum(form.width * form.height * form.pixel_bytes for form, *_ in frames)
+        file = io.BytesIO(bytes(_BEYOND_THE_HEAP if 2 * raw > _BEYOND_THE_HEAP else 0))  # unwritten pages are free
         write(file, frames)
+        file.truncate()
         return file.getvalue()
+    file = io.BytesIO()
     packed = head.pack([_write_tiles(file, frame, _blank_record(frame)) for frame in frames])
     file.write(packed)
     with file.getbuffer() as view:
