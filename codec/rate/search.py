@@ -34,6 +34,8 @@ _PILOT_TOLERANCE = 8
 _MOSAIC_EXCESS, _PROPORTIONAL_EXCESS = 1.2, 0.8
 # Exact coding is tried on the pictures if it made their mosaics less than this many times as large as lossy coding.
 _EXACT_IS_PLAUSIBLE = 1.5
+# Most photographs are exact in this share of their samples' bytes.
+_GENEROUS_SHARE = 0.4
 
 
 class Trial(NamedTuple):
@@ -82,8 +84,9 @@ class Search:
         goal = self._goal
         may_switch = self._request.automatic or not goal.is_error
         has_graphics = may_switch and any(glance(frame.picture.samples).has_graphics for frame in self._frames)
-        # First, since it may save the search, and a screen's exact coding then has the memory to itself.
-        whole = self._weigh_exact() if has_graphics else None
+        is_generous = not goal.is_error and goal.limit > _GENEROUS_SHARE * _sample_bytes(self._frames)
+        # First, since it may save the search, and exact coding then has the memory to itself.
+        whole = self._weigh_exact() if has_graphics or is_generous else None
         if whole and self._fits(whole):
             return whole.frames
         solver = self._solver(lambda fineness: goal.miss(self._try(self._recipe(fineness))))
@@ -189,6 +192,10 @@ class Search:
             return in_order(encode_tile, range(frame.grid.tiles), self._request.threads)
 
         return weigh(lambda: [frame.holding(measured_tiles(frame)) for frame in frames])._replace(error=sum(errors))
+
+
+def _sample_bytes(frames: Iterable[LossyFrame]) -> int:
+    return sum(frame.picture.samples.size * frame.picture.samples.itemsize for frame in frames)
 
 
 def _samples(frames: Iterable[LossyFrame]) -> int:

@@ -33,12 +33,18 @@ def _with_palette(pixels: Pixels) -> Image.Image:
     return Image.fromarray(pixels).quantize(method=Image.Quantize.FASTOCTREE)
 
 
+def _noise(like: Pixels) -> Pixels:
+    return np.random.default_rng(0).integers(0, 256, like.shape, np.uint8)
+
+
 KINDS: list[tuple[str, Callable[[Pixels], api.ImageLike], dict[str, Any]]] = [
     ("RGB array", np.asarray, {}),
     ("RGB array", np.asarray, {"max_error": 2}),
     ("RGB array", np.asarray, _LOSSY),
     ("RGB array", np.asarray, {"psnr": 45}),
-    ("RGB array", np.asarray, {"max_bytes": 15_000_000}),
+    ("RGB array", np.asarray, {"max_bytes": 8_000_000}),
+    ("RGB noise", _noise, {}),
+    ("RGB noise", _noise, {"quality": 99}),
     ("uint16 RGB array", lambda pixels: pixels * np.uint16(257), {}),
     ("float32 array", lambda pixels: pixels[:, :, 1] / np.float32(255), {}),
     ("Pillow RGB", Image.fromarray, {}),
