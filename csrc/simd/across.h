@@ -37,15 +37,15 @@ SIMD_INLINE void transpose_f32(vf32 *restrict to, const vf32 *restrict from) {
 #else
 #define SIMD_ZIP(a, b, n) __builtin_shufflevector(a, b, n, n + 4, n + 1, n + 5)
 #endif
-    vf32 rounds[5][SIMD_LANES];
-    int round = 0;
+    enum { ROUNDS = SIMD_LANES == 16 ? 4 : SIMD_LANES == 8 ? 3 : 2 };
+    vf32 rounds[ROUNDS + 1][SIMD_LANES];
     _Pragma("GCC unroll 16") for (int i = 0; i < SIMD_LANES; i++) rounds[0][i] = from[i];
-    _Pragma("GCC unroll 4") for (; 1 << round < SIMD_LANES; round++)
+    _Pragma("GCC unroll 4") for (int round = 0; round < ROUNDS; round++)
         _Pragma("GCC unroll 8") for (int i = 0; i < SIMD_LANES / 2; i++) {
         rounds[round + 1][2 * i] = SIMD_ZIP(rounds[round][i], rounds[round][i + SIMD_LANES / 2], 0);
         rounds[round + 1][2 * i + 1] = SIMD_ZIP(rounds[round][i], rounds[round][i + SIMD_LANES / 2], SIMD_LANES / 2);
     }
-    _Pragma("GCC unroll 16") for (int i = 0; i < SIMD_LANES; i++) to[i] = rounds[round][i];
+    _Pragma("GCC unroll 16") for (int i = 0; i < SIMD_LANES; i++) to[i] = rounds[ROUNDS][i];
 #undef SIMD_ZIP
 }
 
