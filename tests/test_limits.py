@@ -170,6 +170,16 @@ def test_a_file_of_many_frames_is_held_once():
         assert len(codec.encode_frames([noise] * 50, threads=1, method="predictive", effort=1)) > 50 * MB
 
 
+@pytest.mark.parametrize("megabytes", [2, 3, 34])
+def test_a_file_is_the_same_in_memory_and_on_disk_as_its_buffer_moves(tmp_path, megabytes):
+    noise = np.random.default_rng(0).integers(0, 256, (1000, 1000 * megabytes), np.uint8)
+    codec.write(tmp_path / "a.triad", noise, effort=1)
+    assert codec.encode(noise, effort=1) == (tmp_path / "a.triad").read_bytes()
+    frames = np.split(noise, 4)
+    data = codec.encode_frames(frames, effort=1)
+    assert all(np.array_equal(codec.decode(data, frame=number), frame) for number, frame in enumerate(frames))
+
+
 class HeapFigures(ctypes.Structure):
     """glibc's struct mallinfo2."""
 

@@ -3,15 +3,15 @@
 import io
 import zlib
 from collections.abc import Iterable, Sequence
-from typing import IO, NamedTuple
+from contextlib import suppress
+from typing import IO, Any, NamedTuple
 
 from codec.container import chunks, head, parts
 from codec.container.parts import Part
 from codec.geometry import Grid
 from codec.picture import Form, Metadata
 
-# glibc grows a smaller block within its heap, and a copy stays there when the block outgrows that.
-_BEYOND_THE_HEAP = 1 << 25
+_LARGE_FILE, _BEYOND_THE_HEAP = 1 << 21, 1 << 25
 
 
 class CodedFrame(NamedTuple):
@@ -20,6 +20,23 @@ class CodedFrame(NamedTuple):
     grid: Grid
     lossy: bool
     tiles: Iterable[Sequence[Part]]  # in the grid's order; may be a generator that codes them as they are written
+
+
+class _MemoryFile(io.BytesIO):
+    """glibc grows a block of up to 32 MiB within its heap, and leaves copies there. So a large file moves to pages of
+    its own, which cost nothing until they are written. Truncate it at the end."""
+
+    _is_large = False
+
+    def write(self, data: Any) -> int:
+        if self.tell() > _LARGE_FILE and not self._is_large:
+            self._is_large = True
+            written = self.getvalue()
+            with suppress(MemoryError):
+                super().__init__(bytes(_BEYOND_THE_HEAP))
+            self.seek(0)
+            super().write(written)
+        return super().write(data)
 
 
 def _blank_record(frame: CodedFrame) -> head.Frame:
@@ -56,15 +73,14 @@ def write(file: IO[bytes], frames: Sequence[CodedFrame]) -> None:
 
 def to_bytes(frames: Iterable[CodedFrame]) -> bytes:
     """The file. The frames of an iterator are taken one at a time, and the tiles then move up to let the head in."""
+    file = _MemoryFile()
     if isinstance(frames, Sequence):
-        raw = sum(form.width * form.height * form.pixel_bytes for form, *_ in frames)
-        file = io.BytesIO(bytes(_BEYOND_THE_HEAP if 2 * raw > _BEYOND_THE_HEAP else 0))  # unwritten pages are free
         write(file, frames)
         file.truncate()
         return file.getvalue()
-    file = io.BytesIO()
     packed = head.pack([_write_tiles(file, frame, _blank_record(frame)) for frame in frames])
     file.write(packed)
+    file.truncate()
     with file.getbuffer() as view:
         view[len(packed) :] = view[: -len(packed)]
         view[: len(packed)] = packed
