@@ -101,6 +101,12 @@ static void add_anchor(copy_search *s, int x, int y) {
     s->anchor_end++;
 }
 
+/* A pixel can surprise only if it, or the one to its left, differs from the row above. Every such pixel is weighed,
+ * or the file would depend on where the vectors end. */
+SIMD_INLINE int next_to_weigh(const colour *row, const colour *above, int x, int width) {
+    return x && row[x - 1] != above[x - 1] ? x : end_of_match(row, above, x, width);
+}
+
 /* Estimates what each pixel of a row would cost without copies, and picks the row's anchors. */
 static void weigh_row(copy_search *s, int y) {
     const int width = s->plane.width, shift = 8 * s->plane.tinted;
@@ -111,7 +117,7 @@ static void weigh_row(copy_search *s, int y) {
     unpack_colours(plane_pixel(&s->plane, 0, y), s->plane.depth, width, row);
     row[-1] = above[0];
     uint32_t most_anchors = s->anchors_a_row * (uint32_t)lesser(y + AHEAD, s->plane.height);
-    for (int x = 0; (x = end_of_match(row, above, x, width)) < width; x += SIMD_LANES) {
+    for (int x = 0; (x = next_to_weigh(row, above, x, width)) < width; x += SIMD_LANES) {
         vi32 here = load_i32(row + x), w = load_i32(row + x - 1), n = load_i32(above + x), nw = load_i32(above + x - 1);
         vi32 surprise = (here != select_i32(n == nw, w, n)) & (lane_numbers() < width - x);
         if (!mask_bits(surprise))
