@@ -5,9 +5,14 @@ FUZZ_SECONDS ?= 600
 
 C_FILES = $(shell find csrc fuzz tools tests -name '*.[ch]')
 PYTEST = $(BIN)/python -m pytest --numprocesses=auto --dist=worksteal
-# What reaches native code directly and quickly: for the builds that run slowly.
+# What reaches native code directly and quickly: for the builds by Clang and for ARM.
 NATIVE_NAMES = conformance fuzz_targets interrupts blocks polyadic polyline streams
 NATIVE_TESTS = $(wildcard $(NATIVE_NAMES:%=tests/test_%.py)) -k "not reference"
+# Files of tests that take too long under the sanitizers for CI. `make sanitize SLOW=` runs them too.
+SLOW ?= adaptive arrays auto bench* command_files dask docs fractal_classifiers imageio lazy loaders pillow_files \
+	pillow_leaks plane_methods predictive rate same_bytes vector_header zarr
+# The sanitizers cannot live with a cap on memory or with a browser, and the reference decoder is plain Python.
+SANITIZED_TESTS = $(SLOW:%=--ignore-glob='*/test_%.py') --ignore=tests/test_limits.py -k "not reference and not browser"
 
 # The stamp of a step in making .venv.
 step = $(if $(filter .venv/bin,$(BIN)),.venv/has-$(1))
@@ -44,9 +49,10 @@ sanitized-build: build
 	CC=gcc LDSHARED="gcc -shared $(SANITIZERS)" CODEC_WERROR= \
 	CODEC_FLAGS="-O0 -fno-wrapv -Dalways_inline=unused -DCODEC_INSTRUMENTED $(SANITIZERS)" $(call build_copy,sanitized)
 
+# ASan needs the C++ library from the start, or it stops when matplotlib throws an exception.
 sanitize: sanitized-build $(call step,dev)
-	LD_PRELOAD=$$(gcc -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 CODEC_CORPUS= \
-	$(call with_copy,sanitized) $(PYTEST) --capture=sys -o pythonpath="build/sanitized/lib ." $(NATIVE_TESTS)
+	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0 CODEC_CORPUS= \
+	$(call with_copy,sanitized) $(PYTEST) --capture=sys -o pythonpath="build/sanitized/lib ." $(SANITIZED_TESTS)
 
 fuzz: build $(call step,fuzz)
 	$(BIN)/python -m fuzz $(FUZZ_SECONDS) $(FUZZ_TARGETS)
