@@ -30,6 +30,13 @@
 #define SIMD_LANES (SIMD_BYTES / 4)
 #define SIMD_INLINE static inline __attribute__((always_inline))
 
+/* For a count that is a constant once inlined. Given a number, Clang would unroll too early to see that. */
+#ifdef __clang__
+#define UNROLLED_FOR _Pragma("clang loop unroll(full)") for
+#else
+#define UNROLLED_FOR _Pragma("GCC unroll 32") for
+#endif
+
 typedef int32_t vi32 __attribute__((vector_size(SIMD_BYTES)));
 typedef uint32_t vu32 __attribute__((vector_size(SIMD_BYTES)));
 typedef int16_t vi16 __attribute__((vector_size(SIMD_BYTES)));

@@ -39,8 +39,7 @@ static int32_t *layer_row(const workspace *w, int layer, int row) {
 }
 
 ADAPTIVE_INLINE void accumulate(vu32 *sums, int outputs, vi16 input, const int16_t *weight, int inputs) {
-#pragma GCC unroll 12
-    for (int output = 0; output < outputs; output++) {
+    UNROLLED_FOR (int output = 0; output < outputs; output++) {
         int32_t pair;
         memcpy(&pair, weight + output * inputs, sizeof pair);
         sums[output] += (vu32)madd_i16(input, (vi16)splat_i32(pair));
@@ -52,8 +51,7 @@ ADAPTIVE_INLINE vi16 paired(const vu32 *sums, int shift) {
 }
 
 ADAPTIVE_INLINE void activate(int32_t *out, ptrdiff_t stride, const vu32 *sums) {
-#pragma GCC unroll 6
-    for (int i = 0; i < OUTPUTS_AT_ONCE; i += 2)
+    UNROLLED_FOR (int i = 0; i < OUTPUTS_AT_ONCE; i += 2)
         store_i16(out + i / 2 * stride, max_i16(paired(sums + i, WEIGHT_BITS), splat_i16(0)));
 }
 
@@ -81,8 +79,7 @@ ADAPTIVE_INLINE void convolve(vu32 *sums, int outputs, const workspace *w, int l
 #pragma GCC unroll 1
     for (int square = 0; square < 4; square++) {
         const int32_t *in = layer_row(w, layer, row + square / 2) + x + square % 2;
-#pragma GCC unroll 6
-        for (int pair = 0; pair < PAIRS; pair++, weight += 2, in += w->stride)
+        UNROLLED_FOR (int pair = 0; pair < PAIRS; pair++, weight += 2, in += w->stride)
             accumulate(sums, outputs, load_i16(in), weight, LATER_INPUTS);
     }
 }
