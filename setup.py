@@ -32,8 +32,13 @@ if "neon" in TARGETS:
     EXTRA.append("-fno-tree-slp-vectorize")
 # Cython's memoryview support, compiled once: a copy in each kernel would double the time of a build.
 SHARED = "codec.kernels._cython"
-# GCC otherwise builds each vector constant anew from a register, on the port that the kernels need most.
-CONSTANTS_FROM_MEMORY = "-mtune-ctrl=^inter_unit_moves_to_vec"
+# For the vector builds, where the compiler has them.
+TUNING = [
+    # GCC otherwise builds each vector constant anew from a register, on the port that the kernels need most.
+    "-mtune-ctrl=^inter_unit_moves_to_vec",
+    # Otherwise the speed of the networks moves by 3% with unrelated changes.
+    "-falign-loops=32",
+]
 JOBS = os.cpu_count() or 1
 
 
@@ -80,7 +85,7 @@ class BuildKernels(build_ext):
         return product
 
     def build_extensions(self) -> None:
-        self.tuning = [CONSTANTS_FROM_MEMORY] if self.accepts(CONSTANTS_FROM_MEMORY) else []
+        self.tuning = [flag for flag in TUNING if self.accepts(flag)]
         units = [(source, target) for source in sorted(Path("csrc").rglob("*.c")) for target in targets_of(source)]
         with ThreadPoolExecutor(JOBS) as pool:
             objects = list(pool.map(lambda unit: self.compile_engine(*unit), units))

@@ -12,41 +12,92 @@ struct reader {
 SIMD_INLINE void refill(struct reader *reader, int g, vu32 state) {
     vi32 below_zero_if_low = (vi32)(state >> WORD_BITS) - 1;
     unsigned bits = mask_bits(below_zero_if_low);
-    vi32 raised = select_i32(below_zero_if_low >> 31, (vi32)(state << WORD_BITS), (vi32)state);
+    vi32 raised = if_negative(below_zero_if_low, (vi32)(state << WORD_BITS), (vi32)state);
     reader->states[g] = (vu32)(raised | expand_u16(reader->next, bits));
     reader->next += 2 * __builtin_popcount(bits);
 }
 
-SIMD_INLINE void decode_plane(struct model *model, int p, int has_network, struct reader *reader, uint16_t *decoded) {
-    int top = model->planes[p].top;
-    struct guess guesses[GROUPS];
-    vi32 levels[GROUPS], low_bits[GROUPS], escapes[GROUPS];
-    int is_unusual = model->history.has_padding | (top > UINT8_MAX);
-    EACH_GROUP (g) {
-        escapes[g] = (SHAPED_SLOTS - 1 - ((vi32)reader->states[g] & (SLOTS - 1))) >> 31;
-        is_unusual |= mask_bits(escapes[g]) != 0;
-    }
-    model_predict(model, p, has_network, guesses);
-    EACH_GROUP (g) {
-        vi32 slot = (vi32)reader->states[g] & (SLOTS - 1);
-        struct distribution d = distribution_of(guesses[g], top, has_network);
-        levels[g] = symbol_at(&d, slot);
-        low_bits[g] = d.low_bits;
-        struct interval interval = interval_of(&d, levels[g]);
-        if (RARELY(is_unusual))
-            interval = final_interval(interval, escapes[g], model->history.inside[g]);
-        refill(reader, g, (reader->states[g] >> SLOT_BITS) * (vu32)interval.count + (vu32)(slot - interval.start));
-    }
-    if (RARELY(is_unusual))
-        EACH_GROUP (g) {
-            vi32 bits = plain_bits(top, escapes[g], low_bits[g], model->history.inside[g]);
-            vi32 plain = (vi32)reader->states[g] & ((1 << bits) - 1);
-            refill(reader, g, reader->states[g] >> (vu32)bits);
-            levels[g] = min_i32((levels[g] & ~escapes[g]) << bits | plain, splat_i32(top));
-        }
+SIMD_INLINE vi32 slot_of(const struct reader *reader, int g) { return (vi32)reader->states[g] & (SLOTS - 1); }
+
+SIMD_INLINE void consume(struct reader *reader, int g, struct interval interval) {
+    vu32 into_interval = (vu32)(slot_of(reader, g) - interval.start);
+    refill(reader, g, (reader->states[g] >> SLOT_BITS) * (vu32)interval.count + into_interval);
+}
+
+/* Each stage is one long chain of latencies. Doing it for all groups before the next lets their chains overlap. */
+SIMD_INLINE void find_symbols(const struct reader *reader, const struct guess guesses[GROUPS], int top, int has_network,
+                              struct distribution d[GROUPS], vi32 symbols[GROUPS], struct interval intervals[GROUPS]) {
+    EACH_GROUP (g)
+        d[g] = distribution_of(guesses[g], top, has_network);
+    EACH_GROUP (g)
+        symbols[g] = symbol_at(&d[g], slot_of(reader, g));
+    EACH_GROUP (g)
+        intervals[g] = interval_of(&d[g], symbols[g]);
+}
+
+SIMD_INLINE int has_escape(const struct reader *reader) {
+    vi32 highest = slot_of(reader, 0);
+    EACH_GROUP (g)
+        highest = max_i32(highest, slot_of(reader, g));
+    return mask_bits(SHAPED_SLOTS - 1 - highest) != 0;
+}
+
+SIMD_INLINE void store_levels(uint16_t *decoded, const vi32 levels[GROUPS]) {
     EACH_GROUP (g)
         narrow_u16(decoded + g * SIMD_LANES, levels[g]);
+}
+
+SIMD_INLINE void decode_usual(struct model *model, int p, int has_network, const struct guess guesses[GROUPS],
+                              struct reader *reader, uint16_t *decoded) {
+    struct distribution d[GROUPS];
+    struct interval intervals[GROUPS];
+    vi32 levels[GROUPS];
+    find_symbols(reader, guesses, model->planes[p].top, has_network, d, levels, intervals);
+    model_update(model, p, has_network, levels); /* first, as the next plane needs it sooner than the states */
+    EACH_GROUP (g)
+        consume(reader, g, intervals[g]);
+    store_levels(decoded, levels);
+}
+
+/* With escapes, padding or more than 8 bits. */
+SIMD_INLINE void decode_unusual(struct model *model, int p, int has_network, const struct guess guesses[GROUPS],
+                                struct reader *reader, uint16_t *decoded) {
+    int top = model->planes[p].top;
+    struct distribution d[GROUPS];
+    struct interval intervals[GROUPS];
+    vi32 levels[GROUPS], escapes[GROUPS];
+    find_symbols(reader, guesses, top, has_network, d, levels, intervals);
+    EACH_GROUP (g) {
+        escapes[g] = slot_of(reader, g) >= SHAPED_SLOTS;
+        consume(reader, g, final_interval(intervals[g], escapes[g], model->history.inside[g]));
+    }
+    EACH_GROUP (g) {
+        vi32 bits = plain_bits(top, escapes[g], d[g].low_bits, model->history.inside[g]);
+        vi32 plain = (vi32)reader->states[g] & ((1 << bits) - 1);
+        refill(reader, g, reader->states[g] >> (vu32)bits);
+        levels[g] = min_i32((levels[g] & ~escapes[g]) << bits | plain, splat_i32(top));
+    }
     model_update(model, p, has_network, levels);
+    store_levels(decoded, levels);
+}
+
+/* Kept apart, or GCC merges the two paths, and the usual one runs out of registers. */
+static __attribute__((noinline)) void decode_apart(struct model *model, int p, int has_network,
+                                                   const struct guess guesses[GROUPS], struct reader *reader,
+                                                   uint16_t *decoded) {
+    if (has_network)
+        decode_unusual(model, p, 1, guesses, reader, decoded);
+    else
+        decode_unusual(model, p, 0, guesses, reader, decoded);
+}
+
+SIMD_INLINE void decode_plane(struct model *model, int p, int has_network, struct reader *reader, uint16_t *decoded) {
+    struct guess guesses[GROUPS];
+    model_predict(model, p, has_network, guesses);
+    if (RARELY(model->planes[p].top > UINT8_MAX || model->history.has_padding || has_escape(reader)))
+        decode_apart(model, p, has_network, guesses, reader, decoded);
+    else
+        decode_usual(model, p, has_network, guesses, reader, decoded);
 }
 
 SIMD_INLINE int decode_steps(struct model *model, const struct plan *plan, int has_network, const uint8_t *stream,

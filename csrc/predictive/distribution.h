@@ -35,15 +35,14 @@ SIMD_INLINE struct distribution distribution_of(struct guess guess, int top, int
 SIMD_INLINE struct interval interval_of(const struct distribution *d, vi32 symbol) {
     vi32 start, end;
     if (d->has_network) {
-        start = shape_slots_below(d->guess, symbol);
-        end = shape_slots_below(d->guess, symbol + 1);
+        shape_bounds(d->guess, symbol, &start, &end);
     } else {
         vi32 edge = stairs_edge(d->guess, symbol);
         start = stairs_slots_below(edge);
         end = stairs_slots_below(edge + level_width(d->guess));
     }
     start &= symbol > 0;
-    return (struct interval){start, select_i32((symbol - d->top) >> 31, end, splat_i32(SHAPED_SLOTS)) - start};
+    return (struct interval){start, if_negative(symbol - d->top, end, splat_i32(SHAPED_SLOTS)) - start};
 }
 
 /* Lanes outside the picture take every slot, which costs nothing and leaves their state as it is. */

@@ -81,26 +81,38 @@ SIMD_INLINE vi16 current(const struct history *history, int plane, int track, in
     return load_i16(history->now + cell_offset(plane, track, g));
 }
 
-SIMD_INLINE vi32 first_of(vi16 pair) { return (vi32)((vu32)pair << 16) >> 16; }
-
-/* Lanes outside the picture make up its padding instead. */
-SIMD_INLINE void history_record(struct history *history, int plane, int track, int g, vi32 value) {
-    vi32 west = (vi32)neighbours(history, WEST_PAIR, plane, track, g);
-    if (RARELY(history->has_padding)) {
-        vi32 north_east = (vi32)neighbours(history, NORTH_EAST_PAIR, plane, track, g);
-        value = select_i32(history->inside[g], value, select_i32(history->x[g] < -1, north_east, west));
-    }
-    store_u32(history->now + cell_offset(plane, track, g), ((vu32)value & 0xffff) | (vu32)west << 16);
-}
-
 /* As early as can be: a load that spans two recent stores has to wait until both are written. */
-SIMD_INLINE void history_end_plane(struct history *history, int plane) {
+SIMD_INLINE void carry_last_lanes(struct history *history, int plane) {
     carried_cells *newest = history->newest, *oldest = history->oldest;
     int32_t *now = history->now + cell_offset(plane, 0, 0);
     for (int i = 0, track = plane * TRACKS_PER_PLANE; i < TRACKS_PER_PLANE; i++, track++, now += TRACK_CELLS) {
         memcpy((*newest)[track], now + LANES - CARRIED, sizeof(*newest)[track]);
         memcpy(now - CARRIED, (*oldest)[track], sizeof(*oldest)[track]);
     }
+}
+
+/* Lanes outside the picture make up its padding instead. */
+SIMD_INLINE void pad(const struct history *history, int plane, int track, vi32 values[GROUPS]) {
+    EACH_GROUP (g) {
+        vi32 west = (vi32)neighbours(history, WEST_PAIR, plane, track, g);
+        vi32 north_east = (vi32)neighbours(history, NORTH_EAST_PAIR, plane, track, g);
+        values[g] = if_negative(history->inside[g], values[g], if_negative(history->x[g] + 1, north_east, west));
+    }
+}
+
+SIMD_INLINE void history_record(struct history *history, int plane, vi32 values[TRACKS_PER_PLANE][GROUPS]) {
+    const int32_t *west = history->pairs[WEST_PAIR];
+    int32_t *now = history->now;
+    if (RARELY(history->has_padding)) {
+        pad(history, plane, SAMPLES, values[SAMPLES]);
+        pad(history, plane, RESIDUALS, values[RESIDUALS]);
+    }
+    UNROLLED_FOR (int track = 0; track < TRACKS_PER_PLANE; track++)
+        EACH_GROUP (g) {
+            int cell = cell_offset(plane, track, g);
+            store_u32(now + cell, ((vu32)values[track][g] & 0xffff) | load_u32(west + cell) << 16);
+        }
+    carry_last_lanes(history, plane);
 }
 
 /* The rows above the picture repeat its first row, as far as that is known. */

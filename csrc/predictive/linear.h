@@ -21,9 +21,16 @@ typedef union {
     int16_t halves[2][2];
 } alternating;
 
+/* A division, as a product and a shift. */
+struct divisor {
+    vi32 factor, shift;
+};
+
 struct plane_model {
+    vu32 near_sum[GROUPS];   /* the part of the prediction that earlier steps decide */
     vi32 prediction[GROUPS]; /* of the linear stage, measured from `middle` */
     vi32 spread[GROUPS], log_spread[GROUPS];
+    struct divisor by_spread[GROUPS];
     vi32 trend[GROUPS];    /* a running mean of the residuals' sizes */
     vi32 surprise[GROUPS]; /* how far this step's residual was from its spread */
     int top, middle, least_prediction, most_prediction, centre_offset;
@@ -106,15 +113,38 @@ SIMD_INLINE void measure_spread(struct model *model, int p, int has_network) {
     int pairs = has_network ? SPREAD_PAIRS : PLAIN_SPREAD_PAIRS;
     EACH_GROUP (g) {
         vi32 spread = splat_i32(model->least_spread);
-#pragma GCC unroll 8
-        for (int k = 0; k < pairs; k++) {
+        UNROLLED_FOR (int k = 0; k < pairs; k++) {
             vi16 residuals = neighbours(&model->history, k, p, RESIDUALS, g);
             spread += has_network ? madd_i16(abs_i16(residuals), splat_pair(SPREAD_WEIGHTS[k]))
                                   : madd_i16(residuals, splat_pair(PLAIN_SPREAD_WEIGHTS[k]));
         }
         plane->spread[g] = spread;
-        plane->log_spread[g] = log16(spread);
+        vi32 log_spread = plane->log_spread[g] = log16(spread);
+        if (has_network)
+            plane->by_spread[g] = (struct divisor){lookup16_i32(SHRINK, log_spread),
+                                                   (log_spread >> 4) + (SHRINK_BITS - SPREAD_BITS - VALUE_BITS)};
     }
+}
+
+/* All planes at once, as they share their loads. The west pair comes last, as it is the last to be known. */
+SIMD_INLINE void weigh_neighbours(struct model *model, int planes) {
+    const struct history *history = &model->history;
+    int parity = history->step & 1, k = model->pairs - 1;
+    vu32 sums[MAX_PLANES][GROUPS];
+    UNROLLED_FOR (int p = 0; p < planes; p++)
+        EACH_GROUP (g)
+            sums[p][g] = splat_u32(1 << (WEIGHT_BITS - FRACTION_BITS - 1));
+    do {
+        UNROLLED_FOR (int source = 0; source < planes; source++)
+            UNROLLED_FOR (int p = source; p < planes; p++) {
+                vi16 weights = (vi16)splat_alternating(model->planes[p].by_step_parity[parity].near[source][k]);
+                EACH_GROUP (g)
+                    sums[p][g] += (vu32)madd_i16(neighbours(history, k, source, SAMPLES, g), weights);
+            }
+    } while (k--);
+    UNROLLED_FOR (int p = 0; p < planes; p++)
+        EACH_GROUP (g)
+            model->planes[p].near_sum[g] = sums[p][g];
 }
 
 SIMD_INLINE void predict_linearly(struct model *model, int p) {
@@ -123,13 +153,7 @@ SIMD_INLINE void predict_linearly(struct model *model, int p) {
     int parity = history->step & 1;
     vu32 sums[GROUPS];
     EACH_GROUP (g)
-        sums[g] = splat_u32(1 << (WEIGHT_BITS - FRACTION_BITS - 1));
-    for (int k = 0; k < model->pairs; k++)
-        for (int source = 0; source <= p; source++) {
-            vi16 weights = (vi16)splat_alternating(plane->by_step_parity[parity].near[source][k]);
-            EACH_GROUP (g)
-                sums[g] += (vu32)madd_i16(neighbours(history, k, source, SAMPLES, g), weights);
-        }
+        sums[g] = plane->near_sum[g];
     for (int source = 0; source < p; source++) {
         vi16 weights = (vi16)splat_alternating(plane->by_step_parity[parity].here[source]);
         EACH_GROUP (g)

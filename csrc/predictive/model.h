@@ -16,6 +16,10 @@
 
 SIMD_INLINE void model_begin_step(struct model *model, int has_network) {
     history_begin_step(&model->history);
+    if (model->plane_count == 1)
+        weigh_neighbours(model, 1);
+    else
+        weigh_neighbours(model, MAX_PLANES);
     if (has_network) {
         for (int p = 0; p < model->plane_count; p++) {
             measure_spread(model, p, has_network);
@@ -68,22 +72,23 @@ SIMD_INLINE void model_predict(struct model *model, int p, int has_network, stru
 
 SIMD_INLINE void model_update(struct model *model, int p, int has_network, const vi32 levels[GROUPS]) {
     struct plane_model *plane = &model->planes[p];
+    vi32 values[TRACKS_PER_PLANE][GROUPS];
     EACH_GROUP (g) {
         vi32 sample = levels[g] - plane->middle;
         vi32 residual = (sample * LEVEL - plane->prediction[g]) >> model->residual_shift;
         residual =
             has_network ? clamp_i32(residual, -INT16_MAX, INT16_MAX) : min_i32(abs_i32(residual), splat_i32(INT16_MAX));
         vi32 size = (has_network ? abs_i32(residual) : residual) << SPREAD_BITS;
-        history_record(&model->history, p, SAMPLES, g, sample);
-        history_record(&model->history, p, RESIDUALS, g, residual);
+        values[SAMPLES][g] = sample;
+        values[RESIDUALS][g] = residual;
         if (has_network) {
-            plane->surprise[g] = first_of(divided((vi16)residual, spread_divisor(model, p, g, 0)));
+            plane->surprise[g] = first_divided((vi16)residual, plane->by_spread[g]);
             plane->trend[g] += model->history.inside[g] & (size - plane->trend[g]) >> TREND_RATE_BITS;
         } else if (p < MAX_PLANES - 1) {
             plane->surprise[g] = log16(size + plane->spread[g]) - plane->log_spread[g] - USUAL_SURPRISE;
         }
     }
-    history_end_plane(&model->history, p);
+    history_record(&model->history, p, values);
 }
 
 SIMD_INLINE void model_end_step(struct model *model) { history_end_step(&model->history); }

@@ -27,18 +27,17 @@ SIMD_INLINE vi16 splat_pair(const int16_t *pair) {
 /* The sums of `count` of a layer's `outputs`, which stay in registers. */
 SIMD_INLINE void weigh(const int16_t *weights, int outputs, lane_pairs *inputs, int input_pairs, int count,
                        vu32 sums[][GROUPS]) {
-#pragma GCC unroll 8
-    for (int o = 0; o < count; o++)
+    UNROLLED_FOR (int o = 0; o < count; o++)
         EACH_GROUP (g)
             sums[o][g] = (vu32)madd_i16((vi16)splat_i32(ONE), splat_pair(weights + 2 * o));
-    int i = 0;
+    lane_pairs *end = inputs + input_pairs;
+#pragma GCC unroll 2
     do {
         weights += 2 * outputs;
-#pragma GCC unroll 8
-        for (int o = 0; o < count; o++)
+        UNROLLED_FOR (int o = 0; o < count; o++)
             EACH_GROUP (g)
-                sums[o][g] += (vu32)madd_i16(inputs[i][g], splat_pair(weights + 2 * o));
-    } while (++i < input_pairs);
+                sums[o][g] += (vu32)madd_i16(inputs[0][g], splat_pair(weights + 2 * o));
+    } while (++inputs != end);
 }
 
 static void hidden_layer(const int16_t *weights, int outputs, lane_pairs *inputs, int input_pairs,
@@ -47,8 +46,7 @@ static void hidden_layer(const int16_t *weights, int outputs, lane_pairs *inputs
     for (int first = 0; first < outputs; first += AT_ONCE, results += AT_ONCE / 2) {
         vu32 sums[AT_ONCE][GROUPS];
         weigh(weights + 2 * first, outputs, inputs, input_pairs, AT_ONCE, sums);
-#pragma GCC unroll 8
-        for (int o = 0; o < AT_ONCE; o += 2)
+        UNROLLED_FOR (int o = 0; o < AT_ONCE; o += 2)
             EACH_GROUP (g) {
                 vi16 pair =
                     pair_i32((vi32)sums[o][g] >> NETWORK_WEIGHT_BITS, (vi32)sums[o + 1][g] >> NETWORK_WEIGHT_BITS);

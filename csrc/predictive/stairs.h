@@ -28,7 +28,7 @@ SIMD_INLINE vi32 stairs_slots_below(vi32 point) {
     vi32 far = min_i32(abs_i32(point), splat_i32(INT16_MAX));
     vi32 descent = min_i32(far, (far + TAIL_START) >> 1);
     vi32 beyond = truncate_f32((vf32)((vi32)splat_f32(SLOTS / 2) - (descent << FLOAT_SHIFT)));
-    return select_i32(point >> 31, beyond, min_i32(SLOTS - beyond, splat_i32(SHAPED_SLOTS)));
+    return if_negative(point, beyond, min_i32(SLOTS - beyond, splat_i32(SHAPED_SLOTS)));
 }
 
 /* Exact: the quotient is of a half-integer below 2^17, so it is further from any integer than rounding can move it. */

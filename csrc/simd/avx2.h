@@ -57,14 +57,18 @@ SIMD_INLINE vi32 lookup16_i32(const int32_t table[16], vi32 index) {
     return (vi32)_mm256_blendv_ps(low, high, (__m256)((vu32)index << 28));
 }
 
+SIMD_INLINE vi32 if_negative(vi32 v, vi32 yes, vi32 no) {
+    return (vi32)_mm256_blendv_ps((__m256)no, (__m256)yes, (__m256)v);
+}
+
 SIMD_INLINE unsigned mask_bits(vi32 mask) { return (unsigned)_mm256_movemask_ps((__m256)mask); }
 
 /* Byte shuffles for expand_u16 and compress_u16_before, by lane mask; in shuffles.c. */
-extern const uint8_t simd_expand_shuffles[256][16], simd_compress_shuffles[256][16];
+extern const uint8_t simd_expand_shuffles[256][32], simd_compress_shuffles[256][16];
 
 SIMD_INLINE vi32 expand_u16(const void *words, unsigned bits) {
-    __m128i shuffle = _mm_loadu_si128((const void *)simd_expand_shuffles[bits]);
-    return (vi32)_mm256_cvtepu16_epi32(_mm_shuffle_epi8(_mm_loadu_si128(words), shuffle));
+    __m256i shuffle = _mm256_loadu_si256((const void *)simd_expand_shuffles[bits]);
+    return (vi32)_mm256_shuffle_epi8(_mm256_broadcastsi128_si256(_mm_loadu_si128(words)), shuffle);
 }
 
 SIMD_INLINE void compress_u16_before(uint16_t *end, vi32 v, unsigned bits) {

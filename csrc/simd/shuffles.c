@@ -4,8 +4,8 @@
 #define BIT(mask, i) ((mask) >> (i) & 1)
 #define COUNT(mask) __builtin_popcount(mask)
 
-/* Lane i takes the word numbered by the set bits below it. */
-#define EXPAND(mask, i) WORD(BIT(mask, i) ? COUNT((mask) & ((1 << (i)) - 1)) : 0x40)
+/* Lane i takes the word numbered by the set bits below it, and zeros above that. */
+#define EXPAND(mask, i) WORD(BIT(mask, i) ? COUNT((mask) & ((1 << (i)) - 1)) : 0x40), WORD(0x40)
 
 /* Word i, counted from the end, comes from the lane that has i set bits above it. */
 #define FROM(mask, i, lane) (BIT(mask, lane) && COUNT((mask) >> (lane) >> 1) == 7 - (i) ? (lane) : 0)
@@ -20,5 +20,5 @@
 #define ROWS64(f, m) ROWS16(f, m), ROWS16(f, m + 16), ROWS16(f, m + 32), ROWS16(f, m + 48)
 #define TABLE(f) {ROWS64(f, 0), ROWS64(f, 64), ROWS64(f, 128), ROWS64(f, 192)}
 
-const uint8_t simd_expand_shuffles[256][16] = TABLE(EXPAND);
+_Alignas(32) const uint8_t simd_expand_shuffles[256][32] = TABLE(EXPAND);
 const uint8_t simd_compress_shuffles[256][16] = TABLE(COMPRESS);

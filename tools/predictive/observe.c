@@ -37,6 +37,7 @@ int observe(void *samples, int width, int height, int channels, int depth, int32
         if (step % BATCH == 0)
             sweep_read(plan, table, step, batch);
         history_begin_step(&model->history);
+        weigh_neighbours(model, MAX_PLANES);
         int rows[LANES], column = MAX_PLANES * network->pairs_per_plane, is_recorded = step % STEPS_PER_RECORD == 0;
         for (int lane = 0; lane < LANES; lane++)
             rows[lane] = is_recorded && model->history.inside[lane / SIMD_LANES][lane % SIMD_LANES] ? count++ : -1;
