@@ -51,8 +51,6 @@ SIMD_INLINE vi32 lookup16_i32(const int32_t table[16], vi32 index) {
     return (vi32)_mm512_permutexvar_epi32((__m512i)index, _mm512_loadu_si512(table));
 }
 
-SIMD_INLINE vi32 if_negative(vi32 v, vi32 yes, vi32 no) { return no ^ ((yes ^ no) & (v >> 31)); }
-
 SIMD_INLINE unsigned mask_bits(vi32 mask) { return _mm512_movepi32_mask((__m512i)mask); }
 
 SIMD_INLINE vi32 expand_u16(const void *words, unsigned bits) {

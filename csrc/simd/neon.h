@@ -55,8 +55,6 @@ SIMD_INLINE vi32 lookup16_i32(const int32_t table[16], vi32 index) {
     return (vi32)vqtbl4q_u8(vld1q_u8_x4((const uint8_t *)table), (uint8x16_t)((index & 15) * 0x04040404 + 0x03020100));
 }
 
-SIMD_INLINE vi32 if_negative(vi32 v, vi32 yes, vi32 no) { return no ^ ((yes ^ no) & (v >> 31)); }
-
 SIMD_INLINE unsigned mask_bits(vi32 mask) { return vaddvq_u32((uint32x4_t)((mask >> 31) & (vi32){1, 2, 4, 8})); }
 
 /* Byte shuffles by lane mask, for eight words; in shuffles.c. An index out of range gives zero. */

@@ -58,8 +58,6 @@ SIMD_INLINE vi32 gather_i32(const int32_t *table, vi32 index) { SIMD_EACH_LANE(v
 SIMD_INLINE vi32 gather_u16(const uint16_t *table, vi32 index) { SIMD_EACH_LANE(vi32, table[index[i]]); }
 SIMD_INLINE vi32 lookup16_i32(const int32_t table[16], vi32 index) { SIMD_EACH_LANE(vi32, table[index[i] & 15]); }
 
-SIMD_INLINE vi32 if_negative(vi32 v, vi32 yes, vi32 no) { return no ^ ((yes ^ no) & (v >> 31)); }
-
 /* Bit i is the sign of lane i. */
 SIMD_INLINE unsigned mask_bits(vi32 mask) {
     unsigned bits = 0;

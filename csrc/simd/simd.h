@@ -73,6 +73,9 @@ SIMD_ACCESS(f32, float)
 SIMD_INLINE vi32 select_i32(vi32 mask, vi32 yes, vi32 no) { return (mask & yes) | (~mask & no); }
 SIMD_INLINE vi16 select_i16(vi16 mask, vi16 yes, vi16 no) { return (mask & yes) | (~mask & no); }
 SIMD_INLINE vf32 select_f32(vi32 mask, vf32 yes, vf32 no) { return (vf32)select_i32(mask, (vi32)yes, (vi32)no); }
+#ifndef SIMD_TARGET_AVX2 /* which has an instruction for it */
+SIMD_INLINE vi32 if_negative(vi32 v, vi32 yes, vi32 no) { return select_i32(v >> 31, yes, no); }
+#endif
 SIMD_INLINE vi32 clamp_i32(vi32 v, int32_t low, int32_t high) {
     return min_i32(max_i32(v, splat_i32(low)), splat_i32(high));
 }
