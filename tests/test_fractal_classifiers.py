@@ -8,7 +8,7 @@ from codec.kernels import cpu
 from codec.kernels import planes as kernel
 from spec.reference.fractal import FractalTree
 from spec.reference.planes import CodedPlane
-from spec.reference.quadtree import turn
+from spec.reference.quadtree import isometry
 
 each_side = pytest.mark.parametrize("side", [4, 8])
 
@@ -64,7 +64,7 @@ def test_planted_copies_are_found_under_every_symmetry(classifier, sign):
     )
     plane[:16, :16] = shape.repeat(2, axis=0).repeat(2, axis=1)
     for symmetry in range(8):
-        plane[96:104, 16 * symmetry :][:, :8] = sign * turn(shape, symmetry) // 2
+        plane[96:104, 16 * symmetry :][:, :8] = sign * isometry(shape, symmetry) // 2
     tree = FractalTree(CodedPlane(kernel.encode_fractal(plane, 1000, classifier, 3, False), 1000, 256, 256))
     tree.read()
     found = [(each.column, each.row, each.symmetry, each.contrast) for each in tree.maps if each.leaf.y == 96]

@@ -17,7 +17,7 @@ from spec.reference.fractal import FractalTree, halve
 from spec.reference.notation import table
 from spec.reference.planes import CodedPlane
 from spec.reference.spherical import SphericalTree, double_columns
-from tools.conformance.improvised import plane_stream
+from tools.conformance.random_payloads import plane_stream
 
 SHAPES = {"fractal": (68, 76), "spherical": (36, 44), "subband": (64, 96)}
 NOISE_SHAPES = {"fractal": (32, 36), "spherical": (32, 36), "subband": (64, 64)}
@@ -106,7 +106,7 @@ def test_fractal_decoding_is_the_fixed_point_from_any_start(photo, seed):
     assert max(abs(each.contrast) for each in tree.maps) >= 32, "some map should not shrink contrast"
     picture = np.random.default_rng(seed).integers(-300, 300, plane.shape)
     for _ in range(6):
-        smaller, picture = halve(picture), tree.canvas.copy()
+        smaller, picture = halve(picture), tree.reconstruction.copy()
         for each in tree.maps:
             picture[each.leaf.square()] = each.apply(smaller, 0)
     assert np.abs(picture - decode("fractal", stream, 4000, plane.shape)).max() <= 8

@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 from spec.reference.range_coder import RangeDecoder
 
 HERE = Path(__file__).parent
+DRIVER_CODES = {"fixed_bit": "c", "uniform": "u", "bit": "b", "symbol": "s", "number": "n"}
 MODELS = st.integers(0, 3)
 STEPS = st.one_of(
-    st.tuples(st.just("chance"), st.integers(1, 65535), st.integers(0, 1)),
+    st.tuples(st.just("fixed_bit"), st.integers(1, 65535), st.integers(0, 1)),
     st.integers(1, 65536).flatmap(
         lambda count: st.tuples(st.just("uniform"), st.just(count), st.integers(0, count - 1))
     ),
@@ -32,7 +33,7 @@ def encode(tmp_path_factory):
     subprocess.run(["cc", "-O1", f"-I{HERE.parent}/csrc", HERE / "range_coder_driver.c", "-o", program], check=True)
 
     def run(steps):
-        lines = "".join(f"{kind[0]} {argument} {value}\n" for kind, argument, value in steps)
+        lines = "".join(f"{DRIVER_CODES[kind]} {argument} {value}\n" for kind, argument, value in steps)
         return bytes.fromhex(subprocess.run([program], input=lines, text=True, capture_output=True, check=True).stdout)
 
     return run
@@ -41,7 +42,7 @@ def encode(tmp_path_factory):
 def assert_holds(data, steps):
     stream = RangeDecoder(data)
     for kind, argument, value in steps:
-        name = () if kind in ("chance", "uniform") else (kind,)
+        name = () if kind in ("fixed_bit", "uniform") else (kind,)
         assert getattr(stream, kind)(*name, argument) == value
     stream.finish()
 
@@ -65,6 +66,8 @@ def test_a_carry_crosses_many_bytes(encode):
 
 
 def test_a_skewed_source_costs_little_more_than_its_entropy(encode):
-    chances = 0.5 ** np.arange(1, 17)
-    symbols = np.random.default_rng(0).choice(16, 10000, p=chances / chances.sum())
-    assert 8 * len(encode([("symbol", 0, symbol) for symbol in symbols])) < -1.03 * np.log2(chances[symbols]).sum()
+    probabilities = 0.5 ** np.arange(1, 17)
+    symbols = np.random.default_rng(0).choice(16, 10000, p=probabilities / probabilities.sum())
+    assert (
+        8 * len(encode([("symbol", 0, symbol) for symbol in symbols])) < -1.03 * np.log2(probabilities[symbols]).sum()
+    )

@@ -52,7 +52,7 @@ def main() -> None:
         decode_time, decoded = best_time(partial(decoder, encoded))
         if not np.array_equal(decoded, photo):
             raise SystemExit(f"{name} did not give back the same pixels")
-        print(f"{name:16}{len(encoded):9,}{encode_time:9.1f} ms{decode_time:9.1f} ms   verified exact")
+        print(f"{name:16}{len(encoded):9,}{encode_time:9.1f} ms{decode_time:9.1f} ms   verified lossless")
 
 
 if __name__ == "__main__":

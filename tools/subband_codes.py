@@ -1,6 +1,6 @@
 """Writes the lengths of the subband method's fixed Huffman codes into spec/tables/.
 
-They come from a model, not from pictures: the levels in a symbol are Laplacian, with one scale that itself varies.
+They come from a model, not from images: the coefficients in a symbol are Laplacian, with one scale that itself varies.
 """
 
 from pathlib import Path
@@ -10,24 +10,24 @@ from numpy.typing import NDArray
 
 TABLE = Path(__file__).resolve().parent.parent / "spec" / "tables" / "subband_codes.inc"
 LONGEST = 12
-# By the bits of a level: the chance of each step away from zero over the last, in the sparse and the dense code.
+# By bits per coefficient: the ratio of the probabilities of successive magnitudes, in the sparse and the dense code.
 RATIOS = {1: (0.11, 0.25), 2: (0.13, 0.33), 3: (0.34, 0.56), 4: (0.57, 0.76)}
-SPREAD = (0.75, 1.0, 1.33)
+SCALE_POWERS = (0.75, 1.0, 1.33)
 
 
-def chances(bits: int, ratio: float) -> NDArray[np.float64]:
-    """Of each symbol of 8 // bits levels."""
-    levels = np.indices((1 << bits,) * (8 // bits)).reshape(8 // bits, -1)
-    steps = (levels + 1) // 2
-    # In classes 2 and 3, the one level that has no negative is rare: it comes only with a large neighbour.
-    rare = np.where((levels == (1 << bits) - 1) & (bits in (2, 3)), 0.6, 1.0)
-    weights = np.array([(rare * ratio ** (steps * power)).prod(axis=0) for power in SPREAD])
+def probabilities(bits: int, ratio: float) -> NDArray[np.float64]:
+    """The probability of each symbol, which holds 8 // bits coefficients."""
+    indices = np.indices((1 << bits,) * (8 // bits)).reshape(8 // bits, -1)
+    magnitudes = (indices + 1) // 2
+    # In classes 2 and 3, the one index that has no negative is rare: it comes only with a large neighbour.
+    rare = np.where((indices == (1 << bits) - 1) & (bits in (2, 3)), 0.6, 1.0)
+    weights = np.array([(rare * ratio ** (magnitudes * power)).prod(axis=0) for power in SCALE_POWERS])
     return np.asarray((weights / weights.sum(axis=1, keepdims=True)).mean(axis=0))
 
 
 def code_lengths(weights: NDArray[np.float64]) -> list[int]:
     """The best lengths of at most LONGEST, by the package-merge algorithm."""
-    # Whole numbers make ties, and so the table, the same everywhere.
+    # Integers make ties, and so the table, the same everywhere.
     leaves = sorted((round(weight * 1e9), [symbol]) for symbol, weight in enumerate(weights.tolist()))
     row = leaves
     for _ in range(LONGEST - 1):
@@ -41,7 +41,7 @@ def text() -> str:
     for bits, ratios in RATIOS.items():
         for density, ratio in zip(("sparse", "dense"), ratios, strict=True):
             lines.append(f"// {bits} bits a level, {density}")
-            rows = np.reshape(code_lengths(chances(bits, ratio)), (16, 16))
+            rows = np.reshape(code_lengths(probabilities(bits, ratio)), (16, 16))
             lines += [" ".join(f"{length:2}," for length in row) for row in rows]
     return "\n".join(lines) + "\n"
 

@@ -1,4 +1,7 @@
-"""A slow, plain decoder of TRIAD, written from the pages in spec/ alone. Each module names the page that it follows."""
+"""A slow, simple decoder of TRIAD, written from the pages in spec/ alone. Each module names the page that it follows.
+
+The error messages that conformance/list.jsonl quotes are frozen with that list.
+"""
 
 from .container import read_frames
 from .notation import InvalidError, OverLimitError, Samples

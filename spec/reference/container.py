@@ -1,4 +1,4 @@
-"""container.md: the head, its frame records, and the bytes of each tile."""
+"""container.md: the header, its frame records, and the bytes of each tile."""
 
 import zlib
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ class Frame:
     tile_height: int
     methods: list[int]
     chunks: list[Chunk]
-    tiles: list[tuple[bytes, int]]  # each one's bytes, and the CRC that the index gives
+    tiles: list[tuple[bytes, int]]  # each tile's bytes, and its CRC from the index
 
 
 def read_frames(data: bytes) -> list[Frame]:

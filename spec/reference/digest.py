@@ -1,4 +1,4 @@
-"""conformance/README.md: how a decoded frame is written down."""
+"""conformance/README.md: the description of a decoded frame in the list."""
 
 from collections.abc import Iterable
 from hashlib import sha256

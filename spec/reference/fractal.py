@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from .notation import Array, Shape, clamp
-from .planes import CodedPlane, decode_planes, pixel
-from .quadtree import Borders, Leaf, Quadtree, turn
+from .planes import CodedPlane, clip_pixel, decode_planes
+from .quadtree import Borders, Leaf, Quadtree, isometry
 
 CONTRASTS = (2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 19, 22, 26, 32, 40, 48)
 
@@ -26,8 +26,10 @@ class Map:
         m = 1 << (self.leaf.k + j)
         top, left = self.row * m // 2, self.column * m // 2
         domain = smaller[top : top + m, left : left + m]
-        level = (int(domain.sum()) + m * m // 2) // (m * m)
-        return pixel(self.leaf.mean + ((self.contrast * (turn(domain, self.symmetry) - level) + 16) >> 5))
+        domain_mean = (int(domain.sum()) + m * m // 2) // (m * m)
+        return clip_pixel(
+            self.leaf.mean + ((self.contrast * (isometry(domain, self.symmetry) - domain_mean) + 16) >> 5)
+        )
 
 
 class FractalTree(Quadtree):
@@ -35,37 +37,37 @@ class FractalTree(Quadtree):
         super().__init__(plane)
         self.maps: list[Map] = []
 
-    def read_pattern(self, leaf: Leaf, miss: int, borders: Borders) -> None:
+    def read_pattern(self, leaf: Leaf, residual: int, borders: Borders) -> None:
         coder, k = self.coder, leaf.k
         columns, rows = (self.plane.width >> k) - 1, (self.plane.height >> k) - 1
-        if columns < 1 or rows < 1 or not coder.bit("mapped", k, borders.activity, min((abs(miss) + 1) >> 1, 2)):
+        if columns < 1 or rows < 1 or not coder.bit("mapped", k, borders.activity, min((abs(residual) + 1) >> 1, 2)):
             return
         far = coder.bit("fars", k)
         if far:
             column, row, symmetry = coder.uniform(columns), coder.uniform(rows), coder.uniform(8)
-            negative = coder.even()
+            negative = coder.bypass_bit()
         else:
-            place = coder.tree(4, "places")
-            column = clamp((leaf.x >> k) + (place & 3) - 2, 0, columns - 1)
-            row = clamp((leaf.y >> k) + (place >> 2) - 2, 0, rows - 1)
+            position = coder.tree(4, "positions")
+            column = clamp((leaf.x >> k) + (position & 3) - 2, 0, columns - 1)
+            row = clamp((leaf.y >> k) + (position >> 2) - 2, 0, rows - 1)
             symmetry = coder.tree(3, "symmetries")
             negative = coder.bit("signs", symmetry)
         contrast = CONTRASTS[coder.tree(4, "grades", far)]
         self.maps.append(Map(leaf, column, row, symmetry, -contrast if negative else contrast))
 
     def draw(self, zoom: int) -> Array:
-        means = {0: self.canvas}
+        means = {0: self.reconstruction}
         for j in range(-1, -6, -1):
             means[j] = halve(means[j + 1])
         for j in range(1, zoom + 1):
-            means[j] = self.canvas.repeat(1 << j, axis=0).repeat(1 << j, axis=1)
-        picture = means[-5]
+            means[j] = self.reconstruction.repeat(1 << j, axis=0).repeat(1 << j, axis=1)
+        image = means[-5]
         for j in range(-4, zoom + 1):
-            smaller, picture = picture, means[j].copy()
+            smaller, image = image, means[j].copy()
             for each in self.maps:
                 if each.leaf.k + j > 0:
-                    picture[each.leaf.square(j)] = each.apply(smaller, j)
-        return picture
+                    image[each.leaf.square(j)] = each.apply(smaller, j)
+        return image
 
 
 def halve(plane: Array) -> Array:

@@ -48,9 +48,9 @@ def require(condition: object, fault: str) -> None:
         raise InvalidError(fault)
 
 
-def limit(value: int, most: int, what: str) -> None:
-    if value > most:
-        raise OverLimitError(f"{what}: {value} is above {most}")
+def limit(value: int, maximum: int, what: str) -> None:
+    if value > maximum:
+        raise OverLimitError(f"{what}: {value} is above {maximum}")
 
 
 def clamp(a: int, low: int, high: int) -> int:
@@ -92,9 +92,9 @@ def zeros(*shape: int) -> Array:
 
 
 def zigzag(side: int) -> list[tuple[int, int]]:
-    """(row, column) by diagonals: an odd one by rising row, an even one by falling row."""
-    places = [(row, column) for row in range(side) for column in range(side)]
-    return sorted(places, key=lambda place: (sum(place), place[0] if sum(place) & 1 else place[1]))
+    """(row, column) by diagonals: an odd one by ascending row, an even one by descending row."""
+    positions = [(row, column) for row in range(side) for column in range(side)]
+    return sorted(positions, key=lambda position: (sum(position), position[0] if sum(position) & 1 else position[1]))
 
 
 @cache
@@ -137,9 +137,9 @@ class Fields:
     def signed_matrix(self, side: int) -> Array:
         return np.frombuffer(self.take(side * side), np.int8).astype(np.int64).reshape(side, side)
 
-    def varint(self, most_bytes: int = 9) -> int:
+    def varint(self, max_bytes: int = 9) -> int:
         value = 0
-        for i in range(most_bytes):
+        for i in range(max_bytes):
             byte = self.u8()
             value += (byte & 127) << 7 * i
             if byte < 128:
@@ -165,10 +165,10 @@ class BitStream:
         return ceiling(self.position, 8)
 
     def bit(self) -> int:
-        byte, place = divmod(self.position, 8)
+        byte, shift = divmod(self.position, 8)
         require(byte < len(self.data), "a bit stream is cut short")
         self.position += 1
-        return self.data[byte] >> place & 1
+        return self.data[byte] >> shift & 1
 
     def take(self, count: int) -> int:
         return sum(self.bit() << i for i in range(count))

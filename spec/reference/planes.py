@@ -10,7 +10,7 @@ from .notation import Array, Fields, Shape, ceiling, require
 from .range_coder import RangeDecoder
 
 
-def pixel(v: Array) -> Array:
+def clip_pixel(v: Array) -> Array:
     return np.minimum(np.maximum(v, -8191), 8191)
 
 
@@ -38,8 +38,8 @@ def decode_planes(
 
 
 class PlaneDecoder(RangeDecoder):
-    def even(self) -> int:
-        return self.chance(32768)
+    def bypass_bit(self) -> int:
+        return self.fixed_bit(32768)
 
     def tree(self, n: int, *name: object) -> int:
         node = 1
@@ -58,7 +58,7 @@ class PlaneDecoder(RangeDecoder):
             m += self.bit(*name, "upper", e) << (e - 1)
         if e > 1:
             m += self.uniform(1 << (e - 1))
-        return -m if self.even() else m
+        return -m if self.bypass_bit() else m
 
 
 @dataclass(frozen=True)
@@ -71,26 +71,26 @@ def falling(gain: int, length: int, limit: int) -> Ramp:
     return Ramp(limit, [gain * (length - i) ** 2 // length**2 for i in range(length)])
 
 
-def smooth(plane: Array, blocks: list[tuple[int, int, int, Ramp]]) -> None:
+def deblock(plane: Array, blocks: list[tuple[int, int, int, Ramp]]) -> None:
     """Each block is x, y, its side and its ramp."""
-    smooth_rows(plane, blocks)
-    smooth_rows(plane.T, [(y, x, n, ramp) for x, y, n, ramp in blocks])
+    deblock_rows(plane, blocks)
+    deblock_rows(plane.T, [(y, x, n, ramp) for x, y, n, ramp in blocks])
 
 
-def smooth_rows(plane: Array, blocks: list[tuple[int, int, int, Ramp]]) -> None:
+def deblock_rows(plane: Array, blocks: list[tuple[int, int, int, Ramp]]) -> None:
     before = plane.copy()
     for x, y, n, ramp in blocks:
         p, b = plane[y : y + n], before[y : y + n]
         length = len(ramp.weights)
         if x > 0:
-            moves = (np.outer(-jump(b, x, ramp), ramp.weights) + 128) >> 8
-            p[:, x : x + length] = pixel(p[:, x : x + length] + moves)
+            moves = (np.outer(-delta(b, x, ramp), ramp.weights) + 128) >> 8
+            p[:, x : x + length] = clip_pixel(p[:, x : x + length] + moves)
         if x + n < plane.shape[1]:
-            moves = (np.outer(jump(b, x + n, ramp), ramp.weights[::-1]) + 128) >> 8
-            p[:, x + n - length : x + n] = pixel(p[:, x + n - length : x + n] + moves)
+            moves = (np.outer(delta(b, x + n, ramp), ramp.weights[::-1]) + 128) >> 8
+            p[:, x + n - length : x + n] = clip_pixel(p[:, x + n - length : x + n] + moves)
 
 
-def jump(b: Array, e: int, ramp: Ramp) -> Array:
+def delta(b: Array, e: int, ramp: Ramp) -> Array:
     rise = b[:, e] - b[:, e - 1]
     slopes = (b[:, e + 1] - b[:, e]) + (b[:, e - 1] - b[:, e - 2])
     return np.clip(rise - (slopes >> 1), -ramp.limit, ramp.limit)

@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from .notation import Array, clamp, toward_zero, zeros
-from .planes import CodedPlane, PlaneDecoder, Ramp, falling, smooth
+from .planes import CodedPlane, PlaneDecoder, Ramp, deblock, falling
 
 GAINS_AND_LENGTHS = {1: (64, 1), 2: (80, 1), 3: (80, 3), 4: (96, 7), 5: (96, 20)}
 ZOOM_RAMPS = {1: Ramp(8191, [64]), 2: Ramp(8191, [96, 32])}
 
 
-def turn(block: Array, symmetry: int) -> Array:
+def isometry(block: Array, symmetry: int) -> Array:
     if symmetry & 4:
         block = block.T
     return block[:: -1 if symmetry & 2 else 1, :: -1 if symmetry & 1 else 1]
@@ -23,7 +23,7 @@ class Borders:
     l0: int
     l1: int
     unit: int
-    guess: int
+    prediction: int
     activity: int
     finer: int
 
@@ -47,33 +47,33 @@ class Quadtree(ABC):
     def __init__(self, plane: CodedPlane) -> None:
         self.plane = plane
         self.coder = PlaneDecoder(plane.stream)
-        self.canvas = zeros(plane.height, plane.width)
+        self.reconstruction = zeros(plane.height, plane.width)
         self.levels = zeros(plane.height, plane.width)
         self.leaves: list[Leaf] = []
 
     @abstractmethod
-    def read_pattern(self, leaf: Leaf, miss: int, borders: Borders) -> None:
-        """Is called once the leaf is on the canvas as if it were flat."""
+    def read_pattern(self, leaf: Leaf, residual: int, borders: Borders) -> None:
+        """Called once the leaf is in the reconstruction as if it were flat."""
 
     @abstractmethod
     def draw(self, zoom: int) -> Array:
         """The plane before deblocking."""
 
     def decode(self, zoom: int) -> Array:
-        deblock = self.read()
-        picture = self.draw(zoom)
-        if deblock:
-            self.deblock(picture, zoom)
-        return picture
+        deblocking = self.read()
+        image = self.draw(zoom)
+        if deblocking:
+            self.deblock(image, zoom)
+        return image
 
     def read(self) -> int:
-        """Reads the whole stream, and returns `deblock`."""
-        deblock = self.coder.even()
+        """Reads the whole stream, and returns `deblocking`."""
+        deblocking = self.coder.bypass_bit()
         for y in range(0, self.plane.height, 32):
             for x in range(0, self.plane.width, 32):
                 self.read_node(x, y, 5)
         self.coder.finish()
-        return deblock
+        return deblocking
 
     def read_node(self, x: int, y: int, k: int) -> None:
         n = 1 << k
@@ -89,42 +89,42 @@ class Quadtree(ABC):
                 self.read_node(x + across, y + down, k - 1)
 
     def read_leaf(self, x: int, y: int, k: int, borders: Borders) -> None:
-        miss = self.coder.signed("means", min(k, 2), borders.activity)
-        leaf = Leaf(x, y, k, clamp(borders.guess + miss * borders.unit, -8191, 8191))
+        residual = self.coder.signed("means", min(k, 2), borders.activity)
+        leaf = Leaf(x, y, k, clamp(borders.prediction + residual * borders.unit, -8191, 8191))
         self.leaves.append(leaf)
-        self.canvas[leaf.square()] = leaf.mean
+        self.reconstruction[leaf.square()] = leaf.mean
         self.levels[leaf.square()] = k
         if k > 0:
-            self.read_pattern(leaf, miss, borders)
+            self.read_pattern(leaf, residual, borders)
 
     def borders(self, x: int, y: int, k: int) -> Borders:
         n = 1 << k
-        t0, t1 = half_means(self.canvas[y - 1, x : x + n].tolist()) if y > 0 else (0, 0)
-        l0, l1 = half_means(self.canvas[y : y + n, x - 1].tolist()) if x > 0 else (t0, t0)
+        t0, t1 = half_means(self.reconstruction[y - 1, x : x + n].tolist()) if y > 0 else (0, 0)
+        l0, l1 = half_means(self.reconstruction[y : y + n, x - 1].tolist()) if x > 0 else (t0, t0)
         if y == 0:
             t0 = t1 = l0
         unit = max(self.plane.step >> (3 + k), 1)
         top, left = (t0 + t1) >> 1, (l0 + l1) >> 1
         across, down = t1 - t0, l1 - l0
         if k == 0 and x > 0 and y > 0:
-            corner = int(self.canvas[y - 1, x - 1])
+            corner = int(self.reconstruction[y - 1, x - 1])
             across, down = top - corner, left - corner
         a, b = abs(across) + unit, abs(down) + unit
-        guess = clamp(left + toward_zero((top - left) * a, a + b) + ((across + down) >> 3), -8191, 8191)
+        prediction = clamp(left + toward_zero((top - left) * a, a + b) + ((across + down) >> 3), -8191, 8191)
         change = abs(across) + abs(down) + abs(top - left)
         activity = sum(times * unit < change for times in (2, 5, 12))
         finer = sum(i >= 0 and j >= 0 and int(self.levels[j, i]) < k for i, j in ((x, y - 1), (x - 1, y)))
-        return Borders(t0, t1, l0, l1, unit, guess, activity, finer)
+        return Borders(t0, t1, l0, l1, unit, prediction, activity, finer)
 
-    def deblock(self, picture: Array, zoom: int) -> None:
-        def smooth_leaves(ramps: dict[int, Ramp]) -> None:
+    def deblock(self, image: Array, zoom: int) -> None:
+        def deblock_leaves(ramps: dict[int, Ramp]) -> None:
             leaves = [leaf for leaf in self.leaves if leaf.k in ramps]
-            smooth(picture, [(leaf.x << zoom, leaf.y << zoom, 1 << leaf.k << zoom, ramps[leaf.k]) for leaf in leaves])
+            deblock(image, [(leaf.x << zoom, leaf.y << zoom, 1 << leaf.k << zoom, ramps[leaf.k]) for leaf in leaves])
 
         limit = (5 * self.plane.step) >> 7
-        smooth_leaves({k: falling(gain, length << zoom, limit) for k, (gain, length) in GAINS_AND_LENGTHS.items()})
+        deblock_leaves({k: falling(gain, length << zoom, limit) for k, (gain, length) in GAINS_AND_LENGTHS.items()})
         if zoom > 0:
-            smooth_leaves(dict.fromkeys(range(6), ZOOM_RAMPS[zoom]))
+            deblock_leaves(dict.fromkeys(range(6), ZOOM_RAMPS[zoom]))
 
 
 def half_means(line: list[int]) -> tuple[int, int]:

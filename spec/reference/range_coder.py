@@ -5,45 +5,44 @@ from collections import defaultdict
 from .notation import require
 
 
-def slow(rate: int, last: int) -> int:
+def decay(rate: int, last: int) -> int:
     return max(rate - (rate * rate >> 16), last)
 
 
 class BitModel:
     def __init__(self) -> None:
-        self.lean = 0
+        self.bias = 0
         self.rate = 32768
 
-    def learn(self, bit: int) -> None:
+    def update(self, bit: int) -> None:
         target = 32767 if bit else -32767
-        self.lean += ((target - self.lean) * self.rate + 32768) >> 16
-        self.rate = slow(self.rate, 512)
+        self.bias += ((target - self.bias) * self.rate + 32768) >> 16
+        self.rate = decay(self.rate, 512)
 
 
 class SymbolModel:
     def __init__(self) -> None:
-        self.mass = [2047 * (i + 1) for i in range(16)]
+        self.cdf = [2047 * (i + 1) for i in range(16)]
         self.rate = 12288
 
-    def learn(self, symbol: int) -> None:
+    def update(self, symbol: int) -> None:
         for i in range(16):
             target = 32752 if i >= symbol else 0
-            self.mass[i] += (target - self.mass[i]) * self.rate >> 16
-        self.rate = slow(self.rate, 768)
+            self.cdf[i] += (target - self.cdf[i]) * self.rate >> 16
+        self.rate = decay(self.rate, 768)
 
 
 class RangeDecoder:
-    """A model is named by a word and its indices, as in `bit("splits", k, finer)`, and is fresh when first used."""
+    """A model is named by a word and its indices, as in `bit("splits", k, finer)`, and is created on first use."""
 
     def __init__(self, data: bytes) -> None:
         self.data = data
         self.position = 0
         self.range = 2**32 - 1
         self.code = int.from_bytes(bytes(self.next_byte() for _ in range(4)), "big")
-        self.forget()
+        self.reset_models()
 
-    def forget(self) -> None:
-        """Makes every model fresh."""
+    def reset_models(self) -> None:
         self.bit_models: dict[object, BitModel] = defaultdict(BitModel)
         self.symbol_models: dict[object, SymbolModel] = defaultdict(SymbolModel)
 
@@ -62,8 +61,8 @@ class RangeDecoder:
             self.code = (self.code << 8 | self.next_byte()) % 2**32
             self.range <<= 8
 
-    def chance(self, one: int) -> int:
-        split = (self.range >> 16) * one
+    def fixed_bit(self, probability: int) -> int:
+        split = (self.range >> 16) * probability
         if self.code < split:
             self.narrow(0, split)
             return 1
@@ -78,8 +77,8 @@ class RangeDecoder:
 
     def bit(self, *name: object) -> int:
         model = self.bit_models[name]
-        bit = self.chance(32768 + model.lean)
-        model.learn(bit)
+        bit = self.fixed_bit(32768 + model.bias)
+        model.update(bit)
         return bit
 
     def symbol(self, *name: object) -> int:
@@ -87,14 +86,14 @@ class RangeDecoder:
 
     def blend(self, first: object, second: object) -> int:
         a, b = self.symbol_models[first], self.symbol_models[second]
-        ends = [((a.mass[i] + b.mass[i]) >> 1) + i + 1 for i in range(16)]
+        ends = [((a.cdf[i] + b.cdf[i]) >> 1) + i + 1 for i in range(16)]
         step = self.range >> 15
         slot = min(self.code // step, 32767)
         symbol = next(i for i in range(16) if slot < ends[i])
         start = ends[symbol - 1] if symbol else 0
         self.narrow(start * step, (ends[symbol] - start) * step)
         for model in {a, b}:
-            model.learn(symbol)
+            model.update(symbol)
         return symbol
 
     def number(self, *name: object) -> int:

@@ -4,8 +4,8 @@ import numpy as np
 
 from .fractal import halve
 from .notation import Array, Shape, clamp, table, zeros
-from .planes import CodedPlane, decode_planes, pixel
-from .quadtree import Borders, Leaf, Quadtree, turn
+from .planes import CodedPlane, clip_pixel, decode_planes
+from .quadtree import Borders, Leaf, Quadtree, isometry
 
 
 def decode(payload: bytes, shape: Shape, zoom: int = 0) -> Array:
@@ -17,29 +17,29 @@ class SphericalTree(Quadtree):
         super().__init__(plane)
         self.seeds: dict[Leaf, Array] = {}
 
-    def read_pattern(self, leaf: Leaf, miss: int, borders: Borders) -> None:
+    def read_pattern(self, leaf: Leaf, residual: int, borders: Borders) -> None:
         v = [
             (borders.t1 - borders.t0 + 2 * leaf.mean - borders.l0 - borders.l1 + 4) >> 3,
             (borders.l1 - borders.l0 + 2 * leaf.mean - borders.t0 - borders.t1 + 4) >> 3,
             0,
         ]
-        busy = abs(miss)
+        magnitude_sum = abs(residual)
         for i in range(3):
-            context = (busy > (i >> 1)) + (busy > 2 + i)
+            context = (magnitude_sum > (i >> 1)) + (magnitude_sum > 2 + i)
             m = self.coder.signed("axes", i, min(leaf.k, 2), borders.activity, context)
             v[i] = clamp(v[i] + m * borders.unit, -4095, 4095)
-            busy += abs(m)
+            magnitude_sum += abs(m)
         if any(v):
             self.seeds[leaf] = fitted_seed(v, leaf.mean)
-            self.canvas[leaf.square()] = grow(self.seeds[leaf], 1 << leaf.k)
+            self.reconstruction[leaf.square()] = upsample(self.seeds[leaf], 1 << leaf.k)
 
     def draw(self, zoom: int) -> Array:
-        picture = zeros(self.plane.height << zoom, self.plane.width << zoom)
+        image = zeros(self.plane.height << zoom, self.plane.width << zoom)
         for leaf in self.leaves:
-            picture[leaf.square(zoom)] = (
-                grow(self.seeds[leaf], 1 << leaf.k << zoom) if leaf in self.seeds else leaf.mean
+            image[leaf.square(zoom)] = (
+                upsample(self.seeds[leaf], 1 << leaf.k << zoom) if leaf in self.seeds else leaf.mean
             )
-        return picture
+        return image
 
 
 def fitted_seed(v: list[int], mean: int) -> Array:
@@ -52,13 +52,13 @@ def fitted_seed(v: list[int], mean: int) -> Array:
     place = (16 * min(across, down) + length // 2) // length
     cell = 81 - (rest + 2) ** 2 // 4 + min(place, rest // 2)
     seed = table("spherical_seeds").reshape(81, 4, 4)[cell]
-    return pixel(mean + ((contrast * turn(seed, symmetry) + 2048) >> 12))
+    return clip_pixel(mean + ((contrast * isometry(seed, symmetry) + 2048) >> 12))
 
 
-def grow(seed: Array, side: int) -> Array:
+def upsample(seed: Array, side: int) -> Array:
     if side == 2:
         return halve(seed)
-    return pixel(double_columns(double_columns(seed.T, side).T, side))
+    return clip_pixel(double_columns(double_columns(seed.T, side).T, side))
 
 
 def double_columns(p: Array, side: int) -> Array:

@@ -1,4 +1,4 @@
-"""streams.md: strings of bytes, plain or coded by LZW or Huffman."""
+"""streams.md: strings of bytes, uncoded or coded by LZW or Huffman."""
 
 from collections.abc import Callable, Sequence
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from .notation import Array, BitStream, Fields, Shape, clamp, sat, table, zeros, zigzag
-from .planes import CodedPlane, PlaneDecoder, decode_planes, falling, smooth
+from .planes import CodedPlane, PlaneDecoder, deblock, decode_planes, falling
 from .streams import CanonicalCode
 
 
 @dataclass
-class Outline:
+class SideInfo:
     mean: int = 0
     diagonals: int = 0
     classes: dict[tuple[int, int], int] = field(default_factory=dict)
@@ -19,7 +19,7 @@ class Outline:
         return self.classes.get((r1, r2), 0)
 
 
-class HighestFirst(BitStream):
+class MsbFirstBits(BitStream):
     def __init__(self, data: bytes) -> None:
         super().__init__(bytes(int(f"{byte:08b}"[::-1], 2) for byte in data))
 
@@ -34,33 +34,33 @@ def decode(payload: bytes, shape: Shape) -> Array:
 def draw(plane: CodedPlane) -> Array:
     fields = Fields(plane.stream)
     coder = PlaneDecoder(fields.take(fields.unsigned(3)))
-    levels = HighestFirst(fields.rest())
-    picture = read_plane(plane, coder, levels)
+    stream = MsbFirstBits(fields.rest())
+    image = read_plane(plane, coder, stream)
     coder.finish()
-    levels.finish()
-    return picture
+    stream.finish()
+    return image
 
 
-def read_plane(plane: CodedPlane, coder: PlaneDecoder, levels: HighestFirst) -> Array:
-    deblock = coder.even()
+def read_plane(plane: CodedPlane, coder: PlaneDecoder, stream: MsbFirstBits) -> Array:
+    deblocking = coder.bypass_bit()
     basis = table("subband_basis").reshape(32, 32)
-    picture = zeros(plane.height, plane.width)
-    outlines: dict[tuple[int, int], Outline] = {}
+    image = zeros(plane.height, plane.width)
+    blocks: dict[tuple[int, int], SideInfo] = {}
     for y in range(0, plane.height, 32):
         for x in range(0, plane.width, 32):
-            west, north = outlines.get((x - 32, y)), outlines.get((x, y - 32))
-            outline = read_outline(coder, west or north or Outline(), north or west or Outline(), plane.step)
-            outlines[x, y] = outline
-            rows = sat((read_coefficients(levels, outline, plane.step) @ basis + 4096) >> 13)
-            picture[y : y + 32, x : x + 32] = sat(outline.mean + ((basis.T @ rows + 4096) >> 13))
-    if deblock:
-        smooth(picture, [(x, y, 32, falling(112, 4, (5 * plane.step) >> 9)) for x, y in outlines])
-    return picture
+            west, north = blocks.get((x - 32, y)), blocks.get((x, y - 32))
+            side_info = read_side_info(coder, west or north or SideInfo(), north or west or SideInfo(), plane.step)
+            blocks[x, y] = side_info
+            rows = sat((read_coefficients(stream, side_info, plane.step) @ basis + 4096) >> 13)
+            image[y : y + 32, x : x + 32] = sat(side_info.mean + ((basis.T @ rows + 4096) >> 13))
+    if deblocking:
+        deblock(image, [(x, y, 32, falling(112, 4, (5 * plane.step) >> 9)) for x, y in blocks])
+    return image
 
 
-def read_outline(coder: PlaneDecoder, west: Outline, north: Outline, step: int) -> Outline:
+def read_side_info(coder: PlaneDecoder, west: SideInfo, north: SideInfo, step: int) -> SideInfo:
     mean = clamp(((west.mean + north.mean) >> 1) + coder.signed("means") * (1 + (step >> 10)), -2047, 2047)
-    block = Outline(mean, coder.symbol("extents", (west.diagonals + north.diagonals) >> 3))
+    block = SideInfo(mean, coder.symbol("extents", (west.diagonals + north.diagonals) >> 3))
     for r1, r2 in zigzag(8):
         if r1 + r2 >= block.diagonals:
             break
@@ -78,7 +78,7 @@ def huffman_code(number: int) -> CanonicalCode:
     return CanonicalCode(table("subband_codes").reshape(8, 256)[number].tolist())
 
 
-def read_levels(stream: HighestFirst, m: int, dense: int) -> list[int]:
+def read_indices(stream: MsbFirstBits, m: int, dense: int) -> list[int]:
     b = min(m, 4)
     tops: list[int] = []
     while len(tops) < 16:
@@ -87,10 +87,10 @@ def read_levels(stream: HighestFirst, m: int, dense: int) -> list[int]:
     return [(top << (m - b)) + stream.take(m - b) for top in tops]
 
 
-def read_coefficients(stream: HighestFirst, outline: Outline, step: int) -> Array:
+def read_coefficients(stream: MsbFirstBits, side_info: SideInfo, step: int) -> Array:
     coefficients = zeros(32, 32)
-    for (r1, r2), m in outline.classes.items():
-        for (i, j), level in zip(zigzag(4), read_levels(stream, m, outline.dense[r1, r2]), strict=True):
-            size = (((level + 1) >> 1) * step + 16) >> 5
-            coefficients[4 * r1 + i, 4 * r2 + j] = size if level & 1 else -size
+    for (r1, r2), m in side_info.classes.items():
+        for (i, j), index in zip(zigzag(4), read_indices(stream, m, side_info.dense[r1, r2]), strict=True):
+            magnitude = (((index + 1) >> 1) * step + 16) >> 5
+            coefficients[4 * r1 + i, 4 * r2 + j] = magnitude if index & 1 else -magnitude
     return sat(coefficients)

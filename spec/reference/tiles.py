@@ -24,7 +24,7 @@ def decode_stored(payload: bytes, shape: Shape) -> Samples:
 class Method:
     name: str
     decode: Callable[..., Samples]
-    most_channels: int
+    max_channels: int
     sample_types: tuple[str, ...] = ("uint8", "uint16", "int16", "int32", "float32")
     zooms: tuple[int, ...] = ()
 
@@ -72,7 +72,7 @@ def read_parts(data: bytes, tile: Shape, listed: list[int]) -> list[Part]:
         require(first + count <= tile.channels, "a part has channels that its tile has not")
         require(flags & 31 in listed, "the frame does not list a part's method")
         method = METHODS[flags & 31]
-        require(count <= method.most_channels, f"{method.name} does not take {count} channels")
+        require(count <= method.max_channels, f"{method.name} does not take {count} channels")
         require(tile.sample_type in method.sample_types, f"{method.name} does not take {tile.sample_type}")
         shape = Shape(width, height, count, tile.sample_type)
         parts.append(Part(method, slice(first, first + count), rectangle, shape, payload))
@@ -82,7 +82,7 @@ def read_parts(data: bytes, tile: Shape, listed: list[int]) -> list[Part]:
     return parts
 
 
-def paint(parts: list[Part], tile: Shape, zoom: int) -> Samples:
+def decode_parts(parts: list[Part], tile: Shape, zoom: int) -> Samples:
     samples = resample(np.zeros((tile.height, tile.width, tile.channels), tile.sample_type), zoom)
     for part in parts:
         target = samples
@@ -98,7 +98,7 @@ def decode_tile(data: bytes, tile: Shape, frame: Frame, metadata: dict[str, Any]
     parts = read_parts(data, seen, frame.methods)
     has_palette = frame.mode in ("P", "PA")
     at_full_size = has_palette or any(part.rectangle for part in parts)
-    samples = paint(parts, seen, 0 if at_full_size else zoom)
+    samples = decode_parts(parts, seen, 0 if at_full_size else zoom)
     require(tile.sample_type != "bool" or samples.max() <= 1, "a bool is above 1")
     if at_full_size:
         samples = resample(expand_palette(samples, metadata) if has_palette else samples, zoom)

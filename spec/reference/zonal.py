@@ -7,7 +7,7 @@ from .color import RGB, read_color
 from .notation import Array, Fields, Shape, ceiling, require, to_signed, zeros, zigzag
 from .streams import VARINT_BYTES, read_stream
 
-SECTOR = sorted(zigzag(8), key=lambda place: (place[0] ** 2 + place[1] ** 2, place[0]))
+SECTOR = sorted(zigzag(8), key=lambda position: (position[0] ** 2 + position[1] ** 2, position[0]))
 
 
 def decode(payload: bytes, shape: Shape) -> Array:
@@ -29,14 +29,14 @@ def read_group(fields: Fields, transform: int, planes: int, height: int, width: 
     require(1 <= zone <= 64 and lines <= min(6, zone), "a zone is out of range")
     side = 16 if decimated else 8
     rows, columns = ceiling(height, side), ceiling(width, side)
-    places = (SECTOR if transform == transforms.HADAMARD else zigzag(8))[:zone]
+    positions = (SECTOR if transform == transforms.HADAMARD else zigzag(8))[:zone]
 
     blocks = zeros(planes * rows * columns, 8, 8)
-    for i, j in places[:lines]:
+    for i, j in positions[:lines]:
         step = read_step(fields)
-        blocks[:, i, j] = [coefficient(level, step) for level in read_polylines(fields, planes * rows, columns)]
+        blocks[:, i, j] = [dequantise(q, step) for q in read_polylines(fields, planes * rows, columns)]
     if zone > lines:
-        read_runs(fields, blocks, places[lines:])
+        read_runs(fields, blocks, positions[lines:])
 
     result = [transforms.inverse(plane, transform) for plane in blocks.reshape(planes, rows, columns, 8, 8)]
     return [interpolate(plane, height, width) for plane in result] if decimated else result
@@ -48,9 +48,9 @@ def read_step(fields: Fields) -> int:
     return step
 
 
-def coefficient(level: int, step: int) -> int:
-    size = min((abs(level) * step + 8) >> 4, 32767)
-    return -size if level < 0 else size
+def dequantise(q: int, step: int) -> int:
+    size = min((abs(q) * step + 8) >> 4, 32767)
+    return -size if q < 0 else size
 
 
 def next_signed(string: Fields) -> int:
@@ -62,7 +62,7 @@ def next_signed(string: Fields) -> int:
 def read_polylines(fields: Fields, rows: int, columns: int) -> list[int]:
     gaps = Fields(read_stream(fields, 3 * rows * columns))
     rises = Fields(read_stream(fields, 3 * rows * columns))
-    levels: list[int] = []
+    quantised: list[int] = []
     first = 0
     for _ in range(rows):
         first += next_signed(rises)
@@ -71,38 +71,38 @@ def read_polylines(fields: Fields, rows: int, columns: int) -> list[int]:
             gap, rise, start = next_signed(gaps), next_signed(rises), row[-1]
             require(1 <= gap <= columns - len(row), "a gap is out of range")
             row += [start + (2 * rise * t + gap) // (2 * gap) for t in range(1, gap + 1)]
-        levels += row
-    require(all(-32768 <= level <= 32767 for level in levels), "a polyline is out of range")
+        quantised += row
+    require(all(-32768 <= q <= 32767 for q in quantised), "a polyline is out of range")
     gaps.finish()
     rises.finish()
-    return levels
+    return quantised
 
 
-def read_runs(fields: Fields, blocks: Array, places: list[tuple[int, int]]) -> None:
+def read_runs(fields: Fields, blocks: Array, positions: list[tuple[int, int]]) -> None:
     corner, slope = read_step(fields), read_step(fields)
-    tokens = read_stream(fields, len(blocks) * (len(places) + 1))
-    escapes = Fields(read_stream(fields, 3 * len(blocks) * len(places)))
-    block = place = 0
+    tokens = read_stream(fields, len(blocks) * (len(positions) + 1))
+    escapes = Fields(read_stream(fields, 3 * len(blocks) * len(positions)))
+    block = position = 0
     for token in tokens:
         require(block < len(blocks), "a token follows the last block")
         run, kind = divmod(token, 16)
         if kind == 0:
-            block, place = block + 1 + run, 0
+            block, position = block + 1 + run, 0
             continue
-        place += run
-        require(place < len(places), "a level is outside the zone")
-        i, j = places[place]
-        level = next_signed(escapes) if kind == 15 else to_signed(kind)
-        blocks[block, i, j] = coefficient(level, corner + slope * (i + j))
-        place += 1
+        position += run
+        require(position < len(positions), "a level is outside the zone")
+        i, j = positions[position]
+        q = next_signed(escapes) if kind == 15 else to_signed(kind)
+        blocks[block, i, j] = dequantise(q, corner + slope * (i + j))
+        position += 1
     require(block == len(blocks), "the tokens do not end with the last block")
     escapes.finish()
 
 
 def interpolate(small: Array, height: int, width: int) -> Array:
     def nearest_two(size: int) -> tuple[Array, Array]:
-        place = np.arange(size)
-        return place >> 1, np.clip((place >> 1) + np.where(place & 1, 1, -1), 0, size // 2 - 1)
+        position = np.arange(size)
+        return position >> 1, np.clip((position >> 1) + np.where(position & 1, 1, -1), 0, size // 2 - 1)
 
     (a, b), (c, d) = nearest_two(height), nearest_two(width)
     return (9 * small[a][:, c] + 3 * small[a][:, d] + 3 * small[b][:, c] + small[b][:, d] + 8) >> 4

@@ -1,4 +1,4 @@
-"""Fits what `quality` means: python -m tools.adaptive.calibration CORPUS (needs ssimulacra2)
+"""Calibrates the `quality` scale: python -m tools.adaptive.calibration CORPUS (needs ssimulacra2)
 
 It prints the weights for codec/methods/adaptive/calibration.py, and then the mean score at each quality, from which
 the octaves in tuning.py are set. Nothing here is random, or part of the format.
@@ -23,7 +23,7 @@ Pixels = NDArray[np.uint8]
 QUALITIES = (30, 50, 70, 80, 90)
 
 
-def pictures(corpus: Path) -> Iterator[Pixels]:
+def images(corpus: Path) -> Iterator[Pixels]:
     """A quarter of `train`; and each of `large`, at a third of its size and as a crop."""
     for path in sorted((corpus / "train").glob("*.png"))[::4]:
         yield np.asarray(Image.open(path).convert("RGB"))
@@ -34,7 +34,7 @@ def pictures(corpus: Path) -> Iterator[Pixels]:
 
 
 def unadjusted(pixels: Pixels, quality: float) -> Pixels:
-    """The picture after the steps of this quality itself."""
+    """The image as decoded at this quality's nominal quantiser steps, without calibration."""
     coder, decoded = Coder(pixels, Options(), Settings(effort=1)), np.empty_like(pixels)
     for box in grid_for(from_array(pixels).form).boxes():
         tile = np.empty((box.height, box.width, 3), np.uint8)
@@ -46,7 +46,7 @@ def unadjusted(pixels: Pixels, quality: float) -> Pixels:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path, help="a folder that holds train/ and large/")
-    photographs = list(pictures(parser.parse_args().corpus))
+    photographs = list(images(parser.parse_args().corpus))
     scores = [ssimulacra2(pixels, unadjusted(pixels, QUALITIES[0])) for pixels in photographs]
     terms = np.array([(1, *calibration.shares(pixels)) for pixels in photographs])
     print("weights", np.linalg.lstsq(terms, scores, rcond=None)[0].round(1), f"typical score {np.mean(scores):.0f}")

@@ -1,4 +1,4 @@
-"""What the scripts of this folder share: their pictures, and the writing of a table."""
+"""What the scripts of this folder share: their images, and the writing of a table."""
 
 import textwrap
 from collections.abc import Iterator
@@ -30,14 +30,14 @@ def write_table(name: str, about: str, values: NDArray[Any]) -> None:
 def crops(corpus: Path, count: int, side: int, random: np.random.Generator) -> Iterator[NDArray[np.uint8]]:
     """Two thirds come from `train`. The rest come from `large`, at full or half size."""
     small, large = (sorted((corpus / folder).glob("*.png")) for folder in ("train", "large"))
-    pictures = [Image.open(path).convert("RGB") for path in large]
-    pictures += [picture.resize((picture.width // 2, picture.height // 2)) for picture in pictures]
+    images = [Image.open(path).convert("RGB") for path in large]
+    images += [image.resize((image.width // 2, image.height // 2)) for image in images]
     order = random.permutation(len(small))
     for number in range(count):
         if number % 3 == 2:
-            picture = pictures[random.integers(len(pictures))]
+            image = images[random.integers(len(images))]
         else:
-            picture = Image.open(small[order[(number - number // 3) % len(small)]]).convert("RGB")
-        left, top = (int(random.integers(length - side + 1)) for length in picture.size)
-        pixels = np.asarray(picture.crop((left, top, left + side, top + side)))
+            image = Image.open(small[order[(number - number // 3) % len(small)]]).convert("RGB")
+        left, top = (int(random.integers(length - side + 1)) for length in image.size)
+        pixels = np.asarray(image.crop((left, top, left + side, top + side)))
         yield np.ascontiguousarray(pixels.swapaxes(0, 1) if random.random() < 0.2 else pixels)

@@ -1,6 +1,6 @@
 """Trains the restoration network: python -m tools.adaptive.network CORPUS (needs PyTorch)
 
-The network has no biases and takes the step as an input, so it scales with the picture, and needs no division.
+The network has no biases and takes the quantiser step as an input, so it scales with the image, and needs no division.
 """
 
 import argparse
@@ -32,7 +32,7 @@ SIDE, PATCH, BATCH = 256, 40, 24
 def example(pixels: Array, random: np.random.Generator) -> Array:
     """The luma of a crop before restoration, its error, and the network's other inputs, in units of its plane."""
     grey = np.rint(pixels @ (0.3, 0.55, 0.15) * 257).astype(np.uint16)[:, :, None]
-    grey[0, :2, 0] = 0, 65535  # the full range, as 8-bit pictures have
+    grey[0, :2, 0] = 0, 65535  # the full range, as 8-bit images have
     settings = Settings(tune="psnr" if random.random() < 0.4 else "perceptual")
     stream, rows = Coder(grey, Options(), settings).trace(Box(0, 0, SIDE, SIDE), random.uniform(25, 88), False)
     decoded = np.empty_like(grey)
@@ -49,7 +49,7 @@ def example(pixels: Array, random: np.random.Generator) -> Array:
     return np.rint(maps).astype(np.int16)
 
 
-def first_weights() -> list[Tensor]:
+def initial_weights() -> list[Tensor]:
     shapes = [(SHAPES[0][0], SIDE_INPUTS, 1), *SHAPES]
     weights = [torch.randn(outputs, inputs, side, side) / (inputs * side**2) ** 0.5 for outputs, inputs, side in shapes]
     weights[0] *= 0.5
@@ -57,22 +57,22 @@ def first_weights() -> list[Tensor]:
     return [weight.requires_grad_() for weight in weights]
 
 
-def balanced(window: Tensor) -> Tensor:
-    """Weights that sum to zero do not see the brightness."""
+def zero_mean(window: Tensor) -> Tensor:
+    """Weights that sum to zero ignore the DC of the window."""
     return window - window.mean((2, 3), keepdim=True)
 
 
 def correction(weights: list[Tensor], luma: Tensor, others: Tensor) -> Tensor:
-    """For all but the MARGIN of the pixels."""
+    """The correction of every pixel, except in a border of MARGIN pixels."""
     centres = others[:, :, 2:-1:2, 2:-1:2]
-    values = conv2d(luma, balanced(weights[1]), stride=2) + conv2d(centres, weights[0])
+    values = conv2d(luma, zero_mean(weights[1]), stride=2) + conv2d(centres, weights[0])
     for weight in weights[2:]:
         values = conv2d(relu(values).contiguous(memory_format=torch.channels_last), weight)
     return pixel_shuffle(values, 2)
 
 
 def train(examples: Array, steps: int, random: np.random.Generator) -> list[Tensor]:
-    weights = first_weights()
+    weights = initial_weights()
     optimiser = torch.optim.Adam(weights, betas=(0.9, 0.99))
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, 0.008, total_steps=steps, pct_start=0.05, cycle_momentum=False
@@ -86,7 +86,7 @@ def train(examples: Array, steps: int, random: np.random.Generator) -> list[Tens
         ).float()
         batch[: BATCH // 2, :2] *= -1
         inner = batch[:, :, MARGIN:-MARGIN, MARGIN:-MARGIN]
-        error = inner[:, 1:2] / inner[:, 2:3]  # in steps, as the encoder prices it
+        error = inner[:, 1:2] / inner[:, 2:3]  # in quantiser steps, as in the encoder's distortion
         loss = (error - correction(weights, batch[:, :1], batch[:, 2:]) / inner[:, 2:3]).square().mean()
         optimiser.zero_grad()
         loss.backward()
@@ -100,11 +100,11 @@ def train(examples: Array, steps: int, random: np.random.Generator) -> list[Tens
     return weights
 
 
-def whole_numbers(weights: list[Tensor]) -> Array:
+def integer_weights(weights: list[Tensor]) -> Array:
     """Layer by layer and output by output: its rows, columns and inputs. The first layer's other inputs follow."""
     others, window, *rest = (
         np.rint(weight.detach().permute(0, 2, 3, 1).flatten(1).numpy() * WEIGHT_ONE).astype(int)
-        for weight in (weights[0], balanced(weights[1]), *weights[2:])
+        for weight in (weights[0], zero_mean(weights[1]), *weights[2:])
     )
     window[np.arange(len(window)), np.abs(window).argmax(axis=1)] -= window.sum(axis=1)
     return np.concatenate([np.hstack([window, others]).ravel(), *(layer.ravel() for layer in rest)])
@@ -121,7 +121,7 @@ def main() -> None:
     torch.set_num_threads(1)
     examples = np.stack([example(pixels, random) for pixels in crops(arguments.corpus, arguments.crops, SIDE, random)])
     about = f"The weights of the restoration network, over 2^11. Made by tools/adaptive/network.py. {CREDIT}"
-    write_table("network", about, whole_numbers(train(examples, arguments.steps, random)))
+    write_table("network", about, integer_weights(train(examples, arguments.steps, random)))
 
 
 if __name__ == "__main__":

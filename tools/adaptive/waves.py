@@ -1,4 +1,4 @@
-"""Writes the tables that are plain mathematics: python -m tools.adaptive.waves"""
+"""Writes the DCT and DST basis tables: python -m tools.adaptive.waves"""
 
 import numpy as np
 

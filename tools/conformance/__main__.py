@@ -1,4 +1,4 @@
-"""Makes and lists the conformance files that are not listed yet. One that is listed is never touched."""
+"""Makes and lists the conformance files that are not listed yet. A listed file is never changed."""
 
 import json
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ def scales(name: str, methods: list[int]) -> list[str]:
         return list(reference.ZOOMS)
     if name.startswith("tiles-"):
         return ["1", "1/4", "2"]
-    # Files take turns at their method's own scales, since each costs a whole decoding.
+    # Files take turns at their method's native scales, since each costs a whole decoding.
     own = [scale for scale, zoom in reference.ZOOMS.items() if any(zoom in METHODS[n].zooms for n in methods)]
     if "preview" in name or not own:
         return ["1", *own]

@@ -13,7 +13,7 @@ import codec
 from spec.reference.container import SAMPLE_TYPES, read_frames
 from spec.reference.notation import Samples, Shape
 from spec.reference.tiles import METHODS, read_parts
-from tools.conformance import improvised
+from tools.conformance import random_payloads
 from tools.conformance.assembly import (
     ADAPTIVE,
     APERTURE,
@@ -36,7 +36,7 @@ from tools.conformance.assembly import (
     varints,
 )
 from tools.conformance.encoded import TRANSFORMS
-from tools.conformance.pictures import deep_photo, noise, photo
+from tools.conformance.images import high_depth_photo, noise, photo
 
 Files = Iterator[tuple[str, bytes]]
 WILDNESS = {"calm": 0.01, "rough": 0.2, "wild": 1.0}
@@ -132,7 +132,7 @@ def chunks() -> Files:
 
 
 def splits() -> Files:
-    high, low = (payload_of(PREDICTIVE, deep_photo(10, 9, 1, depth)) for depth in (10, 9))
+    high, low = (payload_of(PREDICTIVE, high_depth_photo(10, 9, 1, depth)) for depth in (10, 9))
     least_and_step = struct.pack("<II", 0xFEDCBA98, 0x87654321)
     planes = Random(0).randbytes(16 * 12)
     for name, rest in (
@@ -140,7 +140,7 @@ def splits() -> Files:
         ("bit-planes", b"\20" + sized(high) + b"\0" + planes),
     ):
         yield f"predictive-{name}", one_part(PREDICTIVE, b"\0" + least_and_step + rest, Shape(10, 9, 1, "int32"))
-    gaps = sized(payload_of(PREDICTIVE, deep_photo(256, 2, 1, 9)))
+    gaps = sized(payload_of(PREDICTIVE, high_depth_photo(256, 2, 1, 9)))
     listed = b"\1" + struct.pack("<H", 499) + least_and_step + b"\0" + gaps + sized(low)
     yield "predictive-long-list", one_part(PREDICTIVE, listed, Shape(10, 9, 1, "float32"))
 
@@ -171,26 +171,29 @@ def omissions() -> Files:
     yield "adaptive-unfiltered", one_part(ADAPTIVE, unfiltered, Shape(48, 32, 3, "uint8"))
 
 
-def improvisations() -> Files:
+def random_files() -> Files:
     for profile, name in (1, "fast"), (2, "mixed"):
         for shape in Shape(24, 12, 1, "uint8"), Shape(16, 12, 4, "uint8"), Shape(9, 8, 3, "int16"):
-            payload = improvised.graphics(Random(name), shape, profile)
+            payload = random_payloads.graphics(Random(name), shape, profile)
             yield f"graphics-wild-{name}-{shape.channels}-channels", one_part(GRAPHICS, payload, shape)
     for name, wildness in WILDNESS.items():
         random = Random(name)
         for model in range(3):
             for shape in Shape(5, 18, 3, "uint8"), Shape(12, 7, 3, "uint16"):
-                payload = improvised.predictive(random, shape, wildness, model)
+                payload = random_payloads.predictive(random, shape, wildness, model)
                 yield f"predictive-{name}-{shape.sample_type}-model-{model}", one_part(PREDICTIVE, payload, shape)
         for shape in Shape(70, 64, 1, "uint16"), Shape(32, 21, 3, "uint8"), Shape(17, 32, 4, "uint16"):
-            payload = improvised.adaptive(random, shape, wildness)
+            payload = random_payloads.adaptive(random, shape, wildness)
             yield f"adaptive-{name}-{shape.channels}-channels", one_part(ADAPTIVE, payload, shape)
         for number, transform in enumerate(TRANSFORMS):
             shape = Shape(35, 18, 2 + number % 2, "uint8")
-            yield f"zonal-{name}-{transform}", one_part(ZONAL, improvised.zonal(random, shape, wildness, number), shape)
+            yield (
+                f"zonal-{name}-{transform}",
+                one_part(ZONAL, random_payloads.zonal(random, shape, wildness, number), shape),
+            )
         for method in (FRACTAL, SPHERICAL, SUBBAND):
             for shape in Shape(64, 35, 1, "uint8"), Shape(15, 18, 3, "uint8"):
-                payload = improvised.planes(random, shape, wildness, method)
+                payload = random_payloads.planes(random, shape, wildness, method)
                 yield f"{METHODS[method].name}-{name}-{shape.channels}-channels", one_part(method, payload, shape)
 
 
@@ -200,4 +203,4 @@ def files() -> Files:
     yield from splits()
     yield "zonal-full-dictionary", full_dictionary()
     yield from omissions()
-    yield from improvisations()
+    yield from random_files()

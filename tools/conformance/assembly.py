@@ -78,11 +78,11 @@ class Frame:
         )
 
 
-def head(body: bytes, version: int = 1) -> bytes:
+def file_header(body: bytes, version: int = 1) -> bytes:
     data = SIGNATURE + bytes([version]) + sized(body)
     return data + struct.pack("<I", zlib.crc32(data))
 
 
 def assemble(*frames: Frame, shared: Sequence[bytes] = (), version: int = 1, spare: bytes = b"") -> bytes:
     body = b"".join([varints(len(shared)), *shared, varints(len(frames)), *(frame.record() for frame in frames), spare])
-    return head(body, version) + b"".join(tile for frame in frames for tile in frame.tiles)
+    return file_header(body, version) + b"".join(tile for frame in frames for tile in frame.tiles)

@@ -14,13 +14,13 @@ from tools.conformance.assembly import (
     Frame,
     assemble,
     chunk,
-    head,
+    file_header,
     part,
     varints,
 )
 
 
-def heads() -> Files:
+def headers() -> Files:
     good = assemble(Frame())
     yield "signature", b"\x89PNG\r\n" + good[6:]
     yield "version", assemble(Frame(), version=2)
@@ -28,12 +28,12 @@ def heads() -> Files:
     yield "head-checksum", good[:-3] + bytes([good[-3] ^ 1]) + good[-2:]
     yield "head-with-spare-bytes", assemble(Frame(), spare=b"\0")
     yield "head-too-long", SIGNATURE + b"\1" + varints(2**28 + 1)
-    yield "varint-of-ten-bytes", head(b"\x80" * 9 + b"\0\1" + Frame().record()) + good[-2:]
+    yield "varint-of-ten-bytes", file_header(b"\x80" * 9 + b"\0\1" + Frame().record()) + good[-2:]
     yield "file-cut-short", good[:-1]
     yield "file-with-spare-bytes", good + b"\0"
     yield "tile-checksum", good[:-1] + b"\0"
     yield "frames-none", assemble()
-    yield "frames-too-many", head(varints(0, 2**16 + 1))
+    yield "frames-too-many", file_header(varints(0, 2**16 + 1))
     frames = {
         "kind": Frame(flags=8),
         "without-width": Frame([], width=0),
@@ -102,6 +102,6 @@ def parts() -> Files:
 
 
 def files() -> Files:
-    yield from heads()
+    yield from headers()
     yield from chunks()
     yield from parts()

@@ -23,28 +23,28 @@ from tools.conformance.assembly import (
     sized,
     varints,
 )
-from tools.conformance.improvised import number, plain_stream, signed
-from tools.conformance.pictures import deep_photo, photo
+from tools.conformance.images import high_depth_photo, photo
+from tools.conformance.random_payloads import number, signed, uncoded_stream
 
 Payloads = Iterator[tuple[str, bytes, Shape]]
 GREY, RGB = Shape(16, 8, 1, "uint8"), Shape(16, 8, 3, "uint8")
 ONE, TWO = Shape(1, 1, 1, "uint8"), Shape(2, 1, 1, "uint8")
 
 
-def changed(payload: bytes, place: int, data: bytes) -> bytes:
-    return payload[:place] + data + payload[place + len(data) :]
+def changed(payload: bytes, position: int, data: bytes) -> bytes:
+    return payload[:position] + data + payload[position + len(data) :]
 
 
 def damaged(method: int, payload: bytes, shape: Shape, fault: str) -> bytes:
     """The first change or addition of one byte that the reference decoder refuses for this reason."""
-    for mask, place, removed in product(range(1, 256), reversed(range(len(payload))), (1, 0)):
-        attempt = payload[:place] + bytes([payload[place] ^ mask]) + payload[place + removed :]
+    for mask, position, removed in product(range(1, 256), reversed(range(len(payload))), (1, 0)):
+        candidate = payload[:position] + bytes([payload[position] ^ mask]) + payload[position + removed :]
         try:
-            METHODS[method].decode(attempt, shape)
+            METHODS[method].decode(candidate, shape)
         except InvalidError as error:
             if str(error) == fault:
-                return attempt
-    raise ValueError(f"no one byte makes this so: {fault}")
+                return candidate
+    raise ValueError(f"no change of one byte gives this fault: {fault}")
 
 
 def predictive() -> Payloads:
@@ -53,7 +53,7 @@ def predictive() -> Payloads:
         weights = signed(weight, 7) * (2 * pairs - 1)
         return bit_string(*values, (model, 2), (pairs - 1, 4), (7, 3), (0, 1), *weights, *signed(offset, 2))
 
-    # One pixel, which is an escape and then a plain 0.
+    # One pixel, which is an escape and then a bypass bit of 0.
     escape = struct.pack("<I", (2**17 // 4 << 15) + 32764)
     constant = [(7, 8), *number(0, 1)]
     yield "model", header(model=3) + escape, ONE
@@ -67,10 +67,10 @@ def predictive() -> Payloads:
     yield "value-too-large", bit_string((255, 8), *number(1, 1), *number(0, 0), *number(0, 1)), ONE
     yield "copy-of-a-later-channel", bit_string(*constant, (1, 1), (3, 2)), RGB
 
-    wide, picture = Shape(1, 1, 1, "int32"), sized(bit_string((1, 16), *number(0, 1)))
-    yield "form-of-32-bits", b"\2" + bytes(9) + picture, wide
-    yield "too-many-low-bits", bytes(9) + b"\21" + picture * 2, wide
-    yield "rank-beyond-the-list", b"\1" + bytes(11) + picture * 2, wide
+    wide, image = Shape(1, 1, 1, "int32"), sized(bit_string((1, 16), *number(0, 1)))
+    yield "form-of-32-bits", b"\2" + bytes(9) + image, wide
+    yield "too-many-low-bits", bytes(9) + b"\21" + image * 2, wide
+    yield "rank-beyond-the-list", b"\1" + bytes(11) + image * 2, wide
 
 
 def graphics() -> Payloads:
@@ -89,11 +89,11 @@ def graphics() -> Payloads:
 
 def adaptive() -> Payloads:
     payload = payload_of(ADAPTIVE, photo(16, 8, 1), quality=70)
-    deep = payload_of(ADAPTIVE, deep_photo(16, 8, 1), quality=70)
+    high_depth = payload_of(ADAPTIVE, high_depth_photo(16, 8, 1), quality=70)
     yield "preview-too-long", varints(len(payload)) + payload[1:], GREY
     yield "base", changed(payload, 8, struct.pack("<H", 1024)), GREY
-    yield "shift-too-small", changed(deep, 5, b"\3"), Shape(16, 8, 1, "uint16")
-    yield "shift-too-large", changed(deep, 5, b"\15"), Shape(16, 8, 1, "uint16")
+    yield "shift-too-small", changed(high_depth, 5, b"\3"), Shape(16, 8, 1, "uint16")
+    yield "shift-too-large", changed(high_depth, 5, b"\15"), Shape(16, 8, 1, "uint16")
     yield "state-starts-low", changed(payload, 10, bytes(3)), GREY
     yield "symbol", changed(payload, 13, bytes(3)), GREY
     faults = {
@@ -109,15 +109,15 @@ def adaptive() -> Payloads:
 
 def zonal() -> Payloads:
     def runs(tokens: bytes, escapes: bytes = b"", zone: int = 4, corner: int = 1) -> bytes:
-        return bytes([0, 0, zone, 0]) + varints(corner, 0) + tokens + plain_stream(escapes)
+        return bytes([0, 0, zone, 0]) + varints(corner, 0) + tokens + uncoded_stream(escapes)
 
     def polyline(gaps: list[int], rises: list[int]) -> bytes:
-        return bytes([0, 0, 1, 1, 1]) + plain_stream(varints(*gaps)) + plain_stream(varints(*rises))
+        return bytes([0, 0, 1, 1, 1]) + uncoded_stream(varints(*gaps)) + uncoded_stream(varints(*rises))
 
     def coded(coder: int, data: bytes) -> bytes:
         return runs(varints(4 * len(data) + coder) + data)
 
-    empty = plain_stream(b"\x10")
+    empty = uncoded_stream(b"\x10")
     yield "colour-space", b"\4" + runs(empty)[1:] + runs(empty)[2:], RGB
     yield "colour-space-of-grey", b"\1" + runs(empty)[1:], GREY
     yield "transform", changed(runs(empty), 1, b"\6"), GREY
@@ -129,14 +129,14 @@ def zonal() -> Payloads:
     yield "gap-too-long", polyline([4], [0, 0]), GREY
     yield "polyline-too-high", polyline([2], [65534, 2]), GREY
     yield "spare-rise", polyline([2], [0, 0, 0]), GREY
-    yield "level-outside-the-zone", runs(plain_stream(b"\x41\x10")), GREY
-    yield "tokens-end-early", runs(plain_stream(b"\0")), GREY
-    yield "tokens-pass-the-end", runs(plain_stream(b"\x20")), GREY
-    yield "spare-token", runs(plain_stream(b"\x10\0")), GREY
+    yield "level-outside-the-zone", runs(uncoded_stream(b"\x41\x10")), GREY
+    yield "tokens-end-early", runs(uncoded_stream(b"\0")), GREY
+    yield "tokens-pass-the-end", runs(uncoded_stream(b"\x20")), GREY
+    yield "spare-token", runs(uncoded_stream(b"\x10\0")), GREY
     yield "spare-escape", runs(empty, b"\0"), GREY
-    yield "escape-too-large", runs(plain_stream(b"\x0f\x10"), varints(2**32)), GREY
-    yield "escape-of-nine-bytes", runs(plain_stream(b"\x0f\x10"), b"\x80" * 8 + b"\0"), GREY
-    yield "stream-too-long", runs(plain_stream(b"\x0f\x10"), b"\x80" * 6 + b"\0", zone=1), GREY
+    yield "escape-too-large", runs(uncoded_stream(b"\x0f\x10"), varints(2**32)), GREY
+    yield "escape-of-nine-bytes", runs(uncoded_stream(b"\x0f\x10"), b"\x80" * 8 + b"\0"), GREY
+    yield "stream-too-long", runs(uncoded_stream(b"\x0f\x10"), b"\x80" * 6 + b"\0", zone=1), GREY
     yield "stream-coder", coded(3, b"\x10"), GREY
     yield "empty-stream-with-spare-bytes", runs(empty)[:-1] + varints(4 * 2 + 1, 0, 0), GREY
     yield "lzw-too-long", coded(1, b"\x0b\1\0\0\0\0"), GREY

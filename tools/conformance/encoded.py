@@ -9,7 +9,7 @@ from PIL import Image
 import codec
 from spec.reference.container import MODES
 from spec.reference.notation import Samples
-from tools.conformance.pictures import deep_photo, drawing, fractal_texture, noise, photo
+from tools.conformance.images import drawing, fractal_texture, high_depth_photo, noise, photo
 
 Cases = Iterator[tuple[str, Samples | Image.Image, dict[str, Any]]]
 COLORS = ("rgb", "yuv", "pal", "3fa")
@@ -20,7 +20,7 @@ def predictive() -> Cases:
     for effort in (1, 2, 3):
         yield f"rgb-effort-{effort}", photo(21, 18), {"effort": effort}
         yield f"grey-effort-{effort}", photo(45, 19, 1), {"effort": effort}
-        yield f"uint16-effort-{effort}", deep_photo(14, 12), {"effort": effort}
+        yield f"uint16-effort-{effort}", high_depth_photo(14, 12), {"effort": effort}
         yield f"drawing-effort-{effort}", drawing()[12:26, 10:30], {"effort": effort}
     grey = photo(16, 16, 1)
     yield "two-channels", photo(16, 12, 2), {}
@@ -29,11 +29,11 @@ def predictive() -> Cases:
     yield "copied-and-constant", np.dstack([grey, grey, np.full_like(grey, 7)]), {}
     yield "flat", np.full((9, 9, 3), (1, 2, 3), np.uint8), {}
     yield "max-error", photo(16, 16), {"max_error": 3}
-    yield "12-bits", deep_photo(20, 16, 1, 12), {}
-    yield "int16", deep_photo(20, 16, 1).astype(np.int16), {}
+    yield "12-bits", high_depth_photo(20, 16, 1, 12), {}
+    yield "int16", high_depth_photo(20, 16, 1).astype(np.int16), {}
     yield "bool", photo(40, 24, 1) > 100, {}
     yield "int32", grey.astype(np.int32) * 1000 - 99999, {}
-    yield "float32", (deep_photo(16, 16, 2) / 7 - 4000).astype(np.float32), {}
+    yield "float32", (high_depth_photo(16, 16, 2) / 7 - 4000).astype(np.float32), {}
     yield "float32-few-values", np.sqrt(photo(32, 24, 1) // 8, dtype=np.float32), {}
 
 
@@ -64,8 +64,8 @@ def adaptive() -> Cases:
     yield "grey", photo(130, 66, 1), {"quality": 40}
     yield "alpha", photo(21, 19, 4), {"quality": 70}
     yield "cmyk", Image.frombytes("CMYK", (24, 24), photo(24, 24, 4).tobytes()), {"quality": 70}
-    yield "uint16", deep_photo(30, 22), {"quality": 80}
-    yield "12-bits", deep_photo(30, 22, 1, 12), {"quality": 80}
+    yield "uint16", high_depth_photo(30, 22), {"quality": 80}
+    yield "12-bits", high_depth_photo(30, 22, 1, 12), {"quality": 80}
     yield "drawing", drawing(), {"quality": 60}
     yield "preview", photo(90, 70), {"quality": 40, "preview": True}
 
@@ -88,7 +88,7 @@ def aperture() -> Cases:
     for color in ("rgb", "reversible", "ycrcb"):
         yield color, photo(23, 19), {"color": color}
     for word_bits in (16, 41):
-        yield f"uint16-words-of-{word_bits}", deep_photo(17, 17, 3, 11), {"word_bits": word_bits}
+        yield f"uint16-words-of-{word_bits}", high_depth_photo(17, 17, 3, 11), {"word_bits": word_bits}
     yield "runs", drawing(), {"longest_run": 300, "fragment": 7}
     yield "alpha", drawing()[:20, :20, [0, 1, 2, 1]], {"longest_run": 2}
     yield "longest-run", np.full((260, 260), 65535, np.uint16), {"longest_run": 65536}
@@ -117,8 +117,8 @@ def arrays() -> Cases:
     for dtype in ("uint8", "uint16", "int16", "int32", "float32"):
         yield f"{dtype}-noise", noise(5, 4, 2, dtype), {}
     yield "64-channels", photo(64, 12, 1).reshape(3, 4, 64), {}
-    yield "7-channels", np.dstack([deep_photo(12, 9, 4, 10), deep_photo(12, 9, 3, 9)]), {}
-    yield "big-endian", deep_photo(9, 9, 1)[..., 0].astype(">u2"), {}
+    yield "7-channels", np.dstack([high_depth_photo(12, 9, 4, 10), high_depth_photo(12, 9, 3, 9)]), {}
+    yield "big-endian", high_depth_photo(9, 9, 1)[..., 0].astype(">u2"), {}
     yield "special-floats", np.array([[np.nan, np.inf, -np.inf, -0.0, 1e-45]], np.float32), {}
 
 
@@ -134,6 +134,6 @@ def files() -> Iterator[tuple[str, bytes]]:
     frames: list[Samples | Image.Image] = [
         photo(12, 9),
         Image.fromarray(drawing(24, 16)).quantize(5),
-        deep_photo(7, 8, 1),
+        high_depth_photo(7, 8, 1),
     ]
     yield "frames", codec.encode_frames(frames, durations=[40, 12.5, 1000], loop=3, xmp=b"<x:xmpmeta/>" * 9)

@@ -56,12 +56,12 @@ def build_observer() -> Any:
     return observe
 
 
-def collect(pictures: Iterator[NDArray[Any]], layout: Layout, count: int) -> tuple[NDArray[Any], NDArray[Any]]:
+def collect(images: Iterator[NDArray[Any]], layout: Layout, count: int) -> tuple[NDArray[Any], NDArray[Any]]:
     """Inputs (int16, 1024 for 1) and targets of `count` pixels."""
     observe, wanted, filled = build_observer(), columns(layout), 0
     inputs, targets = np.empty((count, len(wanted)), np.int16), np.empty((count, 3), TARGET)
     while filled < count:
-        pixels = next(pictures)
+        pixels = next(images)
         height, width, channels = pixels.shape
         most = height * (width // 5 + 1)
         seen = np.zeros((most, OBSERVED.trunk_inputs + sum(HEAD_INPUTS)), np.int16)

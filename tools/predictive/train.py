@@ -14,7 +14,7 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from tools.predictive import examples, pictures, shapes
+from tools.predictive import examples, images, shapes
 from tools.predictive.examples import HEAD_INPUTS, LAYOUTS, Layout
 from tools.predictive.optimiser import Optimiser
 
@@ -73,7 +73,7 @@ class Network:
         tails = np.stack([-1e4 * (flags & examples.IS_LOWEST), 1e4 * (flags & examples.IS_HIGHEST)], dtype=np.float32)
         edges = torch.stack([lower, lower + shrink]) + torch.from_numpy(tails)
         below, above = shapes.centred_cdf(edges, shapes.heavy_share(shape, torch), torch)
-        # Deep samples are all improbable, and their escapes cost more.
+        # High-bit-depth samples are all improbable, and their escapes cost more.
         floor = ESCAPE * torch.exp2(4 - log_spread.clamp(min=4))
         lengths = -torch.log2((above - below).clamp(min=0) / 2 + floor)
         return (lengths * torch.from_numpy(flags & examples.IS_PRESENT)).sum() / len(inputs)
@@ -101,7 +101,7 @@ def train(network: Network, inputs: NDArray[Any], targets: NDArray[Any], steps: 
         optimiser.step(PEAK_RATE * min(step / 200, 1.002 - step / steps))
         total += bits.item()
         if step % 1000 == 0:
-            print(f"step {step}: {total / 1000:.4f} bits a pixel", flush=True)
+            print(f"step {step}: {total / 1000:.4f} bits per pixel", flush=True)
             total = 0
 
 
@@ -116,7 +116,7 @@ def main() -> None:
     paths = [path for folder in arguments.folders for path in sorted(folder.glob("*.png"))]
     network = Network(layout)
     pixels, steps = PIXELS_AND_STEPS[arguments.network]
-    train(network, *examples.collect(pictures.endless(paths, rng), layout, pixels), steps, rng)
+    train(network, *examples.collect(images.endless(paths, rng), layout, pixels), steps, rng)
     credit = (
         "Trained by tools/predictive/train.py on CID22 (Cloudinary, CC BY-SA 4.0) and CLIC 2025 (Unsplash licence)."
     )

@@ -9,15 +9,15 @@ from ..notation import Array, Fields, Shape, clamp, require
 LEFT, RIGHT, TOP, BOTTOM = range(4)
 
 
-def limit(v: Array) -> Array:
+def clip_pixel(v: Array) -> Array:
     return np.minimum(np.maximum(v, -16000), 16000)
 
 
-def part(v: Array, s: Array | int) -> Array:
+def mul_q15(v: Array, s: Array | int) -> Array:
     return (v * s + 16384) >> 15
 
 
-def power(n: int) -> int:
+def exp2_q14(n: int) -> int:
     f = n & 63
     return (16384 + 256 * f - (11 * f * (64 - f) >> 3)) << (n >> 6)
 
@@ -29,7 +29,7 @@ def unfold(s: int) -> int:
 @dataclass(frozen=True)
 class Header:
     restoration: int
-    smoothing: int
+    deblocking: int
     seams: list[int]
     seam_step: int
     low_gain: int
@@ -40,14 +40,14 @@ class Header:
     rises: list[list[int]]
     bases: list[int]
 
-    def step_log(self, plane: int, coarseness: int, band: int) -> int:
+    def step_log(self, plane: int, q_offset: int, band: int) -> int:
         rise = self.rises[min(plane, 1)]
         curve = self.bases[plane] + sum(4 * (rise[(b - 2) >> 1] - 2) for b in range(2, band + 1))
         high = clamp(band - 7, 0, 4)
-        return clamp(curve + (coarseness * (self.low_gain * (4 - high) + self.high_gain * high) >> 1), 0, 1023)
+        return clamp(curve + (q_offset * (self.low_gain * (4 - high) + self.high_gain * high) >> 1), 0, 1023)
 
-    def step(self, plane: int, coarseness: int, band: int) -> int:
-        return power(self.step_log(plane, coarseness, band)) >> 14
+    def step(self, plane: int, q_offset: int, band: int) -> int:
+        return exp2_q14(self.step_log(plane, q_offset, band)) >> 14
 
 
 def read_nibbles(fields: Fields, count: int) -> list[int]:
@@ -56,7 +56,7 @@ def read_nibbles(fields: Fields, count: int) -> list[int]:
 
 def read_header(fields: Fields, shape: Shape) -> Header:
     n = shape.channels
-    restoration, smoothing, sides, seam_step, low_gain, high_gain = read_nibbles(fields, 6)
+    restoration, deblocking, sides, seam_step, low_gain, high_gain = read_nibbles(fields, 6)
     seams = [side for side in (LEFT, RIGHT, TOP, BOTTOM) if sides >> side & 1]
     matrix = fields.signed_matrix(n)
     shift, offsets = 12, [128] * n
@@ -66,4 +66,4 @@ def read_header(fields: Fields, shape: Shape) -> Header:
     bases = [fields.u16() for _ in range(n)]
     require(4 <= shift <= 12, "the shift is out of range")
     require(max(bases) <= 1023, "a base step is out of range")
-    return Header(restoration, smoothing, seams, seam_step, low_gain, high_gain, matrix, shift, offsets, rises, bases)
+    return Header(restoration, deblocking, seams, seam_step, low_gain, high_gain, matrix, shift, offsets, rises, bases)

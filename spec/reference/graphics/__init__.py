@@ -4,7 +4,7 @@ import numpy as np
 
 from ..notation import Fields, Samples, Shape, require
 from ..range_coder import RangeDecoder
-from .answers import FastAnswers, MixedAnswers
+from .elements import FastElements, MixedElements
 from .rows import Rows
 
 FLAT, FAST, MIXED = range(3)
@@ -23,9 +23,9 @@ def decode(payload: bytes, shape: Shape) -> Samples:
 def read_planes(coder: RangeDecoder, profile: int, shape: Shape) -> Samples:
     def read_plane(depth: int) -> Samples:
         """The bytes of each colour."""
-        coder.forget()
-        answers = MixedAnswers(coder, shape.width * shape.height) if profile == MIXED else FastAnswers(coder)
-        colours = Rows(coder, answers, shape, depth).read()
+        coder.reset_models()
+        elements = MixedElements(coder, shape.width * shape.height) if profile == MIXED else FastElements(coder)
+        colours = Rows(coder, elements, shape, depth).read()
         return np.array(colours, "<u4")[..., None].view(np.uint8)[..., :depth]
 
     if (pixel_bytes := shape.channels * shape.sample_bytes) <= 4:

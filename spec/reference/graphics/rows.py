@@ -1,16 +1,16 @@
-"""graphics.md, "A row"."""
+"""graphics.md, "Rows: block copies and runs"."""
 
 from itertools import groupby
 from typing import NamedTuple
 
 from ..notation import Shape, bits, require
 from ..range_coder import RangeDecoder
-from .answers import Answers
-from .canvas import Canvas
+from .elements import Elements
 from .pixels import SinglePixels
+from .plane import Plane
 
 
-class Copy(NamedTuple):
+class BlockCopy(NamedTuple):
     bottom: int
     dx: int
     dy: int
@@ -19,12 +19,12 @@ class Copy(NamedTuple):
 class Rows:
     """Reads one plane."""
 
-    def __init__(self, coder: RangeDecoder, answers: Answers, shape: Shape, depth: int) -> None:
+    def __init__(self, coder: RangeDecoder, elements: Elements, shape: Shape, depth: int) -> None:
         self.coder = coder
         self.width, self.height = shape.width, shape.height
-        self.canvas = Canvas(shape.width, shape.height)
-        self.singles = SinglePixels(self.canvas, answers, depth, tinted=shape.channels >= 3)
-        self.copies = [Copy(0, 0, 0)] * shape.width  # the latest in each column
+        self.plane = Plane(shape.width, shape.height)
+        self.singles = SinglePixels(self.plane, elements, depth, has_rgb=shape.channels >= 3)
+        self.copies = [BlockCopy(0, 0, 0)] * shape.width  # the latest in each column
         self.recent = [(0, 0)] * 15
 
     def read(self) -> list[list[int]]:
@@ -36,13 +36,13 @@ class Rows:
             for start, end, covered in self.stretches(y):
                 if covered:
                     for x in range(start, end):
-                        self.canvas.colours[y][x] = self.canvas.at(x - self.copies[x].dx, y - self.copies[x].dy)
+                        self.plane.colours[y][x] = self.plane.at(x - self.copies[x].dx, y - self.copies[x].dy)
                 else:
                     self.read_gap(start, end, y)
-        return self.canvas.colours
+        return self.plane.colours
 
     def stretches(self, y: int) -> list[tuple[int, int, bool]]:
-        """The row's gaps, and the stretches between them that copies cover."""
+        """The row's gaps, and the stretches between them that block copies cover."""
         result = []
         for covered, group in groupby(range(self.width), lambda x: y < self.copies[x].bottom):
             columns = list(group)
@@ -75,38 +75,38 @@ class Rows:
         require(dy > 0 or dx > 0, "a copy's source is not decoded yet")
         del self.recent[min(i, 14)]
         self.recent.insert(0, (dx, dy))
-        self.copies[left:right] = [Copy(bottom, dx, dy)] * (right - left)
+        self.copies[left:right] = [BlockCopy(bottom, dx, dy)] * (right - left)
         return right
 
     def read_gap(self, x: int, end: int, y: int) -> None:
-        coder, canvas = self.coder, self.canvas
-        broke = 0
+        coder, plane = self.coder, self.plane
+        interrupted = 0
         while x < end:
-            follows = canvas.at(x - 1, y) == canvas.at(x - 1, y - 1)
-            room = self.room(x, end, y, follows)
-            if room == 0:
+            follows = plane.at(x - 1, y) == plane.at(x - 1, y - 1)
+            max_run = self.max_run(x, end, y, follows)
+            if max_run == 0:
                 self.singles.read(x, y, ends_run=False)
                 x += 1
                 continue
-            broke = 1 - coder.bit("whole", bits(room), follows, x + room == end, broke)
-            count = room
-            if broke:
-                late = coder.bit("late", bits(room), follows)
-                d = coder.number("run_length", bits(room), late)
-                require(d < room, "a run is longer than its room")
-                count = room - 1 - d if late else d
+            interrupted = 1 - coder.bit("whole", bits(max_run), follows, x + max_run == end, interrupted)
+            count = max_run
+            if interrupted:
+                late = coder.bit("late", bits(max_run), follows)
+                d = coder.number("run_length", bits(max_run), late)
+                require(d < max_run, "a run is longer than its room")
+                count = max_run - 1 - d if late else d
             for _ in range(count):
-                canvas.colours[y][x] = canvas.around(x, y).continued
+                plane.colours[y][x] = plane.neighbours(x, y).run_colour
                 x += 1
-            if broke:
+            if interrupted:
                 self.singles.read(x, y, ends_run=True)
                 x += 1
 
-    def room(self, x: int, end: int, y: int, follows: bool) -> int:
-        at, surprises = self.canvas.at, self.canvas.surprises
-        if surprises & {(x - 1, y), (x, y - 1), (x + 1, y - 1), (x + 2, y - 1)}:
+    def max_run(self, x: int, end: int, y: int, follows: bool) -> int:
+        at, mispredicted = self.plane.at, self.plane.mispredicted
+        if mispredicted & {(x - 1, y), (x, y - 1), (x + 1, y - 1), (x + 2, y - 1)}:
             return 0
         stop = x
-        while stop < end and (stop + 1, y - 1) not in surprises and (follows or at(stop, y - 1) == at(x - 1, y - 1)):
+        while stop < end and (stop + 1, y - 1) not in mispredicted and (follows or at(stop, y - 1) == at(x - 1, y - 1)):
             stop += 1
         return stop - x

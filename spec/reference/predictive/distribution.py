@@ -10,24 +10,24 @@ ESCAPE = 32764
 
 
 class Distribution(ABC):
-    def __init__(self, centre: int, scale: int, top: int, least: int) -> None:
-        self.low = clamp((scale >> 4) - 4, 0, max(0, bits(top) - 8))
-        self.scale = clamp(scale - 16 * self.low, least, 79)
-        self.centre = centre >> self.low
-        self.last = top >> self.low
+    def __init__(self, centre: int, scale: int, max_value: int, least: int) -> None:
+        self.bypass_bits = clamp((scale >> 4) - 4, 0, max(0, bits(max_value) - 8))
+        self.scale = clamp(scale - 16 * self.bypass_bits, least, 79)
+        self.centre = centre >> self.bypass_bits
+        self.last = max_value >> self.bypass_bits
 
     @abstractmethod
-    def below(self, v: int) -> int: ...
+    def cdf(self, v: int) -> int: ...
 
     def start(self, v: int) -> int:
-        return 0 if v == 0 else ESCAPE if v == self.last + 1 else self.below(v)
+        return 0 if v == 0 else ESCAPE if v == self.last + 1 else self.cdf(v)
 
 
-class Staircase(Distribution):
-    def __init__(self, centre: int, scale: int, top: int) -> None:
-        super().__init__(centre, scale, top, least=-63)
+class PiecewiseLaplace(Distribution):
+    def __init__(self, centre: int, scale: int, max_value: int) -> None:
+        super().__init__(centre, scale, max_value, least=-63)
 
-    def below(self, v: int) -> int:
+    def cdf(self, v: int) -> int:
         width = (4 * SHRINK[self.scale & 15]) >> ((self.scale >> 4) + 4)
         point = (v - (self.centre >> 4)) * width - (((self.centre & 15) * width) >> 4)
         descent = min(abs(point), (abs(point) + 7168) >> 1)
@@ -41,11 +41,11 @@ def knots(shape: int) -> list[int]:
 
 
 class Shaped(Distribution):
-    def __init__(self, centre: int, scale: int, top: int, shape: int) -> None:
-        super().__init__(centre, scale, top, least=-96)
+    def __init__(self, centre: int, scale: int, max_value: int, shape: int) -> None:
+        super().__init__(centre, scale, max_value, least=-96)
         self.knots = knots(shape)
 
-    def below(self, v: int) -> int:
+    def cdf(self, v: int) -> int:
         point = (clamp(16 * v - self.centre, -32768, 32767) * SHRINK[self.scale & 15]) >> ((self.scale >> 4) + 10)
         t = min(abs(point), 4096)
         half = (((self.knots[t >> 3] * (8 - (t & 7)) + self.knots[(t + 7) >> 3] * (t & 7)) >> 3) + 128) >> 8

@@ -7,21 +7,21 @@ from ..notation import BitStream, require, to_signed
 
 @dataclass(frozen=True)
 class Channel:
-    values: list[int]
+    value_table: list[int]
     plane: int | None  # None if the channel is constant
 
 
 @dataclass(frozen=True)
 class Weights:
-    near: list[list[int]]
-    here: list[int]
+    spatial: list[list[int]]
+    cross: list[int]
     offset: int
 
 
 @dataclass
 class Header:
     channels: dict[int, Channel] = field(default_factory=dict)
-    tops: list[int] = field(default_factory=list)
+    max_values: list[int] = field(default_factory=list)
     model: int = 0
     weights: list[list[Weights]] = field(default_factory=list)  # by plane and phase
 
@@ -49,40 +49,40 @@ def read_header(payload: bytes, channels: int, depth: int) -> tuple[Header, byte
         if copy > 0:
             header.channels[channel] = header.channels[coding_order[copy - 1]]
             continue
-        values = read_values(stream, depth)
-        header.channels[channel] = Channel(values, len(header.tops) if len(values) > 1 else None)
-        if len(values) > 1:
-            header.tops.append(len(values) - 1)
-    if header.tops:
+        value_table = read_value_table(stream, depth)
+        header.channels[channel] = Channel(value_table, len(header.max_values) if len(value_table) > 1 else None)
+        if len(value_table) > 1:
+            header.max_values.append(len(value_table) - 1)
+    if header.max_values:
         header.model, pairs, order = stream.take(2), stream.take(4) + 1, stream.take(3)
         require(header.model < 3, "unknown model")
         require(pairs <= 10, "too many neighbours")
-        for p in range(len(header.tops)):
+        for p in range(len(header.max_values)):
             phases = 4 if stream.bit() else 1
             header.weights.append([read_weights(stream, p, pairs, order) for _ in range(phases)] * (4 // phases))
     require(stream.padding() == 0, "the header's spare bits are not 0")
     return header, payload[stream.bytes_begun :]
 
 
-def read_values(stream: HeaderBits, depth: int) -> list[int]:
-    values = [stream.take(depth)]
+def read_value_table(stream: HeaderBits, depth: int) -> list[int]:
+    value_table = [stream.take(depth)]
     while gap := stream.number(1):
         for _ in range(stream.number(0) + 1):
-            values.append(values[-1] + gap)
-            require(values[-1] < 2**depth, "a listed value is too large")
-    return values
+            value_table.append(value_table[-1] + gap)
+            require(value_table[-1] < 2**depth, "a listed value is too large")
+    return value_table
 
 
 def read_weights(stream: HeaderBits, p: int, pairs: int, order: int) -> Weights:
-    near: list[list[int]] = []
-    here: list[int] = []
+    spatial: list[list[int]] = []
+    cross: list[int] = []
     for s in range(p + 1):
         sent = [stream.signed(order) << (7 - order) for _ in range(1, 2 * pairs)]
         if s < p:
-            here.append(stream.signed(order) << (7 - order))
-        total = -here[s] if s < p else 1024
-        near.append([total - sum(sent), *sent])
-    require(all(abs(weight) <= 32767 for row in [*near, here] for weight in row), "a weight is out of range")
+            cross.append(stream.signed(order) << (7 - order))
+        total = -cross[s] if s < p else 1024
+        spatial.append([total - sum(sent), *sent])
+    require(all(abs(weight) <= 32767 for row in [*spatial, cross] for weight in row), "a weight is out of range")
     offset = stream.signed(2)
     require(abs(offset) <= 127, "an offset is out of range")
-    return Weights(near, here, offset)
+    return Weights(spatial, cross, offset)

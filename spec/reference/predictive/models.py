@@ -1,11 +1,11 @@
-"""predictive.md, "The plain model" and "The networks"."""
+"""predictive.md, "The Laplace model" and "The networks"."""
 
 from functools import cache
 
 import numpy as np
 
 from ..notation import Array, clamp, table, wrap32
-from .distribution import SHRINK, Distribution, Shaped, Staircase
+from .distribution import SHRINK, Distribution, PiecewiseLaplace, Shaped
 from .linear import Site, log
 
 STRETCH = (
@@ -15,13 +15,13 @@ STRETCH = (
 HEAD_EXTRAS = (6, 10, 12)  # how many inputs each plane's head has beside the trunk's outputs
 
 
-def plain(site: Site, earlier: list[Site]) -> Distribution:
+def laplace(site: Site, earlier: list[Site]) -> Distribution:
     centre, scale = site.predict(earlier)
-    surprise = sum(log(s.spread + 64 * abs(s.r_here)) - s.log_spread - 14 for s in earlier)
-    scale += 5 + ((3 * surprise) >> 3)
-    if 8 * site.spread < 9 * site.plane.floor:
+    normalised_residuals = sum(log(s.local_scale + 64 * abs(s.r_here)) - s.log_local_scale - 14 for s in earlier)
+    scale += 5 + ((3 * normalised_residuals) >> 3)
+    if 8 * site.local_scale < 9 * site.plane.floor:
         scale -= 16
-    return Staircase(centre, scale, site.plane.top)
+    return PiecewiseLaplace(centre, scale, site.plane.max_value)
 
 
 def sat(a: int) -> int:
@@ -29,7 +29,7 @@ def sat(a: int) -> int:
 
 
 def divide(site: Site, a: int, n: int = 0) -> int:
-    return sat((a * SHRINK[site.log_spread & 15]) >> ((site.log_spread >> 4) - 3 - n))
+    return sat((a * SHRINK[site.log_local_scale & 15]) >> ((site.log_local_scale >> 4) - 3 - n))
 
 
 def distance(site: Site, a: int) -> int:
@@ -58,7 +58,10 @@ class Network:
         values = []
         for p, site in enumerate(sites):
             c = [site.s[k] - (sites[0].s[k] if p > 0 else 0) for k in range(self.samples)]
-            values += [64 * min(site.size, 80), 64 * (log(site.trend + site.plane.floor) - site.log_spread)]
+            values += [
+                64 * min(site.log_scale, 80),
+                64 * (log(site.running_scale + site.plane.floor) - site.log_local_scale),
+            ]
             values += [divide(site, site.r[k]) for k in range(self.residuals)]
             values += [divide(site, (each - c[0] + 32768) % 65536 - 32768, 4 - site.plane.shift) for each in c]
         values += [0] * (2 + self.residuals + self.samples) * (3 - len(sites))
@@ -70,15 +73,15 @@ class Network:
         centre, scale = site.predict(earlier)
         hidden, last = self.heads[len(earlier)]
         out = run(last, run(hidden, trunk + head_inputs(site, earlier)), hidden=False)
-        move = (clamp(out[0], -32768, 32768) * STRETCH[site.size & 15]) >> (20 - (site.size >> 4))
-        centre = clamp(centre + ((move + 1) >> 1), -64, 16 * site.plane.top + 80)
-        return Shaped(centre, scale + (out[1] >> 6), site.plane.top, shape=clamp(out[2] >> 10, 0, 3))
+        move = (clamp(out[0], -32768, 32768) * STRETCH[site.log_scale & 15]) >> (20 - (site.log_scale >> 4))
+        centre = clamp(centre + ((move + 1) >> 1), -64, 16 * site.plane.max_value + 80)
+        return Shaped(centre, scale + (out[1] >> 6), site.plane.max_value, shape=clamp(out[2] >> 10, 0, 3))
 
 
 def head_inputs(site: Site, earlier: list[Site]) -> list[int]:
-    middle, top = site.plane.middle, site.plane.top
+    middle, max_value = site.plane.middle, site.plane.max_value
     inputs = [distance(site, site.s[0]), distance(site, site.s[2])]
-    inputs += [max(0, 4096 - abs(distance(site, a))) for a in (-middle, top - middle)]
+    inputs += [max(0, 4096 - abs(distance(site, a))) for a in (-middle, max_value - middle)]
     inputs.append(sat(256 * site.weights.offset))
     if not earlier:
         return [*inputs, 0]
@@ -86,8 +89,8 @@ def head_inputs(site: Site, earlier: list[Site]) -> list[int]:
     inputs.append(clamp(distance(site, q.s_here + q.plane.middle - middle), -4096, 4096))
     inputs += [distance(site, site.s[k] + q.s_here - q.s[k]) for k in (0, 2)]
     for s in earlier:
-        error = divide(s, s.r_here)
-        inputs += [error, sat(abs(error))]
+        residual = divide(s, s.r_here)
+        inputs += [residual, sat(abs(residual))]
     return inputs
 
 

@@ -1,4 +1,4 @@
-"""predictive.md, "Order of decoding" and "The stream"."""
+"""predictive.md, "Wavefront order" and "The rANS stream"."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -9,7 +9,7 @@ from ..notation import Array, Fields, bits, require, zeros
 from .distribution import ESCAPE, Distribution
 from .header import Header, read_header
 from .linear import Plane, Site
-from .models import network, plain
+from .models import laplace, network
 
 
 class Lanes:
@@ -34,14 +34,14 @@ class Lanes:
         self.advance(lane, first, end - first, 15)
         return v
 
-    def plain_bits(self, lane: int, n: int) -> int:
+    def bypass(self, lane: int, n: int) -> int:
         value = self.states[lane] % (1 << n)
         self.advance(lane, value, 1, n)
         return value
 
 
-def steps(height: int, width: int) -> list[list[tuple[int, int]]]:
-    """The pixels of each step, by rising lane."""
+def wavefront_steps(height: int, width: int) -> list[list[tuple[int, int]]]:
+    """The pixels of each step, by ascending lane."""
     period = max(48, (width + 8) & ~1)
     pixels = defaultdict(list)
     for y in sorted(range(height), key=lambda y: y % 16):
@@ -60,29 +60,29 @@ def decode_step(pixels: list[tuple[int, int]], header: Header, planes: list[Plan
         symbols = {}
         for lane, pixel in sites.items():
             if header.model == 0:
-                distribution = plain(pixel[p], pixel[:p])
+                distribution = laplace(pixel[p], pixel[:p])
             else:
                 distribution = network(header.model).run_head(trunks[lane], pixel[p], pixel[:p])
             v = lanes.symbol(lane, distribution)
-            symbols[lane] = (0, bits(plane.top)) if v is None else (v, distribution.low)
+            symbols[lane] = (0, bits(plane.max_value)) if v is None else (v, distribution.bypass_bits)
         for lane, (high, n) in symbols.items():
-            sites[lane][p].store(min(plane.top, (high << n) + lanes.plain_bits(lane, n)))
+            sites[lane][p].store(min(plane.max_value, (high << n) + lanes.bypass(lane, n)))
 
 
 def decode_planes(header: Header, lanes: Lanes, height: int, width: int) -> list[Plane]:
-    shift = max(0, bits(max(header.tops)) - 12)
-    planes = [Plane(height, width, top, shift, header.model) for top in header.tops]
-    for pixels in steps(height, width):
+    shift = max(0, bits(max(header.max_values)) - 12)
+    planes = [Plane(height, width, max_value, shift, header.model) for max_value in header.max_values]
+    for pixels in wavefront_steps(height, width):
         decode_step(pixels, header, planes, lanes)
     return planes
 
 
-def decode_picture(payload: bytes, size: tuple[int, int, int], depth: int) -> Array:
+def decode_image(payload: bytes, size: tuple[int, int, int], depth: int) -> Array:
     height, width, channels = size
     header, rest = read_header(payload, channels, depth)
     stream = Fields(rest)
     planes = []
-    if header.tops:
+    if header.max_values:
         lanes = Lanes(stream, min(16, height))
         planes = decode_planes(header, lanes, height, width)
         require(all(state == 2**16 for state in lanes.states), "a lane does not end in its final state")
@@ -90,6 +90,6 @@ def decode_picture(payload: bytes, size: tuple[int, int, int], depth: int) -> Ar
 
     samples = zeros(*size)
     for c, channel in header.channels.items():
-        levels = 0 if channel.plane is None else np.array(planes[channel.plane].s) + planes[channel.plane].middle
-        samples[..., c] = np.array(channel.values)[levels]
+        values = 0 if channel.plane is None else np.array(planes[channel.plane].s) + planes[channel.plane].middle
+        samples[..., c] = np.array(channel.value_table)[values]
     return samples

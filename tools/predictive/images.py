@@ -1,4 +1,4 @@
-"""Training pictures: crops of photographs, changed as cameras, scanners, editors and other codecs change them."""
+"""Training images: crops of photographs, changed as cameras, scanners, editors and other codecs change them."""
 
 import io
 from collections.abc import Callable, Iterator, Sequence
@@ -28,7 +28,7 @@ def to_bytes(pixels: Pixels) -> Pixels:
 
 
 def crop(image: Image.Image, rng: Generator) -> Pixels:
-    """Floating-point pixels, at the picture's own scale or resampled."""
+    """Floating-point pixels, at the image's own scale or resampled."""
     kind, shortest = rng.random(), min(image.size)
     taken = SIDE if kind < 0.72 else min(int(SIDE * log_uniform(rng, 0.6 if kind < 0.82 else 1.3, 4)), shortest)
     left, top = (int(rng.integers(side - taken + 1)) for side in image.size)
@@ -128,7 +128,7 @@ CHANGES: list[tuple[float, Callable[[Pixels, Generator], Pixels]]] = [
 ]
 
 
-def deepen(pixels: Pixels, rng: Generator) -> Pixels:
+def to_high_depth(pixels: Pixels, rng: Generator) -> Pixels:
     top = (1 << int(rng.choice([10, 12, 14, 16]))) - 1
     kind = rng.random()
     if kind < 0.25:
@@ -145,17 +145,17 @@ def variant(image: Image.Image, rng: Generator) -> Pixels:
     pixels = np.rot90(crop(image, rng), int(rng.integers(4)))[:: rng.choice([1, -1])]
     if rng.random() < 0.1:
         pixels = pixels[:, :, ::-1]
-    for chance, change in CHANGES:
-        if rng.random() < chance:
+    for probability, change in CHANGES:
+        if rng.random() < probability:
             pixels = change(pixels, rng)
     ending = rng.random()
     if ending < 0.08:
-        return deepen(pixels, rng)
+        return to_high_depth(pixels, rng)
     return snap(to_bytes(pixels), int(rng.choice([1, 2, 3, 4, 7]))) if ending < 0.14 else to_bytes(pixels)
 
 
 def endless(paths: Sequence[Path], rng: Generator) -> Iterator[Pixels]:
-    """Larger pictures give more variants, though not in full proportion."""
+    """Larger images give more variants, though not in full proportion."""
     images = [Image.open(path).convert("RGB") for path in paths]
     turns = [image for image in images for _ in range(round((image.width * image.height / 512**2) ** 0.7))]
     while True:

@@ -38,7 +38,7 @@ def key(a: int, b: int, c: int) -> int:
     return hashed(a, b, c) >> 32
 
 
-class Around(NamedTuple):
+class Neighbours(NamedTuple):
     """The colours of a pixel's neighbours, or one byte of each."""
 
     w: int
@@ -48,11 +48,11 @@ class Around(NamedTuple):
     ww: int
     nn: int
 
-    def byte(self, k: int) -> "Around":
-        return Around(*(byte(colour, k) for colour in self))
+    def byte(self, k: int) -> "Neighbours":
+        return Neighbours(*(byte(colour, k) for colour in self))
 
     @property
-    def continued(self) -> int:
+    def run_colour(self) -> int:
         return self.w if self.n == self.nw else self.n
 
     @property
@@ -60,30 +60,34 @@ class Around(NamedTuple):
         return median(self.w, self.n, self.nw)
 
     @property
-    def roughness(self) -> int:
+    def activity(self) -> int:
         return octave(abs(self.w - self.nw) + abs(self.n - self.nw) + abs(self.n - self.ne))
 
     @property
-    def outline(self) -> int:
+    def texture(self) -> int:
         return sum(value >> 5 << 3 * i for i, value in enumerate(self))
 
 
-class Canvas:
+class Plane:
     def __init__(self, width: int, height: int) -> None:
         self.width = width
         self.colours = [[0] * width for _ in range(height)]
-        self.marks: dict[tuple[int, int], int] = {}
-        self.surprises: set[tuple[int, int]] = set()
+        self.pixel_classes: dict[tuple[int, int], int] = {}
+        self.mispredicted: set[tuple[int, int]] = set()
 
     def at(self, x: int, y: int) -> int:
         if y < 0:
             return 0
         return self.at(0, y - 1) if x < 0 else self.colours[y][min(x, self.width - 1)]
 
-    def around(self, x: int, y: int) -> Around:
+    def neighbours(self, x: int, y: int) -> Neighbours:
         at = self.at
-        return Around(at(x - 1, y), at(x, y - 1), at(x - 1, y - 1), at(x + 1, y - 1), at(x - 2, y), at(x, y - 2))
+        return Neighbours(at(x - 1, y), at(x, y - 1), at(x - 1, y - 1), at(x + 1, y - 1), at(x - 2, y), at(x, y - 2))
 
-    def marks_around(self, x: int, y: int) -> tuple[int, int, int]:
+    def neighbour_classes(self, x: int, y: int) -> tuple[int, int, int]:
         """mW, mN and mNE."""
-        return self.marks.get((x - 1, y), 0), self.marks.get((x, y - 1), 0), self.marks.get((x + 1, y - 1), 0)
+        return (
+            self.pixel_classes.get((x - 1, y), 0),
+            self.pixel_classes.get((x, y - 1), 0),
+            self.pixel_classes.get((x + 1, y - 1), 0),
+        )

@@ -1,4 +1,4 @@
-"""adaptive.md, "Levels" and "Waves"."""
+"""adaptive.md, "Coefficients" and "Residual"."""
 
 from dataclasses import dataclass, field
 from functools import cache
@@ -6,81 +6,83 @@ from functools import cache
 import numpy as np
 
 from ..notation import Array, bits, clamp, require, sat, table, wrap32, zeros
-from .header import Header, power
-from .records import Block
-from .stream import Stream
+from .entropy import EntropyDecoder
+from .header import Header, exp2_q14
+from .mode_info import Block
 
 NEXT_STATES = (0, 5, 1, 4, 2, 7, 3, 6)
 RECENT_CLASSES = (0, 0, 0, 1, 1, 2, 2, 3, 3, 3, 4, 4, 4, 4, 4, 5)
 
 
 @dataclass
-class Levels:
-    steps: dict[tuple[int, int], int] = field(default_factory=dict)  # by (u, v), where that is not 0
+class Coefficients:
+    magnitudes: dict[tuple[int, int], int] = field(default_factory=dict)  # by (u, v), only those above 0
     negative: set[tuple[int, int]] = field(default_factory=set)
     sums: list[int] = field(default_factory=list)  # of m, by diagonal
 
     def m(self, u: int, v: int) -> int:
-        return min(self.steps.get((u, v), 0), 1023)
+        return min(self.magnitudes.get((u, v), 0), 1023)
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class Neighbourhood:
+    """The context of a leaf's plane. `low_sum` and `density` are summed over the left and above neighbours."""
+
     leaf_class: int
-    near_low: int
-    near_density: int
+    low_sum: int
+    density: int
     luma_density: int
-    previous: Levels
+    previous: Coefficients
 
 
-def read_levels(stream: Stream, block: Block, near: Surroundings) -> Levels:
+def read_coefficients(stream: EntropyDecoder, block: Block, neighbours: Neighbourhood) -> Coefficients:
     columns, rows = min(block.w, 32), min(block.h, 32)
-    levels = Levels()
+    coefficients = Coefficients()
     state = 0
     last = columns + rows - 2
     for d in range(last + 1):
-        row = 7 * near.leaf_class + (d if d < 2 else min(bits(d - 1) + 1, 6))
+        row = 7 * neighbours.leaf_class + (d if d < 2 else min(bits(d - 1) + 1, 6))
         weights = table("adaptive_scale_weights").reshape(-1, 11)[row].tolist()
         diagonal = [(d - v, v) for v in range(rows) if 0 <= d - v < columns]
         for u, v in diagonal:
-            level = read_level(stream, level_scale(levels, u, v, near, weights), state & 1)
-            if level > 0:
-                levels.steps[u, v] = 2 * level - (state & 1)
-            state = NEXT_STATES[state] ^ 2 * (level & 1)
-        levels.sums.append(sum(levels.m(u, v) for u, v in diagonal))
-        if d < last and levels.sums[d] > 0:
-            recent = min(levels.sums[d] + (levels.sums[d - 1] if d > 0 else near.near_low // 8), 15)
+            index = read_index(stream, coefficient_scale(coefficients, u, v, neighbours, weights), state & 1)
+            if index > 0:
+                coefficients.magnitudes[u, v] = 2 * index - (state & 1)
+            state = NEXT_STATES[state] ^ 2 * (index & 1)
+        coefficients.sums.append(sum(coefficients.m(u, v) for u, v in diagonal))
+        if d < last and coefficients.sums[d] > 0:
+            recent = min(coefficients.sums[d] + (coefficients.sums[d - 1] if d > 0 else neighbours.low_sum // 8), 15)
             if stream.flag(225 + 6 * row + RECENT_CLASSES[recent]):
                 break
-    levels.negative = {place for place in levels.steps if stream.bits(1)}
-    return levels
+    coefficients.negative = {position for position in coefficients.magnitudes if stream.bypass(1)}
+    return coefficients
 
 
-def level_scale(levels: Levels, u: int, v: int, near: Surroundings, weights: list[int]) -> int:
-    m, other = levels.m, near.previous.m
+def coefficient_scale(coefficients: Coefficients, u: int, v: int, neighbours: Neighbourhood, weights: list[int]) -> int:
+    m, other = coefficients.m, neighbours.previous.m
     edge = u == 0 or v == 0
     one, two, three = (sum(m(u - i, v - distance + i) for i in range(distance + 1)) for distance in (1, 2, 3))
     inputs = [
         *(one, two, m(u - 2, v + 1) + m(u + 1, v - 2), three, edge * (one + two + three), edge),
         4 * other(u, v) + other(u - 1, v) + other(u, v - 1) + other(u + 1, v) + other(u, v + 1),
-        *(16, near.near_low, near.near_density, near.luma_density),
+        *(16, neighbours.low_sum, neighbours.density, neighbours.luma_density),
     ]
     weighted = [weight * value for weight, value in zip(weights, inputs, strict=True)]
     e = clamp(sum(weighted[:7]) + (sum(weighted[7:]) >> 4), 32, 2**19 - 1)
     return 4 * (bits(e) - 6) + (e >> (bits(e) - 3) & 3)
 
 
-def read_level(stream: Stream, scale: int, quantiser: int) -> int:
-    s = stream.level_symbol(2 * scale + quantiser)
+def read_index(stream: EntropyDecoder, scale: int, quantiser: int) -> int:
+    s = stream.coefficient_symbol(2 * scale + quantiser)
     if s < 12:
         return s
     if s < 15:
-        return 8 + (1 << (s - 10)) + stream.bits(s - 10)
+        return 8 + (1 << (s - 10)) + stream.bypass(s - 10)
     k = n = max(scale // 4 - 6, 4)
-    while stream.bits(1):
+    while stream.bypass(1):
         n += 1
         require(n <= 19, "an escape is too long")
-    return 40 + (1 << n) - (1 << k) + stream.bits(n)
+    return 40 + (1 << n) - (1 << k) + stream.bypass(n)
 
 
 def cosine(n: int, f: int, i: int) -> int:
@@ -100,19 +102,21 @@ def sine(n: int, f: int, i: int) -> int:
 
 @cache
 def basis(n: int, is_sine: int) -> Array:
-    """By frequency and position."""
+    """The DST or DCT matrix, indexed by frequency and position."""
     return np.array([[(sine if is_sine else cosine)(n, f, i) for i in range(n)] for f in range(n)])
 
 
-def waves(levels: Levels, block: Block, transform: int, header: Header, plane: int, coarseness: int) -> Array:
+def residual(
+    coefficients: Coefficients, block: Block, transform: int, header: Header, plane: int, q_offset: int
+) -> Array:
     amplitudes = {}
-    for (u, v), steps in levels.steps.items():
+    for (u, v), magnitude in coefficients.magnitudes.items():
         band = bits(((2 * u + 1) * 64 // block.w) ** 2 + ((2 * v + 1) * 64 // block.h) ** 2) - 2
-        step = power(header.step_log(plane, coarseness, band) + 32 * (12 - block.wl - block.hl)) >> 8
-        amplitudes[u, v] = min(steps * step, 2**27 - 1)
+        step = exp2_q14(header.step_log(plane, q_offset, band) + 32 * (12 - block.wl - block.hl)) >> 8
+        amplitudes[u, v] = min(magnitude * step, 2**27 - 1)
     k = max((bits(sum(amplitude**2 for amplitude in amplitudes.values())) + 1) // 2 - 13, 0)
     c = zeros(block.h, block.w)
     for (u, v), amplitude in amplitudes.items():
-        c[v, u] = ((amplitude + (1 << k >> 1)) >> k) * (-1 if (u, v) in levels.negative else 1)
+        c[v, u] = ((amplitude + (1 << k >> 1)) >> k) * (-1 if (u, v) in coefficients.negative else 1)
     t = sat(wrap32(c @ basis(block.w, transform & 1) + 2**13) >> 14)
     return wrap32(basis(block.h, transform & 2).T @ t + (1 << (23 - k))) >> (24 - k)

@@ -1,4 +1,4 @@
-"""adaptive.md, "Trees": blocks, and the records that leaves leave."""
+"""adaptive.md, "Partitioning": blocks and their mode info."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -33,41 +33,41 @@ class Block(NamedTuple):
 
 
 @dataclass
-class PlaneRecord:
-    low: int = 0
+class PlaneInfo:
+    low_sum: int = 0
     density: int = 0
-    from_luma: int = 0
-    from_previous: int = 0
+    alpha_luma: int = 0
+    alpha_previous: int = 0
 
 
 @dataclass
-class Record:
+class ModeInfo:
     block: Block = field(default_factory=lambda: Block(0, 0, 0, 0))
     mode: int = 0
-    coarseness: int = 0
-    planes: list[PlaneRecord] = field(default_factory=lambda: [PlaneRecord() for _ in range(4)])
+    q_offset: int = 0
+    planes: list[PlaneInfo] = field(default_factory=lambda: [PlaneInfo() for _ in range(4)])
 
 
-class Layer:
-    """Keeps a record for each 4x4 pixels, which is the smallest leaf."""
+class Tree:
+    """The luma or the chroma tree. Keeps mode info on a grid of 4x4 pixels, the size of the smallest leaf."""
 
     def __init__(self) -> None:
-        self.leaves: list[Record] = []
-        self.cells: dict[tuple[int, int], Record] = {}
+        self.leaves: list[ModeInfo] = []
+        self.grid: dict[tuple[int, int], ModeInfo] = {}
 
-    def add(self, leaf: Record) -> None:
+    def add(self, leaf: ModeInfo) -> None:
         self.leaves.append(leaf)
         block = leaf.block
         for y in range(block.y, block.y + block.h, 4):
             for x in range(block.x, block.x + block.w, 4):
-                self.cells[x >> 2, y >> 2] = leaf
+                self.grid[x >> 2, y >> 2] = leaf
 
     def has(self, x: int, y: int) -> bool:
-        return (x >> 2, y >> 2) in self.cells
+        return (x >> 2, y >> 2) in self.grid
 
-    def at(self, x: int, y: int) -> Record:
-        return self.cells.get((x >> 2, y >> 2)) or Record()
+    def at(self, x: int, y: int) -> ModeInfo:
+        return self.grid.get((x >> 2, y >> 2)) or ModeInfo()
 
-    def left_and_above(self, block: Block) -> tuple[Record, Record]:
+    def left_and_above(self, block: Block) -> tuple[ModeInfo, ModeInfo]:
         left, above = self.at(block.x - 1, block.y + block.h // 2), self.at(block.x + block.w // 2, block.y - 1)
         return above if block.x == 0 else left, left if block.y == 0 else above

@@ -1,4 +1,4 @@
-"""The pictures that the conformance files are made from."""
+"""The images that the conformance files are made from."""
 
 from functools import cache
 
@@ -20,7 +20,7 @@ def photo(width: int, height: int, channels: int = 3) -> Samples:
     return np.ascontiguousarray(pixels[:height, :width, :channels])
 
 
-def deep_photo(width: int, height: int, channels: int = 3, depth: int = 16) -> Samples:
+def high_depth_photo(width: int, height: int, channels: int = 3, depth: int = 16) -> Samples:
     fine = np.random.default_rng(depth).integers(2 ** (depth - 8), size=(height, width, channels), dtype=np.uint16)
     return (photo(width, height, channels).astype(np.uint16) << (depth - 8)) + fine
 
@@ -31,7 +31,7 @@ def noise(width: int, height: int, channels: int, dtype: str) -> Samples:
 
 
 def drawing(width: int = 96, height: int = 48) -> Samples:
-    """Smooth-edged shapes, repeated near and far, beside a gradient and a scrap of the photograph."""
+    """Anti-aliased shapes, repeated near and far, beside a gradient and a scrap of the photograph."""
     large = Image.new("RGB", (4 * width, 4 * height), (250, 248, 240))
     draw = ImageDraw.Draw(large)
     random = np.random.default_rng(0)

@@ -1,4 +1,4 @@
-"""Stand-ins for the reference decoder's entropy coders, which throw dice for each value and then encode it.
+"""Stand-ins for the reference decoder's entropy coders, which draw each value at random and then encode it.
 
 Running a method's decoder on one of them gives a valid stream that no encoder would write.
 """
@@ -6,16 +6,16 @@ Running a method's decoder on one of them gives a valid stream that no encoder w
 import struct
 from random import Random
 
-from spec.reference.adaptive.stream import Stream
+from spec.reference.adaptive.entropy import EntropyDecoder
 from spec.reference.planes import PlaneDecoder
 from spec.reference.predictive.distribution import Distribution
-from spec.reference.predictive.picture import Lanes
-from spec.reference.subband import HighestFirst
+from spec.reference.predictive.wavefront import Lanes
+from spec.reference.subband import MsbFirstBits
 from tools.conformance.assembly import bit_string
 
 
-class RangeDice(PlaneDecoder):
-    """`wildness` is the chance that a signed value grows longer, whatever its model expects."""
+class RandomRangeDecoder(PlaneDecoder):
+    """`wildness` is the probability that a signed value gets a longer exponent, whatever its model expects."""
 
     def __init__(self, random: Random, wildness: float) -> None:
         super().__init__(b"\0")
@@ -38,8 +38,8 @@ class RangeDice(PlaneDecoder):
         self.data = ((self.low + 2**24 - 1) >> 24).to_bytes(self.length, "big")
 
 
-class GraphicsDice(RangeDice):
-    """Announces no copies, and breaks runs only at their ends, so that nothing can be out of range."""
+class RandomGraphicsDecoder(RandomRangeDecoder):
+    """Declares no block copies, and interrupts runs only at their ends, so that nothing can be out of range."""
 
     def bit(self, *name: object) -> int:
         if name[0] == "any":
@@ -51,22 +51,22 @@ class GraphicsDice(RangeDice):
         return super().number(*name)
 
 
-class BitDice(HighestFirst):
+class RandomBits(MsbFirstBits):
     def __init__(self, random: Random) -> None:
         self.random = random
-        self.thrown: list[int] = []
+        self.drawn: list[int] = []
 
     def bit(self) -> int:
-        self.thrown.append(self.random.getrandbits(1))
-        return self.thrown[-1]
+        self.drawn.append(self.random.getrandbits(1))
+        return self.drawn[-1]
 
     def encode(self) -> bytes:
-        # Turning each byte round is its own inverse.
-        return HighestFirst(bit_string(*((bit, 1) for bit in self.thrown))).data
+        # Reversing the bits of each byte is its own inverse.
+        return MsbFirstBits(bit_string(*((bit, 1) for bit in self.drawn))).data
 
 
 def encode_rans(reads: list[tuple[int, int, int, int]], lanes: int, word_bits: int) -> tuple[list[int], list[int]]:
-    """The first states and the words, from the lane, start, width and precision of each read."""
+    """The initial states and the words, from the lane, start, width and precision of each read."""
     states, words = [1 << word_bits] * lanes, []
     for lane, start, width, precision in reversed(reads):
         state = states[lane]
@@ -77,8 +77,8 @@ def encode_rans(reads: list[tuple[int, int, int, int]], lanes: int, word_bits: i
     return states, words[::-1]
 
 
-class LaneDice(Lanes):
-    """`wildness` is the chance of an escape."""
+class RandomLanes(Lanes):
+    """`wildness` is the probability of an escape."""
 
     def __init__(self, random: Random, wildness: float, count: int) -> None:
         self.random, self.wildness = random, wildness
@@ -89,9 +89,9 @@ class LaneDice(Lanes):
         self.states[lane] = 32767 if self.random.random() < self.wildness else self.random.getrandbits(15)
         return super().symbol(lane, distribution)
 
-    def plain_bits(self, lane: int, n: int) -> int:
+    def bypass(self, lane: int, n: int) -> int:
         self.states[lane] = self.random.choice([0, 2**n - 1, self.random.getrandbits(n)])
-        return super().plain_bits(lane, n)
+        return super().bypass(lane, n)
 
     def advance(self, lane: int, first: int, count: int, precision: int) -> None:
         self.reads.append((lane, first, count, precision))
@@ -101,29 +101,29 @@ class LaneDice(Lanes):
         return struct.pack(f"<{len(states)}I{len(words)}H", *states, *words)
 
 
-class AdaptiveDice(Stream):
-    """`wildness` is the chance that a level's symbol is any of the 16, whatever its shares."""
+class RandomAdaptiveDecoder(EntropyDecoder):
+    """`wildness` is the probability that a coefficient's symbol is any of the 16, whatever its frequencies."""
 
     def __init__(self, random: Random, wildness: float) -> None:
         super().__init__(b"\xff" * 12)
         self.random, self.wildness = random, wildness
         self.reads: list[tuple[int, int, int, int]] = []
-        self.thrown: list[tuple[int, int]] = []
+        self.drawn: list[tuple[int, int]] = []
         self.escape: list[int] = []  # the bits that say how long it is, the last first
 
-    def bits(self, n: int) -> int:
+    def bypass(self, n: int) -> int:
         value = self.escape.pop() if self.escape else self.random.getrandbits(n)
-        self.thrown.append((value, n))
+        self.drawn.append((value, n))
         return value
 
     def advance(self, start: int, end: int) -> None:
         self.reads.append((len(self.reads) % 2, start, end - start, 15))
         self.x = self.random.getrandbits(15)
 
-    def level_symbol(self, row: int) -> int:
+    def coefficient_symbol(self, row: int) -> int:
         if self.random.random() < self.wildness:
             self.x = self.random.choice([0, self.random.randrange(16)])
-        s = super().level_symbol(row)
+        s = super().coefficient_symbol(row)
         if s == 15:
             most = 19 - max(row // 8 - 6, 4)
             self.escape = [0] + [1] * self.random.randint(0, most if self.random.random() < self.wildness else 1)
@@ -134,10 +134,10 @@ class AdaptiveDice(Stream):
         if context < 200:
             hl, wl = (2 + log for log in divmod(context // 4 % 25, 5))
             choices = [0, 0, 0, *(split for split, log in enumerate((hl, wl, hl - 1, wl - 1), 1) if log > 2)]
-        self.x = self.tail(context)[self.random.choice(choices) + 1]
+        self.x = self.cdf(context)[self.random.choice(choices) + 1]
         return super().symbol(context, count)
 
     def encode(self) -> bytes:
         states, words = encode_rans(self.reads, 2, 24)
         words = [word for state in states for word in divmod(state, 2**24)] + words
-        return b"".join(word.to_bytes(3, "little") for word in words) + bit_string(*self.thrown)[::-1]
+        return b"".join(word.to_bytes(3, "little") for word in words) + bit_string(*self.drawn)[::-1]

@@ -1,4 +1,4 @@
-"""Valid payloads with random fields, which reach the clamps and wraps that an encoder's files stay clear of."""
+"""Valid payloads with random fields, which reach the clamping and wraparound that encoders avoid."""
 
 import struct
 from random import Random
@@ -11,15 +11,21 @@ from spec.reference.fractal import FractalTree
 from spec.reference.notation import Fields, Shape, ceiling
 from spec.reference.planes import CodedPlane
 from spec.reference.predictive.header import read_header
-from spec.reference.predictive.picture import decode_planes
+from spec.reference.predictive.wavefront import decode_planes
 from spec.reference.spherical import SphericalTree
 from tools.conformance import assembly
 from tools.conformance.assembly import bit_string, sized, varints
-from tools.conformance.dice import AdaptiveDice, BitDice, GraphicsDice, LaneDice, RangeDice
+from tools.conformance.random_coders import (
+    RandomAdaptiveDecoder,
+    RandomBits,
+    RandomGraphicsDecoder,
+    RandomLanes,
+    RandomRangeDecoder,
+)
 
 
 def any_size(random: Random, most: int) -> int:
-    """From 1 to `most`, with every length as likely."""
+    """From 1 to `most`, with every bit length equally likely."""
     return min(random.getrandbits(random.randint(0, most.bit_length())) + 1, most)
 
 
@@ -42,8 +48,14 @@ def predictive_header(random: Random, shape: Shape, model: int, wildness: float)
     depth = 8 * shape.sample_bytes
     fields = []
     for c in range(shape.channels):
-        top = random.choice([2**depth - 1, any_size(random, 2**depth - 1)])
-        fields += [(0, c), (0, depth), *number((2**depth - 1) // top, 1), *number(top - 1, 0), *number(0, 1)]
+        max_value = random.choice([2**depth - 1, any_size(random, 2**depth - 1)])
+        fields += [
+            (0, c),
+            (0, depth),
+            *number((2**depth - 1) // max_value, 1),
+            *number(max_value - 1, 0),
+            *number(0, 1),
+        ]
     pairs, order = random.randint(1, 10), random.randrange(8)
     fields += [(model, 2), (pairs - 1, 4), (order, 3)]
     most = int(30000 * wildness) // (2 * pairs) >> (7 - order)
@@ -59,15 +71,15 @@ def predictive_header(random: Random, shape: Shape, model: int, wildness: float)
 
 def predictive(random: Random, shape: Shape, wildness: float, model: int) -> bytes:
     header = predictive_header(random, shape, model, wildness)
-    dice = LaneDice(random, wildness / 2, min(16, shape.height))
-    decode_planes(read_header(header, shape.channels, 8 * shape.sample_bytes)[0], dice, shape.height, shape.width)
-    return header + dice.encode()
+    coder = RandomLanes(random, wildness / 2, min(16, shape.height))
+    decode_planes(read_header(header, shape.channels, 8 * shape.sample_bytes)[0], coder, shape.height, shape.width)
+    return header + coder.encode()
 
 
 def graphics(random: Random, shape: Shape, profile: int) -> bytes:
-    dice = GraphicsDice(random, 0)
-    reference_graphics.read_planes(dice, profile, shape)
-    return bytes([profile]) + dice.data
+    coder = RandomGraphicsDecoder(random, 0)
+    reference_graphics.read_planes(coder, profile, shape)
+    return bytes([profile]) + coder.data
 
 
 def adaptive(random: Random, shape: Shape, wildness: float) -> bytes:
@@ -77,23 +89,23 @@ def adaptive(random: Random, shape: Shape, wildness: float) -> bytes:
         header += bytes([random.randint(4, 12)]) + random.randbytes(2 * n)
     header += random.randbytes(3 * min(n, 2))
     header += struct.pack(f"<{n}H", *(random.randint(0, int(400 + 623 * wildness)) for _ in range(n)))
-    dice = AdaptiveDice(random, wildness / 2)
-    read_planes(adaptive_header.read_header(Fields(header), shape), dice, shape)
-    return sized(b"") + header + dice.encode()
+    coder = RandomAdaptiveDecoder(random, wildness / 2)
+    read_planes(adaptive_header.read_header(Fields(header), shape), coder, shape)
+    return sized(b"") + header + coder.encode()
 
 
 def plane_stream(random: Random, plane: CodedPlane, wildness: float, method: int) -> bytes:
     """A stream for a plane of this size and step."""
-    dice = RangeDice(random, wildness)
+    coder = RandomRangeDecoder(random, wildness)
     if method == assembly.SUBBAND:
-        levels = BitDice(random)
-        subband.read_plane(plane, dice, levels)
-        dice.finish()
-        return len(dice.data).to_bytes(3, "little") + dice.data + levels.encode()
+        coefficients = RandomBits(random)
+        subband.read_plane(plane, coder, coefficients)
+        coder.finish()
+        return len(coder.data).to_bytes(3, "little") + coder.data + coefficients.encode()
     tree = FractalTree(plane) if method == assembly.FRACTAL else SphericalTree(plane)
-    tree.coder = dice
+    tree.coder = coder
     tree.read()
-    return dice.data
+    return coder.data
 
 
 def planes(random: Random, shape: Shape, wildness: float, method: int) -> bytes:
@@ -107,7 +119,7 @@ def planes(random: Random, shape: Shape, wildness: float, method: int) -> bytes:
     return payload
 
 
-def plain_stream(data: bytes) -> bytes:
+def uncoded_stream(data: bytes) -> bytes:
     return varints(4 * len(data)) + data
 
 
@@ -115,43 +127,43 @@ def zonal_polylines(random: Random, rows: int, columns: int, most: int) -> bytes
     gaps, rises = [], []
     first = 0
     for _ in range(rows):
-        level = random.randint(-most, most)
-        rises.append(level - first)
-        first, x = level, 0
+        q = random.randint(-most, most)
+        rises.append(q - first)
+        first, x = q, 0
         while x < columns - 1:
             gaps.append(random.randint(1, columns - 1 - x))
-            rises.append(random.randint(-most, most) - level)
-            x, level = x + gaps[-1], level + rises[-1]
-    return b"".join(plain_stream(varints(*(2 * abs(v) - (v < 0) for v in string))) for string in (gaps, rises))
+            rises.append(random.randint(-most, most) - q)
+            x, q = x + gaps[-1], q + rises[-1]
+    return b"".join(uncoded_stream(varints(*(2 * abs(v) - (v < 0) for v in string))) for string in (gaps, rises))
 
 
-def zonal_runs(random: Random, blocks: int, places: int, most: int) -> bytes:
+def zonal_runs(random: Random, blocks: int, positions: int, most: int) -> bytes:
     tokens, escapes = bytearray(), b""
     while blocks:
-        place = 0
-        while (run := any_size(random, 16) - 1) < places - place and random.random() < 0.95:
+        position = 0
+        while (run := any_size(random, 16) - 1) < positions - position and random.random() < 0.95:
             kind = random.choice([random.randint(1, 14), 15])
             tokens.append(16 * run + kind)
             escapes += varints(any_size(random, most)) if kind == 15 else b""
-            place += run + 1
+            position += run + 1
         empty = random.choice([0, 0, 0, random.randrange(min(blocks, 4))])
         tokens.append(16 * empty)
         blocks -= 1 + empty
-    return plain_stream(bytes(tokens)) + plain_stream(escapes)
+    return uncoded_stream(bytes(tokens)) + uncoded_stream(escapes)
 
 
 def zonal(random: Random, shape: Shape, wildness: float, transform: int) -> bytes:
     color = color_header(random, shape.channels)
     payload = color + bytes([transform])
-    most_step, most_level = int(2 ** (4 + 16 * wildness)), int(2 ** (5 + 10 * wildness)) - 1
+    max_step, max_coefficient = int(2 ** (4 + 16 * wildness)), int(2 ** (5 + 10 * wildness)) - 1
     for count in [1, 2] if color[0] else [shape.channels]:
         zone, decimated = random.choice([64, random.randint(1, 64)]), random.getrandbits(1)
         lines = random.randint(0, min(6, zone))
         rows, columns = count * ceiling(shape.height, 8 << decimated), ceiling(shape.width, 8 << decimated)
         payload += bytes([zone, 128 * decimated + lines])
         for _ in range(lines):
-            payload += varints(any_size(random, most_step)) + zonal_polylines(random, rows, columns, most_level)
+            payload += varints(any_size(random, max_step)) + zonal_polylines(random, rows, columns, max_coefficient)
         if zone > lines:
-            payload += varints(any_size(random, most_step), any_size(random, most_step) - 1)
-            payload += zonal_runs(random, rows * columns, zone - lines, 64 * most_level)
+            payload += varints(any_size(random, max_step), any_size(random, max_step) - 1)
+            payload += zonal_runs(random, rows * columns, zone - lines, 64 * max_coefficient)
     return payload
