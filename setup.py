@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -17,8 +18,8 @@ if platform.machine().lower() in ("x86_64", "amd64"):
     TARGETS |= {"avx2": AVX2, "avx512": AVX512}
 elif platform.machine().lower() in ("aarch64", "arm64"):
     TARGETS |= {"neon": []}
-# Folders of csrc whose code runs its AVX2 build on those CPUs too.
-WITHOUT_AVX512 = {"adaptive"}
+# The line by which each *_simd.c file names its targets; see csrc/simd/target.h.
+TARGETS_LINE = re.compile(r"^/\* SIMD targets: all(?: but ([a-z0-9 ]+))? \*/$", re.MULTILINE)
 
 INCLUDE = ["csrc", "spec"]
 # Without contraction, floating point in an encoder rounds alike on every target.
@@ -32,7 +33,7 @@ if "neon" in TARGETS:
     EXTRA.append("-fno-tree-slp-vectorize")
 # Cython's memoryview support, compiled once: a copy in each kernel would double the time of a build.
 SHARED = "codec.kernels._cython"
-# For the vector builds, where the compiler has them.
+# For the SIMD builds, where the compiler has them.
 TUNING = [
     # GCC otherwise builds each vector constant anew from a register, on the port that the kernels need most.
     "-mtune-ctrl=^inter_unit_moves_to_vec",
@@ -54,11 +55,14 @@ def is_stale(product: Path) -> bool:
 def targets_of(source: Path) -> list[str]:
     if not source.stem.endswith("_simd"):
         return ["portable"]
-    return [target for target in TARGETS if target != "avx512" or source.parent.name not in WITHOUT_AVX512]
+    line = TARGETS_LINE.search(source.read_text(encoding="utf-8"))
+    if not line:
+        raise ValueError(f"{source} needs a line such as /* SIMD targets: all */")
+    return [target for target in TARGETS if target not in (line[1] or "").split()]
 
 
 class BuildKernels(build_ext):
-    """Compiles each *_simd.c once per vector target, and every other C file once."""
+    """Compiles each *_simd.c once for each of its SIMD targets, and every other C file once."""
 
     def accepts(self, flag: str) -> bool:
         probe = [*self.compiler.compiler_so, flag, "-Werror", "-E", "-x", "c", os.devnull]

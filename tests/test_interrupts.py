@@ -10,7 +10,7 @@ import codec
 from codec.kernels import stopping
 from codec.threads import in_order
 
-BETWEEN_QUESTIONS = 0.11  # seconds; see csrc/interrupt/interrupt.c
+BETWEEN_QUESTIONS = 0.11  # seconds; see csrc/common/interrupt.c
 
 
 @pytest.fixture(autouse=True)

@@ -56,7 +56,7 @@ def test_vector_levels_agree_on_a_photograph_with_a_predictor_for_each_phase(pho
 
 
 def test_the_decoder_finds_every_symbol_of_every_distribution(tmp_path):
-    sources = ["tests/native/distributions.c", "csrc/predictive/tables.c"]
+    sources = ["tests/native/distributions.c", "csrc/predictive/common/tables.c"]
     program, root = tmp_path / "distributions", Path(__file__).parents[1]
     subprocess.run(["cc", "-O1", "-Icsrc", "-Ispec", *sources, "-lm", "-o", program], cwd=root, check=True)
     kinds, scales, fractions, slots = 5, 176, 16, 32764

@@ -3,6 +3,9 @@
 from libc.stdint cimport int32_t, uint8_t
 from libc.stdlib cimport free
 
+from codec.kernels.common cimport (
+    TRIAD_BAD_HEADER, TRIAD_BAD_LENGTH, TRIAD_BAD_SYMBOL, TRIAD_NO_MEMORY, TRIAD_OK, image_view, triad_status
+)
 from codec.kernels.cpu cimport simd_level
 from codec.kernels.interrupt cimport listen, raise_interruption
 
@@ -13,17 +16,6 @@ cdef extern from "adaptive/adaptive.h" nogil:
     enum:
         ADAPTIVE_MAX_PLANES
         ADAPTIVE_TRACE_WIDTH
-
-    ctypedef enum adaptive_status:
-        ADAPTIVE_OK
-        ADAPTIVE_NO_MEMORY
-        ADAPTIVE_BAD_HEADER
-        ADAPTIVE_BAD_SYMBOL
-        ADAPTIVE_BAD_LENGTH
-
-    ctypedef struct adaptive_pixels:
-        void *samples
-        int width, height, channels, sample_bytes
 
     ctypedef struct adaptive_masking:
         float floor, fine, middle, coarse, fine_knee, knee, from_luma, dark
@@ -40,38 +32,40 @@ cdef extern from "adaptive/adaptive.h" nogil:
         size_t count, capacity
         bint has_symbols
 
-    void adaptive_start()
-    adaptive_status adaptive_decode(int level, const uint8_t *payload, size_t size, adaptive_pixels out, int reduction)
-    adaptive_status adaptive_encode(int level, adaptive_pixels pixels, const uint8_t *header, size_t header_size,
-                                    const adaptive_goal *goal, adaptive_trace *trace, uint8_t **payload, size_t *size)
+    void adaptive_init()
+    void adaptive_encoder_init()
+    triad_status adaptive_decode(int level, const uint8_t *payload, size_t size, image_view out, int reduction)
+    triad_status adaptive_encode(int level, image_view pixels, const uint8_t *header, size_t header_size,
+                                 const adaptive_goal *goal, adaptive_trace *trace, uint8_t **payload, size_t *size)
 
 
 MAX_CHANNELS = ADAPTIVE_MAX_PLANES
 TRACE_WIDTH = ADAPTIVE_TRACE_WIDTH
 cdef int MAX_SIDE = 1 << 15
 
-adaptive_start()
+adaptive_init()
+adaptive_encoder_init()
 listen()
 
 
-cdef adaptive_pixels _pixels(samples, const uint8_t *first, int height, int width) except *:
+cdef image_view _pixels(samples, const uint8_t *first, int height, int width) except *:
     if not (samples.dtype.isnative and samples.dtype.kind == "u" and samples.itemsize <= 2):
         raise TypeError(f"samples must be uint8 or uint16 in native byte order, not {samples.dtype}")
     if not (0 < height <= MAX_SIDE and 0 < width <= MAX_SIDE and 0 < samples.shape[2] <= ADAPTIVE_MAX_PLANES):
         raise ValueError(f"a tile cannot be {width}x{height} with {samples.shape[2]} channels")
-    return adaptive_pixels(<void *>first, width, height, samples.shape[2], samples.itemsize)
+    return image_view(<void *>first, width, height, samples.shape[2], samples.itemsize)
 
 
 def encode(samples, bytes header not None, goal, int32_t[:, ::1] trace=None, bint with_symbols=True):
     """The payload for C-contiguous samples. `goal` has the fields of adaptive_goal; `trace` takes what fits."""
     cdef const uint8_t[:, :, ::1] view = samples.view("u1")
-    cdef adaptive_pixels pixels = _pixels(samples, &view[0, 0, 0], samples.shape[0], samples.shape[1])
+    cdef image_view pixels = _pixels(samples, &view[0, 0, 0], samples.shape[0], samples.shape[1])
     cdef adaptive_goal asked = goal
     cdef adaptive_trace notes = adaptive_trace(NULL, 0, 0, False)
     cdef const uint8_t *head = header
     cdef uint8_t *payload = NULL
     cdef size_t size = 0, head_size = len(header)
-    cdef adaptive_status status
+    cdef triad_status status
     if trace is not None:
         if trace.shape[1] != ADAPTIVE_TRACE_WIDTH:
             raise ValueError(f"trace must have {TRACE_WIDTH} columns")
@@ -81,9 +75,9 @@ def encode(samples, bytes header not None, goal, int32_t[:, ::1] trace=None, bin
             simd_level(), pixels, head, head_size, &asked, &notes if notes.rows else NULL, &payload, &size
         )
     raise_interruption()
-    if status == ADAPTIVE_NO_MEMORY:
+    if status == TRIAD_NO_MEMORY:
         raise MemoryError
-    if status != ADAPTIVE_OK:
+    if status != TRIAD_OK:
         raise ValueError("header is not one for these samples")
     try:
         return payload[:size]
@@ -94,17 +88,17 @@ def encode(samples, bytes header not None, goal, int32_t[:, ::1] trace=None, bin
 def decode(const uint8_t[::1] payload not None, out, int height, int width, int reduction):
     """Fills C-contiguous `out` with a tile of this size, reduced 2**reduction times."""
     cdef uint8_t[:, :, ::1] view = out.view("u1")
-    cdef adaptive_pixels pixels = _pixels(out, &view[0, 0, 0], height, width)
-    cdef adaptive_status status
+    cdef image_view pixels = _pixels(out, &view[0, 0, 0], height, width)
+    cdef triad_status status
     if not 0 <= reduction <= 3 or out.shape[:2] != (((height - 1) >> reduction) + 1, ((width - 1) >> reduction) + 1):
         raise ValueError(f"out of shape {out.shape} is not {width}x{height} reduced by 2**{reduction}")
     with nogil:
         status = adaptive_decode(simd_level(), &payload[0], payload.shape[0], pixels, reduction)
-    if status == ADAPTIVE_NO_MEMORY:
+    if status == TRIAD_NO_MEMORY:
         raise LimitError(f"there is not enough memory for a tile of {width}x{height}")
-    if status == ADAPTIVE_BAD_HEADER:
+    if status == TRIAD_BAD_HEADER:
         raise DecodeError("the header of an adaptive tile is cut short or invalid")
-    if status == ADAPTIVE_BAD_SYMBOL:
+    if status == TRIAD_BAD_SYMBOL:
         raise DecodeError("an adaptive tile holds an invalid symbol")
-    if status == ADAPTIVE_BAD_LENGTH:
+    if status == TRIAD_BAD_LENGTH:
         raise DecodeError("an adaptive tile does not end where its payload does")

@@ -17,7 +17,7 @@ from libc.stdint cimport INT32_MAX, int16_t, int32_t, uint16_t
 from codec.kernels.cpu cimport simd_level
 
 
-cdef extern from "quadtree/deblock.h" nogil:
+cdef extern from "quadtree/dec/deblock.h" nogil:
     """
     #define pick_deblock(level) SIMD_PICK(deblock_kernels, level)
     """

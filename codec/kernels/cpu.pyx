@@ -3,7 +3,7 @@
 import os
 
 
-cdef extern from "simd/level.h":
+cdef extern from "simd/target.h":
     int simd_supports(int level)
 
 

@@ -4,6 +4,9 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport free, malloc
 
+from codec.kernels.common cimport (
+    TRIAD_BAD_HEADER, TRIAD_BAD_SYMBOL, TRIAD_NO_MEMORY, TRIAD_OK, image_view, triad_status
+)
 from codec.kernels.cpu cimport simd_level
 from codec.kernels.interrupt cimport listen, raise_interruption
 
@@ -12,29 +15,19 @@ import numpy as np
 from codec.errors import DecodeError
 
 
-cdef extern from "graphics/survey.h" nogil:
+cdef extern from "graphics/enc/survey.h" nogil:
     enum:
         GRAPHICS_MAX_SIDE
         GRAPHICS_MAX_PIXELS
         GRAPHICS_MAX_CHANNELS
         SURVEY_CELL
 
-    ctypedef enum graphics_status:
-        GRAPHICS_OK
-        GRAPHICS_NO_MEMORY
-        GRAPHICS_NO_ROOM
-        GRAPHICS_INVALID
-
-    ctypedef struct graphics_picture:
-        uint8_t *bytes
-        int width, height, channels, sample_bytes
-
     ctypedef struct survey_totals:
         int64_t graphics, predictive, graphics_saving
 
-    graphics_status graphics_encode(const graphics_picture *, int effort, int level, uint8_t *payload, size_t *size)
-    graphics_status graphics_decode(const uint8_t *payload, size_t size, int level, const graphics_picture *)
-    survey_totals graphics_survey(const graphics_picture *rows, const uint8_t *above, int max_error, int32_t *gains)
+    triad_status graphics_encode(const image_view *, int effort, int level, uint8_t *payload, size_t *size)
+    triad_status graphics_decode(const uint8_t *payload, size_t size, int level, const image_view *)
+    survey_totals graphics_survey(const image_view *rows, const uint8_t *above, int max_error, int32_t *gains)
 
 
 MAX_CHANNELS = GRAPHICS_MAX_CHANNELS
@@ -43,7 +36,7 @@ CELL_WIDTH = SURVEY_CELL
 listen()
 
 
-cdef graphics_picture picture_of(samples) except *:
+cdef image_view picture_of(samples) except *:
     """The result points into `samples`, which must outlive it."""
     cdef Py_ssize_t height, width, channels, size = samples.itemsize
     height, width, channels = samples.shape
@@ -53,15 +46,15 @@ cdef graphics_picture picture_of(samples) except *:
     ):
         raise ValueError(f"the graphics engine cannot hold {samples.dtype} samples of shape {samples.shape}")
     cdef const uint8_t[::1] raw = memoryview(samples).cast("B")
-    return graphics_picture(<uint8_t *>&raw[0], <int>width, <int>height, <int>channels, <int>size)
+    return image_view(<void *>&raw[0], <int>width, <int>height, <int>channels, <int>size)
 
 
 def encode(samples, int effort, size_t limit):
     """The payload of C-contiguous samples, or None as soon as it is known to take more than `limit` bytes."""
     if not 1 <= effort <= 3:
         raise ValueError(f"effort must be 1, 2 or 3, not {effort}")
-    cdef graphics_picture picture = picture_of(samples)
-    cdef graphics_status status
+    cdef image_view picture = picture_of(samples)
+    cdef triad_status status
     cdef size_t size = limit
     cdef uint8_t *payload = <uint8_t *>malloc(limit or 1)
     if payload == NULL:
@@ -70,11 +63,11 @@ def encode(samples, int effort, size_t limit):
         with nogil:
             status = graphics_encode(&picture, effort, simd_level(), payload, &size)
         raise_interruption()
-        if status == GRAPHICS_NO_MEMORY:
+        if status == TRIAD_NO_MEMORY:
             raise MemoryError
-        if status == GRAPHICS_INVALID:
+        if status == TRIAD_BAD_SYMBOL:
             raise RuntimeError("the graphics encoder broke a rule of its format; were the pixels changed meanwhile?")
-        return PyBytes_FromStringAndSize(<char *>payload, size) if status == GRAPHICS_OK else None
+        return PyBytes_FromStringAndSize(<char *>payload, size) if status == TRIAD_OK else None
     finally:
         free(payload)
 
@@ -83,25 +76,25 @@ def decode(const uint8_t[::1] payload not None, out):
     """Fills C-contiguous samples."""
     if not out.flags.writeable:
         raise ValueError("out must be writable")
-    cdef graphics_picture picture = picture_of(out)
-    cdef graphics_status status = GRAPHICS_INVALID
+    cdef image_view picture = picture_of(out)
+    cdef triad_status status = TRIAD_BAD_HEADER
     if payload.shape[0]:
         with nogil:
             status = graphics_decode(&payload[0], payload.shape[0], simd_level(), &picture)
-    if status == GRAPHICS_NO_MEMORY:
+    if status == TRIAD_NO_MEMORY:
         raise MemoryError
-    if status != GRAPHICS_OK:
+    if status != TRIAD_OK:
         raise DecodeError("a graphics part is damaged")
 
 
 def survey(rows, above, int max_error):
-    """For some rows and those above them: the gains of each cell, then the three totals of csrc/graphics/survey.h."""
+    """For some rows and those above them: each cell's gain, then the three totals of csrc/graphics/enc/survey.h."""
     if rows.shape != above.shape or rows.itemsize != above.itemsize or max_error < 0:
         raise ValueError("rows and above must be alike, and max_error not negative")
-    cdef graphics_picture picture = picture_of(rows), upper = picture_of(above)
+    cdef image_view picture = picture_of(rows), upper = picture_of(above)
     cdef survey_totals totals
     gains = np.empty((picture.height, (picture.width + SURVEY_CELL - 1) // SURVEY_CELL), np.int32)
     cdef int32_t[:, ::1] cells = gains
     with nogil:
-        totals = graphics_survey(&picture, upper.bytes, max_error, &cells[0, 0])
+        totals = graphics_survey(&picture, <const uint8_t *>upper.samples, max_error, &cells[0, 0])
     return gains, totals.graphics, totals.predictive, totals.graphics_saving

@@ -4,7 +4,7 @@
 from cpython.exc cimport PyErr_Occurred
 
 
-cdef extern from "interrupt/interrupt.h":
+cdef extern from "common/interrupt.h":
     int (*interrupt_hook)() except -1 nogil
 
 

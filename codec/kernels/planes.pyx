@@ -2,21 +2,16 @@
 
 import numpy as np
 
-from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int16_t, uint8_t
 
 from codec.errors import DecodeError, LimitError
 
+from codec.kernels.common cimport TRIAD_NO_MEMORY, TRIAD_OK, triad_status
 from codec.kernels.cpu cimport simd_level
 from codec.kernels.interrupt cimport listen, raise_interruption
 
 
-cdef extern from "entropy/syntax.h":
-    enum:
-        SYNTAX_INVALID
-        SYNTAX_NO_MEMORY
-
-cdef extern from "quadtree/plane.h":
+cdef extern from "quadtree/common/plane.h":
     ctypedef struct plane:
         int16_t *pixels
         int width
@@ -31,20 +26,20 @@ cdef extern from "fractal/fractal.h" nogil:
         int effort
         bint deblock
 
-    ptrdiff_t fractal_encode(plane, int step, fractal_options, uint8_t *, size_t capacity, int simd)
-    int fractal_decode(const uint8_t *, size_t size, int step, plane, int zoom, int simd)
+    triad_status fractal_encode(plane, int step, fractal_options, uint8_t *, size_t *size, int simd)
+    triad_status fractal_decode(const uint8_t *, size_t size, int step, plane, int zoom, int simd)
     void fractal_describe(int classifier, const int16_t *, int level, float *)
 
 cdef extern from "spherical/spherical.h" nogil:
-    ptrdiff_t spherical_encode(plane, int step, int effort, bint deblock, uint8_t *, size_t capacity, int simd)
-    int spherical_decode(const uint8_t *, size_t size, int step, plane, int zoom, int simd)
+    triad_status spherical_encode(plane, int step, int effort, bint deblock, uint8_t *, size_t *size, int simd)
+    triad_status spherical_decode(const uint8_t *, size_t size, int step, plane, int zoom, int simd)
 
 cdef extern from "subband/subband.h" nogil:
     enum:
         SUBBAND_SIDE
 
-    ptrdiff_t subband_encode(plane, int step, float energy, bint deblock, uint8_t *, size_t capacity, int simd)
-    int subband_decode(const uint8_t *, size_t size, int step, plane, int simd)
+    triad_status subband_encode(plane, int step, float energy, bint deblock, uint8_t *, size_t *size, int simd)
+    triad_status subband_decode(const uint8_t *, size_t size, int step, plane, int simd)
 
 
 CLASSIFIERS = ("none", "fisher", "features", "kohonen", "keypoints")  # in the order of enum fractal_classifier
@@ -68,17 +63,17 @@ cdef uint8_t[::1] room_for(plane source):
     return np.empty(4 * <size_t>source.width * source.height + 256, np.uint8)
 
 
-cdef bytes written(uint8_t[::1] room, ptrdiff_t size):
+cdef bytes written(uint8_t[::1] room, size_t size, triad_status status):
     raise_interruption()
-    if not 0 <= size <= room.shape[0]:
+    if status != TRIAD_OK:
         raise MemoryError("there is not enough memory to code a plane")
     return (<char *>&room[0])[:size]
 
 
-cdef check_read(int result, str method):
-    if result == SYNTAX_NO_MEMORY:
+cdef check_read(triad_status status, str method):
+    if status == TRIAD_NO_MEMORY:
         raise LimitError(f"there is not enough memory to decode a {method} plane")
-    if result == SYNTAX_INVALID:
+    if status != TRIAD_OK:
         raise DecodeError(f"a {method} plane does not end where its stream does")
 
 
@@ -86,16 +81,17 @@ def encode_fractal(const int16_t[:, ::1] pixels not None, int step, str classifi
     cdef plane source = checked_plane(pixels, 4, step, 0)
     cdef fractal_options options = fractal_options(CLASSIFIERS.index(classifier), min(max(effort, 1), 3), deblock)
     cdef uint8_t[::1] room = room_for(source)
+    cdef size_t size = room.shape[0]
     with nogil:
-        size = fractal_encode(source, step, options, &room[0], room.shape[0], simd_level())
-    return written(room, size)
+        status = fractal_encode(source, step, options, &room[0], &size, simd_level())
+    return written(room, size, status)
 
 
 def decode_fractal(const uint8_t[::1] stream not None, int step, int16_t[:, ::1] out not None, int zoom):
     cdef plane target = checked_plane(out, 4, step, zoom)
     with nogil:
-        result = fractal_decode(&stream[0], stream.shape[0], step, target, zoom, simd_level())
-    check_read(result, "fractal")
+        status = fractal_decode(&stream[0], stream.shape[0], step, target, zoom, simd_level())
+    check_read(status, "fractal")
 
 
 def describe_block(const int16_t[:, ::1] block not None, str classifier):
@@ -110,28 +106,30 @@ def describe_block(const int16_t[:, ::1] block not None, str classifier):
 def encode_spherical(const int16_t[:, ::1] pixels not None, int step, int effort, bint deblock):
     cdef plane source = checked_plane(pixels, 4, step, 0)
     cdef uint8_t[::1] room = room_for(source)
+    cdef size_t size = room.shape[0]
     with nogil:
-        size = spherical_encode(source, step, min(max(effort, 1), 3), deblock, &room[0], room.shape[0], simd_level())
-    return written(room, size)
+        status = spherical_encode(source, step, min(max(effort, 1), 3), deblock, &room[0], &size, simd_level())
+    return written(room, size, status)
 
 
 def decode_spherical(const uint8_t[::1] stream not None, int step, int16_t[:, ::1] out not None, int zoom):
     cdef plane target = checked_plane(out, 4, step, zoom)
     with nogil:
-        result = spherical_decode(&stream[0], stream.shape[0], step, target, zoom, simd_level())
-    check_read(result, "spherical")
+        status = spherical_decode(&stream[0], stream.shape[0], step, target, zoom, simd_level())
+    check_read(status, "spherical")
 
 
 def encode_subband(const int16_t[:, ::1] pixels not None, int step, float energy, bint deblock):
     cdef plane source = checked_plane(pixels, SUBBAND_SIDE, step, 0)
     cdef uint8_t[::1] room = room_for(source)
+    cdef size_t size = room.shape[0]
     with nogil:
-        size = subband_encode(source, step, energy, deblock, &room[0], room.shape[0], simd_level())
-    return written(room, size)
+        status = subband_encode(source, step, energy, deblock, &room[0], &size, simd_level())
+    return written(room, size, status)
 
 
 def decode_subband(const uint8_t[::1] stream not None, int step, int16_t[:, ::1] out not None):
     cdef plane target = checked_plane(out, SUBBAND_SIDE, step, 0)
     with nogil:
-        result = subband_decode(&stream[0], stream.shape[0], step, target, simd_level())
-    check_read(result, "subband")
+        status = subband_decode(&stream[0], stream.shape[0], step, target, simd_level())
+    check_read(status, "subband")

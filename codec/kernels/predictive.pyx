@@ -3,6 +3,7 @@
 from libc.stdint cimport uint8_t, uint16_t
 from libc.stdlib cimport free
 
+from codec.kernels.common cimport TRIAD_BAD_HEADER, TRIAD_BAD_LENGTH, TRIAD_NO_MEMORY, image_view, triad_status
 from codec.kernels.cpu cimport simd_level
 
 from codec.errors import DecodeError
@@ -11,17 +12,10 @@ from codec.errors import DecodeError
 cdef extern from "predictive/predictive.h" nogil:
     enum:
         PREDICTIVE_MAX_CHANNELS
-        PREDICTIVE_NO_MEMORY
-        PREDICTIVE_BAD_HEADER
-        PREDICTIVE_BAD_STREAM
-
-    struct raster:
-        void *samples
-        int width, height, channels, depth
 
     void predictive_init()
-    int predictive_encode(const raster *, int effort, int level, uint8_t **payload, size_t *size)
-    int predictive_decode(const uint8_t *payload, size_t size, int level, const raster *)
+    triad_status predictive_encode(const image_view *, int effort, int level, uint8_t **payload, size_t *size)
+    triad_status predictive_decode(const uint8_t *payload, size_t size, int level, const image_view *)
 
 ctypedef fused sample:
     uint8_t
@@ -32,35 +26,35 @@ MAX_CHANNELS = PREDICTIVE_MAX_CHANNELS
 predictive_init()
 
 
-cdef raster raster_of(const sample[:, :, ::1] samples) except *:
+cdef image_view raster_of(const sample[:, :, ::1] samples) except *:
     cdef Py_ssize_t height = samples.shape[0], width = samples.shape[1], channels = samples.shape[2]
     if not (0 < height <= 1 << 15 and 0 < width <= 1 << 15 and height * width <= 1 << 24):
         raise ValueError(f"{width}x{height} pixels are not the size of a tile")
     if not 0 < channels <= PREDICTIVE_MAX_CHANNELS:
         raise ValueError(f"samples must have 1 to {MAX_CHANNELS} channels, not {channels}")
-    return raster(<void *>&samples[0, 0, 0], width, height, channels, 8 * sizeof(sample))
+    return image_view(<void *>&samples[0, 0, 0], width, height, channels, sizeof(sample))
 
 
-cdef int check(int status) except -1:
-    if status == PREDICTIVE_NO_MEMORY:
+cdef int check(triad_status status) except -1:
+    if status == TRIAD_NO_MEMORY:
         raise MemoryError
-    if status == PREDICTIVE_BAD_HEADER:
+    if status == TRIAD_BAD_HEADER:
         raise DecodeError("the header of a predictive part is invalid or cut short")
-    if status == PREDICTIVE_BAD_STREAM:
+    if status == TRIAD_BAD_LENGTH:
         raise DecodeError("a predictive part does not end where its samples do")
     return 0
 
 
 def encode(samples, int effort):
     """The payload for C-contiguous (height, width, channels) samples of uint8 or uint16."""
-    cdef raster source = raster_of[uint8_t](samples) if samples.itemsize == 1 else raster_of[uint16_t](samples)
+    cdef image_view source = raster_of[uint8_t](samples) if samples.itemsize == 1 else raster_of[uint16_t](samples)
     cdef uint8_t *payload
     cdef size_t size
-    cdef int status, level = simd_level()
+    cdef triad_status status
     if not 1 <= effort <= 3:
         raise ValueError(f"effort must be 1, 2 or 3, not {effort}")
     with nogil:
-        status = predictive_encode(&source, effort, level, &payload, &size)
+        status = predictive_encode(&source, effort, simd_level(), &payload, &size)
     check(status)
     try:
         return payload[:size]
@@ -70,10 +64,10 @@ def encode(samples, int effort):
 
 def decode(const uint8_t[::1] payload, out):
     """Fills `out`, which is laid out as the samples that were encoded."""
-    cdef raster target = raster_of[uint8_t](out) if out.itemsize == 1 else raster_of[uint16_t](out)
-    cdef int status, level = simd_level()
+    cdef image_view target = raster_of[uint8_t](out) if out.itemsize == 1 else raster_of[uint16_t](out)
+    cdef triad_status status
     if not out.flags.writeable:
         raise ValueError("out must be writable")
     with nogil:
-        status = predictive_decode(&payload[0], payload.shape[0], level, &target)
+        status = predictive_decode(&payload[0], payload.shape[0], simd_level(), &target)
     check(status)

@@ -1,25 +1,14 @@
 /* The adaptive method, as its callers see it. spec/adaptive.md is normative. */
-#ifndef TRIAD_ADAPTIVE_ADAPTIVE_H
-#define TRIAD_ADAPTIVE_ADAPTIVE_H
+#ifndef TRIAD_ADAPTIVE_H
+#define TRIAD_ADAPTIVE_H
 
 #include <stddef.h>
 #include <stdint.h>
 
+#include "common/image.h"
+#include "common/status.h"
+
 #define ADAPTIVE_MAX_PLANES 4
-
-typedef enum {
-    ADAPTIVE_OK,
-    ADAPTIVE_NO_MEMORY,
-    ADAPTIVE_BAD_HEADER,
-    ADAPTIVE_BAD_SYMBOL,
-    ADAPTIVE_BAD_LENGTH,
-} adaptive_status;
-
-/* Interleaved samples with no gaps between rows. The size is the tile's own, even if the samples are reduced. */
-typedef struct {
-    void *samples;
-    int width, height, channels, sample_bytes;
-} adaptive_pixels;
 
 /* How much an error matters at a place: `floor`, plus a share for each scale that fades as the detail there grows. */
 typedef struct {
@@ -51,13 +40,16 @@ typedef struct {
 } adaptive_trace;
 
 /* Fills the tables that all tiles share. Call it once, before the rest. */
-void adaptive_start(void);
+void adaptive_init(void);
+
+/* Fills the tables that only the encoder needs. Call it once, after adaptive_init. */
+void adaptive_encoder_init(void);
 
 /* Decodes at 1 / 2^reduction of the size, for a reduction from 0 to 3. */
-adaptive_status adaptive_decode(int level, const uint8_t *payload, size_t size, adaptive_pixels out, int reduction);
+triad_status adaptive_decode(int level, const uint8_t *payload, size_t size, image_view out, int reduction);
 
 /* The payload starts with `header`, and is the caller's to free. `trace` may be NULL. */
-adaptive_status adaptive_encode(int level, adaptive_pixels in, const uint8_t *header, size_t header_size,
-                                const adaptive_goal *goal, adaptive_trace *trace, uint8_t **payload, size_t *size);
+triad_status adaptive_encode(int level, image_view in, const uint8_t *header, size_t header_size,
+                             const adaptive_goal *goal, adaptive_trace *trace, uint8_t **payload, size_t *size);
 
 #endif

@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "simd/level.h"
+#include "simd/target.h"
 
 struct color_matrix {
     int32_t rows[3][3];

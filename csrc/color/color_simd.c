@@ -1,12 +1,15 @@
 /* The compiler vectorises these loops: it knows each target's best way to interleave three bytes. */
+/* SIMD targets: all */
 #include "color/color.h"
+#include "common/image.h"
 #include "simd/simd.h"
 
-SIMD_INLINE int32_t dot(const int32_t row[3], int16_t a, int16_t b, int16_t c) {
+ALWAYS_INLINE int32_t dot(const int32_t row[3], int16_t a, int16_t b, int16_t c) {
     return row[0] * a + row[1] * b + row[2] * c;
 }
 
-SIMD_INLINE uint8_t saturate(int32_t value) {
+/* GCC vectorises this better than clamp_int. */
+ALWAYS_INLINE uint8_t saturate(int32_t value) {
     value = value < 0 ? 0 : value;
     return (uint8_t)(value > 255 ? 255 : value);
 }
@@ -38,37 +41,26 @@ static void to_pixels(struct color_matrix m, const int16_t *restrict planes, siz
     }
 }
 
-SIMD_INLINE uint16_t get(int depth, const void *pixels, size_t i) {
-    return depth == 8 ? ((const uint8_t *)pixels)[i] : ((const uint16_t *)pixels)[i];
-}
-
-SIMD_INLINE void put(int depth, void *pixels, size_t i, int value) {
-    if (depth == 8)
-        ((uint8_t *)pixels)[i] = (uint8_t)value;
-    else
-        ((uint16_t *)pixels)[i] = (uint16_t)value;
-}
-
-SIMD_INLINE void subtract(int depth, const void *restrict pixels, uint16_t *restrict planes, size_t count) {
+ALWAYS_INLINE void subtract(int depth, const void *restrict pixels, uint16_t *restrict planes, size_t count) {
     const int half = 1 << (depth - 1), mask = 2 * half - 1;
     for (size_t x = 0; x < count; x++) {
-        const int green = get(depth, pixels, 3 * x + 1);
-        const int red = (get(depth, pixels, 3 * x) - green + half) & mask;
-        const int blue = (get(depth, pixels, 3 * x + 2) - green + half) & mask;
+        const int green = (uint16_t)sample_at(pixels, depth, 3 * x + 1);
+        const int red = ((uint16_t)sample_at(pixels, depth, 3 * x) - green + half) & mask;
+        const int blue = ((uint16_t)sample_at(pixels, depth, 3 * x + 2) - green + half) & mask;
         planes[x] = (uint16_t)((green + ((red + blue) >> 2) - half / 2) & mask);
         planes[count + x] = (uint16_t)red;
         planes[2 * count + x] = (uint16_t)blue;
     }
 }
 
-SIMD_INLINE void restore(int depth, const uint16_t *restrict planes, void *restrict pixels, size_t count) {
+ALWAYS_INLINE void restore(int depth, const uint16_t *restrict planes, void *restrict pixels, size_t count) {
     const int half = 1 << (depth - 1);
     for (size_t x = 0; x < count; x++) {
         const int red = planes[count + x], blue = planes[2 * count + x];
         const int green = planes[x] - ((red + blue) >> 2) + half / 2;
-        put(depth, pixels, 3 * x, green + red - half);
-        put(depth, pixels, 3 * x + 1, green);
-        put(depth, pixels, 3 * x + 2, green + blue - half);
+        set_sample(pixels, depth, 3 * x, green + red - half);
+        set_sample(pixels, depth, 3 * x + 1, green);
+        set_sample(pixels, depth, 3 * x + 2, green + blue - half);
     }
 }
 

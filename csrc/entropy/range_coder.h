@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "entropy/adaptive_models.h"
+#include "entropy/models.h"
 
 #define RANGE_FLOOR (1u << 24)
 #define RANGE_UNIFORM_LIMIT (1u << 16)
@@ -40,7 +40,7 @@ static inline void range_encoder_shift(range_encoder *coder) {
     coder->low = (coder->low & (RANGE_FLOOR - 1)) << 8;
 }
 
-RANGE_INLINE void range_encoder_narrow(range_encoder *coder, uint32_t start, uint32_t width) {
+ALWAYS_INLINE void range_encoder_narrow(range_encoder *coder, uint32_t start, uint32_t width) {
     coder->low += start;
     coder->range = width;
     for (; coder->range < RANGE_FLOOR; coder->range <<= 8)
@@ -55,7 +55,7 @@ static inline size_t range_encoder_finish(range_encoder *coder) {
     return coder->size;
 }
 
-RANGE_INLINE void range_decoder_shift(range_decoder *coder) {
+ALWAYS_INLINE void range_decoder_shift(range_decoder *coder) {
     uint32_t byte = coder->position < coder->size ? coder->bytes[coder->position] : 0;
     coder->position++;
     coder->code = coder->code << 8 | byte;
@@ -68,7 +68,7 @@ static inline range_decoder range_decoder_start(const uint8_t *bytes, size_t siz
     return coder;
 }
 
-RANGE_INLINE void range_decoder_narrow(range_decoder *coder, uint32_t start, uint32_t width) {
+ALWAYS_INLINE void range_decoder_narrow(range_decoder *coder, uint32_t start, uint32_t width) {
     coder->code -= start;
     coder->range = width;
     for (; coder->range < RANGE_FLOOR; coder->range <<= 8)
@@ -82,36 +82,36 @@ static inline bool range_decoder_overrun(const range_decoder *coder) { return co
 static inline bool range_decoder_finished(const range_decoder *coder) { return coder->position == coder->size + 3; }
 
 /* A bit that is 1 with the chance `one` / 65536, where `one` is from 1 to 65535. */
-RANGE_INLINE void range_encode_chance(range_encoder *coder, uint32_t one, bool bit) {
+ALWAYS_INLINE void range_encode_chance(range_encoder *coder, uint32_t one, bool bit) {
     uint32_t split = (coder->range >> 16) * one;
     range_encoder_narrow(coder, bit ? 0 : split, bit ? split : coder->range - split);
 }
 
-RANGE_INLINE bool range_decode_chance(range_decoder *coder, uint32_t one) {
+ALWAYS_INLINE bool range_decode_chance(range_decoder *coder, uint32_t one) {
     uint32_t split = (coder->range >> 16) * one;
     bool bit = coder->code < split;
     range_decoder_narrow(coder, bit ? 0 : split, bit ? split : coder->range - split);
     return bit;
 }
 
-RANGE_INLINE void range_encode_bit(range_encoder *coder, bit_model *model, bool bit) {
+ALWAYS_INLINE void range_encode_bit(range_encoder *coder, bit_model *model, bool bit) {
     range_encode_chance(coder, bit_model_chance(model), bit);
     bit_model_update(model, bit);
 }
 
-RANGE_INLINE bool range_decode_bit(range_decoder *coder, bit_model *model) {
+ALWAYS_INLINE bool range_decode_bit(range_decoder *coder, bit_model *model) {
     bool bit = range_decode_chance(coder, bit_model_chance(model));
     bit_model_update(model, bit);
     return bit;
 }
 
 /* One of `count` equally likely values; `count` is from 1 to RANGE_UNIFORM_LIMIT. */
-RANGE_INLINE void range_encode_uniform(range_encoder *coder, uint32_t count, uint32_t value) {
+ALWAYS_INLINE void range_encode_uniform(range_encoder *coder, uint32_t count, uint32_t value) {
     uint32_t step = coder->range / count;
     range_encoder_narrow(coder, value * step, step);
 }
 
-RANGE_INLINE uint32_t range_decode_uniform(range_decoder *coder, uint32_t count) {
+ALWAYS_INLINE uint32_t range_decode_uniform(range_decoder *coder, uint32_t count) {
     uint32_t step = coder->range / count, value = coder->code / step;
     value = value < count ? value : count - 1;
     range_decoder_narrow(coder, value * step, step);
@@ -119,14 +119,14 @@ RANGE_INLINE uint32_t range_decode_uniform(range_decoder *coder, uint32_t count)
 }
 
 /* A symbol under the mean of two models, which may be the same one. Neither is updated. */
-RANGE_INLINE void range_encode_blend(range_encoder *coder, const symbol_model *first, const symbol_model *second,
-                                     unsigned symbol) {
+ALWAYS_INLINE void range_encode_blend(range_encoder *coder, const symbol_model *first, const symbol_model *second,
+                                      unsigned symbol) {
     symbol_bounds bounds = symbol_model_blend(first, second);
     uint32_t step = coder->range >> SYMBOL_BITS, start = symbol_start(&bounds, symbol);
     range_encoder_narrow(coder, start * step, (symbol_end(&bounds, symbol) - start) * step);
 }
 
-RANGE_INLINE unsigned range_decode_blend(range_decoder *coder, const symbol_model *first, const symbol_model *second) {
+ALWAYS_INLINE unsigned range_decode_blend(range_decoder *coder, const symbol_model *first, const symbol_model *second) {
     symbol_bounds bounds = symbol_model_blend(first, second);
     uint32_t step = coder->range >> SYMBOL_BITS;
     unsigned symbol = symbol_find(&bounds, coder->code / step);
@@ -135,12 +135,12 @@ RANGE_INLINE unsigned range_decode_blend(range_decoder *coder, const symbol_mode
     return symbol;
 }
 
-RANGE_INLINE void range_encode_symbol(range_encoder *coder, symbol_model *model, unsigned symbol) {
+ALWAYS_INLINE void range_encode_symbol(range_encoder *coder, symbol_model *model, unsigned symbol) {
     range_encode_blend(coder, model, model, symbol);
     symbol_model_update(model, symbol);
 }
 
-RANGE_INLINE unsigned range_decode_symbol(range_decoder *coder, symbol_model *model) {
+ALWAYS_INLINE unsigned range_decode_symbol(range_decoder *coder, symbol_model *model) {
     unsigned symbol = range_decode_blend(coder, model, model);
     symbol_model_update(model, symbol);
     return symbol;
@@ -148,7 +148,7 @@ RANGE_INLINE unsigned range_decode_symbol(range_decoder *coder, symbol_model *mo
 
 /* A number below NUMBER_LIMIT: its length in bits, then the bits after the leading one. */
 static inline void range_encode_number(range_encoder *coder, number_model *model, uint32_t value) {
-    unsigned length = bit_length(value);
+    unsigned length = (unsigned)bit_length(value);
     range_encode_symbol(coder, &model->length, length);
     unsigned rest = length ? length - 1 : 0;
     for (; rest && value >> rest < NUMBER_NODES; rest--)

@@ -6,12 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/log2.h"
 #include "entropy/range_coder.h"
 
 #define SIGNED_EXPONENTS 14
 
 enum syntax_mode { SYNTAX_READ, SYNTAX_WRITE, SYNTAX_PRICE };
-enum syntax_result { SYNTAX_INVALID = -1, SYNTAX_NO_MEMORY = -2 };
 
 typedef struct {
     enum syntax_mode mode;
@@ -36,25 +36,17 @@ static inline bool syntax_overrun(const syntax *s) {
     return s->mode == SYNTAX_READ && range_decoder_overrun(&s->reader);
 }
 
-/* Within 0.01, and unlike libm's the same everywhere. */
-RANGE_INLINE float rough_log2(float value) {
-    int32_t word;
-    memcpy(&word, &value, sizeof word);
-    float fraction = (float)(word & 0x7fffff) / 0x800000;
-    return (float)((word >> 23) - 127) + fraction * (1.346f - 0.346f * fraction);
-}
-
-RANGE_INLINE bool syntax_bit(syntax *s, bit_model *model, bool bit) {
+ALWAYS_INLINE bool syntax_bit(syntax *s, bit_model *model, bool bit) {
     if (s->mode == SYNTAX_READ)
         return range_decode_bit(&s->reader, model);
     if (s->mode == SYNTAX_WRITE)
         range_encode_bit(&s->writer, model, bit);
     else
-        s->bits += 16 - rough_log2((float)(32768 + (bit ? model->lean : -model->lean)));
+        s->bits += 16 - coarse_log2((float)(32768 + (bit ? model->lean : -model->lean)));
     return bit;
 }
 
-RANGE_INLINE bool syntax_even_bit(syntax *s, bool bit) {
+ALWAYS_INLINE bool syntax_even_bit(syntax *s, bool bit) {
     if (s->mode == SYNTAX_READ)
         return range_decode_chance(&s->reader, 32768);
     if (s->mode == SYNTAX_WRITE)
@@ -64,18 +56,18 @@ RANGE_INLINE bool syntax_even_bit(syntax *s, bool bit) {
     return bit;
 }
 
-RANGE_INLINE int syntax_uniform(syntax *s, int count, int value) {
+ALWAYS_INLINE int syntax_uniform(syntax *s, int count, int value) {
     if (s->mode == SYNTAX_READ)
         return (int)range_decode_uniform(&s->reader, (uint32_t)count);
     if (s->mode == SYNTAX_WRITE)
         range_encode_uniform(&s->writer, (uint32_t)count, (uint32_t)value);
     else
-        s->bits += rough_log2((float)count);
+        s->bits += coarse_log2((float)count);
     return value;
 }
 
 /* From 0 to 15. It has no price. */
-RANGE_INLINE int syntax_symbol(syntax *s, symbol_model *model, int value) {
+ALWAYS_INLINE int syntax_symbol(syntax *s, symbol_model *model, int value) {
     if (s->mode == SYNTAX_READ)
         return (int)range_decode_symbol(&s->reader, model);
     range_encode_symbol(&s->writer, model, (unsigned)value);
@@ -83,7 +75,7 @@ RANGE_INLINE int syntax_symbol(syntax *s, symbol_model *model, int value) {
 }
 
 /* `depth` bits, highest first, with 2^depth models. */
-RANGE_INLINE int syntax_tree(syntax *s, bit_model *models, int depth, int value) {
+ALWAYS_INLINE int syntax_tree(syntax *s, bit_model *models, int depth, int value) {
     int node = 1;
     for (int bit = depth - 1; bit >= 0; bit--)
         node = 2 * node + syntax_bit(s, &models[node], value >> bit & 1);
@@ -91,7 +83,7 @@ RANGE_INLINE int syntax_tree(syntax *s, bit_model *models, int depth, int value)
 }
 
 /* A value whose magnitude is below 2^SIGNED_EXPONENTS. */
-RANGE_INLINE int syntax_signed(syntax *s, signed_model *model, int value) {
+ALWAYS_INLINE int syntax_signed(syntax *s, signed_model *model, int value) {
     if (!syntax_bit(s, &model->nonzero, value != 0))
         return 0;
     int given = abs(value), exponent = 0;

@@ -2,7 +2,7 @@
 #ifndef TRIAD_FRACTAL_H
 #define TRIAD_FRACTAL_H
 
-#include "quadtree/plane.h"
+#include "quadtree/common/plane.h"
 
 #define DESCRIPTOR_SIZE 8
 
@@ -14,11 +14,11 @@ typedef struct {
     bool deblock;
 } fractal_options;
 
-/* The size of the stream, which did not fit if that is above `capacity`; or a syntax_result. */
-ptrdiff_t fractal_encode(plane source, int step, fractal_options options, uint8_t *bytes, size_t capacity, int simd);
+/* *size is the capacity of `bytes` before the call, and the stream's size after it. */
+triad_status fractal_encode(plane source, int step, fractal_options options, uint8_t *bytes, size_t *size, int simd);
 
-/* Fills a plane that is 2^zoom times as wide as the coded one; zoom is 0, 1 or 2. Returns 0 or a syntax_result. */
-int fractal_decode(const uint8_t *bytes, size_t size, int step, plane out, int zoom, int simd);
+/* Fills a plane that is 2^zoom times as wide as the coded one; zoom is 0, 1 or 2. */
+triad_status fractal_decode(const uint8_t *bytes, size_t size, int step, plane out, int zoom, int simd);
 
 /* What a classifier other than "none" knows of a packed block of level 2 or 3 whose mean is zero: Fisher's class,
  * the five features, or the histogram of key point weights. The rest is zero. */

@@ -5,28 +5,17 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "common/image.h"
+#include "common/status.h"
+
 enum { PREDICTIVE_MAX_CHANNELS = 3 };
-
-enum predictive_status {
-    PREDICTIVE_OK,
-    PREDICTIVE_NO_MEMORY,
-    PREDICTIVE_BAD_HEADER,
-    PREDICTIVE_BAD_STREAM,
-};
-
-/* Packed, interleaved, unsigned samples: at most 2^15 a side and 2^24 pixels. */
-struct raster {
-    void *samples;
-    int width, height, channels;
-    int depth; /* 8 or 16 */
-};
 
 /* Builds the tables. Call it once, before anything else here. */
 void predictive_init(void);
 
 /* On success the caller frees *payload. */
-int predictive_encode(const struct raster *raster, int effort, int simd_level, uint8_t **payload, size_t *size);
+triad_status predictive_encode(const image_view *raster, int effort, int simd_level, uint8_t **payload, size_t *size);
 
-int predictive_decode(const uint8_t *payload, size_t size, int simd_level, const struct raster *raster);
+triad_status predictive_decode(const uint8_t *payload, size_t size, int simd_level, const image_view *raster);
 
 #endif

@@ -5,7 +5,7 @@
 #define TRIAD_QUADTREE_H
 
 #include "entropy/syntax.h"
-#include "quadtree/plane.h"
+#include "quadtree/common/plane.h"
 
 #define ROOT_LEVEL 5
 #define ROOT_AREA (1 << 2 * ROOT_LEVEL)
@@ -64,9 +64,9 @@ struct quadtree {
 
 /* Both fill the canvas and the leaves of a tree whose method, state, step and simd are set and whose other fields
  * are zero (but for `deblock` in an encoder). Whatever they return, call quadtree_free.
- * Reading returns 0 and writing the stream's size, which did not fit if above `capacity`; or a syntax_result. */
-int quadtree_read(quadtree *tree, int width, int height, const uint8_t *bytes, size_t size);
-ptrdiff_t quadtree_write(quadtree *tree, plane source, uint8_t *bytes, size_t capacity);
+ * Writing takes the capacity of `bytes` in *size, and leaves the stream's size there. */
+triad_status quadtree_read(quadtree *tree, int width, int height, const uint8_t *bytes, size_t size);
+triad_status quadtree_write(quadtree *tree, plane source, uint8_t *bytes, size_t *size);
 void quadtree_free(quadtree *tree);
 
 /* Hides the edges of the leaves in a plane that is 2^zoom times as wide as the tree. False if memory ran out. */

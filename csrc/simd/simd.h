@@ -9,6 +9,8 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "common/intmath.h"
+
 #if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
 #error "the kernels assume a little-endian CPU"
 #endif
@@ -28,14 +30,6 @@
 #endif
 
 #define SIMD_LANES (SIMD_BYTES / 4)
-#define SIMD_INLINE static inline __attribute__((always_inline))
-
-/* For a count that is a constant once inlined. Given a number, Clang would unroll too early to see that. */
-#ifdef __clang__
-#define UNROLLED_FOR _Pragma("clang loop unroll(full)") for
-#else
-#define UNROLLED_FOR _Pragma("GCC unroll 32") for
-#endif
 
 typedef int32_t vi32 __attribute__((vector_size(SIMD_BYTES)));
 typedef uint32_t vu32 __attribute__((vector_size(SIMD_BYTES)));
@@ -45,13 +39,13 @@ typedef uint8_t vu8 __attribute__((vector_size(SIMD_BYTES)));
 typedef float vf32 __attribute__((vector_size(SIMD_BYTES)));
 
 #define SIMD_ACCESS(suffix, scalar)                                                                                    \
-    SIMD_INLINE v##suffix load_##suffix(const void *from) {                                                            \
+    ALWAYS_INLINE v##suffix load_##suffix(const void *from) {                                                          \
         v##suffix v;                                                                                                   \
         memcpy(&v, from, sizeof v);                                                                                    \
         return v;                                                                                                      \
     }                                                                                                                  \
-    SIMD_INLINE void store_##suffix(void *to, v##suffix v) { memcpy(to, &v, sizeof v); }                               \
-    SIMD_INLINE v##suffix splat_##suffix(scalar value) { return value - (v##suffix){0}; }
+    ALWAYS_INLINE void store_##suffix(void *to, v##suffix v) { memcpy(to, &v, sizeof v); }                             \
+    ALWAYS_INLINE v##suffix splat_##suffix(scalar value) { return value - (v##suffix){0}; }
 SIMD_ACCESS(i32, int32_t)
 SIMD_ACCESS(u32, uint32_t)
 SIMD_ACCESS(i16, int16_t)
@@ -67,26 +61,33 @@ SIMD_ACCESS(f32, float)
 #elif defined(SIMD_TARGET_NEON)
 #include "simd/neon.h"
 #else
-#include "simd/plain.h"
+#include "simd/portable.h"
 #endif
 
-SIMD_INLINE vi32 select_i32(vi32 mask, vi32 yes, vi32 no) { return (mask & yes) | (~mask & no); }
-SIMD_INLINE vi16 select_i16(vi16 mask, vi16 yes, vi16 no) { return (mask & yes) | (~mask & no); }
-SIMD_INLINE vf32 select_f32(vi32 mask, vf32 yes, vf32 no) { return (vf32)select_i32(mask, (vi32)yes, (vi32)no); }
+ALWAYS_INLINE vi32 select_i32(vi32 mask, vi32 yes, vi32 no) { return (mask & yes) | (~mask & no); }
+ALWAYS_INLINE vi16 select_i16(vi16 mask, vi16 yes, vi16 no) { return (mask & yes) | (~mask & no); }
+ALWAYS_INLINE vf32 select_f32(vi32 mask, vf32 yes, vf32 no) { return (vf32)select_i32(mask, (vi32)yes, (vi32)no); }
 #ifndef SIMD_TARGET_AVX2 /* which has an instruction for it */
-SIMD_INLINE vi32 if_negative(vi32 v, vi32 yes, vi32 no) { return select_i32(v >> 31, yes, no); }
+ALWAYS_INLINE vi32 if_negative(vi32 v, vi32 yes, vi32 no) { return select_i32(v >> 31, yes, no); }
 #endif
-SIMD_INLINE vi32 clamp_i32(vi32 v, int32_t low, int32_t high) {
+ALWAYS_INLINE vi32 clamp_i32(vi32 v, int32_t low, int32_t high) {
     return min_i32(max_i32(v, splat_i32(low)), splat_i32(high));
 }
-SIMD_INLINE vf32 abs_f32(vf32 v) { return (vf32)((vi32)v & INT32_MAX); }
-SIMD_INLINE vf32 to_f32(vi32 v) { return __builtin_convertvector(v, vf32); }
-SIMD_INLINE vi32 truncate_f32(vf32 v) { return __builtin_convertvector(v, vi32); }
+ALWAYS_INLINE vf32 abs_f32(vf32 v) { return (vf32)((vi32)v & INT32_MAX); }
+ALWAYS_INLINE vf32 to_f32(vi32 v) { return __builtin_convertvector(v, vf32); }
+ALWAYS_INLINE vi32 truncate_f32(vf32 v) { return __builtin_convertvector(v, vi32); }
 
 /* 0, 1, 2, ... */
-SIMD_INLINE vi32 lane_numbers(void) {
+ALWAYS_INLINE vi32 lane_numbers(void) {
     static const int32_t numbers[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     return load_i32(numbers);
+}
+
+/* Two 16-bit values, in every 32-bit lane. */
+ALWAYS_INLINE vi16 splat_pair(const int16_t *pair) {
+    int32_t both;
+    memcpy(&both, pair, sizeof both);
+    return (vi16)splat_i32(both);
 }
 
 #endif

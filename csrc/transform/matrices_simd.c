@@ -1,5 +1,6 @@
 /* The transforms that are an 8x8 matrix. Each pass adds up whole rows times pairs of scalars, so nothing is ever
  * transposed. */
+/* SIMD targets: all */
 #include <stdlib.h>
 
 #include "simd/simd.h"
@@ -38,14 +39,14 @@ static void spread(struct weights *weights, const int16_t *matrix, int output_st
 }
 
 /* Sums are unsigned so that they may wrap. */
-SIMD_INLINE vi32 weigh(const vi16 pairs[4], const vi16 weights[4], int shift) {
+ALWAYS_INLINE vi32 weigh(const vi16 pairs[4], const vi16 weights[4], int shift) {
     vu32 sum = splat_u32(1u << (shift - 1));
     for (int i = 0; i < 4; i++)
         sum += (vu32)madd_i16(pairs[i], weights[i]);
     return (vi32)sum >> shift;
 }
 
-SIMD_INLINE vi32 weigh_row(const int16_t *row, const vi16 weights[4], int bits) {
+ALWAYS_INLINE vi32 weigh_row(const int16_t *row, const vi16 weights[4], int bits) {
     vi16 pairs[4];
     for (int i = 0; i < 4; i++) {
         int32_t pair;
@@ -55,7 +56,8 @@ SIMD_INLINE vi32 weigh_row(const int16_t *row, const vi16 weights[4], int bits) 
     return weigh(pairs, weights, MATRIX_BITS - bits);
 }
 
-SIMD_INLINE void multiply(const struct weights *weights, const int16_t *from, size_t stride, int16_t to[64], int bits) {
+ALWAYS_INLINE void multiply(const struct weights *weights, const int16_t *from, size_t stride, int16_t to[64],
+                            int bits) {
     for (int part = 0; part < ROW_VECTORS; part++) {
         const vi16 *along_rows = weights->along_rows[part];
         vi16 pairs[4];
@@ -69,7 +71,7 @@ SIMD_INLINE void multiply(const struct weights *weights, const int16_t *from, si
     }
 }
 
-SIMD_INLINE void rotate(int16_t *inner, int16_t *outer, int32_t near, int32_t far) {
+ALWAYS_INLINE void rotate(int16_t *inner, int16_t *outer, int32_t near, int32_t far) {
     const int32_t a = *inner, b = *outer;
     *inner = (int16_t)((near * a + far * b + 16384) >> 15);
     *outer = (int16_t)((near * b - far * a + 16384) >> 15);

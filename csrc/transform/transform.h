@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "simd/level.h"
+#include "simd/target.h"
 
 enum transform_kind {
     TRANSFORM_DCT,

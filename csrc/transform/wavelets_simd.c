@@ -1,5 +1,6 @@
 /* Three levels of a wavelet by lifting. The even and odd samples are first parted, so that every loop runs over
  * consecutive values and the compiler can vectorise it. */
+/* SIMD targets: all */
 #include <stdlib.h>
 
 #include "simd/simd.h"
@@ -23,10 +24,10 @@ static const struct wavelet WAVELETS[] = {
     {4, {{0, {-51974, -51974}}, {-1, {-1736, -1736}}, {0, {28931, 28931}}, {-1, {14533, 14533}}}, {37670, 28504}},
 };
 
-SIMD_INLINE uint32_t unscale(int64_t value) { return (uint32_t)((uint64_t)(value + 16384) >> 15); }
+ALWAYS_INLINE uint32_t unscale(int64_t value) { return (uint32_t)((uint64_t)(value + 16384) >> 15); }
 
-SIMD_INLINE void add(int32_t *restrict to, const int32_t *a, const int32_t *b, size_t count, const int32_t weights[2],
-                     int undo) {
+ALWAYS_INLINE void add(int32_t *restrict to, const int32_t *a, const int32_t *b, size_t count, const int32_t weights[2],
+                       int undo) {
     const int32_t weight_a = weights[0], weight_b = weights[1];
     for (size_t i = 0; i < count; i++) {
         const uint32_t change = unscale((int64_t)weight_a * a[i] + (int64_t)weight_b * b[i]);
@@ -35,7 +36,7 @@ SIMD_INLINE void add(int32_t *restrict to, const int32_t *a, const int32_t *b, s
 }
 
 /* Each half is `length` values of `run` parallel lines. Beyond an end of a half stands the value at that end. */
-SIMD_INLINE void lift(int32_t *halves, size_t length, size_t run, const struct wavelet *wavelet, int step, int undo) {
+ALWAYS_INLINE void lift(int32_t *halves, size_t length, size_t run, const struct wavelet *wavelet, int step, int undo) {
     int32_t *to = halves + (1 - step % 2) * length * run;
     const int32_t *from = halves + step % 2 * length * run, *weights = wavelet->steps[step].weights;
     const size_t inner = (length - 1) * run, end = wavelet->steps[step].first ? 0 : inner;
@@ -62,15 +63,15 @@ static void synthesise(int32_t *halves, size_t length, size_t run, const struct 
         lift(halves, length, run, wavelet, step, 1);
 }
 
-SIMD_INLINE int32_t widened(int16_t value) { return value * (1 << EXTRA_BITS); }
+ALWAYS_INLINE int32_t widened(int16_t value) { return value * (1 << EXTRA_BITS); }
 
-SIMD_INLINE int16_t narrowed(int32_t value) {
+ALWAYS_INLINE int16_t narrowed(int32_t value) {
     return (int16_t)(((uint32_t)value + (1u << (EXTRA_BITS - 1))) >> EXTRA_BITS);
 }
 
 /* Moves a level's four bands to or from the blocks, where each has side x side coefficients. */
-SIMD_INLINE void regroup(int32_t *bands, int16_t *to_blocks, const int16_t *from_blocks, size_t rows, size_t columns,
-                         size_t side) {
+ALWAYS_INLINE void regroup(int32_t *bands, int16_t *to_blocks, const int16_t *from_blocks, size_t rows, size_t columns,
+                           size_t side) {
     for (size_t y = 0; y < rows; y++)
         for (size_t i = 0; i < 2 * side; i++)
             for (size_t right = side > 1 && i < side; right < 2; right++) {
@@ -90,7 +91,7 @@ SIMD_INLINE void regroup(int32_t *bands, int16_t *to_blocks, const int16_t *from
 static int32_t *allocate_levels(size_t blocks) { return malloc((64 + 16 + 4) * blocks * sizeof(int32_t)); }
 
 /* Where row y of a level lies once its even and odd rows are parted. */
-SIMD_INLINE int32_t *parted_row(int32_t *bands, size_t y, size_t half_height, size_t half_width) {
+ALWAYS_INLINE int32_t *parted_row(int32_t *bands, size_t y, size_t half_height, size_t half_width) {
     return bands + (y % 2 * half_height + y / 2) * 2 * half_width;
 }
 

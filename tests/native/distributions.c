@@ -2,7 +2,7 @@
  * their slots, and how many slots there are in all. */
 #include <stdio.h>
 
-#include "predictive/distribution.h"
+#include "predictive/common/distribution.h"
 
 int main(void) {
     enum { TOP = UINT8_MAX, MIDDLE = 128 * LEVEL };

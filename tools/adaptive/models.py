@@ -18,7 +18,7 @@ from tools.adaptive.common import CREDIT, crops, write_table
 
 Array = NDArray[Any]
 
-# As in csrc/adaptive/tables.h.
+# As in csrc/adaptive/common/tables.h.
 ONE, SYMBOLS, SCALES, DIAGONAL_CLASSES = 1 << 15, 16, 56, 105
 SYMBOL_GROUPS = ((200, 5), (30, 7), (2, 16), (45, 15), (30, 16), (40, 4), (6, 15))  # contexts, and symbols in use
 FLAG_CONTEXTS, FLAG_FLOOR = 855, 64

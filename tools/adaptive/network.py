@@ -21,7 +21,7 @@ from tools.adaptive.common import CREDIT, crops, write_table
 Array = NDArray[Any]
 Tensor = Any
 
-# As in csrc/adaptive/network/restore_simd.c. Each layer has its outputs, its inputs and its side.
+# As in csrc/adaptive/dec/restore_simd.c. Each layer has its outputs, its inputs and its side.
 SHAPES = ((12, 1, 4), (12, 12, 2), (12, 12, 2), (4, 12, 2))
 MARGIN = 4
 SIDE_INPUTS, WEIGHT_ONE, FULL_DENSITY = 4, 1 << 11, 64

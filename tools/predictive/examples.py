@@ -18,7 +18,7 @@ IS_PRESENT, IS_LOWEST, IS_HIGHEST = 1, 2, 4
 
 
 class Layout(NamedTuple):
-    """A network's sizes, as in csrc/predictive/tables.c."""
+    """A network's sizes, as in csrc/predictive/common/tables.c."""
 
     residual_pairs: int
     sample_pairs: int
@@ -43,9 +43,9 @@ def columns(layout: Layout) -> NDArray[Any]:
 
 
 def build_observer() -> Any:
-    engine = [ROOT / "csrc" / "predictive" / f"{name}.c" for name in ("plan", "levels", "fit_simd", "sweep", "tables")]
-    sources = [Path(__file__).with_name("observe.c"), ROOT / "csrc" / "predictive" / "fit.c", *engine]
-    aliases = [f"-Dpredictive_fit_{level}=predictive_fit" for level in ("portable", "avx2", "avx512", "neon")]
+    engine = ["common/params.c", "common/tables.c", "enc/fit.c", "enc/fit_simd.c", "enc/input.c", "enc/value_table.c"]
+    sources = ["tools/predictive/observe.c", "csrc/common/memory.c", *(f"csrc/predictive/{name}" for name in engine)]
+    aliases = [f"-Dpredictive_fit_{target}=predictive_fit" for target in ("portable", "avx2", "avx512", "neon")]
     vector = ["-mavx2", "-DSIMD_TARGET_AVX2"] if platform.machine() == "x86_64" else []
     with tempfile.TemporaryDirectory() as folder:
         library = Path(folder, "observe.so")

@@ -1,8 +1,11 @@
 /* Runs the codec's own model over a picture, and records what the large network would see and should say. */
-#include "predictive/fit.h"
-#include "predictive/levels.h"
-#include "predictive/model.h"
-#include "simd/level.h"
+#include <stdlib.h>
+
+#include "predictive/common/model.h"
+#include "predictive/enc/encoder.h"
+#include "predictive/enc/fit.h"
+#include "predictive/enc/value_table.h"
+#include "simd/target.h"
 
 enum { STEPS_PER_RECORD = 5 }; /* odd, to meet every phase */
 enum { IS_PRESENT = 1, IS_LOWEST = 2, IS_HIGHEST = 4 };
@@ -22,9 +25,9 @@ static void copy_pairs(lane_pairs *from, int count, int lane, int32_t *to) {
  * their number. */
 int observe(void *samples, int width, int height, int channels, int depth, int32_t *inputs, int row_pairs,
             struct target (*targets)[MAX_PLANES]) {
-    struct plan *plan = plan_new(&(struct raster){samples, width, height, channels, depth});
+    struct plan *plan = plan_new(&(image_view){samples, width, height, channels, depth / 8});
     uint16_t *table = plan ? levels_choose(plan) : NULL;
-    if (!table || (plan->plane_count && fit_plan(plan, table, 2, SIMD_PORTABLE) != PREDICTIVE_OK))
+    if (!table || (plan->plane_count && fit_plan(plan, table, 2, SIMD_PORTABLE) != TRIAD_OK))
         abort();
     plan->model = MODEL_LARGE_NETWORK;
     struct model *model = model_new(plan);

@@ -1,0 +1,135 @@
+/* SIMD targets: all but avx512 */
+#include "adaptive/common/intra.h"
+
+#include "adaptive/common/tables.h"
+
+enum { SOFTENED_AREA_LOG = 6 };
+
+static void repeat_to(int16_t *edge, int known, int length) {
+    vi16 last = splat_i16(edge[known - 1]);
+    for (int i = known; i < length; i += WORD_LANES)
+        store_i16(edge + i, last);
+}
+
+static void soften(int16_t *to, const int16_t *from, int length) {
+    for (int i = 0; i < length; i += WORD_LANES) {
+        vi16 sides = plus(load_i16(from + i - 1), load_i16(from + i + 1)) >> 1;
+        store_i16(to + i, plus(plus(sides, load_i16(from + i)), splat_i16(1)) >> 1);
+    }
+}
+
+void gather_edges(block_edges *edges, const int16_t *corner, ptrdiff_t stride, block b, edge_reach reach) {
+    block_edges sharp;
+    bool softens = area_log(b) >= SOFTENED_AREA_LOG;
+    int16_t *top = (softens ? &sharp : edges)->top + EDGE_START, *left = (softens ? &sharp : edges)->left + EDGE_START;
+    int length = block_width(b) + block_height(b) + 1;
+    int across = b.y ? block_width(b) + reach.right : 0, down = b.x ? block_height(b) + reach.below : 0;
+    for (int x = 0; x < across; x += WORD_LANES)
+        store_i16(top + x, load_i16(corner - stride + x));
+    for (int y = 0; y < down; y++)
+        left[y] = corner[y * stride - 1];
+    top[-1] = left[-1] = b.x && b.y ? corner[-stride - 1] : b.x ? corner[-1] : b.y ? corner[-stride] : 0;
+    repeat_to(top, across, length + 1);
+    repeat_to(left, down, length + 1);
+    if (softens) {
+        soften(edges->top + EDGE_START, top, length);
+        soften(edges->left + EDGE_START, left, length);
+        edges->top[EDGE_START - 1] = edges->left[EDGE_START - 1] =
+            (int16_t)((((top[0] + left[0]) >> 1) + top[-1] + 1) >> 1);
+    }
+}
+
+void transpose(int16_t *to, ptrdiff_t to_stride, const int16_t *from, ptrdiff_t from_stride, int width, int height) {
+    typedef int16_t words __attribute__((vector_size(16)));
+    typedef int32_t pairs __attribute__((vector_size(16)));
+    typedef uint64_t halves __attribute__((vector_size(16)));
+    for (int y = 0; y < height; y += 4)
+        for (int x = 0; x < width; x += 4) {
+            words rows[4];
+            for (int i = 0; i < 4; i++) {
+                uint64_t row;
+                memcpy(&row, from + (y + i) * from_stride + x, sizeof row);
+                rows[i] = (words)(halves){row, 0};
+            }
+            pairs upper = (pairs)__builtin_shufflevector(rows[0], rows[1], 0, 8, 1, 9, 2, 10, 3, 11);
+            pairs lower = (pairs)__builtin_shufflevector(rows[2], rows[3], 0, 8, 1, 9, 2, 10, 3, 11);
+            halves first = (halves)__builtin_shufflevector(upper, lower, 0, 4, 1, 5);
+            halves second = (halves)__builtin_shufflevector(upper, lower, 2, 6, 3, 7);
+            uint64_t columns[4] = {first[0], first[1], second[0], second[1]};
+            for (int i = 0; i < 4; i++)
+                memcpy(to + (x + i) * to_stride + y, &columns[i], sizeof columns[i]);
+        }
+}
+
+static const int16_t *fade_of(block b) { return adaptive_shared.fades[(area_log(b) - 2) >> 2]; }
+
+ALWAYS_INLINE vi16 towards(vi16 from, vi16 to, vi16 share) { return mulhrs_i16(minus(to, from), share); }
+
+ALWAYS_INLINE void predict_level(int16_t *out, const int16_t *top, const int16_t *left, block b, bool is_flat) {
+    const int16_t *fade = fade_of(b), *down = adaptive_shared.ramps[b.height_log - CELL_LOG];
+    int width = block_width(b), height = block_height(b), top_sum = 0, left_sum = 0;
+    for (int x = 0; is_flat && x < width; x++)
+        top_sum += top[x];
+    for (int y = 0; is_flat && y < height; y++)
+        left_sum += left[y];
+    int mean = width > height   ? top_sum >> b.width_log
+               : width < height ? left_sum >> b.height_log
+                                : (top_sum + left_sum) >> (b.width_log + 1);
+    vi16 right = splat_i16(top[width]), bottom = splat_i16(left[height]);
+    for (int x = 0; x < width; x += WORD_LANES) {
+        vi16 above = load_i16(top + x), fade_across = load_i16(fade + x);
+        vi16 across = load_i16(adaptive_shared.ramps[b.width_log - CELL_LOG] + x);
+        for (int y = 0; y < height; y++) {
+            vi16 beside = splat_i16(left[y]), value = splat_i16((int16_t)mean);
+            if (!is_flat)
+                value = plus(plus(above, towards(above, bottom, splat_i16(down[y]))),
+                             plus(beside, towards(beside, right, across))) >>
+                        1;
+            value = plus(value, plus(towards(value, beside, fade_across), towards(value, above, splat_i16(fade[y]))));
+            store_i16(out + y * ROOT + x, limited(value, PLANE_LIMIT));
+        }
+    }
+}
+
+/* Each row is the top edge, moved along by `slope` / 32 more than the row before. */
+static void predict_downwards(int16_t *out, const int16_t *top, const int16_t *left, block b, int slope) {
+    CACHE_ALIGNED int16_t extended[2 * ROOT + EDGE_ROOM];
+    int width = block_width(b), height = block_height(b);
+    if (slope < 0) {
+        int16_t *line = extended + 2 * ROOT;
+        for (int x = -1; x < width; x += WORD_LANES)
+            store_i16(line + x, load_i16(top + x));
+        for (int back = 1, stretch = 8192 / -slope; back <= (31 - height * slope) >> 5; back++)
+            line[-1 - back] = left[min_int((back * stretch + 128) >> 8, height) - 1];
+        top = line;
+    }
+    for (int x = 0; x < width; x += WORD_LANES) {
+        vi16 fade = load_i16(fade_of(b) + x);
+        for (int y = 0; y < height; y++) {
+            int shift = (y + 1) * slope, fraction = shift & 31;
+            const int16_t *from = top + (shift >> 5);
+            vi16 value = load_i16(from + x);
+            value = plus(value, towards(value, load_i16(from + x + 1), splat_i16((int16_t)(fraction << 10))));
+            /* Near the left edge, add what the same prediction would have missed there. */
+            int missed = left[y] - from[(fraction >> 4) - 1];
+            store_i16(out + y * ROOT + x,
+                      limited(plus(value, mulhrs_i16(splat_i16((int16_t)missed), fade)), PLANE_LIMIT));
+        }
+    }
+}
+
+void predict(block_buffer *out, const block_edges *edges, block b, int mode) {
+    const int16_t *top = edges->top + EDGE_START, *left = edges->left + EDGE_START;
+    int angle = mode - FIRST_ANGLE;
+    if (mode == SMOOTH) {
+        predict_level(out->at, top, left, b, false);
+    } else if (mode == FLAT) {
+        predict_level(out->at, top, left, b, true);
+    } else if (angle >= ANGLES / 2) {
+        predict_downwards(out->at, top, left, b, angle_slope(angle - 23));
+    } else {
+        block_buffer turned;
+        predict_downwards(turned.at, left, top, (block){0, 0, b.height_log, b.width_log}, angle_slope(7 - angle));
+        transpose(out->at, ROOT, turned.at, ROOT, block_height(b), block_width(b));
+    }
+}

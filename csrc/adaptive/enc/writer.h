@@ -1,0 +1,71 @@
+/* Collects a tile's symbols and plain bits. rANS codes backwards, so the payload is made at the end. */
+#ifndef TRIAD_ADAPTIVE_ENC_WRITER_H
+#define TRIAD_ADAPTIVE_ENC_WRITER_H
+
+#include "adaptive/common/cdf.h"
+#include "adaptive/enc/tables.h"
+#include "common/log2.h"
+
+typedef struct {
+    side_models *models;
+    coded_interval *intervals; /* those of every LEVEL_CODE, then one for each other symbol */
+    uint32_t *codes;           /* the place there of each symbol */
+    uint8_t *plain;
+    size_t interval_count, interval_capacity, code_count, code_capacity, plain_size, plain_capacity;
+    uint64_t bits;
+    int bit_count;
+    adaptive_trace *trace;
+} writer;
+
+enum trace_kind { TRACE_SYMBOL, TRACE_FLAG, TRACE_LEVEL, TRACE_BLOCK };
+
+/* Makes room for this many more symbols, each with all the plain bits that it can have. */
+bool adaptive_reserve(writer *w, size_t symbols);
+
+/* The header followed by all that was written, or NULL without memory. */
+uint8_t *adaptive_finish_writing(writer *w, const uint8_t *header, size_t header_size, size_t *size);
+void adaptive_close_writer(writer *w);
+
+/* Adds a row to the trace, and returns the room after these three numbers, or NULL if it is full. */
+int32_t *adaptive_note(adaptive_trace *trace, int kind, int context, int value);
+
+/* Up to 24 bits. */
+ALWAYS_INLINE void write_bits(writer *w, uint32_t value, int count) {
+    w->bits |= (uint64_t)value << w->bit_count;
+    w->bit_count += count;
+    memcpy(w->plain + w->plain_size, &w->bits, sizeof w->bits);
+    w->plain_size += (size_t)w->bit_count >> 3;
+    w->bits >>= w->bit_count & ~7;
+    w->bit_count &= 7;
+}
+
+ALWAYS_INLINE void write_interval(writer *w, interval slots) {
+    w->codes[w->code_count++] = (uint32_t)w->interval_count;
+    w->intervals[w->interval_count++] = for_coding(slots);
+}
+
+ALWAYS_INLINE void write_symbol(writer *w, int context, int symbol) {
+    write_interval(w, symbol_interval(&w->models->symbols[context], (unsigned)symbol));
+    learn_symbol(&w->models->symbols[context], (unsigned)symbol);
+    if (w->trace)
+        adaptive_note(w->trace, TRACE_SYMBOL, context, symbol);
+}
+
+ALWAYS_INLINE void write_flag(writer *w, int context, bool flag) {
+    write_interval(w, flag_interval(w->models->flags[context], flag));
+    learn_flag(&w->models->flags[context], flag);
+    if (w->trace)
+        adaptive_note(w->trace, TRACE_FLAG, context, flag);
+}
+
+ALWAYS_INLINE float interval_bits(interval slots) { return CHANCE_BITS - fast_log2(slots.width); }
+
+ALWAYS_INLINE float symbol_bits(const writer *w, int context, int symbol) {
+    return interval_bits(symbol_interval(&w->models->symbols[context], (unsigned)symbol));
+}
+
+ALWAYS_INLINE float flag_bits(const writer *w, int context, bool flag) {
+    return interval_bits(flag_interval(w->models->flags[context], flag));
+}
+
+#endif

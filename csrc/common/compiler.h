@@ -1,0 +1,22 @@
+/* Hints to GCC and Clang. */
+#ifndef TRIAD_COMMON_COMPILER_H
+#define TRIAD_COMMON_COMPILER_H
+
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+#define NOINLINE __attribute__((noinline))
+#define UNLIKELY(condition) __builtin_expect(condition, 0)
+
+#define CACHE_LINE 64
+#define CACHE_ALIGNED _Alignas(CACHE_LINE)
+
+/* Stops the compiler from turning a short loop into a call to memset, or giving it a long vector prologue. */
+#define KEEP_LOOP __asm__ volatile("")
+
+/* For a count that is a constant once inlined. Given a number, Clang would unroll too early to see that. */
+#ifdef __clang__
+#define UNROLLED_FOR _Pragma("clang loop unroll(full)") for
+#else
+#define UNROLLED_FOR _Pragma("GCC unroll 32") for
+#endif
+
+#endif

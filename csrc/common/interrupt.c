@@ -1,0 +1,18 @@
+#include "common/interrupt.h"
+
+#include <time.h>
+
+#define TICKS_A_SECOND 10
+
+int (*interrupt_hook)(void);
+
+bool is_interrupted(void) {
+    static _Thread_local long long asked_at;
+    struct timespec now;
+    timespec_get(&now, TIME_UTC);
+    long long tick = (long long)now.tv_sec * TICKS_A_SECOND + now.tv_nsec / (1000000000 / TICKS_A_SECOND);
+    if (tick == asked_at || !interrupt_hook)
+        return false;
+    asked_at = tick;
+    return interrupt_hook();
+}

@@ -1,0 +1,42 @@
+/* One face for the range encoder and decoder, so that the syntax is written once for both.
+ *
+ * A file defines DECODING as 0 or 1 before it includes this. Each function takes the value to write, which a decoder
+ * ignores, and returns the value that the stream holds. */
+#ifndef TRIAD_GRAPHICS_COMMON_STREAM_H
+#define TRIAD_GRAPHICS_COMMON_STREAM_H
+
+#include "entropy/range_coder.h"
+
+#if DECODING
+typedef range_decoder stream;
+#define CODE(kind, value, ...) ((void)(value), range_decode_##kind(__VA_ARGS__))
+#else
+typedef range_encoder stream;
+#define CODE(kind, value, ...) (range_encode_##kind(__VA_ARGS__, value), (value))
+#endif
+
+ALWAYS_INLINE bool code_chance(stream *io, int one, bool bit) { return CODE(chance, bit, io, (uint32_t)one); }
+
+ALWAYS_INLINE bool code_bit(stream *io, bit_model *model, bool bit) { return CODE(bit, bit, io, model); }
+
+ALWAYS_INLINE int code_uniform(stream *io, int count, int value) {
+    return (int)CODE(uniform, (uint32_t)value, io, (uint32_t)count);
+}
+
+ALWAYS_INLINE int code_number(stream *io, number_model *model, int value) {
+    return (int)CODE(number, (uint32_t)value, io, model);
+}
+
+ALWAYS_INLINE int code_symbol(stream *io, symbol_model *model, int symbol) {
+    return (int)CODE(symbol, (unsigned)symbol, io, model);
+}
+
+/* A symbol under two models, both of which learn it. */
+ALWAYS_INLINE int code_blend(stream *io, symbol_model *first, symbol_model *second, int symbol) {
+    unsigned coded = CODE(blend, (unsigned)symbol, io, first, second);
+    symbol_model_update(first, coded);
+    symbol_model_update(second, coded);
+    return (int)coded;
+}
+
+#endif

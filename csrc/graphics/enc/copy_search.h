@@ -1,0 +1,18 @@
+/* The encoder's search for rectangles that repeat earlier pixels. */
+#ifndef TRIAD_GRAPHICS_ENC_COPY_SEARCH_H
+#define TRIAD_GRAPHICS_ENC_COPY_SEARCH_H
+
+#include "graphics/common/copy_list.h"
+#include "graphics/common/plane.h"
+#include "simd/simd.h"
+
+typedef struct copy_search copy_search;
+
+/* NULL without memory. One call of `free` releases it. */
+copy_search *SIMD_NAME(copy_search_new)(const plane *p, int effort);
+
+/* Finds copies that start in the gaps of row `y`. To be called for each row in turn, with the bytes that the
+ * rows before it took. */
+void SIMD_NAME(copy_search_row)(copy_search *search, int y, size_t spent, const copy_list *active, copy_list *found);
+
+#endif

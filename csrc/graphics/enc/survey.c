@@ -1,0 +1,119 @@
+#include "graphics/enc/survey.h"
+
+#include "graphics/common/rows.h"
+
+#define SEEN_BITS 12
+
+/* How `graphics` would come by a pixel. */
+enum { CONTINUED, NEIGHBOUR, REPEATED, NOVEL, KINDS };
+
+typedef struct {
+    int kinds[KINDS];
+    uint64_t errors[GRAPHICS_MAX_CHANNELS], novel_errors[GRAPHICS_MAX_CHANNELS];
+} cell;
+
+/* 16 log2(value), for a value above 0. */
+ALWAYS_INLINE int log_of(uint64_t value) {
+    static const uint8_t fractions[16] = {0, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 15};
+    int zeros = __builtin_clzll(value);
+    return (63 - zeros) * 16 + fractions[value << zeros >> 59 & 15];
+}
+
+/* The entropy of `count` errors of a two-sided geometric law whose sizes add up to `sum`, roughly. */
+ALWAYS_INLINE int cost_of_errors(uint64_t sum, int count) {
+    return count ? count * (log_of(5 * sum + (uint64_t)count) - log_of((uint64_t)count)) : 0;
+}
+
+ALWAYS_INLINE uint32_t load_sample(const uint8_t *bytes, int index, int size) {
+    uint32_t value = 0;
+    memcpy(&value, bytes + index * size, (size_t)size);
+    return value;
+}
+
+ALWAYS_INLINE uint32_t digest_of(const uint8_t *pixel, int channels, int size) {
+    uint32_t digest = 0;
+    for (int c = 0; c < channels; c++)
+        digest = digest * (size == 1 ? 256 : 0x2545F491u) + load_sample(pixel, c, size);
+    return digest;
+}
+
+ALWAYS_INLINE cell measure_cell(const uint8_t *row, const uint8_t *above, int x, int end, int channels, int size,
+                                uint16_t *seen) {
+    const int pixel = channels * size, unused = 32 - 8 * size;
+    cell found = {0};
+    x += !x;
+    uint32_t w = digest_of(row + (x - 1) * pixel, channels, size),
+             nw = digest_of(above + (x - 1) * pixel, channels, size);
+    for (; x < end; x++) {
+        const uint8_t *at = row + x * pixel, *over = above + x * pixel;
+        uint32_t here = digest_of(at, channels, size), n = digest_of(over, channels, size);
+        int kind = CONTINUED;
+        if (here != (n == nw ? w : n)) {
+            uint64_t hash =
+                (here | (uint64_t)w << 32) * 0x9E3779B97F4A7C15u + (n | (uint64_t)nw << 32) * 0xC2B2AE3D27D4EB4Fu;
+            uint16_t *entry = &seen[hash >> (64 - SEEN_BITS)], check = (uint16_t)(hash >> 36);
+            kind = *entry == check ? REPEATED : here == w || here == n ? NEIGHBOUR : NOVEL;
+            *entry = check;
+            uint32_t before = 0;
+            for (int c = 0; c < channels; c++) {
+                uint32_t bend = load_sample(at, c, size) - load_sample(at - pixel, c, size) -
+                                load_sample(over, c, size) + load_sample(over - pixel, c, size);
+                uint64_t error = (uint64_t)llabs((int32_t)((bend - (c < 3 ? before : 0)) << unused) >> unused);
+                found.errors[c] += error;
+                found.novel_errors[c] += kind == NOVEL ? error : 0;
+                before = bend;
+            }
+        }
+        found.kinds[kind]++;
+        w = here, nw = n;
+    }
+    return found;
+}
+
+/* Under a bound on the error, samples lie on a coarser lattice. */
+static uint64_t in_steps(uint64_t sum, int max_error) { return max_error ? sum / (2 * (uint64_t)max_error + 1) : sum; }
+
+static int graphics_cost(const cell *c, int count, int channels, int max_error) {
+    int cost = 16 * c->kinds[NEIGHBOUR] + 8 * c->kinds[REPEATED];
+    for (int kind = 0; kind < KINDS; kind++)
+        cost += c->kinds[kind] ? c->kinds[kind] * (log_of((uint64_t)count) - log_of((uint64_t)c->kinds[kind])) : 0;
+    for (int i = 0; i < channels; i++)
+        cost += cost_of_errors(in_steps(c->novel_errors[i], max_error), c->kinds[NOVEL]);
+    return cost;
+}
+
+static int predictive_cost(const cell *c, int count, int channels, int max_error) {
+    int cost = 0;
+    for (int i = 0; i < channels; i++)
+        cost += cost_of_errors(in_steps(c->errors[i], max_error), count);
+    return cost;
+}
+
+survey_totals graphics_survey(const image_view *rows, const uint8_t *above, int max_error, int32_t *gains) {
+    const int channels = min_int(rows->channels, GRAPHICS_MAX_CHANNELS), size = rows->sample_bytes;
+    uint16_t seen[1 << SEEN_BITS] = {0};
+    survey_totals totals = {0};
+    for (int y = 0; y < rows->height; y++) {
+        size_t offset = (size_t)y * rows->width * channels * size;
+        for (int x = 0; x < rows->width; x += SURVEY_CELL) {
+            int end = min_int(x + SURVEY_CELL, rows->width);
+#define MEASURE(channels, size) measure_cell(image_bytes(rows) + offset, above + offset, x, end, channels, size, seen)
+            cell c = size == 4       ? MEASURE(channels, 4)
+                     : size == 2     ? MEASURE(channels, 2)
+                     : channels == 3 ? MEASURE(3, 1)
+                     : channels == 1 ? MEASURE(1, 1)
+                                     : MEASURE(channels, 1);
+#undef MEASURE
+            int count = end - x - !x;
+            int graphics = graphics_cost(&c, count, channels, max_error),
+                predictive = predictive_cost(&c, count, channels, max_error);
+            totals.graphics += graphics;
+            totals.predictive += predictive;
+            totals.graphics_saving += max_int(predictive - graphics * 3 / 2, 0);
+            /* Measured: a predictor beats its estimate by an eighth, and where `graphics` wins, it wins by more. */
+            int gain = graphics - predictive * 7 / 8;
+            *gains++ = gain < 0 ? 2 * gain : gain;
+        }
+    }
+    return totals;
+}

@@ -1,0 +1,20 @@
+/* A cheap estimate of what `graphics` and a predictor would each spend on a picture, from a few of its rows. */
+#ifndef TRIAD_GRAPHICS_ENC_SURVEY_H
+#define TRIAD_GRAPHICS_ENC_SURVEY_H
+
+#include "graphics/graphics.h"
+
+/* Pixels of a row that are judged together. */
+#define SURVEY_CELL 16
+
+/* All in sixteenths of a bit, for the sampled pixels alone. */
+typedef struct {
+    int64_t graphics, predictive;
+    int64_t graphics_saving; /* over the cells where it is clearly the better method */
+} survey_totals;
+
+/* `rows` are the sampled rows, and `above` the bytes of the rows above them. `gains` gets what the predictor would save
+ * in each cell. */
+survey_totals graphics_survey(const image_view *rows, const uint8_t *above, int max_error, int32_t *gains);
+
+#endif

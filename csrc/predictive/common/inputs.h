@@ -1,0 +1,93 @@
+/* The network's inputs. Most are divided by the spread, so that one network serves every depth and contrast. */
+#ifndef TRIAD_PREDICTIVE_COMMON_INPUTS_H
+#define TRIAD_PREDICTIVE_COMMON_INPUTS_H
+
+#include "predictive/common/linear.h"
+
+ALWAYS_INLINE vi32 first_divided(vi16 pair, struct divisor by) { return madd_i16(pair, (vi16)by.factor) >> by.shift; }
+
+ALWAYS_INLINE vi32 second_divided(vi16 pair, struct divisor by) {
+    return madd_i16(pair, (vi16)(by.factor << 16)) >> by.shift;
+}
+
+ALWAYS_INLINE vi16 divided(vi16 pair, struct divisor by) {
+    return pair_i32(first_divided(pair, by), second_divided(pair, by));
+}
+
+/* Later planes are seen as differences from the first, modulo 2^16. */
+ALWAYS_INLINE vu16 colour_neighbours(const struct history *history, int k, int p, int g) {
+    vu16 own = (vu16)neighbours(history, k, p, SAMPLES, g);
+    return p ? own - (vu16)neighbours(history, k, 0, SAMPLES, g) : own;
+}
+
+ALWAYS_INLINE void fill_trunk_inputs(struct model *model, int p) {
+    const struct history *history = &model->history;
+    const struct network *network = model->network.network;
+    const struct plane_model *plane = &model->planes[p];
+    lane_pairs *inputs = model->network.trunk_inputs + p * model->network.pairs_per_plane;
+    struct divisor by[GROUPS];
+    vu16 west[GROUPS];
+    EACH_GROUP (g) {
+        vi32 log_trend = log16(plane->trend[g] + model->least_spread);
+        inputs[0][g] = pair_i32(min_i32(log_spread_in_levels(model, p, g), splat_i32(5 * OCTAVE)) * (ONE / OCTAVE),
+                                (log_trend - plane->log_spread[g]) * (ONE / OCTAVE));
+        by[g] = plane->by_spread[g];
+    }
+    inputs++;
+    for (int k = 0, count = network->residual_pairs; k < count; k++, inputs++)
+        EACH_GROUP (g)
+            inputs[0][g] = divided(neighbours(history, k, p, RESIDUALS, g), by[g]);
+    EACH_GROUP (g) {
+        vu32 high = (vu32)colour_neighbours(history, WEST_PAIR, p, g) << 16;
+        west[g] = (vu16)(high | high >> 16);
+        by[g].shift -= FRACTION_BITS - model->residual_shift; /* samples are in larger units than residuals */
+    }
+    for (int k = 0, count = network->sample_pairs; k < count; k++, inputs++)
+        EACH_GROUP (g)
+            inputs[0][g] = divided((vi16)(colour_neighbours(history, k, p, g) - west[g]), by[g]);
+}
+
+/* The first value of each pair, in sixteenths of a level. */
+ALWAYS_INLINE vi32 first_in_sixteenths(vi16 pair) { return madd_i16(pair, (vi16)splat_i32(LEVEL)); }
+
+/* How far two values, in sixteenths of a level, are from the linear prediction, in spreads. */
+ALWAYS_INLINE vi16 distances(const struct model *model, int p, int g, vi32 first, vi32 second) {
+    const struct plane_model *plane = &model->planes[p];
+    int shift = model->residual_shift;
+    return divided(pair_i32((first - plane->prediction[g]) >> shift, (second - plane->prediction[g]) >> shift),
+                   plane->by_spread[g]);
+}
+
+ALWAYS_INLINE vi16 within_four(vi16 pair) { return min_i16(max_i16(pair, splat_i16(-4 * ONE)), splat_i16(4 * ONE)); }
+
+ALWAYS_INLINE void fill_head_inputs(struct model *model, int p) {
+    const struct history *history = &model->history;
+    const struct plane_model *plane = &model->planes[p];
+    lane_pairs *inputs = model->network.head_inputs + model->network.trunk_output_pairs;
+    vi32 west[GROUPS], north[GROUPS], offset = scale_offset(model, p) * (4 * ONE / OCTAVE);
+    EACH_GROUP (g) {
+        west[g] = first_in_sixteenths(neighbours(history, WEST_PAIR, p, SAMPLES, g));
+        north[g] = first_in_sixteenths(neighbours(history, NORTH_PAIR, p, SAMPLES, g));
+        inputs[0][g] = distances(model, p, g, west[g], north[g]);
+        vi16 ends = distances(model, p, g, splat_i32(plane->least_prediction), splat_i32(plane->most_prediction));
+        inputs[1][g] = 4 * ONE - abs_i16(within_four(ends));
+    }
+    if (!p) {
+        EACH_GROUP (g)
+            inputs[2][g] = pair_i32(offset, splat_i32(0));
+        return;
+    }
+    EACH_GROUP (g) {
+        vi32 before = first_in_sixteenths(current(history, p - 1, SAMPLES, g));
+        vi32 same_level = before + (plane->least_prediction - plane[-1].least_prediction);
+        vi32 apart = clamp_i32((same_level - plane->prediction[g]) >> model->residual_shift, INT16_MIN, INT16_MAX);
+        inputs[2][g] = pair_i32(offset, clamp_i32(first_divided((vi16)apart, plane->by_spread[g]), -4 * ONE, 4 * ONE));
+        vi32 from_west = before - first_in_sixteenths(neighbours(history, WEST_PAIR, p - 1, SAMPLES, g));
+        vi32 from_north = before - first_in_sixteenths(neighbours(history, NORTH_PAIR, p - 1, SAMPLES, g));
+        inputs[3][g] = distances(model, p, g, west[g] + from_west, north[g] + from_north);
+        vi32 surprise = plane[-1].surprise[g];
+        inputs[3 + p][g] = pair_i32(surprise, abs_i32(surprise)); /* those of planes before that are still there */
+    }
+}
+
+#endif

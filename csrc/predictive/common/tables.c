@@ -1,0 +1,42 @@
+#include "predictive/common/tables.h"
+
+#include "predictive/common/params.h"
+
+enum { KNOT_SPACING = 8, KNOTS = REACH / KNOT_SPACING + 1, KNOT_FRACTION_BITS = 8 };
+
+static const int32_t SHAPE_KNOTS[SHAPES * KNOTS] = {
+#include "tables/predictive_shapes.inc"
+};
+
+static const int16_t SMALL_WEIGHTS[] = {
+#include "tables/predictive_small_network.inc"
+};
+
+static const int16_t LARGE_WEIGHTS[] = {
+#include "tables/predictive_large_network.inc"
+};
+
+const struct network predictive_networks[MODEL_KINDS] = {
+    [MODEL_SMALL_NETWORK] = {4, 2, {24, 0}, 8, SMALL_WEIGHTS},
+    [MODEL_LARGE_NETWORK] = {9, 5, {64, 48}, 16, LARGE_WEIGHTS},
+};
+
+uint16_t predictive_slots_below[SHAPES << POINT_STRIDE_BITS];
+uint16_t predictive_point_above[(SHAPES << SLOT_BITS) + 1];
+
+void predictive_init(void) {
+    for (int shape = 0; shape < SHAPES; shape++) {
+        const int32_t *knots = SHAPE_KNOTS + shape * KNOTS;
+        uint16_t *below = predictive_slots_below + (shape << POINT_STRIDE_BITS);
+        for (int point = 0; point <= REACH; point++) {
+            int knot = point / KNOT_SPACING, past = point % KNOT_SPACING;
+            int mixed = knots[knot] * (KNOT_SPACING - past) + (past ? knots[knot + 1] * past : 0);
+            int slots = (mixed / KNOT_SPACING + (1 << (KNOT_FRACTION_BITS - 1))) >> KNOT_FRACTION_BITS;
+            below[REACH + point] = (uint16_t)(SHAPED_SLOTS / 2 + slots);
+            below[REACH - point] = (uint16_t)(SHAPED_SLOTS / 2 - slots);
+        }
+        for (int point = 1, slot = 0; point <= 2 * REACH; point++)
+            while (slot < below[point])
+                predictive_point_above[(shape << SLOT_BITS) + slot++] = (uint16_t)point;
+    }
+}

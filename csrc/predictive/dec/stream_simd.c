@@ -1,0 +1,154 @@
+/* SIMD targets: all */
+#include "predictive/common/distribution.h"
+#include "predictive/common/rans.h"
+#include "predictive/dec/decoder.h"
+
+/* The most that one step can read, or load without using. */
+enum { STEP_BYTES = (2 * MAX_PLANES + 1) * LANES * 2 };
+
+struct reader {
+    vu32 states[GROUPS];
+    const uint8_t *next, *end;
+};
+
+ALWAYS_INLINE void refill(struct reader *reader, int g, vu32 state) {
+    vi32 below_zero_if_low = (vi32)(state >> WORD_BITS) - 1;
+    unsigned bits = mask_bits(below_zero_if_low);
+    vi32 raised = if_negative(below_zero_if_low, (vi32)(state << WORD_BITS), (vi32)state);
+    reader->states[g] = (vu32)(raised | expand_u16(reader->next, bits));
+    reader->next += 2 * __builtin_popcount(bits);
+}
+
+ALWAYS_INLINE vi32 slot_of(const struct reader *reader, int g) { return (vi32)reader->states[g] & (SLOTS - 1); }
+
+ALWAYS_INLINE void consume(struct reader *reader, int g, struct interval interval) {
+    vu32 into_interval = (vu32)(slot_of(reader, g) - interval.start);
+    refill(reader, g, (reader->states[g] >> SLOT_BITS) * (vu32)interval.count + into_interval);
+}
+
+/* Each stage is one long chain of latencies. Doing it for all groups before the next lets their chains overlap. */
+ALWAYS_INLINE void find_symbols(const struct reader *reader, const struct guess guesses[GROUPS], int top,
+                                int has_network, struct distribution d[GROUPS], vi32 symbols[GROUPS],
+                                struct interval intervals[GROUPS]) {
+    EACH_GROUP (g)
+        d[g] = distribution_of(guesses[g], top, has_network);
+    EACH_GROUP (g)
+        symbols[g] = symbol_at(&d[g], slot_of(reader, g));
+    EACH_GROUP (g)
+        intervals[g] = interval_of(&d[g], symbols[g]);
+}
+
+ALWAYS_INLINE int has_escape(const struct reader *reader) {
+    vi32 highest = slot_of(reader, 0);
+    EACH_GROUP (g)
+        highest = max_i32(highest, slot_of(reader, g));
+    return mask_bits(SHAPED_SLOTS - 1 - highest) != 0;
+}
+
+ALWAYS_INLINE void store_levels(uint16_t *decoded, const vi32 levels[GROUPS]) {
+    EACH_GROUP (g)
+        narrow_u16(decoded + g * SIMD_LANES, levels[g]);
+}
+
+ALWAYS_INLINE void decode_usual(struct model *model, int p, int has_network, const struct guess guesses[GROUPS],
+                                struct reader *reader, uint16_t *decoded) {
+    struct distribution d[GROUPS];
+    struct interval intervals[GROUPS];
+    vi32 levels[GROUPS];
+    find_symbols(reader, guesses, model->planes[p].top, has_network, d, levels, intervals);
+    model_update(model, p, has_network, levels); /* first, as the next plane needs it sooner than the states */
+    EACH_GROUP (g)
+        consume(reader, g, intervals[g]);
+    store_levels(decoded, levels);
+}
+
+/* With escapes, padding or more than 8 bits. */
+ALWAYS_INLINE void decode_unusual(struct model *model, int p, int has_network, const struct guess guesses[GROUPS],
+                                  struct reader *reader, uint16_t *decoded) {
+    int top = model->planes[p].top;
+    struct distribution d[GROUPS];
+    struct interval intervals[GROUPS];
+    vi32 levels[GROUPS], escapes[GROUPS];
+    find_symbols(reader, guesses, top, has_network, d, levels, intervals);
+    EACH_GROUP (g) {
+        escapes[g] = slot_of(reader, g) >= SHAPED_SLOTS;
+        consume(reader, g, final_interval(intervals[g], escapes[g], model->history.inside[g]));
+    }
+    EACH_GROUP (g) {
+        vi32 bits = plain_bits(top, escapes[g], d[g].low_bits, model->history.inside[g]);
+        vi32 plain = (vi32)reader->states[g] & ((1 << bits) - 1);
+        refill(reader, g, reader->states[g] >> (vu32)bits);
+        levels[g] = min_i32((levels[g] & ~escapes[g]) << bits | plain, splat_i32(top));
+    }
+    model_update(model, p, has_network, levels);
+    store_levels(decoded, levels);
+}
+
+/* Kept apart, or GCC merges the two paths, and the usual one runs out of registers. */
+static NOINLINE void decode_apart(struct model *model, int p, int has_network, const struct guess guesses[GROUPS],
+                                  struct reader *reader, uint16_t *decoded) {
+    if (has_network)
+        decode_unusual(model, p, 1, guesses, reader, decoded);
+    else
+        decode_unusual(model, p, 0, guesses, reader, decoded);
+}
+
+ALWAYS_INLINE void decode_plane(struct model *model, int p, int has_network, struct reader *reader, uint16_t *decoded) {
+    struct guess guesses[GROUPS];
+    model_predict(model, p, has_network, guesses);
+    if (UNLIKELY(model->planes[p].top > UINT8_MAX || model->history.has_padding || has_escape(reader)))
+        decode_apart(model, p, has_network, guesses, reader, decoded);
+    else
+        decode_usual(model, p, has_network, guesses, reader, decoded);
+}
+
+ALWAYS_INLINE int decode_steps(struct model *model, const struct plan *plan, int has_network, const uint8_t *stream,
+                               size_t size) {
+    uint32_t states[LANES];
+    size_t state_bytes = (size_t)sweep_lanes(&plan->raster) * sizeof *states;
+    if (size < state_bytes)
+        return 0;
+    for (size_t lane = 0; lane < LANES; lane++)
+        states[lane] = LEAST_STATE;
+    memcpy(states, stream, state_bytes);
+    for (size_t lane = 0; lane < LANES; lane++)
+        if (states[lane] < LEAST_STATE)
+            return 0;
+    struct reader reader = {.next = stream + state_bytes, .end = stream + size};
+    EACH_GROUP (g)
+        reader.states[g] = load_u32(states + g * SIMD_LANES);
+
+    uint8_t tail[2 * STEP_BYTES] = {0}; /* the stream's end, with room to read past it */
+    level_batch batch = {{{0}}};
+    for (int step = 0, steps = sweep_steps(&plan->raster), in_tail = 0; step < steps; step++) {
+        ptrdiff_t left = reader.end - reader.next;
+        if (left < 0)
+            return 0;
+        if (left < STEP_BYTES && !in_tail) {
+            reader.next = memcpy(tail, reader.next, (size_t)left);
+            reader.end = tail + left;
+            in_tail = 1;
+        }
+        model_begin_step(model, has_network);
+        EACH_PLANE(model, has_network, p, decode_plane(model, p, has_network, &reader, batch[step % BATCH][p]));
+        model_end_step(model);
+        if (step % BATCH == BATCH - 1 || step == steps - 1)
+            sweep_write(plan, step - step % BATCH, batch);
+    }
+    unsigned unfinished = 0;
+    EACH_GROUP (g)
+        unfinished |= mask_bits((vi32)reader.states[g] != LEAST_STATE);
+    return !unfinished && reader.next == reader.end;
+}
+
+static triad_status decode(const struct plan *plan, const uint8_t *stream, size_t size) {
+    struct model *model = model_new(plan);
+    if (!model)
+        return TRIAD_NO_MEMORY;
+    int is_whole = plan->model == MODEL_PLAIN ? decode_steps(model, plan, 0, stream, size)
+                                              : decode_steps(model, plan, 1, stream, size);
+    model_free(model);
+    return is_whole ? TRIAD_OK : TRIAD_BAD_LENGTH;
+}
+
+const struct stream_decoder SIMD_NAME(predictive_decoder) = {decode};
