@@ -11,11 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from codec import decoding, encoding, files, request
 from codec.container import chunks, writer
-from codec.container.reader import MemorySource, Reader
-from codec.limits import DEFAULT_MAX_PIXELS
-from codec.picture import expanded_form, palette_colours
+from codec.container.reader import Reader
+from codec.core import files
+from codec.core.image import expanded_form, palette_colours
+from codec.core.limits import DEFAULT_MAX_PIXELS
+from codec.core.sources import MemorySource
+from codec.decoder.frames import decode_frame, frame_number, method_names
+from codec.encoder import request
+from codec.encoder.frames import code_image, code_sequence
+from codec.pil.inputs import as_frames, as_image
 
 ImageLike: TypeAlias = NDArray[Any] | Image.Image
 Data: TypeAlias = bytes | bytearray | memoryview
@@ -54,7 +59,7 @@ def encode(image: ImageLike, **options: Any) -> bytes:
     `icc_profile`, `exif`, `xmp`, `dpi` and `text` default to the image's own; None omits one.
     """
     asked = request.parse(options)
-    return writer.to_bytes(encoding.code([encoding.to_picture(image, asked)], asked))
+    return writer.to_bytes(code_image(as_image(image), asked))
 
 
 def encode_frames(
@@ -68,7 +73,7 @@ def encode_frames(
     `durations` is in milliseconds, one number or one for each frame; `loop` 0 is for ever. Both default to the
     images' own. The options are those of `encode`; `max_bytes` is for the whole file.
     """
-    return writer.to_bytes(encoding.code_sequence(frames, durations, loop, request.parse(options)))
+    return writer.to_bytes(code_sequence(as_frames(frames), durations, loop, request.parse(options)))
 
 
 def write(path: files.PathOrFile, image: ImageLike, **options: Any) -> None:
@@ -77,7 +82,7 @@ def write(path: files.PathOrFile, image: ImageLike, **options: Any) -> None:
     Tiles are written as they are coded, so a memory-mapped picture may be larger than memory.
     """
     asked = request.parse(options)
-    frames = encoding.code([encoding.to_picture(image, asked)], asked)
+    frames = code_image(as_image(image), asked)
     with files.writing(path) as file:
         writer.write(file, frames)
 
@@ -98,7 +103,7 @@ def decode(
     `out` receives the pixels and is returned. Bad data raises DecodeError, and more pixels than `max_pixels`
     (None is no limit) raise LimitError.
     """
-    return decoding.decode_frame(
+    return decode_frame(
         _open(data), region=region, scale=scale, frame=frame, out=out, threads=threads, max_pixels=max_pixels
     )
 
@@ -113,9 +118,9 @@ def read(
     threads: int | None = None,
     max_pixels: int | None = DEFAULT_MAX_PIXELS,
 ) -> NDArray[Any]:
-    """`decode` from a path or a binary file. It reads only the head and the tiles that it needs."""
+    """`decode` from a path or a binary file. It reads only the header and the tiles that it needs."""
     with files.reading(path) as source:
-        return decoding.decode_frame(
+        return decode_frame(
             Reader(source), region=region, scale=scale, frame=frame, out=out, threads=threads, max_pixels=max_pixels
         )
 
@@ -129,7 +134,7 @@ def info(data: Data | files.PathOrFile, *, frame: int = 0) -> Info:
 
 
 def _describe(reader: Reader, frame: int) -> Info:
-    record = reader.frames[decoding.frame_number(reader, frame)]
+    record = reader.frames[frame_number(reader, frame)]
     form, metadata = record.form, chunks.to_metadata(record.chunks)
     shown = expanded_form(form, palette_colours(metadata)) if form.has_palette else form
     metadata.pop("duration", None)
@@ -138,7 +143,7 @@ def _describe(reader: Reader, frame: int) -> Info:
         mode=form.mode,
         dtype=form.dtype,
         shape=shown.shape(form.height, form.width),
-        methods=decoding.method_names(record),
+        methods=method_names(record),
         lossy=record.lossy,
         loop=metadata.pop("loop", None),
         metadata=metadata,

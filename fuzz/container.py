@@ -8,29 +8,29 @@ import numpy as np
 from PIL import Image
 
 import codec
-from codec.container import head, parts
+from codec.container import header, parts
 from codec.container.parts import Part
 from codec.container.wire import sized
-from codec.geometry import Box
-from codec.resample import SCALES, scaled_box
+from codec.core.geometry import Box
+from codec.core.resample import SCALES, scaled_box
 from fuzz.base import sample_pictures
 
 _MOST_PIXELS = 1 << 16
-# An input is its choice, then the head's body and each tile with this between them, so that any of them may grow.
+# An input is its choice, then the header's body and each tile with this between them, so that any of them may grow.
 _BREAK = b"\xffTILE"
 _CRC_BYTES = 4
 
 
 def _sealed(body: bytes) -> bytes:
-    start = head.SIGNATURE + bytes([head.VERSION]) + sized(body)
+    start = header.SIGNATURE + bytes([header.VERSION]) + sized(body)
     return start + zlib.crc32(start).to_bytes(_CRC_BYTES, "little")
 
 
 def _file_of(body: bytes, tiles: list[bytes]) -> bytes:
-    """The frames' indexes are views of the head, so the parser itself shows where to write the true entries."""
+    """The frames' indexes are views of the header, so the parser itself shows where to write the true entries."""
     start = bytearray(_sealed(body))
-    entries = b"".join(head.INDEX_ENTRY.pack(len(tile), zlib.crc32(tile)) for tile in tiles)
-    for frame in head.unpack(memoryview(start)):
+    entries = b"".join(header.INDEX_ENTRY.pack(len(tile), zlib.crc32(tile)) for tile in tiles)
+    for frame in header.unpack(memoryview(start)):
         room = min(len(frame.entries), len(entries))
         memoryview(frame.entries)[:room], entries = entries[:room], entries[room:]
     return _sealed(bytes(start[-_CRC_BYTES - len(body) : -_CRC_BYTES])) + b"".join(tiles)
@@ -55,12 +55,12 @@ def decode(data: bytes) -> None:
 
 
 def _input_of(file: bytes) -> bytes:
-    end = head.length(file[: head.PREFIX_BYTES])
-    frames = head.unpack(memoryview(file[:end]))
-    length_bytes = next(count for count in range(1, 5) if file[len(head.SIGNATURE) + count] < 0x80)
-    pieces = [file[len(head.SIGNATURE) + 1 + length_bytes : end - _CRC_BYTES]]
+    end = header.length(file[: header.PREFIX_BYTES])
+    frames = header.unpack(memoryview(file[:end]))
+    length_bytes = next(count for count in range(1, 5) if file[len(header.SIGNATURE) + count] < 0x80)
+    pieces = [file[len(header.SIGNATURE) + 1 + length_bytes : end - _CRC_BYTES]]
     for frame in frames:
-        for length, _ in head.INDEX_ENTRY.iter_unpack(frame.entries):
+        for length, _ in header.INDEX_ENTRY.iter_unpack(frame.entries):
             pieces.append(file[end : end + length])
             end += length
     return _BREAK.join(pieces)

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 import codec
 from codec import methods
-from codec.container.reader import MemorySource, Reader
+from codec.container.reader import Reader
+from codec.core.sources import MemorySource
 from fuzz.base import PREFIX, prefix_for, same_at_every_level, sample_pictures, size_of, without_slack
 
 _SCALES = (1, 1, 1 / 8, 1 / 4, 1 / 2, 2, 4)

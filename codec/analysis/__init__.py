@@ -1,8 +1,8 @@
 """Measurements of a picture that the published methods rest on."""
 
-from codec.analysis.blocks import block_partition
 from codec.analysis.color import three_factor
 from codec.analysis.haar_points import Keypoints, histogram_distance, keypoint_histogram, keypoints
+from codec.analysis.partition import block_partition
 from codec.analysis.subbands import (
     frequency_concentration,
     information_classes,
@@ -11,7 +11,7 @@ from codec.analysis.subbands import (
     subband_synthesis,
     subband_transform,
 )
-from codec.methods.color import Factors
+from codec.methods.common.color import Factors
 
 __all__ = [
     "Factors",

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from codec import checks
-from codec.methods.color import Factors, factors
-from codec.picture import from_array, with_plain_colours
-from codec.pillow import from_image
+from codec.core import checks
+from codec.core.image import from_array, with_plain_colours
+from codec.methods.common.color import Factors, factors
+from codec.pil.images import from_image
 
 _OTHER_COLOUR_MODES = ("CMYK", "YCbCr", "LAB", "HSV")
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
-from codec import checks
 from codec.analysis.gray import Floats, as_gray
+from codec.core import checks
 
 _MOST_LEVELS = 10
 

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec import api, methods, request
+from codec import api, methods
 from codec.bench.base import Coder, Family, Options, Sample, Series
 from codec.bench.peers import PEERS
-from codec.methods.base import ExactMethod, LossyMethod
+from codec.encoder import request
+from codec.methods.common.base import ExactMethod, LossyMethod
 
 # Several values of one of these are the points of one curve. Several values of any other option are several series.
 RATE_OPTIONS = ("quality", "psnr", "max_bytes", "distance", "q")

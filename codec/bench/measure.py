@@ -11,7 +11,7 @@ import numpy as np
 from codec.bench.base import Coder, Pixels, Sample, Series
 from codec.bench.crops import Gallery
 from codec.bench.metrics import Metric
-from codec.threads import in_order, thread_count
+from codec.core.threads import in_order, thread_count
 
 T = TypeVar("T")
 

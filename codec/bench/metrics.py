@@ -13,9 +13,9 @@ from PIL import Image
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 from ssimulacra2 import compute_ssimulacra2
 
-from codec import files
 from codec.analysis.gray import as_gray
 from codec.bench.base import Pixels, channel_count
+from codec.core import files
 
 _SSIM_WINDOW = 11
 _SSIMULACRA_WINDOW = 8

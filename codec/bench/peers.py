@@ -9,8 +9,8 @@ import imagecodecs
 import numpy as np
 from PIL import AvifImagePlugin, Image, features
 
-from codec import checks
 from codec.bench.base import Coder, Family, Options, Pixels, Sample, channel_count, check_holds
+from codec.core import checks
 
 _MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
 _DEEP = ("uint8", "uint16")

@@ -16,14 +16,14 @@ from codec.kernels import cpu
 
 class Table(NamedTuple):
     title: str
-    head: Sequence[str]
+    header: Sequence[str]
     rows: Sequence[Sequence[str]]  # a name, then figures
 
     def lines(self) -> Iterator[str]:
         """Aligned for a terminal, and valid Markdown."""
-        widths = [max(3, *map(len, column)) for column in zip(self.head, *self.rows, strict=True)]
+        widths = [max(3, *map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
         rule = ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])]
-        for name, *figures in (self.head, rule, *self.rows):
+        for name, *figures in (self.header, rule, *self.rows):
             yield f"| {' | '.join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])])} |"
 
 
@@ -38,8 +38,8 @@ def _three_digits(value: float, unit: str = "") -> str:
 def _table(title: str, rows: Sequence[dict[str, str]], pictures: int) -> Table:
     """The count of pictures is shown only if some row lacks one."""
     is_whole = all(row["pictures"] == str(pictures) for row in rows)
-    head = [key for key in rows[0] if not (key == "pictures" and is_whole)]
-    return Table(title, head, [[row[key] for key in head] for row in rows])
+    header = [key for key in rows[0] if not (key == "pictures" and is_whole)]
+    return Table(title, header, [[row[key] for key in header] for row in rows])
 
 
 def _total_row(total: Total, bench: Bench) -> dict[str, str]:

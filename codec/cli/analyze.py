@@ -9,10 +9,10 @@ import os
 import warnings
 from argparse import ArgumentParser, Namespace
 
-from codec import checks, files
 from codec.cli import flags, samples
 from codec.cli.messages import UsageError, reason
-from codec.limits import DEFAULT_MAX_PIXELS
+from codec.core import checks, files
+from codec.core.limits import DEFAULT_MAX_PIXELS
 
 _KINDS = ("png", "svg", "pdf")
 

@@ -12,7 +12,7 @@ from tqdm import tqdm
 from codec.cli.jobs import Outcome, Work, attempt
 from codec.cli.messages import byte_count, complain, counted, say
 from codec.cli.plan import PIPE, Plan
-from codec.threads import in_order, thread_count
+from codec.core.threads import in_order, thread_count
 
 Outcomes = Generator[Outcome, None, None]
 

@@ -26,10 +26,10 @@ from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
-from codec import files
 from codec.cli import flags, formats, samples
 from codec.cli.messages import UsageError, complain, counted, reason, say
-from codec.limits import DEFAULT_MAX_PIXELS
+from codec.core import files
+from codec.core.limits import DEFAULT_MAX_PIXELS
 from codec.plugins import EXTENSION
 
 # codec.bench is imported only where it is used, so that --help works without the extra.

@@ -15,13 +15,13 @@ import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import dataclass
 
-from codec import checks
 from codec.cli import batch, flags, formats, plan
 from codec.cli.formats.triad import Frames, View
 from codec.cli.jobs import Task
 from codec.cli.messages import UsageError
+from codec.core import checks
+from codec.core.resample import SCALES
 from codec.plugins import EXTENSION
-from codec.resample import SCALES
 
 
 def add_arguments(parser: ArgumentParser) -> None:

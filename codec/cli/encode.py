@@ -16,11 +16,12 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
 
-from codec import encoding, request
 from codec.cli import batch, cluster, flags, formats, options, plan
 from codec.cli.jobs import Task
 from codec.cli.messages import UsageError
 from codec.container import writer
+from codec.encoder import request
+from codec.encoder.frames import code_image, code_sequence, kept
 from codec.plugins import EXTENSION
 
 _JPEG_START = b"\xff\xd8"
@@ -68,10 +69,10 @@ class Encoder:
             first = list(islice(pictures, 2))
             if len(first) == 1 and not self.timing:
                 # A lone picture is written tile by tile, so a mapped array may be larger than memory.
-                frames = encoding.code([encoding.to_picture(first[0], asked)], asked)
+                frames = code_image(first[0], asked)
             else:
                 timing = self.timing.get("durations", ...), self.timing.get("loop", ...)
-                frames = encoding.kept(encoding.code_sequence(chain(first, pictures), *timing, asked))
+                frames = kept(code_sequence(chain(first, pictures), *timing, asked))
             with task.output() as file:
                 writer.write(file, frames)
         if task.target_bytes > task.source_bytes:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from codec.limits import DEFAULT_MAX_PIXELS
+from codec.core.limits import DEFAULT_MAX_PIXELS
 
 _MULTIPLES = {"k": 10**3, "m": 10**6, "g": 10**9}
 

@@ -1,4 +1,4 @@
-"""Describes TRIAD files from their heads, without decoding any pixels.
+"""Describes TRIAD files from their headers, without decoding any pixels.
 
 With --json, each file is one JSON object on a line of its own.
 

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO, NamedTuple
 
-from codec import files
 from codec.cli.messages import reason
 from codec.cli.plan import PIPE, Job
+from codec.core import files
 
 
 class Outcome(NamedTuple):

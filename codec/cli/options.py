@@ -5,9 +5,11 @@ from dataclasses import Field, fields
 from pathlib import Path
 from typing import Any
 
-from codec import checks, methods, request
+from codec import methods
 from codec.cli.flags import amount, literal, or_none
 from codec.cli.messages import UsageError, reason
+from codec.core import checks
+from codec.encoder import request
 
 _OWN = "own_"  # keeps a method's options apart from the command's in the namespace
 _STRIPPED = ("exif", "xmp", "dpi", "text")

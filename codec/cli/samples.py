@@ -12,8 +12,8 @@ from PIL import Image
 
 from codec.cli import formats, plan
 from codec.cli.formats.base import with_alpha
-from codec.methods.base import contiguous
-from codec.picture import Picture
+from codec.core.image import Picture
+from codec.methods.common.base import contiguous
 from codec.plugins import EXTENSION
 
 Pixels = NDArray[Any]

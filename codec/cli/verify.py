@@ -10,13 +10,14 @@ examples:
 from argparse import ArgumentParser, Namespace
 from functools import partial
 
-from codec import decoding
 from codec.cli import batch, flags, plan
 from codec.cli.formats.base import check_size
 from codec.cli.jobs import Task
 from codec.container import chunks
-from codec.container.reader import FileSource, Reader
-from codec.threads import in_order
+from codec.container.reader import Reader
+from codec.core.sources import FileSource
+from codec.core.threads import in_order
+from codec.decoder.frames import decode_tile, method_names
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -35,7 +36,7 @@ def _verify(task: Task, max_pixels: int | None, threads: int) -> None:
     reader = Reader(FileSource(task.source))
     for frame, record in enumerate(reader.frames):
         check_size(record.form.width, record.form.height, max_pixels)
-        decoding.method_names(record)
+        method_names(record)
         chunks.to_metadata(record.chunks)
         for _ in in_order(partial(_decode_tile, reader, frame), range(record.grid.tiles), threads):
             pass
@@ -43,4 +44,4 @@ def _verify(task: Task, max_pixels: int | None, threads: int) -> None:
 
 def _decode_tile(reader: Reader, frame: int, tile: int) -> None:
     record = reader.frames[frame]
-    decoding.decode_tile(reader.tile(frame, tile), record.grid.box(tile), record.form)
+    decode_tile(reader.tile(frame, tile), record.grid.box(tile), record.form)

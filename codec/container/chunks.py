@@ -8,9 +8,9 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from codec.container.wire import Cursor, sized, varint
+from codec.core.image import Metadata
+from codec.core.limits import MAX_CHUNKS, MAX_METADATA_BYTES, MAX_TEXTS
 from codec.errors import DecodeError, LimitError
-from codec.limits import MAX_CHUNKS, MAX_METADATA_BYTES, MAX_TEXTS
-from codec.picture import Metadata
 
 _REQUIRED, _DEFLATED, _KIND_SHIFT = 1, 2, 2
 _WORTH_DEFLATING = 48
@@ -195,14 +195,14 @@ def pack(chunks: tuple[Chunk, ...]) -> bytes:
     return varint(len(chunks)) + b"".join(varint(c.kind << _KIND_SHIFT | c.flags) + sized(c.body) for c in chunks)
 
 
-def unpack(head: Cursor) -> tuple[Chunk, ...]:
-    count = head.varint()
+def unpack(header: Cursor) -> tuple[Chunk, ...]:
+    count = header.varint()
     if count > MAX_CHUNKS:
         raise LimitError(f"{count} chunks are more than the limit of {MAX_CHUNKS}")
     chunks = []
     for _ in range(count):
-        tag = head.varint()
-        chunk = Chunk(tag >> _KIND_SHIFT, tag & (_REQUIRED | _DEFLATED), bytes(head.sized()))
+        tag = header.varint()
+        chunk = Chunk(tag >> _KIND_SHIFT, tag & (_REQUIRED | _DEFLATED), bytes(header.sized()))
         if chunk.flags & _REQUIRED and chunk.kind not in _KINDS:
             raise DecodeError(f"unknown required chunk {chunk.kind}: a later version of codec may read this file")
         chunks.append(chunk)

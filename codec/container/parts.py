@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from codec.container.wire import Cursor, sized, varint
+from codec.core.geometry import Box
+from codec.core.limits import MAX_COATS, MAX_PARTS
 from codec.errors import DecodeError, LimitError
-from codec.geometry import Box
-from codec.limits import MAX_COATS, MAX_PARTS
 
 _METHOD_BITS, _HAS_CHANNELS, _HAS_BOX, _NOT_LAST = 0x1F, 0x20, 0x40, 0x80
 

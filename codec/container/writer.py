@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import IO, Any, NamedTuple
 
-from codec.container import chunks, head, parts
+from codec.container import chunks, header, parts
 from codec.container.parts import Part
-from codec.geometry import Grid
-from codec.picture import Form, Metadata
+from codec.core.geometry import Grid
+from codec.core.image import Form, Metadata
 
 _LARGE_FILE, _BEYOND_THE_HEAP = 1 << 21, 1 << 25
 
@@ -39,22 +39,22 @@ class _MemoryFile(io.BytesIO):
         return super().write(data)
 
 
-def _blank_record(frame: CodedFrame) -> head.Frame:
-    index = bytes(frame.grid.tiles * head.INDEX_ENTRY.size)
-    return head.Frame(frame.form, frame.grid, chunks.from_metadata(frame.metadata), frame.lossy, 0, index)
+def _blank_record(frame: CodedFrame) -> header.Frame:
+    index = bytes(frame.grid.tiles * header.INDEX_ENTRY.size)
+    return header.Frame(frame.form, frame.grid, chunks.from_metadata(frame.metadata), frame.lossy, 0, index)
 
 
-def head_size(frames: Sequence[CodedFrame]) -> int:
+def header_size(frames: Sequence[CodedFrame]) -> int:
     """The bytes of a file that are not tiles. A tile takes len(parts.pack(tile))."""
-    return len(head.pack([_blank_record(frame) for frame in frames]))
+    return len(header.pack([_blank_record(frame) for frame in frames]))
 
 
-def _write_tiles(file: IO[bytes], frame: CodedFrame, blank: head.Frame) -> head.Frame:
+def _write_tiles(file: IO[bytes], frame: CodedFrame, blank: header.Frame) -> header.Frame:
     index, methods = bytearray(), 0
     for tile in frame.tiles:
         packed = parts.pack(tile)
         file.write(packed)
-        index += head.INDEX_ENTRY.pack(len(packed), zlib.crc32(packed))
+        index += header.INDEX_ENTRY.pack(len(packed), zlib.crc32(packed))
         for part in tile:
             methods |= 1 << part.method
     return blank._replace(methods=methods, entries=bytes(index))
@@ -63,22 +63,22 @@ def _write_tiles(file: IO[bytes], frame: CodedFrame, blank: head.Frame) -> head.
 def write(file: IO[bytes], frames: Sequence[CodedFrame]) -> None:
     """Fills a seekable file from its start, and leaves the position at the end."""
     blanks = [_blank_record(frame) for frame in frames]
-    file.write(bytes(len(head.pack(blanks))))
+    file.write(bytes(len(header.pack(blanks))))
     records = [_write_tiles(file, frame, blank) for frame, blank in zip(frames, blanks, strict=True)]
     end = file.tell()
     file.seek(0)
-    file.write(head.pack(records))
+    file.write(header.pack(records))
     file.seek(end)
 
 
 def to_bytes(frames: Iterable[CodedFrame]) -> bytes:
-    """The file. The frames of an iterator are taken one at a time, and the tiles then move up to let the head in."""
+    """The file. The frames of an iterator are taken one at a time, and the tiles then move up to let the header in."""
     file = _MemoryFile()
     if isinstance(frames, Sequence):
         write(file, frames)
         file.truncate()
         return file.getvalue()
-    packed = head.pack([_write_tiles(file, frame, _blank_record(frame)) for frame in frames])
+    packed = header.pack([_write_tiles(file, frame, _blank_record(frame)) for frame in frames])
     file.write(packed)
     file.truncate()
     with file.getbuffer() as view:

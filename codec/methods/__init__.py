@@ -3,8 +3,8 @@
 from functools import cache
 from importlib import import_module
 
-from codec.methods.base import Method
-from codec.picture import Form
+from codec.core.image import Form
+from codec.methods.common.base import Method
 
 # The numbers are the format's.
 NUMBERS = {

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from codec import checks
 from codec.container.wire import Cursor, sized, varint
+from codec.core import checks
 from codec.errors import DecodeError
 from codec.kernels import apertures, polyadic
 from codec.kernels import color as kernel
-from codec.methods.base import ExactMethod, Samples, Settings, contiguous
+from codec.methods.common.base import ExactMethod, Samples, Settings, contiguous
 
 Plane = NDArray[np.uint16]
 

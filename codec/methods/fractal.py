@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from codec import checks
+from codec.core import checks
 from codec.kernels import planes as kernel
-from codec.methods.base import Settings
-from codec.methods.planes import Plane, PlaneCodec, PlaneOptions
+from codec.methods.common.base import Settings
+from codec.methods.common.planes import Plane, PlaneCodec, PlaneOptions
 
 
 @dataclass(frozen=True)

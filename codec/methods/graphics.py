@@ -1,7 +1,7 @@
 """Exact coding of screenshots, plots, text and masks: runs, copies of rectangles, and colours seen before."""
 
 from codec.kernels import graphics
-from codec.methods.base import ExactMethod, NoOptions, Samples, Settings
+from codec.methods.common.base import ExactMethod, NoOptions, Samples, Settings
 
 
 def encode(samples: Samples, options: NoOptions, settings: Settings) -> bytes:

@@ -1,8 +1,8 @@
 """Vaganova's spherical classification: each block is a function of a fixed base (spec/spherical.md)."""
 
 from codec.kernels import planes as kernel
-from codec.methods.base import Settings
-from codec.methods.planes import Plane, PlaneCodec, PlaneOptions
+from codec.methods.common.base import Settings
+from codec.methods.common.planes import Plane, PlaneCodec, PlaneOptions
 
 
 def _encode_plane(plane: Plane, step: int, options: PlaneOptions, settings: Settings) -> bytes:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from codec.errors import DecodeError
-from codec.methods.base import ExactMethod, NoOptions, Samples, Settings
+from codec.methods.common.base import ExactMethod, NoOptions, Samples, Settings
 
 
 def encode(samples: Samples, options: NoOptions, settings: Settings) -> bytes:

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from codec import checks
+from codec.core import checks
 from codec.kernels import planes as kernel
-from codec.methods.planes import PlaneCodec, PlaneOptions
+from codec.methods.common.planes import PlaneCodec, PlaneOptions
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ def register() -> None:
 
 
 def has_signature(prefix: bytes) -> bool:
-    from codec.container.head import SIGNATURE
+    from codec.container.header import SIGNATURE
 
     return prefix.startswith(SIGNATURE)
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec.limits import MAX_CHANNELS
-from codec.picture import SAMPLE_TYPES
+from codec.core.image import SAMPLE_TYPES
+from codec.core.limits import MAX_CHANNELS
 
 # A last axis this short is colour or the like; a longer one is more likely the width.
 _LIKELY_CHANNELS = 4

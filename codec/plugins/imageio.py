@@ -13,9 +13,15 @@ from imageio.core.request import InitializationError, IOMode
 from imageio.core.v3_plugin_api import ImageProperties, PluginV3
 from numpy.typing import NDArray
 
-from codec import api, decoding, encoding, files, request
+from codec import api
 from codec.container import writer
-from codec.container.reader import FileSource, Reader
+from codec.container.reader import Reader
+from codec.core import files
+from codec.core.sources import FileSource
+from codec.decoder.frames import decode_frame
+from codec.encoder import request
+from codec.encoder.frames import code_sequence, kept
+from codec.pil.inputs import as_frames
 from codec.plugins import EXTENSION, FORMAT, has_signature
 
 Index = int | EllipsisType | None
@@ -53,7 +59,7 @@ class TriadPlugin(PluginV3):  # type: ignore[misc]
     def read(self, *, index: Index = None, **options: Any) -> NDArray[Any]:
         """The options are those of `codec.decode`."""
         if (frame := self._frame(index)) is not None:
-            return decoding.decode_frame(self._reader, frame=frame, **options)
+            return decode_frame(self._reader, frame=frame, **options)
         frames = list(self.iter(**options))
         if len({(frame.shape, frame.dtype) for frame in frames}) > 1:
             raise ValueError("the frames differ in size or mode; read them by index, or with imiter")
@@ -61,7 +67,7 @@ class TriadPlugin(PluginV3):  # type: ignore[misc]
 
     def iter(self, **options: Any) -> Iterator[NDArray[Any]]:
         for frame in range(len(self._reader.frames)):
-            yield decoding.decode_frame(self._reader, frame=frame, **options)
+            yield decode_frame(self._reader, frame=frame, **options)
 
     def write(
         self, ndimage: Any, *, is_batch: bool | None = None, duration: Any = None, loop: Any = None, **options: Any
@@ -69,8 +75,8 @@ class TriadPlugin(PluginV3):  # type: ignore[misc]
         """Adds a frame, or several from a list or a 4-D array. The options are those of `codec.encode`."""
         if is_batch is None:
             is_batch = isinstance(ndimage, list | tuple) or np.ndim(ndimage) == 4
-        self._written += encoding.kept(
-            encoding.code_sequence(ndimage if is_batch else [ndimage], duration, loop, request.parse(options))
+        self._written += kept(
+            code_sequence(as_frames(ndimage if is_batch else [ndimage]), duration, loop, request.parse(options))
         )
         return writer.to_bytes(self._written) if self.request.raw_uri == "<bytes>" else None
 

@@ -6,7 +6,8 @@ from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray, ensure_ndarray, ndarray_copy
 from numcodecs.registry import register_codec
 
-from codec import api, request
+from codec import api
+from codec.encoder import request
 from codec.errors import DecodeError
 from codec.plugins import arrays
 

@@ -9,12 +9,15 @@ from typing import IO, Any
 
 from PIL import Image, ImageFile, ImagePalette, ImageSequence
 
-from codec import api, files, request
+from codec import api
 from codec.container import chunks
-from codec.container.reader import FileSource, MemorySource, Reader
+from codec.container.reader import Reader
+from codec.core import files
+from codec.core.sources import FileSource, MemorySource
+from codec.encoder import request
 from codec.errors import DecodeError
-from codec.pillow import info_of, mode_of, palette_of
-from codec.pillow_decoding import decode_image
+from codec.pil.decoding import decode_image
+from codec.pil.images import info_of, mode_of, palette_of
 from codec.plugins import FORMAT, has_signature
 
 # Modes in which the mean of a block is what Pillow's own reduction would make of it.

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from zarr.abc.codec import ArrayBytesCodec
 from zarr.registry import register_codec
 
-from codec import api, checks, request
+from codec import api
+from codec.core import checks
+from codec.encoder import request
 from codec.errors import DecodeError
 from codec.plugins import arrays
 

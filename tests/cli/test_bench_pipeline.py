@@ -98,8 +98,8 @@ def test_the_manuals_own_stage_runs_and_wins(run, photo, listing):
 
 
 def write_stage(*lines, slot="filter", name="mine"):
-    head = ["from codec.bench.pipeline import Stage", "class Mine(Stage):", f" slot, name = {slot!r}, {name!r}"]
-    Path("mine.py").write_text("\n".join([*head, *(f" {line}" for line in lines)]))
+    header = ["from codec.bench.pipeline import Stage", "class Mine(Stage):", f" slot, name = {slot!r}, {name!r}"]
+    Path("mine.py").write_text("\n".join([*header, *(f" {line}" for line in lines)]))
 
 
 def test_what_a_stage_sends_is_counted(run, picture):

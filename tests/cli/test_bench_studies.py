@@ -21,10 +21,10 @@ def test_each_study_is_in_the_manual_and_prints_a_table(run, picture, monkeypatc
     monkeypatch.setattr(studies.limits, "SHAPES", [(9, 9)])
     monkeypatch.setattr(studies.limits, "PATIENCE", 0.02)
     picture("a.png")
-    _, title, head, _, *rows = run("bench", "a.png", "--study", name).text.splitlines()
+    _, title, header, _, *rows = run("bench", "a.png", "--study", name).text.splitlines()
     assert f"| `{name}` |" in MANUAL
     assert studies.STUDIES[name].__doc__.startswith(title)
-    assert {row.count("|") for row in rows} == {head.count("|")}
+    assert {row.count("|") for row in rows} == {header.count("|")}
     assert all(-10 < float(row.split("|")[-2]) < 1e4 for row in rows)
 
 

@@ -8,8 +8,9 @@ from numpy.testing import assert_array_equal
 from PIL import Image
 
 import codec
-from codec import methods, request
+from codec import methods
 from codec.cli.main import COMMANDS
+from codec.encoder import request
 
 
 def test_overview_and_version(run):

@@ -12,7 +12,7 @@ from numpy.testing import assert_array_equal
 from PIL import ExifTags, Image, ImageSequence
 
 import codec
-from codec.picture import MODES
+from codec.core.image import MODES
 
 
 def samples(shape, dtype="uint16", seed=0):
@@ -249,5 +249,5 @@ def test_large_frames_are_read_before_their_file_moves_on(run, photo, monkeypatc
     first, *rest = (Image.fromarray(photo[top : top + 40, :60]).convert(mode) for top in (0, 100, 200)[:count])
     first.save(f"a.{suffix}", **({"save_all": True, "append_images": rest} if rest else {}))
     whole = run("encode", f"a.{suffix}", "-o", "-").data
-    monkeypatch.setattr("codec.lazy.PIECE_PIXELS", 500)
+    monkeypatch.setattr("codec.core.lazy.PIECE_PIXELS", 500)
     assert run("encode", f"a.{suffix}", "-o", "-").data == whole

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 import codec
-from codec.picture import MODES
+from codec.core.image import MODES
 
 
 @pytest.fixture

@@ -4,10 +4,10 @@ import pickle
 import numpy as np
 import pytest
 from PIL import Image, ImageFile, UnidentifiedImageError
+from tests.counting import CountingFile
 
 import codec
 from codec.plugins.pillow import TriadImageFile
-from tests.counting import CountingFile
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ from numcodecs import get_codec
 from numpy.testing import assert_array_equal
 
 import codec
-from codec.picture import SAMPLE_TYPES
+from codec.core.image import SAMPLE_TYPES
 from codec.plugins.numcodecs import Triad
 from codec.plugins.zarr import TriadCodec
 

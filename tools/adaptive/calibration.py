@@ -14,10 +14,10 @@ from PIL import Image
 
 import codec
 from codec.bench.metrics import ssimulacra2
+from codec.core.image import from_array
+from codec.encoder.tiling import grid_for
 from codec.methods.adaptive import Coder, Options, calibration, decode
-from codec.methods.base import Settings
-from codec.picture import from_array
-from codec.tiling import grid_for
+from codec.methods.common.base import Settings
 
 Pixels = NDArray[np.uint8]
 QUALITIES = (30, 50, 70, 80, 90)

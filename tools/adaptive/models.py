@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec.geometry import Box
+from codec.core.geometry import Box
 from codec.kernels import adaptive as kernel
 from codec.methods.adaptive import Coder, Options
-from codec.methods.base import Settings
+from codec.methods.common.base import Settings
 from tools.adaptive.common import CREDIT, crops, write_table
 
 Array = NDArray[Any]

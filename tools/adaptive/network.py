@@ -12,10 +12,10 @@ import torch
 from numpy.typing import NDArray
 from torch.nn.functional import conv2d, pixel_shuffle, relu
 
-from codec.geometry import Box
+from codec.core.geometry import Box
 from codec.kernels import adaptive as kernel
 from codec.methods.adaptive import Coder, Options
-from codec.methods.base import Settings
+from codec.methods.common.base import Settings
 from tools.adaptive.common import CREDIT, crops, write_table
 
 Array = NDArray[Any]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage
 
-from codec.methods.lattice import snap
+from codec.methods.common.near_lossless import snap
 
 Pixels = NDArray[Any]
 SIDE = 192

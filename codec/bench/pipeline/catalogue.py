@@ -9,10 +9,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from codec import checks
 from codec.bench.base import Options
 from codec.bench.pipeline import coefficients, planes
 from codec.bench.pipeline.stage import SLOTS, Stage
+from codec.core import checks
 
 Catalogue = Mapping[str, Mapping[str, type[Stage]]]  # by slot and name
 

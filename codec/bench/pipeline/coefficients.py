@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codec import checks
 from codec.bench.pipeline.stage import Array, Context, Stage, variants
 from codec.container.wire import Cursor
+from codec.core import checks
 from codec.kernels import lzw, polyadic, polyline, transform, zones
 from codec.methods.zonal import streams
 from codec.methods.zonal.groups import scan_order

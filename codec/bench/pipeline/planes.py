@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import ndimage
 
-from codec import checks
 from codec.bench.pipeline.stage import Array, Context, Stage, variants
+from codec.core import checks
 from codec.kernels import blocks, huffman, transform, zones
-from codec.methods import color
+from codec.methods.common import color
 
 
 class Channels(Stage):

@@ -37,5 +37,5 @@ def _cell(value: object) -> str:
 def run(name: str, pictures: Sequence[Pixels]) -> Table:
     """The table of a study, under the first line of its docstring."""
     study = STUDIES[name]
-    head, *rows = (list(map(_cell, row)) for row in study(list(pictures)))
-    return Table((study.__doc__ or name).partition("\n")[0], head, rows)
+    header, *rows = (list(map(_cell, row)) for row in study(list(pictures)))
+    return Table((study.__doc__ or name).partition("\n")[0], header, rows)

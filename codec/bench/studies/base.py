@@ -12,7 +12,7 @@ from codec import api
 from codec.bench.base import Pixels
 from codec.bench.measure import fastest
 
-Rows = Iterator[tuple[Any, ...]]  # the head of a table, then its rows
+Rows = Iterator[tuple[Any, ...]]  # the header of a table, then its rows
 Study = Callable[[list[Pixels]], Rows]  # of 8-bit RGB pictures
 
 encode = partial(api.encode, threads=1)

@@ -12,7 +12,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from codec import api, methods, request
+from codec import api, methods
 from codec.bench.base import Pixels
 from codec.bench.coders import spelled
 from codec.bench.measure import fastest
@@ -21,10 +21,11 @@ from codec.bench.studies.base import Rows, decode
 from codec.bench.studies.loading import mosaic_of
 from codec.container import writer
 from codec.container.parts import Part
+from codec.core.geometry import Box, Grid
+from codec.core.image import Form
+from codec.encoder import request
 from codec.errors import LimitError
-from codec.geometry import Box, Grid
-from codec.methods.base import ExactMethod, LossyMethod
-from codec.picture import Form
+from codec.methods.common.base import ExactMethod, LossyMethod
 
 SHAPES = ((256, 256), (4096, 1), (1, 4096), (2, 2))
 PATIENCE = 0.35  # seconds before Ctrl-C

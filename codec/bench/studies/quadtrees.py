@@ -11,7 +11,7 @@ from codec.bench.measure import fastest
 from codec.bench.metrics import psnr
 from codec.bench.studies.base import Rows, decode, encode, race, saved
 from codec.kernels.planes import CLASSIFIERS
-from codec.methods.planes import DEFAULT_QUALITY
+from codec.methods.common.planes import DEFAULT_QUALITY
 
 _VAGANOVA_RATIO = 54
 _CHROMA_STEPS = (0.7, 1, 1.4, 2)

@@ -12,12 +12,12 @@ from PIL import Image
 from codec.bench.base import Pixels
 from codec.bench.metrics import psnr
 from codec.bench.studies.base import Rows, decode, encode, loaded, race, saved
+from codec.core.image import from_array
+from codec.encoder.tiling import grid_for
 from codec.kernels import lzw, transform
 from codec.methods import zonal
-from codec.methods.base import Settings
+from codec.methods.common.base import Settings
 from codec.methods.zonal import streams
-from codec.picture import from_array
-from codec.tiling import grid_for
 
 
 def chroma(pictures: list[Pixels]) -> Rows:

@@ -7,8 +7,8 @@ from typing import IO
 from codec.cli.formats import common, npy, png, tiff
 from codec.cli.formats.base import Note
 from codec.cli.formats.triad import Frames, View
-from codec.container.head import SIGNATURE
-from codec.picture import Picture
+from codec.container.header import SIGNATURE
+from codec.core.image import Picture
 
 _OWN_WRITERS = {".png": png.write, ".apng": png.write, ".tif": tiff.write, ".tiff": tiff.write, ".npy": npy.write}
 # Sought in folders, and written.

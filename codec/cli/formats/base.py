@@ -6,9 +6,9 @@ from numbers import Real
 import numpy as np
 from PIL import Image
 
+from codec.core.image import Form, Metadata, Picture, from_array, in_memory, with_plain_colours
 from codec.errors import LimitError
-from codec.picture import Form, Metadata, Picture, from_array, in_memory, with_plain_colours
-from codec.pillow import from_image, to_image
+from codec.pil.images import from_image, to_image
 
 # Takes a remark for the user. Equal remarks on many files are printed once.
 Note = Callable[[str], None]

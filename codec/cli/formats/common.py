@@ -9,7 +9,7 @@ from PIL import Image, ImageSequence, UnidentifiedImageError
 
 from codec.cli.formats.base import Note, check_size, frame_of, image_of, note_left_out, samples_named, with_alpha
 from codec.cli.formats.triad import Frames
-from codec.picture import Picture, from_array
+from codec.core.image import Picture, from_array
 
 FORMATS = {
     **dict.fromkeys((".jpg", ".jpeg", ".jpe", ".jfif"), "JPEG"),

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from codec.cli.formats.base import Note, note_left_out
 from codec.cli.formats.triad import Frames
-from codec.limits import MAX_CHANNELS
-from codec.picture import Picture, from_array, with_plain_colours
+from codec.core.image import Picture, from_array, with_plain_colours
+from codec.core.limits import MAX_CHANNELS
 
 SIGNATURE = b"\x93NUMPY"
 

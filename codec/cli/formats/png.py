@@ -11,7 +11,7 @@ from PIL import Image, ImageSequence, PngImagePlugin
 from codec.cli.formats import common
 from codec.cli.formats.base import Note, check_size, frame_of, image_of, samples_named, with_alpha
 from codec.cli.formats.triad import Frames
-from codec.picture import Form, Metadata, Picture, from_array
+from codec.core.image import Form, Metadata, Picture, from_array
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 

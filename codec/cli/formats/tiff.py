@@ -14,8 +14,8 @@ from PIL import Image, TiffImagePlugin
 from codec.cli.formats import common
 from codec.cli.formats.base import Note, check_size, note_left_out, with_alpha
 from codec.cli.formats.triad import Frames
-from codec.picture import Picture, from_array, in_memory, palette_colours
-from codec.pillow import DESCRIPTIVE_TAGS, EXIF_DIRECTORIES, exif_directory, exif_of_tiff, from_image
+from codec.core.image import Picture, from_array, in_memory, palette_colours
+from codec.pil.images import DESCRIPTIVE_TAGS, EXIF_DIRECTORIES, exif_directory, exif_of_tiff, from_image
 
 SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 

@@ -8,15 +8,16 @@ from typing import IO, NamedTuple
 import numpy as np
 from PIL import Image
 
-from codec import decoding
 from codec.cli.formats.base import image_of, with_alpha
 from codec.container import chunks
-from codec.container.reader import FileSource, Reader
-from codec.geometry import Box
-from codec.picture import Form, Metadata, Picture, from_array
-from codec.pillow import described
-from codec.pillow_decoding import decode_image
-from codec.resample import resample, scaled_box
+from codec.container.reader import Reader
+from codec.core.geometry import Box
+from codec.core.image import Form, Metadata, Picture, from_array
+from codec.core.resample import resample, scaled_box
+from codec.core.sources import FileSource
+from codec.decoder.frames import decode_frame, frame_number
+from codec.pil.decoding import decode_image
+from codec.pil.images import described
 
 
 class View(NamedTuple):
@@ -35,7 +36,7 @@ class Frames:
     def __init__(self, file: IO[bytes], view: View) -> None:
         self._reader = reader = Reader(FileSource(file))
         self._view = view
-        self._numbers = range(len(reader.frames)) if view.frame is None else [decoding.frame_number(reader, view.frame)]
+        self._numbers = range(len(reader.frames)) if view.frame is None else [frame_number(reader, view.frame)]
         self.forms = [reader.frames[number].form for number in self._numbers]
         self.durations = chunks.durations(reader.frames[number].chunks for number in self._numbers)
         self.is_whole = view.region is None and view.scale == 1 and len(self._numbers) == len(reader.frames)
@@ -79,7 +80,7 @@ class Frames:
     def _picture(self, number: int) -> Picture:
         _, region, scale, max_pixels, threads = self._view
         form, metadata = self._reader.frames[number].form, self._metadata(number)
-        decode = partial(decoding.decode_frame, self._reader, frame=number, max_pixels=max_pixels, threads=threads)
+        decode = partial(decode_frame, self._reader, frame=number, max_pixels=max_pixels, threads=threads)
         if not self._needs_alpha(form, metadata):
             return from_array(decode(region=region, scale=scale, keep_palette=True), form.mode, metadata)
         decode(region=region, scale=scale)  # checks the region and the limit

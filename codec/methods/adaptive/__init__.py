@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from codec import checks
 from codec.container.wire import Cursor, sized
-from codec.geometry import Box
+from codec.core import checks
+from codec.core.geometry import Box
+from codec.core.lazy import AnySamples
+from codec.core.resample import resample
 from codec.kernels import adaptive as kernel
-from codec.lazy import AnySamples
 from codec.methods.adaptive import axes, calibration, tuning
-from codec.methods.base import LossyMethod, Samples, Settings, contiguous
-from codec.resample import resample
+from codec.methods.common.base import LossyMethod, Samples, Settings, contiguous
 
 DEFAULT_QUALITY = 75
 _STEPS_PER_OCTAVE = 64

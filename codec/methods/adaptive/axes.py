@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from codec.lazy import AnySamples, pieces
-from codec.methods import color
+from codec.core.lazy import AnySamples, pieces
+from codec.methods.common import color
 
 Matrix = NDArray[np.float64]
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from codec.lazy import AnySamples
+from codec.core.lazy import AnySamples
 from codec.methods.adaptive.axes import extent
 
 # The score at the steps of quality 30, as a sum of 1 and the two shares. Made by tools/adaptive/calibration.py.

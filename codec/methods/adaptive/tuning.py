@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from codec.methods.adaptive.axes import Matrix, Metric
-from codec.methods.base import Settings
+from codec.methods.common.base import Settings
 
 
 class Masking(NamedTuple):

@@ -3,12 +3,12 @@
 import numpy as np
 
 from codec.container.wire import Cursor
+from codec.core.geometry import Box
+from codec.core.lazy import AnySamples
 from codec.errors import DecodeError
-from codec.geometry import Box
 from codec.kernels import transform
-from codec.lazy import AnySamples
-from codec.methods import color
-from codec.methods.base import LossyMethod, Samples, Settings
+from codec.methods.common import color
+from codec.methods.common.base import LossyMethod, Samples, Settings
 from codec.methods.zonal.groups import FRACTION_BITS, decode_group, encode_group
 from codec.methods.zonal.options import QUALITIES, Options, octaves, plan, space_name
 

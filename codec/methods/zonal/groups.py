@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from codec.container.wire import Cursor, varint
 from codec.errors import DecodeError
 from codec.kernels import polyline, transform, zones
-from codec.methods.color import Planes
+from codec.methods.common.color import Planes
 from codec.methods.zonal import streams
 
 FRACTION_BITS = 1  # of planes and coefficients

@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from codec import checks
+from codec.core import checks
 from codec.kernels import polyline, transform
-from codec.methods import color
+from codec.methods.common import color
 from codec.methods.zonal import streams
 from codec.methods.zonal.groups import Plan
 

@@ -1,0 +1,34 @@
+"""The blocks into which the adaptive method cuts a picture."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from codec import methods
+from codec.core import checks
+from codec.core.image import from_array, with_plain_colours
+from codec.encoder.tiling import grid_for
+from codec.methods import adaptive
+from codec.methods.common.base import Settings
+from codec.pil.images import from_image
+
+
+def block_partition(image: NDArray[Any] | Image.Image, quality: float = 75) -> NDArray[np.int32]:
+    """A row of (left, top, width, height) for each block of the first plane. Together they tile the picture."""
+    quality = checks.number("quality", quality, 1, 100)
+    picture = from_image(image) if isinstance(image, Image.Image) else from_array(np.asanyarray(image))
+    samples, form, _ = with_plain_colours(picture)
+    methods.check_holds("adaptive", form)
+    colours = min(form.channels - form.has_alpha, adaptive.METHOD.max_channels)
+    coder = adaptive.Coder(samples[:, :, :colours], adaptive.Options(), Settings())
+    quality = adaptive.METHOD.own_quality(samples[:, :, :colours], quality)
+    found = []
+    for box in grid_for(form).boxes():
+        rows = coder.trace(box, quality, with_symbols=False).rows
+        blocks = rows[rows[:, 1] == 0, 3:7]
+        blocks[:, 2:] = np.minimum(blocks[:, 2:], (box.width, box.height) - blocks[:, :2])
+        blocks[:, :2] += box.left, box.top
+        found.append(blocks[(blocks[:, 2:] > 0).all(axis=1)])
+    return np.concatenate(found)

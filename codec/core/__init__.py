@@ -1,0 +1,1 @@
+"""What every layer uses: images, lazy samples, geometry, limits, checks, threads and files."""

@@ -1,0 +1,108 @@
+"""Opens what callers name as a path or a binary file, and replaces files atomically."""
+
+import errno
+import io
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import IO, Any
+
+from codec.core.sources import FileSource, MemorySource, Source
+
+Path = str | os.PathLike[str]
+PathOrFile = Path | IO[bytes]
+
+_SPOOL_BYTES = 1 << 24
+_COPY_BYTES = 1 << 20
+
+
+def _check_binary(file: Any, method: str) -> None:
+    if isinstance(file, io.TextIOBase) or not hasattr(file, method):
+        raise TypeError(f"path must be a path or a file opened in binary mode, not {type(file).__name__}")
+
+
+def _source(file: IO[bytes]) -> Source:
+    return FileSource(file) if hasattr(file, "seekable") and file.seekable() else MemorySource(memoryview(file.read()))
+
+
+@contextmanager
+def reading(path: PathOrFile) -> Iterator[Source]:
+    if isinstance(path, str | os.PathLike):
+        with open(path, "rb", buffering=0) as file:
+            yield _source(file)
+    elif isinstance(path, bytes | bytearray | memoryview):
+        raise TypeError("path must be a path or a binary file; codec.decode takes the bytes of a file")
+    else:
+        _check_binary(path, "read")
+        source = _source(path)
+        try:
+            yield source
+        finally:
+            # So that `info` and any number of `read` calls can share an open file.
+            if isinstance(source, FileSource):
+                path.seek(source.start)
+
+
+@contextmanager
+def writing(path: PathOrFile) -> Iterator[IO[bytes]]:
+    """An empty, seekable file whose bytes reach `path` only if the block ends without an error."""
+    if not isinstance(path, str | os.PathLike):
+        _check_binary(path, "write")
+        with _spooling(path) as file:
+            yield file
+    elif os.path.exists(path) and not os.path.isfile(path):
+        # A device or a pipe must be written to, not replaced.
+        with open(path, "wb") as device, _spooling(device) as file:
+            yield file
+    else:
+        with _replacing(os.path.realpath(path)) as file:
+            yield file
+
+
+@contextmanager
+def _spooling(target: IO[bytes]) -> Iterator[IO[bytes]]:
+    from tempfile import SpooledTemporaryFile  # slow to import
+
+    with SpooledTemporaryFile(_SPOOL_BYTES) as spool:
+        yield spool
+        spool.seek(0)
+        while piece := spool.read(_COPY_BYTES):
+            while piece:
+                # An unbuffered file may take only some of the bytes.
+                written = target.write(piece)
+                if written is None and isinstance(target, io.RawIOBase):
+                    raise BlockingIOError(errno.EAGAIN, "the file is non-blocking and full")
+                piece = b"" if written is None else piece[written:]
+
+
+def _open_nameless(folder: str) -> int | None:
+    """A file that vanishes if the process is killed, where the system has such files and can later name them."""
+    if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
+        with suppress(OSError):
+            return os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666)
+    return None
+
+
+@contextmanager
+def _replacing(path: str) -> Iterator[IO[bytes]]:
+    folder = os.path.dirname(path)
+    temporary = os.path.join(folder, f".{os.urandom(8).hex()}.partial")
+    nameless = _open_nameless(folder)
+    try:
+        with open(temporary, "x+b") if nameless is None else open(nameless, "r+b") as file:
+            with suppress(FileNotFoundError):
+                os.fchmod(file.fileno(), stat.S_IMODE(os.stat(path).st_mode))
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+            if nameless is not None:
+                # A directory descriptor, unused for an absolute path, makes Python call linkat and follow the link.
+                os.link(f"/proc/self/fd/{nameless}", temporary, src_dir_fd=nameless)
+        os.replace(temporary, path)
+    except BaseException as error:
+        with suppress(OSError):
+            os.unlink(temporary)
+        if isinstance(error, OSError) and error.filename == temporary:
+            raise type(error)(error.errno, error.strerror, path) from None
+        raise

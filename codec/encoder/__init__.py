@@ -1,0 +1,1 @@
+"""Images to coded frames: the request, tiling, rate control and the choice of method."""

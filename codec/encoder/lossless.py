@@ -1,0 +1,42 @@
+"""Codes a picture exactly, or within `max_error`."""
+
+from dataclasses import replace
+from typing import cast
+
+from codec import methods
+from codec.container.parts import Part
+from codec.container.writer import CodedFrame
+from codec.core.image import Picture, with_plain_colours
+from codec.core.lazy import AnySamples
+from codec.core.threads import in_order
+from codec.encoder.auto import decision as auto
+from codec.encoder.parts import encode_parts
+from codec.encoder.request import Request
+from codec.methods.common.base import ExactMethod, Settings
+
+
+def encode_frame(picture: Picture, request: Request) -> CodedFrame:
+    """The frame's tiles are coded as they are read from it."""
+    settings, name = request.settings, request.method
+    rounds = name != "auto" and cast(ExactMethod, methods.load(name)).rounds(request.options)
+    if settings.max_error and picture.form.sample_type in ("bool", "float32"):
+        raise ValueError(f"max_error needs integer samples, not {picture.form.sample_type}")
+    lossy = rounds or settings.max_error > 0
+    samples, form, metadata = picture = with_plain_colours(picture) if lossy else picture
+    if name != "auto":
+        methods.check_holds(name, form)
+    grid = auto.choose_grid(picture, name, settings)
+
+    def encode_channels(tile: AnySamples, channels: range | None, settings: Settings) -> list[Part]:
+        if name == "auto":
+            return auto.encode_tile(tile, channels, settings)
+        return encode_parts(name, tile, channels, request.options, settings)
+
+    def encode_tile(number: int) -> list[Part]:
+        tile = samples[grid.box(number).slices]
+        if not (lossy and form.has_alpha):
+            return encode_channels(tile, None, settings)
+        alpha = auto.encode_tile(tile, range(form.channels - 1, form.channels), replace(settings, max_error=0))
+        return encode_channels(tile, range(form.channels - 1), settings) + alpha
+
+    return CodedFrame(form, metadata, grid, lossy, in_order(encode_tile, range(grid.tiles), request.threads))

@@ -1,0 +1,36 @@
+"""A small mosaic that compresses like a whole picture, on which a search can afford many tries."""
+
+import math
+
+import numpy as np
+
+from codec.core.image import Picture
+
+PATCH = 64  # no method has larger blocks
+_SHARE = 1 / 10
+_FEWEST_PATCHES, _MOST_PATCHES = 3, 64
+_MOST_CANDIDATES = 32  # along a side
+_PROBE_STEP = 8
+
+
+def mosaic(picture: Picture) -> Picture | None:
+    """Patches from the calmest to the busiest, side by side; None if that would not be much less than the picture."""
+    samples, form, _ = picture
+    rows, columns = form.height // PATCH, form.width // PATCH
+    if rows * columns < 4 * _FEWEST_PATCHES:
+        return None
+    count = min(max(round(rows * columns * _SHARE), _FEWEST_PATCHES), _MOST_PATCHES)
+    tops = range(0, rows * PATCH, PATCH * math.ceil(rows / _MOST_CANDIDATES))
+    lefts = range(0, columns * PATCH, PATCH * math.ceil(columns / _MOST_CANDIDATES))
+    probed = samples[:, : columns * PATCH, (form.channels - 1) // 2 :][:, :, :1]
+    bustle = []
+    for top in tops:
+        lines = np.asarray(probed[top + _PROBE_STEP // 2 : top + PATCH : _PROBE_STEP]).reshape(-1, columns, PATCH)
+        probes = lines[:, :: lefts.step // PATCH].astype(np.float32)
+        bustle.append(np.abs(np.diff(probes)).sum(axis=(0, 2), dtype=np.float64))
+    ranked = np.argsort(bustle, axis=None, kind="stable")
+    chosen = (
+        divmod(int(number), len(lefts)) for number in ranked[(2 * np.arange(count) + 1) * len(ranked) // (2 * count)]
+    )
+    strip = np.hstack([np.asarray(samples[tops[row] :, lefts[column] :][:PATCH, :PATCH]) for row, column in chosen])
+    return Picture(strip, form._replace(width=count * PATCH, height=PATCH), {})

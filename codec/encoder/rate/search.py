@@ -1,0 +1,203 @@
+"""Tries recipes on some frames until one meets a goal.
+
+The search moves along *fineness*, the number of times that the method's step is halved.
+A mosaic of each picture finds the neighbourhood and the slope there, so that the pictures themselves are mostly
+coded once or twice. Only what was measured on the pictures themselves is ever returned.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from codec import methods
+from codec.container import parts, writer
+from codec.container.parts import Part
+from codec.container.writer import CodedFrame
+from codec.core.image import Picture, with_plain_colours
+from codec.core.threads import in_order
+from codec.encoder import lossless
+from codec.encoder.auto.survey import glance
+from codec.encoder.rate import goals, pilot
+from codec.encoder.rate.frame import LossyFrame, Recipe
+from codec.encoder.rate.solver import Solver
+from codec.encoder.request import Request
+from codec.methods.common.base import LossyMethod, NoOptions
+
+# A trial's tiles are kept up to this size. Beyond it, the trial that wins is coded again as it is written.
+KEPT_BYTES = 1 << 24
+_FIRST_QUALITY = 70
+_PILOT_TOLERANCE = 8
+# Seams and headers make a mosaic larger than its share of the picture. Only part of that excess grows with quality.
+_MOSAIC_EXCESS, _PROPORTIONAL_EXCESS = 1.2, 0.8
+# Exact coding is tried on the pictures if it made their mosaics less than this many times as large as lossy coding.
+_EXACT_IS_PLAUSIBLE = 1.5
+# Most photographs are exact in this share of their samples' bytes.
+_GENEROUS_SHARE = 0.4
+
+
+class Trial(NamedTuple):
+    size: int  # of the whole file
+    error: int  # measured only for a goal of PSNR
+    frames: list[CodedFrame]
+
+
+def exact_frames(pictures: Sequence[Picture], request: Request) -> list[CodedFrame]:
+    request = replace(request, method="auto", options=NoOptions())
+    return [lossless.encode_frame(picture, request) for picture in pictures]
+
+
+def weigh(code: Callable[[], list[CodedFrame]]) -> Trial:
+    """Reads every tile of the frames that `code` makes."""
+    frames = code()
+    size = writer.header_size(frames)
+    kept: list[list[Sequence[Part]]] = [[] for _ in frames]
+    for frame, tiles in zip(frames, kept, strict=True):
+        for tile in frame.tiles:
+            size += len(parts.pack(tile))
+            if size <= KEPT_BYTES:
+                tiles.append(tile)
+    if size > KEPT_BYTES:
+        return Trial(size, 0, code())
+    return Trial(size, 0, [frame._replace(tiles=tiles) for frame, tiles in zip(frames, kept, strict=True)])
+
+
+class Search:
+    """For the PSNR of one picture, or the size of a file of several."""
+
+    def __init__(self, pictures: Sequence[Picture], request: Request) -> None:
+        self._pictures, self._request = pictures, request
+        method = cast(LossyMethod, methods.load(request.method))
+        self._qualities = np.append(np.arange(*method.qualities, dtype=float), method.qualities[1])
+        self._finenesses = -method.octaves(self._qualities, request.settings)
+        self._first = float(np.interp(_FIRST_QUALITY, self._qualities, self._finenesses))
+        self._frames = self._prepare([with_plain_colours(picture) for picture in pictures])
+        self._goal = goals.asked_of(self._frames[0].picture.form, request)
+        self._mosaics = [mosaic for frame in self._frames if (mosaic := pilot.mosaic(frame.picture))]
+        self._mosaic_sizes: dict[float, int] = {}
+        self._best: Trial | None = None
+        self._least_size = 1 << 63
+
+    def run(self) -> list[CodedFrame]:
+        goal = self._goal
+        may_switch = self._request.automatic or not goal.is_error
+        has_graphics = may_switch and any(glance(frame.picture.samples).has_graphics for frame in self._frames)
+        is_generous = not goal.is_error and goal.limit > _GENEROUS_SHARE * _sample_bytes(self._frames)
+        # First, since it may save the search, and exact coding then has the memory to itself.
+        whole = self._weigh_exact() if has_graphics or is_generous else None
+        if whole and self._fits(whole):
+            return whole.frames
+        solver = self._solver(lambda fineness: goal.miss(self._try(self._recipe(fineness))))
+        fineness = solver.solve(self._steer(solver) if self._mosaics else self._first)
+        falls_short = self._best is None or (not goal.is_error and self._best.size < goal.enough)
+        if not whole and (falls_short or (may_switch and self._exact_is_plausible(fineness))):
+            whole = self._weigh_exact()
+        if whole:
+            if self._fits(whole):
+                return whole.frames
+            self._least_size = min(self._least_size, whole.size)
+            if falls_short and (short := [point for point, miss in solver.misses.items() if miss < -1]):
+                self._add_exact_rows(max(short), solver.misses[max(short)], whole)
+            if goal.is_error and (self._best is None or whole.size <= self._best.size):
+                return whole.frames
+        if self._best is None:
+            raise ValueError(
+                f"max_bytes must be at least {self._least_size} for this image with method "
+                f"{self._request.method!r}, not {self._request.max_bytes}"
+            )
+        return self._best.frames
+
+    def _steer(self, solver: Solver) -> float:
+        """Tries the fineness that suits the mosaics, and returns the one to try next."""
+        goal, frames = self._goal, self._prepare(self._mosaics)
+        scale = _samples(self._frames) / _samples(frames)
+        headers = [writer.header_size([frame.holding([]) for frame in group]) for group in (self._frames, frames)]
+
+        def estimated_miss(fineness: float) -> float:
+            trial = self._code(frames, self._recipe(fineness))
+            self._mosaic_sizes[fineness] = trial.size
+            size = headers[0] + (trial.size - headers[1]) * scale / _MOSAIC_EXCESS
+            return goal.miss(trial.error * scale if goal.is_error else size)
+
+        guide = self._solver(estimated_miss)
+        fineness = guide.solve(self._first, tolerance=_PILOT_TOLERANCE)
+        miss, estimate = solver.at(fineness), guide.at(fineness)
+        if abs(miss) <= 1 or not math.isfinite(miss + estimate):
+            return fineness
+        aim = estimate - miss
+        if not goal.is_error:
+            actual, estimated = goal.amount(miss), goal.amount(estimate)
+            gain = (estimated * _MOSAIC_EXCESS / actual) ** _PROPORTIONAL_EXCESS / _MOSAIC_EXCESS
+            aim = goal.miss(max(estimated + (goal.amount(0) - actual) * gain, estimated / 10))
+        guide.solve(guide.guess(aim), aim, _PILOT_TOLERANCE)
+        return guide.guess(aim)
+
+    def _weigh_exact(self) -> Trial:
+        whole = weigh(partial(exact_frames, self._pictures, self._request))
+        return whole if self._goal.is_error or self._fits(whole) else whole._replace(frames=[])
+
+    def _fits(self, trial: Trial) -> bool:
+        return not self._goal.is_error and trial.size <= self._goal.limit
+
+    def _exact_is_plausible(self, fineness: float) -> bool:
+        if not self._mosaics:
+            return True
+        lossy_size = self._mosaic_sizes[min(self._mosaic_sizes, key=lambda tried: abs(tried - fineness))]
+        return weigh(partial(exact_frames, self._mosaics, self._request)).size < _EXACT_IS_PLAUSIBLE * lossy_size
+
+    def _add_exact_rows(self, fineness: float, miss: float, whole: Trial) -> None:
+        """Goes on from a fineness that falls short, towards exact coding."""
+        goal = self._goal
+        start, end = goal.linear_miss(goal.amount(miss)), goal.linear_miss(self._amount(whole))
+        solver = Solver(lambda share: goal.linear_miss(self._try(self._recipe(fineness, share))), 0, 1, end - start)
+        solver.misses = {0: start, 1: end}
+        solver.solve(solver.guess())
+
+    def _solver(self, miss: Callable[[float], float]) -> Solver:
+        return Solver(miss, float(self._finenesses[0]), float(self._finenesses[-1]), self._goal.slope)
+
+    def _recipe(self, fineness: float, exact_share: float = 0) -> Recipe:
+        return Recipe(float(np.interp(fineness, self._finenesses, self._qualities)), exact_share)
+
+    def _try(self, recipe: Recipe) -> int:
+        """Codes the pictures, and keeps the trial that has come closest to the goal's limit without passing it."""
+        trial = self._code(self._frames, recipe)
+        amount = self._amount(trial)
+        if recipe == self._recipe(-math.inf):  # the one trial that any search for less would come to
+            self._least_size = min(self._least_size, trial.size)
+        if amount <= self._goal.limit and (self._best is None or amount > self._amount(self._best)):
+            self._best = trial
+        return amount
+
+    def _amount(self, trial: Trial) -> int:
+        return trial.error if self._goal.is_error else trial.size
+
+    def _prepare(self, pictures: Sequence[Picture]) -> list[LossyFrame]:
+        pixels = sum(picture.form.width * picture.form.height for picture in pictures)
+        return [LossyFrame(picture, self._request, keep_alpha=pixels <= KEPT_BYTES) for picture in pictures]
+
+    def _code(self, frames: Sequence[LossyFrame], recipe: Recipe) -> Trial:
+        if not self._goal.is_error:
+            return weigh(lambda: [frame.coded(recipe) for frame in frames])
+        errors: list[int] = []
+
+        def measured_tiles(frame: LossyFrame) -> Iterator[list[Part]]:
+            def encode_tile(number: int) -> list[Part]:
+                tile = frame.encode_tile(number, recipe)
+                errors.append(frame.squared_error(number, tile))
+                return tile
+
+            return in_order(encode_tile, range(frame.grid.tiles), self._request.threads)
+
+        return weigh(lambda: [frame.holding(measured_tiles(frame)) for frame in frames])._replace(error=sum(errors))
+
+
+def _sample_bytes(frames: Iterable[LossyFrame]) -> int:
+    return sum(frame.picture.samples.size * frame.picture.samples.itemsize for frame in frames)
+
+
+def _samples(frames: Iterable[LossyFrame]) -> int:
+    return sum(frame.picture.samples.size for frame in frames)

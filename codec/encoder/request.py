@@ -1,0 +1,120 @@
+"""The keywords of `encode`, checked and sorted into what each stage needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from PIL import Image
+
+from codec import methods
+from codec.core import checks
+from codec.core.image import Metadata
+from codec.core.threads import thread_count
+from codec.methods.common.base import ExactMethod, LossyMethod, NoOptions, Settings
+
+METHODS = ("auto", *(name for name in methods.NUMBERS if name != "stored"))
+TUNES = ("perceptual", "psnr")
+GOALS = ("quality", "psnr", "max_bytes", "max_error")
+METADATA_KEYS = ("icc_profile", "exif", "xmp", "dpi", "text")
+KEYWORDS = ("method", *GOALS, "effort", "tune", "threads", *METADATA_KEYS)
+MAX_ERROR = (1 << 16) - 1
+
+_DEFAULT_LOSSY_METHOD = "adaptive"
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str  # "auto" only for exact coding
+    automatic: bool  # the caller left the method to us
+    options: Any  # the method's own
+    settings: Settings
+    threads: int
+    metadata: Metadata  # replaces the image's own; None omits a key
+    quality: float | None = None
+    psnr: float | None = None
+    max_bytes: int | None = None
+
+    @property
+    def has_lossy_method(self) -> bool:
+        return self.method != "auto" and isinstance(methods.load(self.method), LossyMethod)
+
+
+def parse(keywords: Mapping[str, Any]) -> Request:
+    goals = _goals(keywords)
+    named = checks.one_of("method", keywords.get("method", "auto"), METHODS)
+    settings = Settings(
+        effort=checks.whole_number("effort", keywords.get("effort", 2), 1, 3),
+        tune=checks.one_of("tune", keywords.get("tune", "psnr" if "psnr" in goals else "perceptual"), TUNES),
+        max_error=goals.pop("max_error", 0),
+    )
+    method = _DEFAULT_LOSSY_METHOD if named == "auto" and goals else named
+    if method != "auto":
+        _check_goal(method, next(iter(goals), "max_error" if settings.max_error else None))
+    options = _method_options(method, {key: value for key, value in keywords.items() if key not in KEYWORDS})
+    metadata = {key: keywords[key] for key in METADATA_KEYS if key in keywords}
+    return Request(method, named == "auto", options, settings, thread_count(keywords.get("threads")), metadata, **goals)
+
+
+def _goals(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    given = [name for name in GOALS if keywords.get(name) is not None]
+    if len(given) > 1:
+        raise ValueError(f"{' and '.join(given)} exclude each other; give only one of {', '.join(GOALS)}")
+    if not given:
+        return {}
+    name, value = given[0], keywords[given[0]]
+    if name == "quality":
+        return {name: checks.number(name, value, 1, 100)}
+    if name == "psnr":
+        return {name: checks.number(name, value, 1)}
+    if name == "max_bytes":
+        return {name: checks.whole_number(name, value, 1)}
+    return {name: checks.whole_number(name, value, 0, MAX_ERROR)}
+
+
+def _check_goal(name: str, goal: str | None) -> None:
+    method = methods.load(name)
+    if goal == "max_error":
+        if not (isinstance(method, ExactMethod) and method.honours_max_error):
+            raise ValueError(f"max_error needs method 'auto' or 'predictive', not {name!r}")
+    elif goal is not None and not isinstance(method, LossyMethod):
+        raise ValueError(f"{goal} needs a lossy method, and {name!r} is exact")
+
+
+def _method_options(name: str, given: dict[str, Any]) -> Any:
+    options = NoOptions if name == "auto" else methods.load(name).options
+    if given:
+        own = [field.name for field in fields(options)]
+        if unknown := [key for key in given if key not in own]:
+            raise TypeError(f"unknown option {unknown[0]!r}; method {name!r} takes {', '.join([*own, *KEYWORDS])}")
+    return options(**given)
+
+
+def checked_metadata(metadata: Metadata) -> dict[str, Any]:
+    """Metadata in the types that chunks hold, without the keys that are None or empty."""
+    checked = {}
+    for key, value in metadata.items():
+        if value is not None and (value := _checked_value(key, value)) not in (b"", {}):
+            checked[key] = value
+    return checked
+
+
+def _checked_value(key: str, value: Any) -> Any:
+    if key == "exif" and isinstance(value, Image.Exif):
+        return value.tobytes() if len(value) else b""
+    if key == "xmp" and isinstance(value, str):
+        return value.encode()
+    if key in ("icc_profile", "exif", "xmp"):
+        if not isinstance(value, bytes | bytearray | memoryview):
+            raise TypeError(f"{key} must be bytes or None, not {type(value).__name__}")
+        return bytes(value)
+    if key == "dpi":
+        if not isinstance(value, tuple | list) or len(value) != 2:
+            raise TypeError(f"dpi must be a pair of numbers or None, not {value!r}")
+        return tuple(checks.number("dpi", side, 0) for side in value)
+    if key == "text":
+        if not isinstance(value, Mapping) or not all(
+            isinstance(word, str) for entry in value.items() for word in entry
+        ):
+            raise TypeError("text must be a mapping of strings to strings, or None")
+        return dict(value)
+    return value

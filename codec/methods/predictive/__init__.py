@@ -1,0 +1,38 @@
+"""Exact coding of photographs and measurements (spec/predictive.md)."""
+
+import numpy as np
+
+from codec.kernels import predictive as engine
+from codec.methods.common.base import ExactMethod, NoOptions, Samples, Settings
+from codec.methods.common.near_lossless import snap
+from codec.methods.predictive import wide
+
+_SIGN = np.uint16(0x8000)
+
+
+def encode(samples: Samples, options: NoOptions, settings: Settings) -> bytes:
+    if settings.max_error:
+        samples = snap(samples, settings.max_error)
+    if samples.itemsize == 4:
+        return wide.encode(samples, settings.effort)
+    return engine.encode(samples.view(np.uint16) ^ _SIGN if samples.dtype.kind == "i" else samples, settings.effort)
+
+
+def decode(payload: memoryview, out: Samples) -> None:
+    if out.itemsize == 4:
+        wide.decode(payload, out)
+    elif out.dtype.kind == "i":
+        unsigned = out.view(np.uint16)
+        engine.decode(payload, unsigned)
+        unsigned ^= _SIGN
+    else:
+        engine.decode(payload, out)
+
+
+METHOD = ExactMethod(
+    dtypes=("uint8", "uint16", "int16", "int32", "float32"),
+    max_channels=engine.MAX_CHANNELS,
+    encode=encode,
+    decode=decode,
+    honours_max_error=True,
+)

@@ -1,0 +1,1 @@
+"""Pillow images to ours and back."""

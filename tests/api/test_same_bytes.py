@@ -1,0 +1,37 @@
+"""Whole pictures give the same file at every vector level. An encoder's searches need more room than a property has."""
+
+import numpy as np
+import pytest
+from support.graphics import page
+
+import codec
+from codec import methods
+from codec.kernels import cpu
+
+OPTIONS = [
+    *({"effort": effort} for effort in (1, 2, 3)),
+    *({"effort": effort, "quality": 70, "method": "adaptive"} for effort in (1, 2, 3)),
+    *({"method": name} for name in ("predictive", "graphics", "aperture", "zonal", "fractal", "spherical", "subband")),
+    {"max_error": 2},
+    {"psnr": 38},
+    {"max_bytes": 9000},
+]
+
+
+@pytest.fixture(scope="module")
+def pictures(photo):
+    text, face = page(483, 301), photo[20:251, 130:371]
+    illustrated = text.copy()
+    illustrated[90:260, 200:440] = face[:170, :240]
+    return {"text": text, "illustrated": illustrated, "photograph": face, "deep": face[:, :, 1] * np.uint16(251)}
+
+
+@pytest.mark.parametrize("options", OPTIONS, ids=str)
+def test_a_file_does_not_depend_on_the_cpu(pictures, options):
+    for name, pixels in pictures.items():
+        if pixels.dtype.name in methods.load(options.get("method", "predictive")).dtypes:
+            files = set()
+            for level in cpu.levels():
+                cpu.use(level)
+                files.add(codec.encode(pixels, **options))
+            assert len(files) == 1, name

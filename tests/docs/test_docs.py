@@ -1,0 +1,51 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+from pathlib import Path
+
+import pytest
+from PIL import Image
+from support.graphics import page
+
+import codec
+
+ROOT = Path(__file__).parents[2]
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def examples(path):
+    return re.findall("```python\n(.*?)```", path.read_text("utf-8"), re.DOTALL)
+
+
+def anchors(path):
+    prose = re.sub("```.*?```", "", path.read_text("utf-8"), flags=re.DOTALL)
+    titles = re.findall("^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+def name_of(path):
+    return path.relative_to(ROOT).as_posix()
+
+
+@pytest.mark.parametrize("path", list(filter(examples, MANUAL)), ids=name_of)
+def test_the_examples_run(path, photo, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pixels = photo[:256, 100:356]
+    Image.fromarray(pixels).save("a.png")
+    names = {"codec": codec, "image": pixels, "pixels": pixels, "screenshot": page(200, 100)}
+    for example in examples(path):
+        exec(compile(example, name_of(path), "exec"), names)
+
+
+@pytest.mark.parametrize("path", [*MANUAL, *sorted(ROOT.glob("spec/*.md"))], ids=name_of)
+def test_links_lead_somewhere(path):
+    prose = re.sub("```.*?```|`[^`\n]*`", "", path.read_text("utf-8"), flags=re.DOTALL)
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        linked = path.parent / target if target else path
+        assert linked.exists(), target
+        assert not anchor or anchor in anchors(linked), f"{target}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    listed = set(re.findall(r"\]\((docs/[\w-]+\.md)", MANUAL[0].read_text("utf-8")))
+    assert listed == set(map(name_of, MANUAL[1:]))
