@@ -7,12 +7,12 @@ C_FILES = $(shell find csrc fuzz tools tests -name '*.[ch]')
 PYTEST = $(BIN)/python -m pytest --numprocesses=auto --dist=worksteal
 # What reaches native code directly and quickly: for the builds by Clang and for ARM.
 NATIVE_NAMES = conformance fuzz_targets interrupts blocks polyadic polyline streams
-NATIVE_TESTS = $(wildcard $(NATIVE_NAMES:%=tests/test_%.py)) -k "not reference"
+NATIVE_TESTS = $(wildcard $(NATIVE_NAMES:%=tests/*/test_%.py)) -k "not reference"
 # Files of tests that take too long under the sanitizers for CI. `make sanitize SLOW=` runs them too.
 SLOW ?= adaptive arrays auto bench* command_files dask docs fractal_classifiers imageio lazy loaders pillow_files \
 	pillow_leaks plane_methods predictive rate same_bytes vector_header zarr
 # The sanitizers cannot live with a cap on memory or with a browser, and the reference decoder is plain Python.
-SANITIZED_TESTS = $(SLOW:%=--ignore-glob='*/test_%.py') --ignore=tests/test_limits.py -k "not reference and not browser"
+SANITIZED_TESTS = $(SLOW:%=--ignore-glob='*/test_%.py') --ignore=tests/api/test_limits.py -k "not reference and not browser"
 
 # The stamp of a step in making .venv.
 step = $(if $(filter .venv/bin,$(BIN)),.venv/has-$(1))

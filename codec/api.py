@@ -13,8 +13,8 @@ from PIL import Image
 
 from codec.container import chunks, writer
 from codec.container.reader import Reader
-from codec.core import files
-from codec.core.image import expanded_form, palette_colours
+from codec.core import files, sources
+from codec.core.image import expanded_spec, palette_colours
 from codec.core.limits import DEFAULT_MAX_PIXELS
 from codec.core.sources import MemorySource
 from codec.decoder.frames import decode_frame, frame_number, method_names
@@ -79,7 +79,7 @@ def encode_frames(
 def write(path: files.PathOrFile, image: ImageLike, **options: Any) -> None:
     """Encodes to a path, replacing it atomically, or to a binary file. The options are those of `encode`.
 
-    Tiles are written as they are coded, so a memory-mapped picture may be larger than memory.
+    Tiles are written as they are coded, so a memory-mapped image may be larger than memory.
     """
     asked = request.parse(options)
     frames = code_image(as_image(image), asked)
@@ -119,7 +119,7 @@ def read(
     max_pixels: int | None = DEFAULT_MAX_PIXELS,
 ) -> NDArray[Any]:
     """`decode` from a path or a binary file. It reads only the header and the tiles that it needs."""
-    with files.reading(path) as source:
+    with sources.reading(path) as source:
         return decode_frame(
             Reader(source), region=region, scale=scale, frame=frame, out=out, threads=threads, max_pixels=max_pixels
         )
@@ -128,21 +128,21 @@ def read(
 def info(data: Data | files.PathOrFile, *, frame: int = 0) -> Info:
     """Describes a file, given as bytes, a path or a binary file, without decoding any pixels."""
     if isinstance(data, str | os.PathLike | io.IOBase) or (hasattr(data, "read") and not hasattr(data, "__len__")):
-        with files.reading(data) as source:
+        with sources.reading(data) as source:
             return _describe(Reader(source), frame)
     return _describe(_open(data), frame)  # type: ignore[arg-type]
 
 
 def _describe(reader: Reader, frame: int) -> Info:
     record = reader.frames[frame_number(reader, frame)]
-    form, metadata = record.form, chunks.to_metadata(record.chunks)
-    shown = expanded_form(form, palette_colours(metadata)) if form.has_palette else form
+    spec, metadata = record.spec, chunks.to_metadata(record.chunks)
+    shown = expanded_spec(spec, palette_colours(metadata)) if spec.has_palette else spec
     metadata.pop("duration", None)
     return Info(
-        size=(form.width, form.height),
-        mode=form.mode,
-        dtype=form.dtype,
-        shape=shown.shape(form.height, form.width),
+        size=(spec.width, spec.height),
+        mode=spec.mode,
+        dtype=spec.dtype,
+        shape=shown.shape(spec.height, spec.width),
         methods=method_names(record),
         lossy=record.lossy,
         loop=metadata.pop("loop", None),

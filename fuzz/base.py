@@ -26,8 +26,8 @@ def size_of(width: int, height: int) -> tuple[int, int]:
     return height % _LONGEST_SIDE + 1, width % _LONGEST_SIDE + 1
 
 
-def prefix_for(picture: NDArray[Any], dtype: int, choice: int) -> bytes:
-    height, width, channels = picture.shape
+def prefix_for(image: NDArray[Any], dtype: int, choice: int) -> bytes:
+    height, width, channels = image.shape
     return PREFIX.pack(width - 1, height - 1, channels - 1, dtype, choice)
 
 
@@ -36,7 +36,7 @@ def without_slack(data: bytes) -> memoryview:
     return np.frombuffer(data, np.uint8).copy().data
 
 
-def sample_pictures(dtype: str) -> Iterator[NDArray[Any]]:
+def sample_images(dtype: str) -> Iterator[NDArray[Any]]:
     """Smooth in colour, smooth in grey, repeating, noisy, and of few levels."""
     rng = np.random.default_rng(0)
     peak = {"uint8": 255, "int32": 2e9}.get(dtype, 32000)

@@ -13,7 +13,7 @@ from codec.container.parts import Part
 from codec.container.wire import sized
 from codec.core.geometry import Box
 from codec.core.resample import SCALES, scaled_box
-from fuzz.base import sample_pictures
+from fuzz.base import sample_images
 
 _MOST_PIXELS = 1 << 16
 # An input is its choice, then the header's body and each tile with this between them, so that any of them may grow.
@@ -67,20 +67,20 @@ def _input_of(file: bytes) -> bytes:
 
 
 def _files() -> Iterator[bytes]:
-    picture = next(sample_pictures("uint8"))[:6, :6]
-    palette = Image.fromarray(picture).quantize(4)
+    image = next(sample_images("uint8"))[:6, :6]
+    palette = Image.fromarray(image).quantize(4)
     for transparency in (1, b"\0\x80"):
         palette.info["transparency"] = transparency
         yield codec.encode(palette, xmp=b"x" * 60, dpi=(72, 72), text={"a": "b"})
     yield codec.encode(palette.convert("PA"), exif=b"e", icc_profile=b"i")
-    keyed = Image.fromarray(picture)
+    keyed = Image.fromarray(image)
     keyed.info.update(transparency=(1, 2, 3), gamma=0.45, chromaticity=(0.3,) * 8, srgb=0)
     yield codec.encode(keyed)
-    yield codec.encode_frames([picture > 99, picture[:, :, 0]], durations=[5, 0.5], loop=2)
-    yield codec.encode(np.dstack([picture, picture[:, :, 0]]), quality=50)
+    yield codec.encode_frames([image > 99, image[:, :, 0]], durations=[5, 0.5], loop=2)
+    yield codec.encode(np.dstack([image, image[:, :, 0]]), quality=50)
     yield codec.encode(np.zeros((600, 9), ">u2"), method="predictive")
-    yield codec.encode(picture.astype("float32"))
-    yield codec.encode(picture, method="fractal")
+    yield codec.encode(image.astype("float32"))
+    yield codec.encode(image, method="fractal")
 
 
 def seeds() -> Iterator[bytes]:

@@ -12,7 +12,7 @@ import codec
 from codec import methods
 from codec.container.reader import Reader
 from codec.core.sources import MemorySource
-from fuzz.base import PREFIX, prefix_for, same_at_every_level, sample_pictures, size_of, without_slack
+from fuzz.base import PREFIX, prefix_for, same_at_every_level, sample_images, size_of, without_slack
 
 _SCALES = (1, 1, 1 / 8, 1 / 4, 1 / 2, 2, 4)
 _MOST_CHANNELS = 5
@@ -54,11 +54,11 @@ def decode(name: str, data: bytes) -> None:
 
 def seeds(name: str) -> Iterator[bytes]:
     for number, dtype in enumerate(methods.load(name).dtypes):
-        for picture in sample_pictures(dtype):
+        for image in sample_images(dtype):
             for options in SEED_OPTIONS.get(name, _PLANE_OPTIONS):
-                with suppress(ValueError):  # not every option suits every picture
-                    file = memoryview(codec.encode(picture, method=name, **options))
+                with suppress(ValueError):  # not every option suits every image
+                    file = memoryview(codec.encode(image, method=name, **options))
                     part = Reader(MemorySource(file)).tile(0, 0)[0]
                     if part.method == methods.NUMBERS[name]:
-                        held = picture[:, :, : len(part.channels)] if part.channels else picture
+                        held = image[:, :, : len(part.channels)] if part.channels else image
                         yield prefix_for(held, number, 0) + part.payload

@@ -7,7 +7,7 @@ import numpy as np
 
 import codec
 from codec import methods
-from fuzz.base import PREFIX, prefix_for, same_at_every_level, sample_pictures, size_of
+from fuzz.base import PREFIX, prefix_for, same_at_every_level, sample_images, size_of
 
 _EFFORTS = (1, 2, 3)
 _MOST_CHANNELS = 5
@@ -43,18 +43,18 @@ def run(table: list[dict[str, Any]], data: bytes) -> None:
     width, height, channels, dtype, choice = PREFIX.unpack_from(data)
     options = table[choice % len(table)]
     dtypes = _dtypes(options)
-    picture = np.empty((*size_of(width, height), channels % _MOST_CHANNELS + 1), dtypes[dtype % len(dtypes)])
-    picture.view(np.uint8).ravel()[:] = np.resize(np.frombuffer(data[PREFIX.size :], np.uint8), picture.nbytes)
-    file = same_at_every_level(lambda _: codec.encode(picture, threads=1, **options))
+    image = np.empty((*size_of(width, height), channels % _MOST_CHANNELS + 1), dtypes[dtype % len(dtypes)])
+    image.view(np.uint8).ravel()[:] = np.resize(np.frombuffer(data[PREFIX.size :], np.uint8), image.nbytes)
+    file = same_at_every_level(lambda _: codec.encode(image, threads=1, **options))
     assert file is not None
     decoded = codec.decode(file, threads=1)
-    assert (decoded.shape, decoded.dtype) == (picture.shape, picture.dtype)
+    assert (decoded.shape, decoded.dtype) == (image.shape, image.dtype)
     if not codec.info(file).lossy:
-        assert decoded.tobytes() == picture.tobytes()
+        assert decoded.tobytes() == image.tobytes()
         return
-    errors, peak = np.abs(decoded.astype(float) - picture), np.iinfo(picture.dtype).max
+    errors, peak = np.abs(decoded.astype(float) - image), np.iinfo(image.dtype).max
     assert errors.max() <= options.get("max_error", peak if table is LOSSY else 0)
-    # At its finest a method gives nearly the picture, so a value that wrapped around shows.
+    # At its finest a method gives nearly the image, so a value that wrapped around shows.
     least_psnr = options.get("psnr", 30 if options.get("quality") == 100 and "decimate" not in options else 0)
     assert np.mean(errors**2) <= peak**2 / 10 ** (least_psnr / 10) or table is EXACT
 
@@ -62,6 +62,6 @@ def run(table: list[dict[str, Any]], data: bytes) -> None:
 def seeds(table: list[dict[str, Any]]) -> Iterator[bytes]:
     for choice, options in enumerate(table):
         dtypes = _dtypes(options)
-        pictures = list(sample_pictures(dtypes[choice % len(dtypes)]))
-        picture = pictures[choice % len(pictures)][:19, :21]
-        yield prefix_for(picture, choice % len(dtypes), choice) + picture.tobytes()
+        images = list(sample_images(dtypes[choice % len(dtypes)]))
+        image = images[choice % len(images)][:19, :21]
+        yield prefix_for(image, choice % len(dtypes), choice) + image.tobytes()

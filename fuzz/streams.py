@@ -7,13 +7,13 @@ from types import ModuleType
 import numpy as np
 
 from codec.kernels import polyadic, polyline
-from fuzz.base import sample_pictures, without_slack
+from fuzz.base import sample_images, without_slack
 
 _MOST_BYTES = 1 << 20
 
 
 def _rows() -> Iterator[bytes]:
-    return (picture[:4].tobytes() for picture in sample_pictures("uint8"))
+    return (image[:4].tobytes() for image in sample_images("uint8"))
 
 
 def code_bytes(coder: ModuleType, data: bytes) -> None:

@@ -14,9 +14,9 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def corpus():
-    """The folder of real pictures."""
+    """The folder of real images."""
     if not os.environ.get("CODEC_CORPUS"):
-        pytest.skip("CODEC_CORPUS names no folder of pictures")
+        pytest.skip("CODEC_CORPUS names no folder of images")
     return Path(os.environ["CODEC_CORPUS"])
 
 

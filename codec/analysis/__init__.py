@@ -1,4 +1,4 @@
-"""Measurements of a picture that the published methods rest on."""
+"""Measurements of an image that the published methods rest on."""
 
 from codec.analysis.color import three_factor
 from codec.analysis.haar_points import Keypoints, histogram_distance, keypoint_histogram, keypoints

@@ -1,4 +1,4 @@
-"""The grey picture that an analysis looks at."""
+"""The grey image that an analysis looks at."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,7 +10,7 @@ _MODES_WITHOUT_RGB_SAMPLES = ("P", "PA", "CMYK", "YCbCr", "HSV", "RGBa")
 
 
 def as_gray(name: str, image: ArrayLike | Image.Image) -> Floats:
-    """A picture as a matrix of floats. Colour becomes BT.601 luma, and alpha is left out."""
+    """An image as a matrix of floats. Colour becomes BT.601 luma, and alpha is left out."""
     if isinstance(image, Image.Image) and image.mode in _MODES_WITHOUT_RGB_SAMPLES:
         image = image.convert("RGBA")
     pixels = np.asarray(image)

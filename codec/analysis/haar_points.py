@@ -21,12 +21,12 @@ def keypoints(image: ArrayLike | Image.Image, *, levels: int = 3, threshold: flo
     """Each pixel's weight, and the pixels whose weight exceeds `threshold` times the largest.
 
     A weight is the sum, over `levels` levels of the Haar transform, of the length of the three details that cover the
-    pixel (equations 18 and 19). Turning or mirroring a picture of any size turns or mirrors the result exactly.
+    pixel (equations 18 and 19). Turning or mirroring an image of any size turns or mirrors the result exactly.
     """
     gray = as_gray("image", image)
     levels = checks.whole_number("levels", levels, 1, _MOST_LEVELS)
     threshold = checks.number("threshold", threshold, 0, 1)
-    # The Haar grid is centred on the picture. Where it cannot be, the nearest placings count equally.
+    # The Haar grid is centred on the image. Where it cannot be, the nearest placings count equally.
     rows, columns = (_margins(side, 1 << levels) for side in gray.shape)
     placed = {(row, column): _weights(gray, row, column, levels) for row in set(rows) for column in set(columns)}
     weights = _mean_of_corners(*(placed[row, column] for row in rows for column in columns))

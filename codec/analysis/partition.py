@@ -1,4 +1,4 @@
-"""The blocks into which the adaptive method cuts a picture."""
+"""The blocks into which the adaptive method cuts an image."""
 
 from typing import Any
 
@@ -8,24 +8,24 @@ from PIL import Image
 
 from codec import methods
 from codec.core import checks
-from codec.core.image import from_array, with_plain_colours
+from codec.core.image import with_plain_colours
 from codec.encoder.tiling import grid_for
 from codec.methods import adaptive
 from codec.methods.common.base import Settings
-from codec.pil.images import from_image
+from codec.pil.inputs import as_image
 
 
 def block_partition(image: NDArray[Any] | Image.Image, quality: float = 75) -> NDArray[np.int32]:
-    """A row of (left, top, width, height) for each block of the first plane. Together they tile the picture."""
+    """A row of (left, top, width, height) for each block of the first plane. Together they tile the image."""
     quality = checks.number("quality", quality, 1, 100)
-    picture = from_image(image) if isinstance(image, Image.Image) else from_array(np.asanyarray(image))
-    samples, form, _ = with_plain_colours(picture)
-    methods.check_holds("adaptive", form)
-    colours = min(form.channels - form.has_alpha, adaptive.METHOD.max_channels)
+    given = as_image(image)
+    samples, spec, _ = with_plain_colours(given)
+    methods.check_holds("adaptive", spec)
+    colours = min(spec.channels - spec.has_alpha, adaptive.METHOD.max_channels)
     coder = adaptive.Coder(samples[:, :, :colours], adaptive.Options(), Settings())
     quality = adaptive.METHOD.own_quality(samples[:, :, :colours], quality)
     found = []
-    for box in grid_for(form).boxes():
+    for box in grid_for(spec).boxes():
         rows = coder.trace(box, quality, with_symbols=False).rows
         blocks = rows[rows[:, 1] == 0, 3:7]
         blocks[:, 2:] = np.minimum(blocks[:, 2:], (box.width, box.height) - blocks[:, :2])

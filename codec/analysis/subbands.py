@@ -19,15 +19,15 @@ def subband_matrices(size: int, bands: int) -> Floats:
 
 
 def subband_energy(gray: ArrayLike | Image.Image, bands: Sequence[int] = (8, 8)) -> Floats:
-    """The share of a picture's energy in each subinterval (equation 1), as an R1 x R2 array for `bands` = (R1, R2).
+    """The share of an image's energy in each subinterval (equation 1), as an R1 x R2 array for `bands` = (R1, R2).
 
-    R1 divides the vertical frequencies. The shares sum to 1, except that a picture of zeros has only zeros.
+    R1 divides the vertical frequencies. The shares sum to 1, except that an image of zeros has only zeros.
     """
-    picture = as_gray("gray", gray)
-    vertical, horizontal = map(_spectral_weights, picture.shape, _checked_bands(bands))
-    height, width = picture.shape
+    image = as_gray("gray", gray)
+    vertical, horizontal = map(_spectral_weights, image.shape, _checked_bands(bands))
+    height, width = image.shape
     # The matrices are Toeplitz, so each trace is exactly a weighted sum of the power spectrum at twice the size.
-    rows = np.fft.rfft(picture / (np.abs(picture).max() or 1), 2 * width)
+    rows = np.fft.rfft(image / (np.abs(image).max() or 1), 2 * width)
     horizontal = horizontal[:, : width + 1] * np.r_[1, np.full(width - 1, 2), 1]
     traces = np.zeros((len(vertical), len(horizontal)))
     for start in range(0, width + 1, _COLUMNS_AT_ONCE):
@@ -60,19 +60,19 @@ def information_classes(shares: ArrayLike, energy: float = 1, classes: int = 8) 
 def subband_transform(
     gray: ArrayLike | Image.Image, bands: Sequence[int] = (8, 8), energy: float | None = None
 ) -> dict[tuple[int, int], Floats]:
-    """The matrix W of each subinterval (equation 4), by its pair of band numbers. Each is as large as the picture.
+    """The matrix W of each subinterval (equation 4), by its pair of band numbers. Each is as large as the image.
 
     With `energy`, only the fewest subintervals that hold that share are transformed.
     """
-    picture = as_gray("gray", gray)
+    image = as_gray("gray", gray)
     counts = _checked_bands(bands)
-    kept = np.ones(counts, bool) if energy is None else _holding(subband_energy(picture, counts), energy)
-    (_, vertical), (_, horizontal) = map(eigenpairs, picture.shape, counts)
-    return {(r1, r2): vertical[r1].T @ picture @ horizontal[r2] for r1, r2 in np.argwhere(kept).tolist()}
+    kept = np.ones(counts, bool) if energy is None else _holding(subband_energy(image, counts), energy)
+    (_, vertical), (_, horizontal) = map(eigenpairs, image.shape, counts)
+    return {(r1, r2): vertical[r1].T @ image @ horizontal[r2] for r1, r2 in np.argwhere(kept).tolist()}
 
 
 def subband_synthesis(transforms: Mapping[tuple[int, int], Floats], bands: Sequence[int] = (8, 8)) -> Floats:
-    """The sum of the components of some subintervals (equations 6 and 7). All of them give back the picture."""
+    """The sum of the components of some subintervals (equations 6 and 7). All of them give back the image."""
     counts = _checked_bands(bands)
     shapes = {np.shape(matrix) for matrix in transforms.values()}
     if len(shapes) != 1 or len(shape := shapes.pop()) != 2:

@@ -1,4 +1,4 @@
-"""The test bench: measures our methods, their peers and pipelines of stages on given pictures (docs/bench.md)."""
+"""The test bench: measures our methods, their peers and pipelines of stages on given images (docs/bench.md)."""
 
 from importlib.util import find_spec
 

@@ -1,4 +1,4 @@
-"""Draws what the methods see in a picture."""
+"""Draws what the methods see in an image."""
 
 from typing import IO
 
@@ -31,7 +31,7 @@ def _factors(row: Pixels, colours: Pixels) -> None:
     for number, (axes, direction) in enumerate(zip(row, directions, strict=True)):
         factor, share = centred @ direction.astype(np.float32), eigenvalues[number] / (eigenvalues.sum() or 1)
         mix = " ".join(f"{weight:+.2f} {name}" for weight, name in zip(direction, "RGB", strict=True))
-        # At least one level, or a grey picture's empty factors would show rounding noise.
+        # At least one level, or a grey image's empty factors would show rounding noise.
         reach = max(float(np.percentile(np.abs(factor[::2, ::2]), 99.5)), 1)
         _show(axes, 127.5 + 127.5 / reach * factor, f"Factor {number + 1}: {mix}, {share:.1%} of the variance")
 

@@ -50,6 +50,6 @@ def channel_count(pixels: Pixels) -> int:
 
 
 def check_holds(pixels: Pixels, dtypes: Sequence[str], channels: Sequence[int]) -> None:
-    """Refuses a picture that a library would otherwise convert without a word."""
+    """Refuses an image that a library would otherwise convert without a word."""
     if pixels.dtype.name not in dtypes or channel_count(pixels) not in channels:
         raise ValueError(f"it cannot hold {channel_count(pixels)}-channel {pixels.dtype.name} samples")

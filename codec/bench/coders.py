@@ -57,7 +57,7 @@ def spelled(options: Options) -> str:
 
 
 def _tried(label: str, family: Family, options: Options, threads: int) -> Coder:
-    """A first run, on a small picture, finds bad options before any work is done and keeps imports out of the times."""
+    """A first run, on a small image, finds bad options before any work is done and keeps imports out of the times."""
     pixels = (np.indices((48, 48, 3)).sum(axis=0) * 2).astype(np.uint8)
     sample = Sample("", pixels, pixels)
     try:

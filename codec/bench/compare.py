@@ -1,4 +1,4 @@
-"""One coder against another, on the pictures that both have coded."""
+"""One coder against another, on the images that both have coded."""
 
 import math
 import statistics
@@ -13,7 +13,7 @@ from codec.bench.base import Pixels
 from codec.bench.measure import Measurement
 from codec.bench.metrics import Metric
 
-ByPicture = Mapping[str, Sequence[Measurement]]
+ByImage = Mapping[str, Sequence[Measurement]]
 _Cost = Callable[[Measurement], float]
 
 # Curves that share less of the shorter one say too little about each other.
@@ -25,7 +25,7 @@ class Comparison(NamedTuple):
 
     coder: str
     anchor: str
-    pictures: int  # the fewest that any ratio rests on
+    images: int  # the fewest that any ratio rests on
     size: float  # of the totals, where the anchor is a single point
     size_at_equal: Mapping[str, float]  # by metric, where the anchor is a curve; the BD-rate is this less 1
     encode_speed: float
@@ -51,18 +51,18 @@ def mean_gap(anchor: Pixels, test: Pixels) -> float:
     return float(bjontegaard.bd_linear(*anchor, *test, "pchip", require_matching_points=False, min_overlap=0))
 
 
-def compare(coder: str, anchor: str, results: Mapping[str, ByPicture], metrics: Mapping[str, Metric]) -> Comparison:
+def compare(coder: str, anchor: str, results: Mapping[str, ByImage], metrics: Mapping[str, Metric]) -> Comparison:
     """An anchor that is a single point is for coders that are single points too."""
     own, theirs = results[coder], results[anchor]
-    shared = [picture for picture in own if picture in theirs]
+    shared = [image for image in own if image in theirs]
     counts = []
 
     def of_totals(cost: _Cost) -> float:
-        first, second = (sum(cost(side[picture][0]) for picture in shared) for side in (own, theirs))
+        first, second = (sum(cost(side[image][0]) for image in shared) for side in (own, theirs))
         return first / second if shared else math.nan
 
     def at_equal(name: str, cost: _Cost) -> float:
-        curves = ([_curve(side[picture], name, metrics[name], cost) for side in (theirs, own)] for picture in shared)
+        curves = ([_curve(side[image], name, metrics[name], cost) for side in (theirs, own)] for image in shared)
         if not (gaps := [gap for pair in curves if math.isfinite(gap := mean_gap(*pair))]):
             return math.nan
         counts.append(len(gaps))

@@ -1,4 +1,4 @@
-"""The small pieces of pictures that the report's slider compares."""
+"""The small pieces of images that the report's slider compares."""
 
 import base64
 import io
@@ -41,15 +41,15 @@ def _busiest(pixels: Pixels) -> tuple[slice, slice]:
 
 @dataclass
 class Gallery:
-    """Keeps a crop of every lossy version of the first few pictures."""
+    """Keeps a crop of every lossy version of the first few images."""
 
-    most_pictures: int
-    versions: dict[str, list[Version]] = field(default_factory=dict)  # by picture, with the original first
+    most_images: int
+    versions: dict[str, list[Version]] = field(default_factory=dict)  # by image, with the original first
     _window: tuple[slice, slice] = field(default=(slice(0), slice(0)), init=False)
 
     def add(self, sample: Sample, caption: str, decoded: Pixels) -> None:
         if sample.name not in self.versions:
-            if len(self.versions) == self.most_pictures:
+            if len(self.versions) == self.most_images:
                 return
             self._window = _busiest(sample.pixels)
             self.versions[sample.name] = [self._version("original", sample.pixels, sample)]

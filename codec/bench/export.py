@@ -1,4 +1,4 @@
-"""Results for other programs: JSON with everything, and CSV with a row for each picture and coder."""
+"""Results for other programs: JSON with everything, and CSV with a row for each image and coder."""
 
 import csv
 import io
@@ -12,12 +12,18 @@ from codec.bench.measure import Bench, Measurement
 from codec.bench.summary import Group
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+# Programs read these files, so two fields keep the names under which they were released.
+_RELEASED_NAMES = {"image": "picture", "images": "pictures"}
+
+
+def _names(fields: Sequence[str]) -> list[str]:
+    return [_RELEASED_NAMES.get(name, name) for name in fields]
 
 
 def _plain(value: Any) -> Any:
     """With named fields, and with None for the numbers that JSON lacks."""
     if hasattr(value, "_asdict"):
-        value = value._asdict()
+        value = dict(zip(_names(value._fields), value, strict=True))
     if isinstance(value, Mapping):
         return {key: _plain(each) for key, each in value.items()}
     if isinstance(value, list):
@@ -47,7 +53,7 @@ def _cell(value: Any) -> Any:
 
 def to_csv(bench: Bench) -> str:
     writer = csv.writer(text := io.StringIO(), quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow([*Measurement._fields[:-1], *bench.metrics])
+    writer.writerow([*_names(Measurement._fields[:-1]), *bench.metrics])
     for each in bench.measurements:
         writer.writerow([*map(_cell, each[:-1]), *(_plain(each.scores.get(name)) for name in bench.metrics)])
     return text.getvalue()

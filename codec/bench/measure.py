@@ -1,4 +1,4 @@
-"""Runs each coder on each picture: times it, checks its promise, and scores what it gives back."""
+"""Runs each coder on each image: times it, checks its promise, and scores what it gives back."""
 
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -21,7 +21,7 @@ _LIBRARY_ERRORS = (ValueError, TypeError, OSError, RuntimeError)
 
 
 class Measurement(NamedTuple):
-    picture: str
+    image: str
     coder: str
     point: str
     width: int
@@ -39,10 +39,10 @@ class Measurement(NamedTuple):
 
 
 class Omission(NamedTuple):
-    picture: str
+    image: str
     coder: str
     reason: str
-    failed: bool  # the coder took the picture, and did not give back what it promised
+    failed: bool  # the coder took the image, and did not give back what it promised
 
 
 class _BrokenPromiseError(Exception):
@@ -84,13 +84,13 @@ class Bench:
     threads: int = 1
     runs: int | None = None
     gallery: Gallery | None = None
-    pictures: list[str] = field(default_factory=list)
+    images: list[str] = field(default_factory=list)
     measurements: list[Measurement] = field(default_factory=list)
     omissions: list[Omission] = field(default_factory=list)
 
     def add(self, sample: Sample, advance: Callable[[], object] = lambda: None) -> None:
-        """Measures one picture. `advance` is called after each series."""
-        self.pictures.append(sample.name)
+        """Measures one image. `advance` is called after each series."""
+        self.images.append(sample.name)
         for series in self.series:
             try:
                 coded = [self._code(sample, series.label, point, coder) for point, coder in series.points.items()]

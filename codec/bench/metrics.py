@@ -1,4 +1,4 @@
-"""Scores of a decoded picture against its original. Each is NaN where it is not defined."""
+"""Scores of a decoded image against its original. Each is NaN where it is not defined."""
 
 import hashlib
 import io
@@ -34,7 +34,7 @@ def _span(pixels: Pixels) -> int:
 
 
 def psnr(original: Pixels, decoded: Pixels) -> float:
-    """Over all samples; infinite for equal pictures."""
+    """Over all samples; infinite for equal images."""
     with np.errstate(divide="ignore"):
         return float(peak_signal_noise_ratio(original, decoded, data_range=_span(original)))
 
@@ -70,7 +70,7 @@ METRICS = {
 
 
 def remembering(metric: Metric, folder: Path) -> Metric:
-    """The same metric, with each score kept in a file that is named by the hash of both pictures."""
+    """The same metric, with each score kept in a file that is named by the hash of both images."""
 
     def score(original: Pixels, decoded: Pixels) -> float:
         kept = folder / hashlib.sha256(original.tobytes() + decoded.tobytes()).hexdigest()

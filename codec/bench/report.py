@@ -28,5 +28,5 @@ def to_html(bench: Bench, groups: Sequence[Group], command: str, remarks: Sequen
         remarks=remarks,
         sections=sections,
         crops=[{"name": name, "versions": each} for name, each in versions.items()],
-        pictures=bench.pictures,
+        images=bench.images,
     )

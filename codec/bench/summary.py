@@ -1,4 +1,4 @@
-"""Totals over the pictures, in groups of coders that make the same promise."""
+"""Totals over the images, in groups of coders that make the same promise."""
 
 import math
 import statistics
@@ -14,7 +14,7 @@ from codec.bench.measure import Bench, Measurement
 class Total(NamedTuple):
     coder: str
     point: str
-    pictures: int
+    images: int
     bytes: int
     bits_per_pixel: float
     ratio: float
@@ -36,7 +36,7 @@ class Group(NamedTuple):
 
 
 def _mean_score(scores: Sequence[float]) -> float:
-    """Of those that are finite, so that one picture that came back exact does not hide the others."""
+    """Of those that are finite, so that one image that came back exact does not hide the others."""
     finite = [score for score in scores if math.isfinite(score)]
     return statistics.fmean(finite) if finite else scores[0]
 
@@ -46,7 +46,7 @@ def _total(parts: Sequence[Measurement]) -> Total:
     return Total(
         coder=parts[0].coder,
         point=parts[0].point,
-        pictures=len(parts),
+        images=len(parts),
         bytes=size,
         bits_per_pixel=8 * size / pixels,
         ratio=sum(part.raw_bytes for part in parts) / size,
@@ -68,11 +68,11 @@ def _anchors(members: Sequence[Series], names: Collection[str]) -> list[Series]:
 
 def summarise(bench: Bench, against: Collection[str] = ()) -> list[Group]:
     by_point: dict[tuple[str, str], list[Measurement]] = defaultdict(list)
-    by_picture: dict[str, dict[str, list[Measurement]]] = defaultdict(lambda: defaultdict(list))
+    by_image: dict[str, dict[str, list[Measurement]]] = defaultdict(lambda: defaultdict(list))
     for each in bench.measurements:
         by_point[each.coder, each.point].append(each)
-        by_picture[each.coder][each.picture].append(each)
-    measured = [series for series in bench.series if series.label in by_picture]
+        by_image[each.coder][each.image].append(each)
+    measured = [series for series in bench.series if series.label in by_image]
     groups = []
     for bound in sorted({series.bound for series in measured}, key=lambda bound: math.inf if bound is None else bound):
         members = [series for series in measured if series.bound == bound]
@@ -83,7 +83,7 @@ def summarise(bench: Bench, against: Collection[str] = ()) -> list[Group]:
             others = [each for each in members if each != anchor and (len(anchor.points) > 1 or len(each.points) == 1)]
             if others:
                 comparisons[anchor.label] = [
-                    compare(each.label, anchor.label, by_picture, bench.metrics) for each in others
+                    compare(each.label, anchor.label, by_image, bench.metrics) for each in others
                 ]
         groups.append(Group(bound, members, totals, comparisons))
     return groups

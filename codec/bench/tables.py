@@ -35,17 +35,17 @@ def _three_digits(value: float, unit: str = "") -> str:
     return _figure(value, ".0f" if value >= 100 else ".1f" if value >= 10 else ".2f", unit)
 
 
-def _table(title: str, rows: Sequence[dict[str, str]], pictures: int) -> Table:
-    """The count of pictures is shown only if some row lacks one."""
-    is_whole = all(row["pictures"] == str(pictures) for row in rows)
-    header = [key for key in rows[0] if not (key == "pictures" and is_whole)]
+def _table(title: str, rows: Sequence[dict[str, str]], images: int) -> Table:
+    """The count of images is shown only if some row lacks one."""
+    is_whole = all(row["images"] == str(images) for row in rows)
+    header = [key for key in rows[0] if not (key == "images" and is_whole)]
     return Table(title, header, [[row[key] for key in header] for row in rows])
 
 
 def _total_row(total: Total, bench: Bench) -> dict[str, str]:
     row = {
         "coder": f"{total.coder} {total.point}".strip(),
-        "pictures": str(total.pictures),
+        "images": str(total.images),
         "bits/pixel": f"{total.bits_per_pixel:.3f}",
         "ratio": _three_digits(total.ratio),
         "encode Mpx/s": _three_digits(total.encode_mpixels_per_second),
@@ -57,7 +57,7 @@ def _total_row(total: Total, bench: Bench) -> dict[str, str]:
 
 
 def _comparison_row(comparison: Comparison, bench: Bench) -> dict[str, str]:
-    row = {"coder": comparison.coder, "pictures": str(comparison.pictures)}
+    row = {"coder": comparison.coder, "images": str(comparison.images)}
     for name, size in comparison.size_at_equal.items():
         row[f"BD-rate, {bench.metrics[name].title}"] = _figure(size - 1, "+z.1%")
     if not comparison.size_at_equal:
@@ -68,20 +68,20 @@ def _comparison_row(comparison: Comparison, bench: Bench) -> dict[str, str]:
 
 
 def of_group(group: Group, bench: Bench) -> Iterator[Table]:
-    yield _table(group.title, [_total_row(total, bench) for total in group.totals], len(bench.pictures))
+    yield _table(group.title, [_total_row(total, bench) for total in group.totals], len(bench.images))
     for anchor, comparisons in group.comparisons.items():
         rows = [_comparison_row(comparison, bench) for comparison in comparisons]
-        yield _table(f"{group.title}, against {anchor}", rows, len(bench.pictures))
+        yield _table(f"{group.title}, against {anchor}", rows, len(bench.images))
 
 
 def omissions(bench: Bench) -> list[str]:
     """A line for each coder and reason."""
-    pictures = defaultdict(list)
+    images = defaultdict(list)
     for each in bench.omissions:
-        pictures[each.coder, each.failed, each.reason].append(each.picture)
+        images[each.coder, each.failed, each.reason].append(each.image)
     return [
         f"{coder} {'FAILED on' if failed else 'left out'} {first}{f' and {len(rest)} more' if rest else ''}: {reason}"
-        for (coder, failed, reason), (first, *rest) in pictures.items()
+        for (coder, failed, reason), (first, *rest) in images.items()
     ]
 
 
@@ -91,7 +91,7 @@ def environment() -> dict[str, str]:
 
 
 def conditions(bench: Bench) -> str:
-    pixels = sum({each.picture: each.pixels for each in bench.measurements}.values())
-    count = f"{len(bench.pictures):,} picture{'s' * (len(bench.pictures) != 1)}, {pixels / 1e6:.2f} Mpx"
+    pixels = sum({each.image: each.pixels for each in bench.measurements}.values())
+    count = f"{len(bench.images):,} image{'s' * (len(bench.images) != 1)}, {pixels / 1e6:.2f} Mpx"
     clock = "CPU time on one thread" if bench.threads == 1 else f"elapsed time on {bench.threads} threads"
     return f"{count}; {clock}; {', '.join(f'{name} {value}' for name, value in environment().items())}"

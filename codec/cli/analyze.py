@@ -1,4 +1,4 @@
-"""Draws a picture's three colour factors, its subband energy, its key points and its block partition.
+"""Draws an image's three colour factors, its subband energy, its key points and its block partition.
 
 examples:
   codec analyze photo.png -o analysis.png
@@ -18,9 +18,9 @@ _KINDS = ("png", "svg", "pdf")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.usage = "%(prog)s PICTURE -o OUT [options]"
+    parser.usage = "%(prog)s IMAGE -o OUT [options]"
     add = parser.add_argument
-    add("input", metavar="PICTURE", help="grey or colour, of 8 or 16 bits")
+    add("input", metavar="IMAGE", help="grey or colour, of 8 or 16 bits")
     add("-o", "--output", required=True, metavar="OUT", help="a .png, .svg or .pdf file")
     add("-f", "--force", action="store_true", help="replace the output if it exists")
     add("-q", "--quality", type=float, default=75, metavar="Q", help="at which blocks are chosen (default: 75)")
@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> int:
     except ValueError as error:
         raise UsageError(error) from None
     if os.path.realpath(source) == os.path.realpath(target):
-        raise UsageError(f"{target} is the picture itself")
+        raise UsageError(f"{target} is the image itself")
     if os.path.isfile(target) and not arguments.force:
         raise ValueError(f"{target} exists; --force replaces it")
     try:

@@ -1,4 +1,4 @@
-"""Measures size, speed and quality on your pictures, beside other codecs.
+"""Measures size, speed and quality on your images, beside other codecs.
 
 A CODER is NAME or NAME:OPTION=VALUE,... and an option may list several values.
   ours, exact:   triad, predictive, graphics, aperture
@@ -46,7 +46,7 @@ _SURVEY = (
     "jxl:distance=8,4,2,0.9",
     "jpeg:quality=20,55,82,94",
 )
-# So that the survey takes about as long whatever the size of the pictures.
+# So that the survey takes about as long whatever the size of the images.
 _SURVEY_PIXELS, _LEAST_SHARE = 1_000_000, 256 * 256
 _BAR = "{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
 _METRICS = ("psnr", "ssim", "ssimulacra2")
@@ -78,8 +78,8 @@ def _sides(word: str) -> list[int]:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.usage = "%(prog)s PICTURES... [-c CODER]... [options]"
-    parser.add_argument("inputs", nargs="+", metavar="PICTURES", help="files, or folders (searched recursively)")
+    parser.usage = "%(prog)s IMAGES... [-c CODER]... [options]"
+    parser.add_argument("inputs", nargs="+", metavar="IMAGES", help="files, or folders (searched recursively)")
     add = parser.add_argument_group("what is measured").add_argument
     add("-c", "--coder", action="append", type=_coder, help="may be repeated (default: a survey of all formats)")
     add("--against", action="append", default=[], metavar="CODER", help="the anchor of ratios (default: first peer)")
@@ -91,19 +91,19 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--threads", type=flags.positive, default=1, metavar="N", help="above 1, times are elapsed rather than CPU")
     add("--repeat", type=flags.positive, metavar="N", help="take the fastest of N runs (default: 1 to 5)")
     add("--cache", type=Path, metavar="FOLDER", help="keep SSIMULACRA 2 scores there for later runs")
-    add = parser.add_argument_group("pictures").add_argument
+    add = parser.add_argument_group("images").add_argument
     add("--every", type=flags.positive, default=1, metavar="N", help="take one file in N")
     add("--mode", choices=("RGB", "L"), help="convert to colour or to grey, without alpha")
     add("--crop", type=flags.positive, metavar="N", help="take the middle NxN pixels")
     add("--resize", type=_sides, default=[], metavar="LIST", help="make square thumbnails, such as 32,64,96")
-    add("--pairs", action="store_true", help="take the pictures as frames, and give each the one before it")
+    add("--pairs", action="store_true", help="take the images as frames, and give each the one before it")
     add("--max-pixels", type=flags.or_none(flags.amount), default=DEFAULT_MAX_PIXELS, metavar="N", help="refuse more")
     add = parser.add_argument_group("outputs").add_argument
     add("--report", metavar="FILE", help="an HTML page with plots and a slider between crops")
-    add("--crops", type=flags.positive, default=4, metavar="N", help="pictures in the slider (default: 4)")
+    add("--crops", type=flags.positive, default=4, metavar="N", help="images in the slider (default: 4)")
     add("--plot", metavar="FILE", help="an SVG plot of size against speed")
     add("--json", metavar="FILE", help="every measurement, total and ratio")
-    add("--csv", metavar="FILE", help="a row for each picture and coder")
+    add("--csv", metavar="FILE", help="a row for each image and coder")
     add("--quiet", action="store_true", help="print only errors")
 
 
@@ -133,9 +133,9 @@ def _study(arguments: Namespace) -> int:
         raise UsageError("--study prints its own table; it takes only --every, --crop, --resize and --max-pixels")
     paths = samples.find(arguments.inputs)[:: arguments.every]
     reader = _Reader(Namespace(**vars(arguments) | {"mode": "RGB"}), len(paths))
-    pictures = [sample.pixels for path in paths for sample in reader.read(path)]
-    if pictures:
-        _print(studies.run(arguments.study, pictures))
+    images = [sample.pixels for path in paths for sample in reader.read(path)]
+    if images:
+        _print(studies.run(arguments.study, images))
     return int(bool(reader.unread))
 
 
@@ -170,7 +170,7 @@ def _check_outputs(arguments: Namespace, inputs: Sequence[str]) -> None:
         if (path := getattr(arguments, flag)) is None:
             continue
         if path.lower().endswith((EXTENSION, *formats.SUFFIXES)):
-            raise UsageError(f"--{flag} writes text, and {path} is the name of a picture")
+            raise UsageError(f"--{flag} writes text, and {path} is the name of an image")
         if (real := os.path.realpath(path)) in taken:
             raise UsageError(f"--{flag} {path} is also an input or another output")
         if os.path.isdir(real) or not os.path.isdir(os.path.dirname(real)):
@@ -224,9 +224,7 @@ def _publish(bench: Bench, reader: _Reader, arguments: Namespace) -> None:
 
     remarks = tables.omissions(bench)
     if reader.cut:
-        remarks.append(
-            f"only the middle of {counted(reader.cut, 'picture')} was measured; with -c, pictures stay whole"
-        )
+        remarks.append(f"only the middle of {counted(reader.cut, 'image')} was measured; with -c, images stay whole")
     for remark in remarks:
         complain(remark)
     if not bench.measurements:

@@ -1,4 +1,4 @@
-"""Converts pictures to TRIAD files: exactly, unless a flag allows some loss.
+"""Converts images to TRIAD files: exactly, unless a flag allows some loss.
 
 Reads PNG and TIFF (with all 16 bits), NumPy's .npy, and whatever Pillow opens, with every frame and the metadata.
 Nothing is overwritten without --force. A run that was stopped leaves no partial file: run it again to resume.
@@ -65,14 +65,14 @@ class Encoder:
 
     def __call__(self, task: Task) -> None:
         asked = request.parse(self.keywords)
-        with closing(formats.read(task.source, self.max_pixels, task.note)) as pictures:
-            first = list(islice(pictures, 2))
+        with closing(formats.read(task.source, self.max_pixels, task.note)) as images:
+            first = list(islice(images, 2))
             if len(first) == 1 and not self.timing:
-                # A lone picture is written tile by tile, so a mapped array may be larger than memory.
+                # A lone image is written tile by tile, so a mapped array may be larger than memory.
                 frames = code_image(first[0], asked)
             else:
                 timing = self.timing.get("durations", ...), self.timing.get("loop", ...)
-                frames = kept(code_sequence(chain(first, pictures), *timing, asked))
+                frames = kept(code_sequence(chain(first, images), *timing, asked))
             with task.output() as file:
                 writer.write(file, frames)
         if task.target_bytes > task.source_bytes:

@@ -77,7 +77,7 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
 def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     width, height = facts["size"]
     channels = counted(facts["shape"][2] if len(facts["shape"]) == 3 else 1, "channel")
-    yield "picture", f"{width}x{height}, {facts['mode'] or channels}, {facts['dtype']}"
+    yield "image", f"{width}x{height}, {facts['mode'] or channels}, {facts['dtype']}"
     yield "coding", f"{'lossy' if facts['lossy'] else 'exact'}, by {', '.join(facts['methods'])}"
     rate = f", {8 * facts['bytes'] / (width * height):.3g} bits a pixel" if facts["frames"] == 1 else ""
     yield "file", byte_count(facts["bytes"]) + rate

@@ -19,12 +19,12 @@ from codec.cli.messages import UsageError, complain, reason
 
 # Each module has a docstring for its --help, add_arguments(parser) and run(arguments), which returns the exit status.
 COMMANDS = {
-    "encode": ("codec.cli.encode", "convert pictures to TRIAD files"),
+    "encode": ("codec.cli.encode", "convert images to TRIAD files"),
     "decode": ("codec.cli.decode", "convert TRIAD files to PNG, TIFF or another format"),
     "info": ("codec.cli.info", "describe TRIAD files without decoding them"),
     "verify": ("codec.cli.verify", "check that TRIAD files are whole and decode"),
-    "bench": ("codec.cli.bench", "measure size, speed and quality on your pictures, beside other codecs"),
-    "analyze": ("codec.cli.analyze", "draw a picture's colour factors, subband energy, key points and blocks"),
+    "bench": ("codec.cli.bench", "measure size, speed and quality on your images, beside other codecs"),
+    "analyze": ("codec.cli.analyze", "draw an image's colour factors, subband energy, key points and blocks"),
 }
 _FAILED, _MISUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 
@@ -82,7 +82,7 @@ def _run(words: Sequence[str]) -> int:
 def _overview() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="codec",
-        description="Small and fast pictures in the TRIAD format.",
+        description="Small and fast images in the TRIAD format.",
         epilog="`codec COMMAND --help` tells more, with examples.",
     )
     parser.add_argument("--version", action="version", version=f"codec {codec.__version__}")

@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     goal = parser.add_argument_group("loss (one at most; without any, every sample is kept exactly)")
     goal.add_argument("-q", "--quality", type=literal, metavar="1..100", help="lossy, at this quality")
     goal.add_argument("--psnr", type=literal, metavar="DB", help="the smallest file with at least this PSNR")
-    goal.add_argument("--max-bytes", type=amount, metavar="N", help="the best picture that fits, as in 50000 or 50k")
+    goal.add_argument("--max-bytes", type=amount, metavar="N", help="the best image that fits, as in 50000 or 50k")
     goal.add_argument("--max-error", type=literal, metavar="N", help="no sample moves by more than this")
 
     coding = parser.add_argument_group("coding")

@@ -68,7 +68,7 @@ def _gather(paths: Sequence[str], suffixes: Collection[str], plan: Plan) -> list
             top = name if len(paths) > 1 else ""
             inputs += [_Input(file, os.path.join(top, file[len(path) :].lstrip(os.sep)), False) for file in found]
         else:
-            plan.refused.append((path, f"the folder has no {'TRIAD files' if EXTENSION in suffixes else 'pictures'}"))
+            plan.refused.append((path, f"the folder has no {'TRIAD files' if EXTENSION in suffixes else 'images'}"))
     return list({os.path.abspath(each.path): each for each in inputs}.values())
 
 
@@ -127,7 +127,7 @@ def _names_one_output(output: str, one_file: bool) -> bool:
     if output != PIPE and (os.path.isdir(output) or output.endswith(("/", os.sep))):
         return False
     if not one_file and (output == PIPE or os.path.lexists(output) or output.lower().endswith((EXTENSION, *SUFFIXES))):
-        raise UsageError(f"-o {output} can take one picture only; for several, name a folder (end it with /)")
+        raise UsageError(f"-o {output} can take one image only; for several, name a folder (end it with /)")
     if output == PIPE and sys.stdout.isatty():
         raise UsageError("stdout is a terminal; redirect it, or name a file with -o")
     return one_file

@@ -1,4 +1,4 @@
-"""Finds and reads the pictures of `bench` and `analyze`, as plain arrays."""
+"""Finds and reads the images of `bench` and `analyze`, as plain arrays."""
 
 import math
 import os
@@ -7,12 +7,12 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
+import PIL.Image
 from numpy.typing import NDArray
-from PIL import Image
 
 from codec.cli import formats, plan
 from codec.cli.formats.base import with_alpha
-from codec.core.image import Picture
+from codec.core.image import Image
 from codec.methods.common.base import contiguous
 from codec.plugins import EXTENSION
 
@@ -33,30 +33,30 @@ def find(inputs: Sequence[str]) -> list[str]:
         os.stat(path)
         inside = list(plan.files_under(path, (*formats.SUFFIXES, EXTENSION))) if os.path.isdir(path) else [path]
         if not inside:
-            raise ValueError(f"{path}: the folder has no pictures")
+            raise ValueError(f"{path}: the folder has no images")
         found += inside
     return list({os.path.abspath(path): path for path in found}.values())
 
 
-def _plain(picture: Picture) -> Pixels:
-    """Grey or RGB, with or without alpha, unless the picture is an array of other channels."""
-    picture = with_alpha(picture)
-    samples, form = np.asarray(picture.samples), picture.form
-    if form.mode in _OTHER_COLOUR_MODES:
-        return np.asarray(Image.frombytes(form.mode, (form.width, form.height), samples.tobytes()).convert("RGB"))
-    if form.sample_type == "bool":
+def _plain(image: Image) -> Pixels:
+    """Grey or RGB, with or without alpha, unless the image is an array of other channels."""
+    image = with_alpha(image)
+    samples, spec = np.asarray(image.samples), image.spec
+    if spec.mode in _OTHER_COLOUR_MODES:
+        return np.asarray(PIL.Image.frombytes(spec.mode, (spec.width, spec.height), samples.tobytes()).convert("RGB"))
+    if spec.sample_type == "bool":
         samples = samples * np.uint8(255)
-    return contiguous(samples[:, :, 0] if form.channels == 1 else samples)
+    return contiguous(samples[:, :, 0] if spec.channels == 1 else samples)
 
 
 def frames(path: str, max_pixels: int | None, most: int | None = None) -> Iterator[Pixels]:
     return map(_plain, islice(formats.read(path, max_pixels), most))
 
 
-def _as_image(pixels: Pixels, flag: str) -> Image.Image:
+def _as_image(pixels: Pixels, flag: str) -> PIL.Image.Image:
     if pixels.dtype != np.uint8 or pixels[0, 0].size > 4:
-        raise ValueError(f"{flag} is for 8-bit pictures of up to 4 channels")
-    return Image.fromarray(pixels)
+        raise ValueError(f"{flag} is for 8-bit images of up to 4 channels")
+    return PIL.Image.fromarray(pixels)
 
 
 def converted(pixels: Pixels, mode: str) -> Pixels:
@@ -64,7 +64,7 @@ def converted(pixels: Pixels, mode: str) -> Pixels:
 
 
 def resized(pixels: Pixels, side: int) -> Pixels:
-    return np.asarray(_as_image(pixels, "--resize").resize((side, side), Image.Resampling.BICUBIC))
+    return np.asarray(_as_image(pixels, "--resize").resize((side, side), PIL.Image.Resampling.BICUBIC))
 
 
 def middle(pixels: Pixels, height: int, width: int) -> Pixels:
@@ -73,7 +73,7 @@ def middle(pixels: Pixels, height: int, width: int) -> Pixels:
 
 
 def within(pixels: Pixels, most_pixels: int) -> Pixels:
-    """The picture, or if it has more pixels, a part from its middle that is as nearly square as can be."""
+    """The image, or if it has more pixels, a part from its middle that is as nearly square as can be."""
     height, width = pixels.shape[:2]
     if height * width <= most_pixels:
         return pixels

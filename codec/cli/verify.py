@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> int:
 def _verify(task: Task, max_pixels: int | None, threads: int) -> None:
     reader = Reader(FileSource(task.source))
     for frame, record in enumerate(reader.frames):
-        check_size(record.form.width, record.form.height, max_pixels)
+        check_size(record.spec.width, record.spec.height, max_pixels)
         method_names(record)
         chunks.to_metadata(record.chunks)
         for _ in in_order(partial(_decode_tile, reader, frame), range(record.grid.tiles), threads):
@@ -44,4 +44,4 @@ def _verify(task: Task, max_pixels: int | None, threads: int) -> None:
 
 def _decode_tile(reader: Reader, frame: int, tile: int) -> None:
     record = reader.frames[frame]
-    decode_tile(reader.tile(frame, tile), record.grid.box(tile), record.form)
+    decode_tile(reader.tile(frame, tile), record.grid.box(tile), record.spec)

@@ -1,4 +1,4 @@
-"""Metadata as chunks: each key of a picture's metadata is one kind of chunk."""
+"""Metadata as chunks: each key of an image's metadata is one kind of chunk."""
 
 import math
 import struct

@@ -10,7 +10,7 @@ from codec.container.chunks import Chunk
 from codec.container.wire import Cursor, sized, varint
 from codec.core import limits
 from codec.core.geometry import Grid
-from codec.core.image import MODES, SAMPLE_TYPES, Form
+from codec.core.image import MODES, SAMPLE_TYPES, ImageSpec
 from codec.errors import DecodeError, LimitError
 
 SIGNATURE = b"\x89TRIAD"
@@ -27,7 +27,7 @@ _KEY_FRAME = 0
 
 
 class Frame(NamedTuple):
-    form: Form
+    spec: ImageSpec
     grid: Grid
     chunks: tuple[Chunk, ...]
     lossy: bool
@@ -46,15 +46,15 @@ def pack(frames: Sequence[Frame]) -> bytes:
 
 
 def _pack_frame(frame: Frame, shared: tuple[Chunk, ...]) -> bytes:
-    form, grid = frame.form, frame.grid
-    flags = _LOSSY * frame.lossy | _BIG_ENDIAN * form.big_endian | _CHANNEL_AXIS * form.channel_axis
+    spec, grid = frame.spec, frame.grid
+    flags = _LOSSY * frame.lossy | _BIG_ENDIAN * spec.big_endian | _CHANNEL_AXIS * spec.channel_axis
     tile_sides = (grid.tile_width.bit_length() - 1) << 4 | grid.tile_height.bit_length() - 1
-    layout = SAMPLE_TYPES.index(form.sample_type), form.channels, _MODE_NAMES.index(form.mode), tile_sides
+    layout = SAMPLE_TYPES.index(spec.sample_type), spec.channels, _MODE_NAMES.index(spec.mode), tile_sides
     return b"".join(
         [
             bytes([_KEY_FRAME << _KIND_SHIFT | flags]),
-            varint(form.width),
-            varint(form.height),
+            varint(spec.width),
+            varint(spec.height),
             _LAYOUT.pack(*layout, frame.methods),
             chunks.pack(tuple(chunk for chunk in frame.chunks if chunk not in shared)),
             frame.entries,
@@ -107,27 +107,27 @@ def _unpack_frame(body: Cursor, shared: tuple[Chunk, ...]) -> Frame:
     if mode_number >= len(_MODE_NAMES):
         raise DecodeError(f"unknown mode {mode_number}")
     layout = channels, SAMPLE_TYPES[type_number], _MODE_NAMES[mode_number]
-    form = Form(width, height, *layout, bool(flags & _BIG_ENDIAN), bool(flags & _CHANNEL_AXIS))
+    spec = ImageSpec(width, height, *layout, bool(flags & _BIG_ENDIAN), bool(flags & _CHANNEL_AXIS))
     grid = Grid(width, height, 1 << (tile_sides >> 4), 1 << (tile_sides & 15))
-    _check(form, grid)
+    _check(spec, grid)
     own = chunks.unpack(body)
-    return Frame(form, grid, shared + own, bool(flags & _LOSSY), methods, body.take(grid.tiles * INDEX_ENTRY.size))
+    return Frame(spec, grid, shared + own, bool(flags & _LOSSY), methods, body.take(grid.tiles * INDEX_ENTRY.size))
 
 
-def _check(form: Form, grid: Grid) -> None:
-    size = f"{form.width}x{form.height} pixels of {form.channels} channels"
-    if 0 in (form.width, form.height, form.channels):
+def _check(spec: ImageSpec, grid: Grid) -> None:
+    size = f"{spec.width}x{spec.height} pixels of {spec.channels} channels"
+    if 0 in (spec.width, spec.height, spec.channels):
         raise DecodeError(f"a frame of {size} is empty")
-    if max(form.width, form.height) > limits.MAX_SIDE or form.channels > limits.MAX_CHANNELS:
+    if max(spec.width, spec.height) > limits.MAX_SIDE or spec.channels > limits.MAX_CHANNELS:
         raise LimitError(
             f"a frame of {size} is over the limit of {limits.MAX_SIDE} a side or {limits.MAX_CHANNELS} channels"
         )
-    if form.mode is not None and MODES[form.mode] != (form.sample_type, form.channels):
-        raise DecodeError(f"mode {form.mode} does not have {form.channels} channels of {form.sample_type}")
+    if spec.mode is not None and MODES[spec.mode] != (spec.sample_type, spec.channels):
+        raise DecodeError(f"mode {spec.mode} does not have {spec.channels} channels of {spec.sample_type}")
     if min(grid.tile_width, grid.tile_height) < limits.MIN_TILE_SIDE:
         raise DecodeError(f"tiles of {grid.tile_width}x{grid.tile_height} have a side under {limits.MIN_TILE_SIDE}")
-    pixels = min(form.width, grid.tile_width) * min(form.height, grid.tile_height)
-    if pixels > limits.MAX_TILE_PIXELS or pixels * form.pixel_bytes > limits.MAX_TILE_BYTES:
+    pixels = min(spec.width, grid.tile_width) * min(spec.height, grid.tile_height)
+    if pixels > limits.MAX_TILE_PIXELS or pixels * spec.pixel_bytes > limits.MAX_TILE_BYTES:
         raise LimitError(
             f"a tile is over the limit of {limits.MAX_TILE_PIXELS} pixels or {limits.MAX_TILE_BYTES} bytes"
         )

@@ -42,7 +42,7 @@ class Reader:
         if zlib.crc32(data) != crc:
             raise DecodeError(f"tile {tile} of frame {frame} is damaged: its checksum does not match")
         box = record.grid.box(tile)
-        found = parts.unpack(data, box.width, box.height, record.form.channels)
+        found = parts.unpack(data, box.width, box.height, record.spec.channels)
         for part in found:
             if not record.methods >> part.method & 1:
                 raise DecodeError(

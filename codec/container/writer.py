@@ -9,13 +9,13 @@ from typing import IO, Any, NamedTuple
 from codec.container import chunks, header, parts
 from codec.container.parts import Part
 from codec.core.geometry import Grid
-from codec.core.image import Form, Metadata
+from codec.core.image import ImageSpec, Metadata
 
 _LARGE_FILE, _BEYOND_THE_HEAP = 1 << 21, 1 << 25
 
 
 class CodedFrame(NamedTuple):
-    form: Form
+    spec: ImageSpec
     metadata: Metadata
     grid: Grid
     lossy: bool
@@ -41,7 +41,7 @@ class _MemoryFile(io.BytesIO):
 
 def _blank_record(frame: CodedFrame) -> header.Frame:
     index = bytes(frame.grid.tiles * header.INDEX_ENTRY.size)
-    return header.Frame(frame.form, frame.grid, chunks.from_metadata(frame.metadata), frame.lossy, 0, index)
+    return header.Frame(frame.spec, frame.grid, chunks.from_metadata(frame.metadata), frame.lossy, 0, index)
 
 
 def header_size(frames: Sequence[CodedFrame]) -> int:

@@ -1,4 +1,4 @@
-"""Opens what callers name as a path or a binary file, and replaces files atomically."""
+"""Writes to a path, which is replaced atomically, or to a binary file."""
 
 import errno
 import io
@@ -8,8 +8,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
-from codec.core.sources import FileSource, MemorySource, Source
-
 Path = str | os.PathLike[str]
 PathOrFile = Path | IO[bytes]
 
@@ -17,38 +15,16 @@ _SPOOL_BYTES = 1 << 24
 _COPY_BYTES = 1 << 20
 
 
-def _check_binary(file: Any, method: str) -> None:
+def check_binary(file: Any, method: str) -> None:
     if isinstance(file, io.TextIOBase) or not hasattr(file, method):
         raise TypeError(f"path must be a path or a file opened in binary mode, not {type(file).__name__}")
-
-
-def _source(file: IO[bytes]) -> Source:
-    return FileSource(file) if hasattr(file, "seekable") and file.seekable() else MemorySource(memoryview(file.read()))
-
-
-@contextmanager
-def reading(path: PathOrFile) -> Iterator[Source]:
-    if isinstance(path, str | os.PathLike):
-        with open(path, "rb", buffering=0) as file:
-            yield _source(file)
-    elif isinstance(path, bytes | bytearray | memoryview):
-        raise TypeError("path must be a path or a binary file; codec.decode takes the bytes of a file")
-    else:
-        _check_binary(path, "read")
-        source = _source(path)
-        try:
-            yield source
-        finally:
-            # So that `info` and any number of `read` calls can share an open file.
-            if isinstance(source, FileSource):
-                path.seek(source.start)
 
 
 @contextmanager
 def writing(path: PathOrFile) -> Iterator[IO[bytes]]:
     """An empty, seekable file whose bytes reach `path` only if the block ends without an error."""
     if not isinstance(path, str | os.PathLike):
-        _check_binary(path, "write")
+        check_binary(path, "write")
         with _spooling(path) as file:
             yield file
     elif os.path.exists(path) and not os.path.isfile(path):

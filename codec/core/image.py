@@ -47,8 +47,8 @@ def sample_type(samples: AnySamples) -> str:
     return _TYPE_NAMES[samples.dtype]
 
 
-class Form(NamedTuple):
-    """All about a picture's pixels but their values."""
+class ImageSpec(NamedTuple):
+    """All about an image's pixels but their values."""
 
     width: int
     height: int
@@ -87,13 +87,13 @@ class Form(NamedTuple):
         return (height, width, self.channels) if self.channels > 1 or self.channel_axis else (height, width)
 
 
-class Picture(NamedTuple):
+class Image(NamedTuple):
     samples: AnySamples  # (height, width, channels) of the coded type, in any strides and byte order
-    form: Form
+    spec: ImageSpec
     metadata: Metadata
 
 
-def from_array(array: NDArray[Any], mode: str | None = None, metadata: Metadata | None = None) -> Picture:
+def from_array(array: NDArray[Any], mode: str | None = None, metadata: Metadata | None = None) -> Image:
     """Wraps an array without copying it."""
     if isinstance(array, np.ma.MaskedArray):
         raise TypeError("image is a masked array, whose mask would be lost; pass image.filled(value)")
@@ -113,13 +113,13 @@ def from_array(array: NDArray[Any], mode: str | None = None, metadata: Metadata 
     return from_samples(samples, mode, metadata or {}, channel_axis=array.ndim == 3 and channels == 1)
 
 
-def from_samples(samples: AnySamples, mode: str | None, metadata: Metadata, channel_axis: bool = False) -> Picture:
-    """Without a mode, the picture gets the first that fits."""
+def from_samples(samples: AnySamples, mode: str | None, metadata: Metadata, channel_axis: bool = False) -> Image:
+    """Without a mode, the image gets the first that fits."""
     height, width, channels = samples.shape
     name = sample_type(samples)
     mode = mode or _ARRAY_MODES.get((name, channels))
-    form = Form(width, height, channels, name, mode, samples.dtype.str[0] == ">", channel_axis)
-    return Picture(_as_bytes(samples) if name == "bool" else samples, form, metadata)
+    spec = ImageSpec(width, height, channels, name, mode, samples.dtype.str[0] == ">", channel_axis)
+    return Image(_as_bytes(samples) if name == "bool" else samples, spec, metadata)
 
 
 def _as_bytes(bits: AnySamples) -> AnySamples:
@@ -154,31 +154,31 @@ def expand_palette(samples: AnySamples, colours: NDArray[np.uint8]) -> AnySample
     return lazy.mapped(expand, samples)
 
 
-def expanded_form(form: Form, colours: NDArray[np.uint8]) -> Form:
+def expanded_spec(spec: ImageSpec, colours: NDArray[np.uint8]) -> ImageSpec:
     """The form of what expand_palette gives."""
-    channels = 4 if form.mode == "PA" else colours.shape[1]
-    return form._replace(channels=channels, mode="RGBA"[:channels])
+    channels = 4 if spec.mode == "PA" else colours.shape[1]
+    return spec._replace(channels=channels, mode="RGBA"[:channels])
 
 
-def with_plain_colours(picture: Picture) -> Picture:
-    """The same picture without a palette or a colour key, since neither survives a change of sample values."""
-    samples, form, metadata = picture
+def with_plain_colours(image: Image) -> Image:
+    """The same image without a palette or a colour key, since neither survives a change of sample values."""
+    samples, spec, metadata = image
     kept = {key: value for key, value in metadata.items() if key not in ("palette", "transparency")}
-    if form.has_palette:
+    if spec.has_palette:
         return from_samples(expand_palette(samples, palette_colours(metadata)), None, kept)
     key = metadata.get("transparency")
-    if key is None or form.has_alpha:
-        return picture
-    if form.sample_type not in ("uint8", "uint16") or isinstance(key, bytes) or np.size(key) != form.channels:
-        raise ValueError(f"the transparency of this {form.mode} image survives only exact coding")
+    if key is None or spec.has_alpha:
+        return image
+    if spec.sample_type not in ("uint8", "uint16") or isinstance(key, bytes) or np.size(key) != spec.channels:
+        raise ValueError(f"the transparency of this {spec.mode} image survives only exact coding")
 
     def add_alpha(piece: NDArray[Any]) -> NDArray[Any]:
         is_opaque = np.any(piece != np.array(key), axis=2)
-        return np.dstack([piece, is_opaque.astype(form.sample_type) * np.iinfo(form.sample_type).max])
+        return np.dstack([piece, is_opaque.astype(spec.sample_type) * np.iinfo(spec.sample_type).max])
 
     return from_samples(lazy.mapped(add_alpha, samples), None, kept)
 
 
-def in_memory(picture: Picture) -> Picture:
-    """The same picture, which no longer depends on whatever its samples were to be made from."""
-    return picture._replace(samples=np.asarray(picture.samples))
+def in_memory(image: Image) -> Image:
+    """The same image, which no longer depends on whatever its samples were to be made from."""
+    return image._replace(samples=np.asarray(image.samples))

@@ -1,4 +1,4 @@
-"""Samples that are made a rectangle at a time, so that a large picture is never held twice."""
+"""Samples that are made a rectangle at a time, so that a large image is never held twice."""
 
 import math
 import mmap
@@ -96,7 +96,7 @@ def pieces(samples: AnySamples) -> Iterator[tuple[Box, NDArray[Any]]]:
 
 
 def made_by(read: Callable[[Box], NDArray[Any]], height: int, width: int) -> AnySamples:
-    """The samples that `read` gives for any rectangle. A small picture is made at once."""
+    """The samples that `read` gives for any rectangle. A small image is made at once."""
     if height * width <= PIECE_PIXELS:
         return read(Box(0, 0, width, height))
     first = read(Box(0, 0, 1, 1))

@@ -11,7 +11,7 @@ SCALES = (1 / 8, 1 / 4, 1 / 2, 1, 2, 4)
 
 
 def scaled_box(box: Box, scale: float) -> Box:
-    """The pixels of the scaled picture that hold some of `box`."""
+    """The pixels of the scaled image that hold some of `box`."""
     if scale == 1:
         return box
     left, top, right, bottom = (edge * scale for edge in box)

@@ -2,7 +2,11 @@
 
 import os
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, Protocol
+
+from codec.core.files import PathOrFile, check_binary
 
 
 class Source(Protocol):
@@ -40,3 +44,25 @@ class FileSource:
                 pieces.append(piece)
                 count -= len(piece)
         return memoryview(b"".join(pieces))
+
+
+def _source(file: IO[bytes]) -> Source:
+    return FileSource(file) if hasattr(file, "seekable") and file.seekable() else MemorySource(memoryview(file.read()))
+
+
+@contextmanager
+def reading(path: PathOrFile) -> Iterator[Source]:
+    if isinstance(path, str | os.PathLike):
+        with open(path, "rb", buffering=0) as file:
+            yield _source(file)
+    elif isinstance(path, bytes | bytearray | memoryview):
+        raise TypeError("path must be a path or a binary file; codec.decode takes the bytes of a file")
+    else:
+        check_binary(path, "read")
+        source = _source(path)
+        try:
+            yield source
+        finally:
+            # So that `info` and any number of `read` calls can share an open file.
+            if isinstance(source, FileSource):
+                path.seek(source.start)

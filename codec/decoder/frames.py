@@ -13,7 +13,7 @@ from codec.container.parts import Part
 from codec.container.reader import Reader
 from codec.core import checks, lazy, limits
 from codec.core.geometry import Box
-from codec.core.image import Form, expand_palette, expanded_form, palette_colours
+from codec.core.image import ImageSpec, expand_palette, expanded_spec, palette_colours
 from codec.core.resample import SCALES, resample, scaled_box
 from codec.core.threads import in_order, thread_count
 from codec.errors import DecodeError, LimitError
@@ -45,16 +45,16 @@ def decode_frame(
 ) -> NDArray[Any]:
     """`codec.decode`, from an open file. Tiles that a truncated file lacks are zero.
 
-    With `keep_palette` the result holds a palette picture's indices, which only scale 1 can keep.
+    With `keep_palette` the result holds a palette image's indices, which only scale 1 can keep.
     """
     frame = frame_number(reader, frame)
     record = reader.frames[frame]
     method_names(record)
-    form, grid = record.form, record.grid
-    wanted = checked_region(region, form)
+    spec, grid = record.spec, record.grid
+    wanted = checked_region(region, spec)
     scale = 1 if type(scale) is int and scale == 1 else checks.one_of("scale", scale, SCALES)
-    colours = palette_colours(chunks.to_metadata(record.chunks)) if form.has_palette and not keep_palette else None
-    shown = form if colours is None else expanded_form(form, colours)
+    colours = palette_colours(chunks.to_metadata(record.chunks)) if spec.has_palette and not keep_palette else None
+    shown = spec if colours is None else expanded_spec(spec, colours)
     window = scaled_box(wanted, scale)
     check_limits(window if scale > 1 else wanted, shown, max_pixels)
     if scale > 1 and max_pixels is not None:
@@ -74,9 +74,9 @@ def decode_frame(
         parts = reader.tile(frame, number)
         samples: lazy.AnySamples
         if colours is None:
-            samples = decode_tile(parts, box, form, scale, target)
+            samples = decode_tile(parts, box, spec, scale, target)
         else:
-            samples = expand_palette(decode_tile(parts, box, form), colours)
+            samples = expand_palette(decode_tile(parts, box, spec), colours)
             samples = samples if scale == 1 else resample(np.asarray(samples), scale)
         if samples is not target:
             for piece, pixels in lazy.pieces(samples[shared.within(place).slices]):
@@ -90,12 +90,14 @@ def decode_frame(
     return result
 
 
-def decode_tile(parts: Sequence[Part], box: Box, form: Form, scale: float = 1, spare: Samples | None = None) -> Samples:
+def decode_tile(
+    parts: Sequence[Part], box: Box, spec: ImageSpec, scale: float = 1, spare: Samples | None = None
+) -> Samples:
     """Paints a tile's parts. The result is `spare` itself if that is laid out as the methods need."""
     if scale != 1 and any(part.box for part in parts):
-        return resample(decode_tile(parts, box, form), scale)
+        return resample(decode_tile(parts, box, spec), scale)
     size = scaled_box(box, scale)
-    shape, dtype = (size.height, size.width, form.channels), np.dtype(form.coded_type)
+    shape, dtype = (size.height, size.width, spec.channels), np.dtype(spec.coded_type)
     if spare is not None and spare.shape == shape and spare.dtype == dtype and spare.flags.carray:
         tile = spare
     else:
@@ -107,19 +109,19 @@ def decode_tile(parts: Sequence[Part], box: Box, form: Form, scale: float = 1, s
         if part.channels:
             target = target[:, :, part.channels.start : part.channels.stop]
         samples = target if target.flags.c_contiguous else np.empty(target.shape, dtype)
-        _decode_part(part, samples, form, box, scale)
+        _decode_part(part, samples, spec, box, scale)
         if samples is not target:
             target[...] = samples
-    if form.sample_type == "bool" and tile.max() > 1:
+    if spec.sample_type == "bool" and tile.max() > 1:
         raise DecodeError("a bool sample is neither 0 nor 1")
     return tile
 
 
-def _decode_part(part: Part, out: Samples, form: Form, box: Box, scale: float) -> None:
+def _decode_part(part: Part, out: Samples, spec: ImageSpec, box: Box, scale: float) -> None:
     name = methods.NAMES[part.method]
     method: Method = methods.load(name)
-    if form.coded_type not in method.dtypes or out.shape[2] > method.max_channels:
-        raise DecodeError(f"method {name!r} cannot hold {out.shape[2]} channels of {form.sample_type}")
+    if spec.coded_type not in method.dtypes or out.shape[2] > method.max_channels:
+        raise DecodeError(f"method {name!r} cannot hold {out.shape[2]} channels of {spec.sample_type}")
     payload = memoryview(part.payload)
     if scale == 1:
         method.decode(payload, out)
@@ -129,20 +131,20 @@ def _decode_part(part: Part, out: Samples, form: Form, box: Box, scale: float) -
         out[...] = resample(whole, scale)
 
 
-def checked_region(region: Any, form: Form) -> Box:
+def checked_region(region: Any, spec: ImageSpec) -> Box:
     if region is None:
-        return Box(0, 0, form.width, form.height)
+        return Box(0, 0, spec.width, spec.height)
     if not isinstance(region, Sequence | np.ndarray) or len(region) != 4:
         raise TypeError(f"region must be (left, top, right, bottom), not {region!r}")
     box = Box(*(checks.whole_number("each edge of region", edge, 0) for edge in region))
-    if not (box.left < box.right <= form.width and box.top < box.bottom <= form.height):
+    if not (box.left < box.right <= spec.width and box.top < box.bottom <= spec.height):
         raise ValueError(
-            f"region {tuple(box)} must be a rectangle, not empty, within (0, 0, {form.width}, {form.height})"
+            f"region {tuple(box)} must be a rectangle, not empty, within (0, 0, {spec.width}, {spec.height})"
         )
     return box
 
 
-def check_limits(box: Box, form: Form, max_pixels: int | None) -> None:
+def check_limits(box: Box, spec: ImageSpec, max_pixels: int | None) -> None:
     if max_pixels is None:
         return
     max_pixels = checks.whole_number("max_pixels", max_pixels, 1)
@@ -150,7 +152,7 @@ def check_limits(box: Box, form: Form, max_pixels: int | None) -> None:
     if pixels > max_pixels:
         raise LimitError(f"{box.width}x{box.height} pixels are more than max_pixels, {max_pixels}")
     most = limits.BYTES_PER_ALLOWED_PIXEL * max(max_pixels, limits.DEFAULT_MAX_PIXELS)
-    if (size := pixels * form.pixel_bytes) > most:
+    if (size := pixels * spec.pixel_bytes) > most:
         raise LimitError(f"the pixels take {size} bytes, more than the {most} that max_pixels allows")
 
 

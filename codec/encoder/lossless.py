@@ -1,4 +1,4 @@
-"""Codes a picture exactly, or within `max_error`."""
+"""Codes an image exactly, or within `max_error`."""
 
 from dataclasses import replace
 from typing import cast
@@ -6,7 +6,7 @@ from typing import cast
 from codec import methods
 from codec.container.parts import Part
 from codec.container.writer import CodedFrame
-from codec.core.image import Picture, with_plain_colours
+from codec.core.image import Image, with_plain_colours
 from codec.core.lazy import AnySamples
 from codec.core.threads import in_order
 from codec.encoder.auto import decision as auto
@@ -15,17 +15,17 @@ from codec.encoder.request import Request
 from codec.methods.common.base import ExactMethod, Settings
 
 
-def encode_frame(picture: Picture, request: Request) -> CodedFrame:
+def encode_frame(image: Image, request: Request) -> CodedFrame:
     """The frame's tiles are coded as they are read from it."""
     settings, name = request.settings, request.method
     rounds = name != "auto" and cast(ExactMethod, methods.load(name)).rounds(request.options)
-    if settings.max_error and picture.form.sample_type in ("bool", "float32"):
-        raise ValueError(f"max_error needs integer samples, not {picture.form.sample_type}")
+    if settings.max_error and image.spec.sample_type in ("bool", "float32"):
+        raise ValueError(f"max_error needs integer samples, not {image.spec.sample_type}")
     lossy = rounds or settings.max_error > 0
-    samples, form, metadata = picture = with_plain_colours(picture) if lossy else picture
+    samples, spec, metadata = image = with_plain_colours(image) if lossy else image
     if name != "auto":
-        methods.check_holds(name, form)
-    grid = auto.choose_grid(picture, name, settings)
+        methods.check_holds(name, spec)
+    grid = auto.choose_grid(image, name, settings)
 
     def encode_channels(tile: AnySamples, channels: range | None, settings: Settings) -> list[Part]:
         if name == "auto":
@@ -34,9 +34,9 @@ def encode_frame(picture: Picture, request: Request) -> CodedFrame:
 
     def encode_tile(number: int) -> list[Part]:
         tile = samples[grid.box(number).slices]
-        if not (lossy and form.has_alpha):
+        if not (lossy and spec.has_alpha):
             return encode_channels(tile, None, settings)
-        alpha = auto.encode_tile(tile, range(form.channels - 1, form.channels), replace(settings, max_error=0))
-        return encode_channels(tile, range(form.channels - 1), settings) + alpha
+        alpha = auto.encode_tile(tile, range(spec.channels - 1, spec.channels), replace(settings, max_error=0))
+        return encode_channels(tile, range(spec.channels - 1), settings) + alpha
 
-    return CodedFrame(form, metadata, grid, lossy, in_order(encode_tile, range(grid.tiles), request.threads))
+    return CodedFrame(spec, metadata, grid, lossy, in_order(encode_tile, range(grid.tiles), request.threads))

@@ -1,31 +1,31 @@
-"""Codes pictures with a lossy method, at a quality, a PSNR or a size. Alpha stays exact."""
+"""Codes images with a lossy method, at a quality, a PSNR or a size. Alpha stays exact."""
 
 from collections.abc import Sequence
 from functools import partial
 
 from codec import methods
 from codec.container.writer import CodedFrame
-from codec.core.image import Picture, with_plain_colours
+from codec.core.image import Image, with_plain_colours
 from codec.encoder.rate.frame import LossyFrame
 from codec.encoder.rate.graphic import exact_if_smaller
 from codec.encoder.rate.search import Search
 from codec.encoder.request import Request
 
 
-def encode_frames(pictures: Sequence[Picture], request: Request) -> list[CodedFrame]:
-    """`max_bytes` is for the whole file, so all its pictures come at once when that is the goal."""
-    for picture in pictures:
-        methods.check_holds(request.method, picture.form)
-        if picture.form.sample_type == "bool" and not request.automatic:
+def encode_frames(images: Sequence[Image], request: Request) -> list[CodedFrame]:
+    """`max_bytes` is for the whole file, so all its images come at once when that is the goal."""
+    for image in images:
+        methods.check_holds(request.method, image.spec)
+        if image.spec.sample_type == "bool" and not request.automatic:
             raise ValueError(f"method {request.method!r} cannot hold bool samples; convert the image to mode L")
     if request.max_bytes is not None:
-        return Search(pictures, request).run()
-    return [_encode_frame(picture, request) for picture in pictures]
+        return Search(images, request).run()
+    return [_encode_frame(image, request) for image in images]
 
 
-def _encode_frame(picture: Picture, request: Request) -> CodedFrame:
+def _encode_frame(image: Image, request: Request) -> CodedFrame:
     if request.psnr is not None:
-        return Search([picture], request).run()[0]
-    frame = LossyFrame(with_plain_colours(picture), request)
+        return Search([image], request).run()[0]
+    frame = LossyFrame(with_plain_colours(image), request)
     code = partial(frame.coded, frame.recipe_for(request.quality))
-    return exact_if_smaller(picture, request, code) if request.automatic else code()
+    return exact_if_smaller(image, request, code) if request.automatic else code()

@@ -3,7 +3,7 @@
 from functools import cache
 from importlib import import_module
 
-from codec.core.image import Form
+from codec.core.image import ImageSpec
 from codec.methods.common.base import Method
 
 # The numbers are the format's.
@@ -27,8 +27,8 @@ def load(name: str) -> Method:
     return method
 
 
-def check_holds(name: str, form: Form) -> None:
+def check_holds(name: str, spec: ImageSpec) -> None:
     """Refuses samples that a method cannot hold."""
     dtypes = load(name).dtypes
-    if form.coded_type not in dtypes:
-        raise ValueError(f"method {name!r} cannot hold {form.sample_type} samples, only {', '.join(dtypes)}")
+    if spec.coded_type not in dtypes:
+        raise ValueError(f"method {name!r} cannot hold {spec.sample_type} samples, only {', '.join(dtypes)}")

@@ -1,4 +1,4 @@
-"""Decodes a frame into a Pillow image, without a second copy of a large picture."""
+"""Decodes a frame into a Pillow image, without a second copy of a large image."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -10,13 +10,13 @@ from codec.core import lazy
 from codec.core.resample import scaled_box
 from codec.core.threads import in_order, thread_count
 from codec.decoder.frames import check_limits, checked_region, decode_frame
-from codec.pil.images import mode_of, to_image
+from codec.pil.images import mode_of, to_pillow
 
 # Up to here one array is quicker, and Pillow can take over its memory in most modes.
 WHOLE_BYTES = 1 << 24
 
 
-def decode_image(
+def decode_to_pillow(
     reader: Reader,
     *,
     frame: int,
@@ -26,20 +26,20 @@ def decode_image(
     max_pixels: int | None = None,
 ) -> Image.Image:
     """`decode_frame` with `keep_palette`. The image has neither its palette nor its `info` yet."""
-    form, grid = reader.frames[frame].form, reader.frames[frame].grid
+    spec, grid = reader.frames[frame].spec, reader.frames[frame].grid
     decode = partial(decode_frame, reader, frame=frame, scale=scale, max_pixels=max_pixels, keep_palette=True)
-    wanted = checked_region(region, form)
+    wanted = checked_region(region, spec)
     window = scaled_box(wanted, scale)
-    if window.width * window.height * form.pixel_bytes <= WHOLE_BYTES:
-        return to_image(decode(region=region, threads=threads), form, {})
-    check_limits(window if scale > 1 else wanted, form, max_pixels)
-    image = Image.new(mode_of(form), (window.width, window.height), None)
+    if window.width * window.height * spec.pixel_bytes <= WHOLE_BYTES:
+        return to_pillow(decode(region=region, threads=threads), spec, {})
+    check_limits(window if scale > 1 else wanted, spec, max_pixels)
+    image = Image.new(mode_of(spec), (window.width, window.height), None)
 
     def paste_tile(number: int) -> None:
         shared = grid.box(number).overlap(wanted)
         place = scaled_box(shared, scale).within(window)
         for box, pixels in lazy.pieces(decode(region=shared, threads=1)):
-            image.paste(to_image(pixels, form, {}), (place.left + box.left, place.top + box.top))
+            image.paste(to_pillow(pixels, spec, {}), (place.left + box.left, place.top + box.top))
 
     for _ in in_order(paste_tile, grid.touching(wanted), thread_count(threads)):
         pass

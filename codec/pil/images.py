@@ -1,4 +1,4 @@
-"""Pillow images as pictures, and back."""
+"""Pillow images as images, and back."""
 
 import math
 import struct
@@ -10,26 +10,26 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import PIL.Image
 from numpy.typing import NDArray
-from PIL import Image
 
 from codec.core import lazy
 from codec.core.geometry import Box
-from codec.core.image import MODES, Form, Metadata, Picture, from_samples
+from codec.core.image import MODES, Image, ImageSpec, Metadata, from_samples
 
 if TYPE_CHECKING:
     from PIL.ImagePalette import ImagePalette
 
 # How a PNG file without a profile describes its colours.
 COLOUR_KEYS = ("gamma", "chromaticity", "srgb", "cicp")
-# The keys that mean the same in a picture's metadata and in Pillow's `info`.
+# The keys that mean the same in an image's metadata and in Pillow's `info`.
 _INFO_KEYS = ("transparency", "icc_profile", "exif", "xmp", "dpi", "duration", "loop", *COLOUR_KEYS)
 # ImageMagick keeps EXIF in a PNG text of this name, in hexadecimal.
 _EXIF_AS_TEXT = "Raw profile type exif"
-# Strings that Pillow's readers put in `info`, and that are not a picture's own text.
+# Strings that Pillow's readers put in `info`, and that are not an image's own text.
 _NOT_TEXT = {"compression", "XML:com.adobe.xmp", "xmp", "exif", "icc_profile", "pixel_format"}
 
-# The tags of a TIFF page that describe the picture rather than the file's layout.
+# The tags of a TIFF page that describe the image rather than the file's layout.
 EXIF_DIRECTORIES = (34665, 34853)  # the camera's settings, and GPS
 DESCRIPTIVE_TAGS = (
     *(269, 270, 271, 272, 274, 285, 305, 306, 315, 316, 318, 319, 33432),  # names, orientation, date, white point
@@ -40,7 +40,7 @@ _X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 282, 283, 296
 _NO_UNIT = 1
 
 
-def from_image(image: Image.Image) -> Picture:
+def from_pillow(image: PIL.Image.Image) -> Image:
     """The samples may stay in the image, which then must not change or seek until they are read. See `in_memory`."""
     if image.mode not in MODES:
         raise ValueError(f"image has mode {image.mode}; it must be one of {', '.join(MODES)}")
@@ -60,10 +60,10 @@ def from_image(image: Image.Image) -> Picture:
     return from_samples(lazy.made_by(partial(_samples_of, image), image.height, image.width), image.mode, metadata)
 
 
-def _samples_of(image: Image.Image, box: Box) -> NDArray[Any]:
+def _samples_of(image: PIL.Image.Image, box: Box) -> NDArray[Any]:
     if (box.width, box.height) != image.size:
         # `crop` would copy the metadata each time, and apply the limit that is meant for opening files.
-        whole, image = image, Image.new(image.mode, (box.width, box.height), None)
+        whole, image = image, PIL.Image.new(image.mode, (box.width, box.height), None)
         image.paste(whole, (-box.left, -box.top))
     return np.asarray(image).reshape(box.height, box.width, -1)
 
@@ -98,7 +98,7 @@ def _descriptions_of(info: Mapping[Any, Any]) -> dict[str, Any]:
         with suppress(UnicodeDecodeError):
             text["comment"] = comment.decode()
     with suppress(KeyError, ValueError):
-        # As text it would outlive exif=None, with the place where the picture was taken.
+        # As text it would outlive exif=None, with the place where the image was taken.
         metadata.setdefault("exif", bytes.fromhex(text[_EXIF_AS_TEXT].split("\n", 3)[-1]))
         del text[_EXIF_AS_TEXT]
     return metadata | ({"text": text} if text else {})
@@ -124,9 +124,9 @@ def _are_measures(values: object, count: int, end: float = math.inf) -> bool:
     return all(isinstance(value, Real) and 0 <= float(value) < end for value in values)
 
 
-def exif_of_tiff(tags: Image.Exif) -> bytes:
+def exif_of_tiff(tags: PIL.Image.Exif) -> bytes:
     """The tags of a TIFF page that would be EXIF in any other format."""
-    exif = Image.Exif()
+    exif = PIL.Image.Exif()
     try:
         exif.update({tag: _unmangled(tags[tag]) for tag in DESCRIPTIVE_TAGS if tag in tags})
         exif.update({tag: directory for tag in EXIF_DIRECTORIES if (directory := exif_directory(tags, tag))})
@@ -139,7 +139,7 @@ def exif_of_tiff(tags: Image.Exif) -> bytes:
         return b""
 
 
-def exif_directory(tags: Image.Exif, tag: int) -> dict[int, Any]:
+def exif_directory(tags: PIL.Image.Exif, tag: int) -> dict[int, Any]:
     """One of EXIF_DIRECTORIES, free of offsets into the file that it came from."""
     directory = {key: _unmangled(value) for key, value in tags.get_ifd(tag).items()} if tag in tags else {}
     if _INTEROPERABILITY in directory:
@@ -152,15 +152,15 @@ def _unmangled(value: Any) -> Any:
     return value.encode("latin-1") if isinstance(value, str) and not value.isascii() else value
 
 
-def mode_of(form: Form) -> str:
+def mode_of(spec: ImageSpec) -> str:
     """The mode that holds these samples. Pillow has no signed 16-bit mode, and widens them in every format."""
-    if form.mode is None and (form.channels, form.sample_type) != (1, "int16"):
-        raise ValueError(f"Pillow has no mode for {form.channels} channels of {form.sample_type}; use codec.read")
-    return form.mode or "I"
+    if spec.mode is None and (spec.channels, spec.sample_type) != (1, "int16"):
+        raise ValueError(f"Pillow has no mode for {spec.channels} channels of {spec.sample_type}; use codec.read")
+    return spec.mode or "I"
 
 
 def palette_of(metadata: Metadata) -> "ImagePalette":
-    from PIL.ImagePalette import ImagePalette  # slow to import, and most pictures have no palette
+    from PIL.ImagePalette import ImagePalette  # slow to import, and most images have no palette
 
     colours = metadata.get("palette", ())
     values = bytes(value for colour in colours for value in colour)
@@ -170,25 +170,27 @@ def palette_of(metadata: Metadata) -> "ImagePalette":
 
 
 def info_of(metadata: Metadata) -> dict[Any, Any]:
-    """A picture's metadata as Pillow's `info`, where each text is a key of its own."""
+    """An image's metadata as Pillow's `info`, where each text is a key of its own."""
     text = {key: value for key, value in metadata.get("text", {}).items() if key not in _INFO_KEYS}
     return text | {key: metadata[key] for key in _INFO_KEYS if key in metadata}
 
 
-def to_image(pixels: NDArray[Any], form: Form, metadata: Metadata) -> Image.Image:
+def to_pillow(pixels: NDArray[Any], spec: ImageSpec, metadata: Metadata) -> PIL.Image.Image:
     """An image of decoded pixels whose palette was not expanded. It may share their memory."""
-    mode, size = mode_of(form), (pixels.shape[1], pixels.shape[0])
+    mode, size = mode_of(spec), (pixels.shape[1], pixels.shape[0])
     if mode == "1":
-        image = Image.frombytes("1", size, np.ascontiguousarray(pixels), "raw", "1;8")
+        image = PIL.Image.frombytes("1", size, np.ascontiguousarray(pixels), "raw", "1;8")
     else:
         order: Any = {"I;16": "<", "I;16L": "<", "I;16B": ">"}.get(mode, "=")
-        image = Image.frombuffer(mode, size, np.ascontiguousarray(pixels, np.dtype(MODES[mode][0]).newbyteorder(order)))
-    return described(image, form, metadata)
+        image = PIL.Image.frombuffer(
+            mode, size, np.ascontiguousarray(pixels, np.dtype(MODES[mode][0]).newbyteorder(order))
+        )
+    return described(image, spec, metadata)
 
 
-def described(image: Image.Image, form: Form, metadata: Metadata) -> Image.Image:
+def described(image: PIL.Image.Image, spec: ImageSpec, metadata: Metadata) -> PIL.Image.Image:
     """The image, with this palette and `info`."""
-    if form.has_palette:
+    if spec.has_palette:
         image.palette = palette_of(metadata)
     image.info = info_of(metadata)
     return image

@@ -4,32 +4,32 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
-from PIL import Image
+import PIL.Image
 
-from codec.core.image import Picture, from_array
-from codec.pil.images import from_image
+from codec.core.image import Image, from_array
+from codec.pil.images import from_pillow
 
 
-def as_image(given: Any) -> Picture:
-    if isinstance(given, Image.Image):
-        return from_image(given)
+def as_image(given: Any) -> Image:
+    if isinstance(given, PIL.Image.Image):
+        return from_pillow(given)
     if hasattr(given, "__array__") or hasattr(given, "__array_interface__"):
         return from_array(np.asanyarray(given))
     raise TypeError(f"image must be a NumPy array or a Pillow image, not {type(given).__name__}")
 
 
-def as_frames(given: Any) -> Iterator[Picture]:
+def as_frames(given: Any) -> Iterator[Image]:
     """The frames of one Pillow image, or the members of an iterable, each with its own timing."""
     for frame in _members(given):
-        picture = as_image(frame)
-        if isinstance(frame, Image.Image):
-            timing = {key: frame.info[key] for key in ("duration", "loop") if key in frame.info}
-            picture = picture._replace(metadata={**picture.metadata, **timing})
-        yield picture
+        image = as_image(frame)
+        if isinstance(frame, PIL.Image.Image):
+            timing: dict[str, Any] = {key: frame.info[key] for key in ("duration", "loop") if key in frame.info}
+            image = image._replace(metadata={**image.metadata, **timing})
+        yield image
 
 
 def _members(frames: Any) -> Iterator[Any]:
-    if isinstance(frames, Image.Image):
+    if isinstance(frames, PIL.Image.Image):
         position = frames.tell()
         try:
             for number in range(getattr(frames, "n_frames", 1)):

@@ -1,4 +1,4 @@
-"""Chunks of any number of dimensions as pictures, for Zarr and numcodecs."""
+"""Chunks of any number of dimensions as images, for Zarr and numcodecs."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ def check(dimensions: int, dtype: np.dtype[Any], max_error: int) -> None:
         raise ValueError(f"max_error needs integer samples, not {dtype}")
 
 
-def as_picture(chunk: NDArray[Any], has_channels: bool = False) -> NDArray[Any]:
+def as_image(chunk: NDArray[Any], has_channels: bool = False) -> NDArray[Any]:
     """The same samples in the same order, with the planes stacked one below the other."""
     if has_channels and chunk.shape[-1] > MAX_CHANNELS:
         raise ValueError(f"a chunk has {chunk.shape[-1]} channels; it may have at most {MAX_CHANNELS}")

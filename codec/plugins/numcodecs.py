@@ -27,10 +27,10 @@ class Triad(Codec):  # type: ignore[misc]
         # Callers treat chunks as memory, so the samples are coded in the order in which they lie.
         layout = {"order": "F"} if chunk.flags.fnc else {}
         chunk = chunk.T if layout else chunk
-        picture = arrays.as_picture(chunk)
-        if picture.shape != chunk.shape:
+        image = arrays.as_image(chunk)
+        if image.shape != chunk.shape:
             layout["shape"] = ",".join(map(str, chunk.shape))
-        return api.encode(picture, max_error=self.max_error, effort=self.effort, threads=1, text=layout)
+        return api.encode(image, max_error=self.max_error, effort=self.effort, threads=1, text=layout)
 
     def decode(self, buf: Any, out: Any = None) -> Any:
         data = ensure_contiguous_ndarray(buf).data

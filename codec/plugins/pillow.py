@@ -16,7 +16,7 @@ from codec.core import files
 from codec.core.sources import FileSource, MemorySource
 from codec.encoder import request
 from codec.errors import DecodeError
-from codec.pil.decoding import decode_image
+from codec.pil.decoding import decode_to_pillow
 from codec.pil.images import info_of, mode_of, palette_of
 from codec.plugins import FORMAT, has_signature
 
@@ -52,22 +52,22 @@ class TriadImageFile(ImageFile.ImageFile):
         record = self._reader.frames[frame]
         metadata = chunks.to_metadata(record.chunks)
         try:
-            self._mode = mode_of(record.form)
+            self._mode = mode_of(record.spec)
         except ValueError as error:
             raise DecodeError(*error.args) from None
-        self._size = record.form.width, record.form.height
+        self._size = record.spec.width, record.spec.height
         self._frame, self._reduction, self._im, self._exif = frame, 1, None, None
         self.info = info_of(metadata)
         self.text: dict[str, str] = metadata.get("text", {})
-        self.palette = palette_of(metadata) if record.form.has_palette else None
+        self.palette = palette_of(metadata) if record.spec.has_palette else None
 
     def tell(self) -> int:
         return self._frame
 
     def seek(self, frame: int) -> None:
         if self._seek_check(frame):
-            form = self._reader.frames[frame].form
-            Image._decompression_bomb_check((form.width, form.height))
+            spec = self._reader.frames[frame].spec
+            Image._decompression_bomb_check((spec.width, spec.height))
             self._show(frame)
 
     def draft(self, mode: str | None, size: tuple[int, int] | None) -> tuple[str, tuple[int, int, float, float]] | None:
@@ -86,7 +86,7 @@ class TriadImageFile(ImageFile.ImageFile):
         if self._im is None:
             self._check_readable(allow_truncated=ImageFile.LOAD_TRUNCATED_IMAGES)
             # Pillow's own limit was applied by `Image.open` or `seek`.
-            self.im = decode_image(self._reader, frame=self._frame, scale=1 / self._reduction).im
+            self.im = decode_to_pillow(self._reader, frame=self._frame, scale=1 / self._reduction).im
             self.readonly = 0
             if not self.is_animated:
                 self._release()

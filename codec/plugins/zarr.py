@@ -70,20 +70,20 @@ class TriadCodec(ArrayBytesCodec):  # type: ignore[misc]
     def _encode(self, chunk: NDArray[Any]) -> bytes:
         if self.channel_axis is not None:
             chunk = np.moveaxis(chunk, self.channel_axis, -1)
-        picture = arrays.as_picture(chunk, has_channels=self.channel_axis is not None)
+        image = arrays.as_image(chunk, has_channels=self.channel_axis is not None)
         # Zarr runs chunks side by side already.
-        return api.encode(picture, max_error=self.max_error, effort=self.effort, threads=1)
+        return api.encode(image, max_error=self.max_error, effort=self.effort, threads=1)
 
     def _decode(self, data: memoryview, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
-        picture = api.decode(data, threads=1, max_pixels=math.prod(shape))
-        if (picture.size, picture.dtype.name) != (math.prod(shape), dtype.name):
-            raise DecodeError(f"the chunk holds {picture.shape} of {picture.dtype}, not {shape} of {dtype}")
-        picture = picture.astype(dtype, copy=False)
+        image = api.decode(data, threads=1, max_pixels=math.prod(shape))
+        if (image.size, image.dtype.name) != (math.prod(shape), dtype.name):
+            raise DecodeError(f"the chunk holds {image.shape} of {image.dtype}, not {shape} of {dtype}")
+        image = image.astype(dtype, copy=False)
         if self.channel_axis is None:
-            return picture.reshape(shape)
+            return image.reshape(shape)
         sides = list(shape)
         sides.append(sides.pop(self.channel_axis))
-        return np.moveaxis(picture.reshape(sides), -1, self.channel_axis)
+        return np.moveaxis(image.reshape(sides), -1, self.channel_axis)
 
 
 register_codec(_NAME, TriadCodec)

@@ -47,20 +47,20 @@ def test_histogram_spans_the_weights_of_the_points(photo):
     np.testing.assert_allclose(keypoint_histogram(found, 10), counts / counts.sum())
 
 
-def test_like_pictures_are_nearer_than_unlike_ones(photo):
+def test_like_images_are_nearer_than_unlike_ones(photo):
     noise = np.random.default_rng(0).normal(size=(256, 256))
     own, dimmer, other = (keypoint_histogram(keypoints(image)) for image in (photo, photo // 2, noise))
     assert histogram_distance(own, dimmer) < histogram_distance(own, other) / 2
     assert histogram_distance([1, 0], [0, 1]) == pytest.approx(2**0.5)
 
 
-def test_flat_picture_has_no_points():
+def test_flat_image_has_no_points():
     found = keypoints(np.full((9, 9), 7))
     assert found.points.shape == (0, 2)
     assert not keypoint_histogram(found).any()
 
 
-def test_palette_picture_is_analysed_by_its_colours(photo):
+def test_palette_image_is_analysed_by_its_colours(photo):
     image = Image.fromarray(photo[:64, :64]).quantize(16)
     np.testing.assert_array_equal(keypoints(image).weights, keypoints(image.convert("RGB")).weights)
 

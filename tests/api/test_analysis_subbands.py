@@ -64,7 +64,7 @@ def test_classes_fall_with_the_share():
     assert information_classes(SHARES, 0.99, classes=1).tolist() == [[1, 1], [1, 0]]
 
 
-def test_black_picture_has_no_energy():
+def test_black_image_has_no_energy():
     shares = subband_energy(np.zeros((4, 4)), (2, 2))
     assert not shares.any()
     assert not information_classes(shares).any()
@@ -77,7 +77,7 @@ def test_full_synthesis_is_exact(height, width, rows, columns):
     np.testing.assert_allclose(subband_synthesis(transforms, (rows, columns)), gray, atol=1e-11)
 
 
-def test_partial_synthesis_is_the_filtered_picture(photo):
+def test_partial_synthesis_is_the_filtered_image(photo):
     gray = photo[:32, :48, 0].astype(float)
     transforms = subband_transform(gray, (4, 4), energy=0.5)
     assert list(transforms) == [(0, 0)]

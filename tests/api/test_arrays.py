@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tests.counting import CountingFile
-from tests.pictures import DTYPES, INTEGER_DTYPES, pictures, same_bits
+from support.counting import CountingFile
+from support.strategies import DTYPES, INTEGER_DTYPES, images, same_bits
 
 import codec
 
@@ -51,18 +51,18 @@ def tiled(photo):
 
 
 @settings(max_examples=300)
-@given(pictures(ALL_DTYPES, longest=40), st.sampled_from(LAYOUTS), st.integers(1, 3))
+@given(images(ALL_DTYPES, longest=40), st.sampled_from(LAYOUTS), st.integers(1, 3))
 def test_any_array_comes_back_bit_for_bit(samples, layout, effort):
     array = layout(samples)
     assert same_bits(codec.decode(codec.encode(array, effort=effort)), array)
 
 
-@given(pictures(ALL_DTYPES, channels=st.integers(6, 64), longest=12))
+@given(images(ALL_DTYPES, channels=st.integers(6, 64), longest=12))
 def test_many_channels_come_back(samples):
     assert same_bits(codec.decode(codec.encode(samples)), samples)
 
 
-@given(pictures(INTEGER_DTYPES), st.integers(0, 300))
+@given(images(INTEGER_DTYPES), st.integers(0, 300))
 def test_max_error_holds_whichever_method_is_chosen(samples, max_error):
     result = codec.decode(codec.encode(samples, max_error=max_error))
     assert np.abs(result.astype(np.int64) - samples).max() <= max_error
@@ -82,7 +82,7 @@ def test_sizes_around_tile_edges(tiled, width, height):
 
 
 @pytest.mark.parametrize("shape", [(1, 70_000), (70_000, 1)])
-def test_very_thin_pictures(photo, shape):
+def test_very_thin_images(photo, shape):
     pixels = photo[:, :, 0].ravel()[:70_000].reshape(shape)
     assert np.array_equal(codec.decode(codec.encode(pixels, effort=1)), pixels)
 
@@ -122,7 +122,7 @@ def test_out_receives_the_pixels(photo, layout):
     assert np.array_equal(out, pixels)
 
 
-def test_a_memory_mapped_picture_goes_to_a_file_and_back(tiled, tmp_path):
+def test_a_memory_mapped_image_goes_to_a_file_and_back(tiled, tmp_path):
     pixels, data = tiled
     pixels.tofile(tmp_path / "in.raw")
     codec.write(tmp_path / "a.triad", np.memmap(tmp_path / "in.raw", np.uint8, "r", shape=pixels.shape), effort=1)

@@ -109,13 +109,13 @@ def test_any_collage_fits_the_container_and_comes_back(data, text, photo):
         pixels[y : y + 70, x : x + 70] = source[y : y + 70, x : x + 70]
     packed = parts.pack(auto.encode_tile(pixels, None, Settings(effort=1, max_error=max_error)))
     tile = parts.unpack(packed, width, height, channels)
-    decoded = decode_tile(tile, Box(0, 0, width, height), from_array(pixels).form)
+    decoded = decode_tile(tile, Box(0, 0, width, height), from_array(pixels).spec)
     assert np.abs(decoded.astype(int) - pixels).max() <= max_error
 
 
 def test_only_a_screen_is_one_large_tile(text, photo):
-    pictures = np.tile(text, (5, 6, 1)), np.tile(text, (8, 6, 1)), np.hstack([photo, photo[::-1]])
-    assert [auto.choose_grid(from_array(pixels), "auto", Settings()).tiles for pixels in pictures] == [1, 28, 2]
+    images = np.tile(text, (5, 6, 1)), np.tile(text, (8, 6, 1)), np.hstack([photo, photo[::-1]])
+    assert [auto.choose_grid(from_array(pixels), "auto", Settings()).tiles for pixels in images] == [1, 28, 2]
 
 
 def test_with_quality_a_graphic_is_exact_where_that_is_smaller(text, photo):

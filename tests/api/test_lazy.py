@@ -1,4 +1,4 @@
-"""Large pictures are read and made in pieces, which must change nothing but the memory used."""
+"""Large images are read and made in pieces, which must change nothing but the memory used."""
 
 import io
 
@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 from support.graphics import page
-from support.strategies import pictures, same_bits
+from support.strategies import images, same_bits
 
 import codec
 from codec.container.reader import Reader
@@ -17,7 +17,7 @@ from codec.core.image import MODES
 from codec.core.sources import MemorySource
 from codec.encoder.auto import decision as auto
 from codec.pil import decoding
-from codec.pil.images import from_image
+from codec.pil.images import from_pillow
 
 SLICES = st.builds(slice, st.none() | st.integers(-9, 30), st.none() | st.integers(-9, 80), st.sampled_from([1, 2, 13]))
 
@@ -26,7 +26,7 @@ def both_ways(job, piece_pixels=500):
     whole = job()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(lazy, "PIECE_PIXELS", piece_pixels)
-        patch.setattr(pillow_decoding, "WHOLE_BYTES", 0)
+        patch.setattr(decoding, "WHOLE_BYTES", 0)
         return whole, job()
 
 
@@ -39,7 +39,7 @@ def image_in(mode, photo, size=(530, 70)):
     return image
 
 
-@given(pictures(), st.lists(st.lists(SLICES, min_size=1, max_size=3), max_size=2), st.sampled_from([7, 90, 4000]))
+@given(images(), st.lists(st.lists(SLICES, min_size=1, max_size=3), max_size=2), st.sampled_from([7, 90, 4000]))
 def test_lazy_samples_slice_as_an_array_does(pixels, indices, piece_pixels):
     areas = []
 
@@ -64,8 +64,8 @@ def test_lazy_samples_slice_as_an_array_does(pixels, indices, piece_pixels):
 
 
 def test_only_a_large_image_is_lazy():
-    assert isinstance(from_image(Image.new("L", (512, 512))).samples, np.ndarray)
-    assert isinstance(from_image(Image.new("L", (513, 512))).samples, lazy.LazySamples)
+    assert isinstance(from_pillow(Image.new("L", (512, 512))).samples, np.ndarray)
+    assert isinstance(from_pillow(Image.new("L", (513, 512))).samples, lazy.LazySamples)
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -124,7 +124,7 @@ def test_a_large_photograph_on_a_screen_is_coded_in_bands(photo, monkeypatch, ma
 def test_regions_and_scales_are_decoded_alike(photo, region, scale):
     data = codec.encode(image_in("RGB", photo, (1100, 40)), quality=75)
     reader = Reader(MemorySource(memoryview(data)))
-    _, image = both_ways(lambda: decoding.decode_image(reader, frame=0, region=region, scale=scale))
+    _, image = both_ways(lambda: decoding.decode_to_pillow(reader, frame=0, region=region, scale=scale))
     assert same_bits(np.asarray(image), codec.decode(data, region=region, scale=scale))
     data = codec.encode(image_in("P", photo, (1100, 40)))
     assert same_bits(*both_ways(lambda: codec.decode(data, region=region, scale=scale)))

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
-from tests.forging import STORED_PIXEL, file_of
+from support.forging import STORED_PIXEL, file_of
 
 import codec
 from codec import methods
@@ -21,7 +21,7 @@ from codec.container.reader import Reader
 from codec.container.wire import varint
 from codec.core import limits
 from codec.core.sources import MemorySource
-from codec.pil.decoding import decode_image
+from codec.pil.decoding import decode_to_pillow
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="memory is measured and capped through Linux")
 
@@ -94,7 +94,7 @@ def test_max_pixels_moves_the_limit():
         codec.decode(flat_grey(10, 10), max_pixels=99)
 
 
-def test_a_region_of_a_vast_picture_takes_one_tile():
+def test_a_region_of_a_vast_image_takes_one_tile():
     data = flat_grey(1 << 18, 1 << 18)
     with memory_cap(24 * MB):
         assert codec.decode(data, region=(9000, 9000, 9002, 9001), threads=1).tolist() == [[200, 200]]
@@ -132,8 +132,8 @@ def test_the_encoder_writes_nothing_beyond_the_limits():
 
 @pytest.mark.parametrize("options", [{}, {"quality": 75}], ids=str)
 @pytest.mark.parametrize("kind", ["photograph", "graphic"])
-def test_a_default_path_needs_no_second_copy_of_the_picture(photo, kind, options):
-    """The picture is 30 MB, and the bench's limits-size study goes on to 300."""
+def test_a_default_path_needs_no_second_copy_of_the_image(photo, kind, options):
+    """The image is 30 MB, and the bench's limits-size study goes on to 300."""
     if kind == "photograph":
         pixels = np.tile(photo[:250, :400], (10, 10, 1))
     else:
@@ -150,7 +150,7 @@ def test_a_pillow_image_is_saved_and_opened_without_an_array_of_it(photo):
     with memory_cap(27 * MB):  # an array would take 30
         data = codec.encode(image, threads=1, effort=1)
     with memory_cap(55 * MB):  # the image takes 40
-        back = decode_image(Reader(MemorySource(memoryview(data))), frame=0, threads=1)
+        back = decode_to_pillow(Reader(MemorySource(memoryview(data))), frame=0, threads=1)
     assert back.tobytes() == image.tobytes()
 
 

@@ -13,7 +13,7 @@ from codec.encoder.rate import frame, search
 from codec.encoder.rate.solver import Solver
 from codec.kernels.distance import squared_error
 
-pictures = arrays(np.uint8, st.tuples(st.integers(1, 20), st.integers(1, 20), st.integers(1, 6)))
+images = arrays(np.uint8, st.tuples(st.integers(1, 20), st.integers(1, 20), st.integers(1, 6)))
 methods = pytest.mark.parametrize("method", ["adaptive", "zonal"])
 
 
@@ -39,12 +39,12 @@ def test_a_budget_is_nearly_used(face, method, budget):
     assert 0.97 * budget <= len(codec.encode(face, method=method, max_bytes=budget, xmp=bytes(300))) <= budget
 
 
-@given(pictures, st.floats(1, 70))
+@given(images, st.floats(1, 70))
 def test_psnr_is_always_met(pixels, goal):
     assert psnr(pixels, codec.encode(pixels, method="zonal", psnr=goal)) >= goal
 
 
-@given(pictures, st.integers(1, 400))
+@given(images, st.integers(1, 400))
 def test_a_budget_is_kept_or_the_least_one_is_named(pixels, budget):
     try:
         data = codec.encode(pixels, method="zonal", max_bytes=budget)
@@ -106,11 +106,11 @@ def test_neither_threads_nor_a_lack_of_memory_change_the_file(photo, goal, monke
 
 
 @pytest.mark.parametrize("goal", [{"psnr": 30}, {"psnr": 42}, {"max_bytes": 10_000}, {"max_bytes": 80_000}])
-def test_a_search_codes_the_picture_less_than_four_times(photo, goal, monkeypatch):
+def test_a_search_codes_the_image_less_than_four_times(photo, goal, monkeypatch):
     areas, encode_tile = [], frame.LossyFrame.encode_tile
 
     def counted(self, number, recipe):
-        areas.append(self.picture.samples.size / photo.size)
+        areas.append(self.image.samples.size / photo.size)
         return encode_tile(self, number, recipe)
 
     monkeypatch.setattr(frame.LossyFrame, "encode_tile", counted)

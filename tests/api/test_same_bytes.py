@@ -1,4 +1,4 @@
-"""Whole pictures give the same file at every vector level. An encoder's searches need more room than a property has."""
+"""Whole images give the same file at every vector level. An encoder's searches need more room than a property has."""
 
 import numpy as np
 import pytest
@@ -19,7 +19,7 @@ OPTIONS = [
 
 
 @pytest.fixture(scope="module")
-def pictures(photo):
+def images(photo):
     text, face = page(483, 301), photo[20:251, 130:371]
     illustrated = text.copy()
     illustrated[90:260, 200:440] = face[:170, :240]
@@ -27,8 +27,8 @@ def pictures(photo):
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
-def test_a_file_does_not_depend_on_the_cpu(pictures, options):
-    for name, pixels in pictures.items():
+def test_a_file_does_not_depend_on_the_cpu(images, options):
+    for name, pixels in images.items():
         if pixels.dtype.name in methods.load(options.get("method", "predictive")).dtypes:
             files = set()
             for level in cpu.levels():

@@ -38,7 +38,7 @@ def run(tmp_path, monkeypatch, capsysbinary):
 
 
 @pytest.fixture
-def picture(tmp_path, photo):
+def save_photo(tmp_path, photo):
     """Saves a different small photograph under each name, and returns its pixels."""
     count = 0
 

@@ -36,8 +36,8 @@ def by_coder(rows):
     return {f"{row['coder']} {row.get('point', '')}".strip(): row for row in rows}
 
 
-def test_sizes_and_scores_are_those_of_the_real_files(bench, picture):
-    pixels = picture("a.png")
+def test_sizes_and_scores_are_those_of_the_real_files(bench, save_photo):
+    pixels = save_photo("a.png")
     found = bench("a.png", "-c", "triad:effort=1,2", "-c", "png", "-c", "jpeg:quality=40,80")
     rows = by_coder(found["measurements"])
     assert list(rows) == ["triad:effort=1", "triad:effort=2", "png", "jpeg quality=40", "jpeg quality=80"]
@@ -77,12 +77,12 @@ def test_the_survey_has_every_format_and_says_when_it_crops(bench, photo, monkey
         "jpeg",
     }
     assert {(row["width"], row["height"]) for row in found["measurements"]} == {(64, 64)}
-    assert "only the middle of 1 picture" in found["errors"][0]
+    assert "only the middle of 1 image" in found["errors"][0]
     assert bench("a.png", "-c", "qoi")["measurements"][0]["width"] == 140
 
 
-def test_the_help_names_every_coder_and_each_runs(run, bench, picture):
-    picture("a.png")
+def test_the_help_names_every_coder_and_each_runs(run, bench, save_photo):
+    save_photo("a.png")
     names = [*coders.families(), "pipeline"]
     assert set(names) <= set(run("bench", "--help").text.replace(",", " ").split())
     found = bench("a.png", "--crop", 16, "--metrics", "psnr", *(word for name in names for word in ("-c", name)))
@@ -111,8 +111,8 @@ def test_measurements_are_compared_with_shuffled_zstd(bench, photo, name, dtype,
     assert found["comparisons"][0]["size"] == sizes[0] / sizes[1]
 
 
-def test_a_coder_leaves_out_what_it_cannot_hold(bench, picture, photo):
-    picture("in/a.png")
+def test_a_coder_leaves_out_what_it_cannot_hold(bench, save_photo, photo):
+    save_photo("in/a.png")
     deep = photo[:40, :40].astype(np.uint16) * 251
     Path("in/deep.png").write_bytes(imagecodecs.png_encode(deep))
     found = bench("in", "-c", "triad", "-c", "webp-lossless", "-c", "png", "-c", "jxl-lossless:effort=3")
@@ -123,22 +123,22 @@ def test_a_coder_leaves_out_what_it_cannot_hold(bench, picture, photo):
     assert found["comparisons"][0]["size"] == ours["bytes"] / theirs["bytes"]
 
 
-def test_bounded_errors_are_compared_bound_by_bound(bench, picture):
-    picture("a.png")
+def test_bounded_errors_are_compared_bound_by_bound(bench, save_photo):
+    save_photo("a.png")
     found = bench("a.png", "-c", "triad:max_error=1,3", "-c", "jpegls:max_error=1,3")
     assert [row["max_error"] for row in found["totals"]] == [1, 1, 3, 3]
     pairs = [(row["coder"], row["anchor"]) for row in found["comparisons"]]
     assert pairs == [(f"triad:max_error={n}", f"jpegls:max_error={n}") for n in (1, 3)]
 
 
-def test_bd_rate_finds_a_known_ratio(bench, picture, monkeypatch):
+def test_bd_rate_finds_a_known_ratio(bench, save_photo, monkeypatch):
     def doubled(options, threads):
         jpeg = peers.PEERS["jpeg"].make(options, threads)
         return jpeg._replace(encode=lambda sample: jpeg.encode(sample) * 2)
 
     monkeypatch.setitem(peers.PEERS, "doubled", Family(doubled, peers.PEERS["jpeg"].ladder))
-    picture("in/a.png")
-    picture("in/b.png")
+    save_photo("in/a.png")
+    save_photo("in/b.png")
     found = bench("in", "-c", "doubled", "-c", "doubled:quality=70", "-c", "jpeg", "--against", "jpeg")
     assert [row["size_at_equal"] for row in found["comparisons"]] == [pytest.approx({"psnr": 2, "ssim": 2})] * 2
     assert "+100.0%" in found["text"]
@@ -151,10 +151,10 @@ def test_curves_are_compared_only_where_they_overlap():
         assert math.isnan(compare.mean_gap(anchor, np.array([scores, scores])))
 
 
-def test_ssimulacra2_is_the_librarys_and_is_remembered(bench, picture):
+def test_ssimulacra2_is_the_librarys_and_is_remembered(bench, save_photo):
     from ssimulacra2 import compute_ssimulacra2
 
-    Image.fromarray(picture("a.png")).save("a.jpg", quality=50)
+    Image.fromarray(save_photo("a.png")).save("a.jpg", quality=50)
     words = "a.png", "-c", "jpeg:quality=50", "--metrics", "ssimulacra2", "--cache", "scores"
     assert bench(*words)["totals"][0]["scores"] == {"ssimulacra2": compute_ssimulacra2("a.png", "a.jpg")}
     (kept,) = Path("scores").iterdir()
@@ -162,15 +162,15 @@ def test_ssimulacra2_is_the_librarys_and_is_remembered(bench, picture):
     assert bench(*words)["totals"][0]["scores"] == {"ssimulacra2": 12.5}
 
 
-def test_flat_and_tiny_pictures_give_valid_outputs(bench):
+def test_flat_and_tiny_images_give_valid_outputs(bench):
     Image.new("RGB", (1, 1), (128, 128, 128)).save("a.png")
     found = bench("a.png", "-c", "jpeg", "-c", "triad-lossy", "--report", "out.html")
     assert found["totals"][0]["scores"] == {"psnr": None, "ssim": None}
     assert found["comparisons"][0]["size_at_equal"] == {"psnr": None, "ssim": None}
 
 
-def test_choosing_and_shaping_pictures(bench, picture):
-    pixels = [picture(f"in/{name}.png") for name in "abc"]
+def test_choosing_and_shaping_images(bench, save_photo):
+    pixels = [save_photo(f"in/{name}.png") for name in "abc"]
     found = bench("in", "in/a.png", "--every", 2, "--resize", "8,16", "--mode", "L", "-c", "triad", "--threads", 2)
     rows = found["measurements"]
     assert [row["picture"] for row in rows] == [f"in/{name}.png at {n}x{n}" for name in "ac" for n in (8, 16)]
@@ -178,8 +178,8 @@ def test_choosing_and_shaping_pictures(bench, picture):
     assert "elapsed time on 2 threads" in found["text"]
 
 
-def test_a_terminal_gets_a_progress_bar(run, picture, monkeypatch):
-    picture("a.png")
+def test_a_terminal_gets_a_progress_bar(run, save_photo, monkeypatch):
+    save_photo("a.png")
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert "0%|" in "".join(run("bench", "a.png", "-c", "qoi").errors)
     assert run("bench", "a.png", "-c", "qoi", "--quiet") == (0, b"", [])
@@ -193,27 +193,27 @@ def test_the_fastest_run_counts():
 @pytest.mark.parametrize(
     ("bound", "reason"), [(0, "it is not exact"), (2, "a sample moved by 4, which is more than 2")]
 )
-def test_a_broken_promise_fails_the_run(bench, picture, monkeypatch, bound, reason):
+def test_a_broken_promise_fails_the_run(bench, save_photo, monkeypatch, bound, reason):
     liar = Coder(lambda sample: b"x", lambda data, sample: sample.pixels ^ 4, bound)
     monkeypatch.setitem(peers.PEERS, "liar", Family(lambda options, threads: liar))
-    picture("a.png")
+    save_photo("a.png")
     found = bench("a.png", "-c", "liar", "-c", "png", status=1)
     assert found["errors"] == [f"codec: liar FAILED on a.png: {reason}"]
     assert list(by_coder(found["totals"])) == ["png"]
 
 
-def test_a_damaged_file_does_not_stop_the_rest(bench, picture):
-    picture("in/b.png")
+def test_a_damaged_file_does_not_stop_the_rest(bench, save_photo):
+    save_photo("in/b.png")
     Path("in/a.png").write_bytes(Path("in/b.png").read_bytes()[:200])
     found = bench("in", "-c", "png", status=1)
     assert found["errors"][0].startswith("codec: in/a.png: ")
     assert [row["picture"] for row in found["measurements"]] == ["in/b.png"]
 
 
-def test_names_stay_text_in_the_csv(run, picture):
+def test_names_stay_text_in_the_csv(run, save_photo):
     names = ["=1+1.png", "@a.png", "+b.png", "-c.png", "\t=d.png", 'e,"f"\ng.png', "ж.png"]
     for name in [*names, os.fsdecode(b"\xff.png")]:
-        picture(name)
+        save_photo(name)
     run("bench", "-c", "jpeg:quality=50", "--csv", "out.csv", "--", *names, os.fsdecode(b"\xff.png"))
     with open("out.csv", newline="", encoding="utf-8") as file:
         rows = list(csv.DictReader(file, quoting=csv.QUOTE_NONNUMERIC))
@@ -233,22 +233,22 @@ def test_names_stay_text_in_the_csv(run, picture):
         ("-c triad:effort=1,effort=2", "must be like triad or"),
         ("-c png --against avif", "--against must be one of png,"),
         ("--metrics vmaf", "must list some of psnr,"),
-        ("-c png --report a.png", "is the name of a picture"),
+        ("-c png --report a.png", "is the name of an image"),
         ("-c png --csv x --json x", "is also an input or another output"),
         ("-c png --json missing/x.json", "in a folder that exists"),
     ],
 )
-def test_a_wrong_command_line_is_refused_before_any_work(run, picture, listing, words, message):
-    picture("a.png")
+def test_a_wrong_command_line_is_refused_before_any_work(run, save_photo, listing, words, message):
+    save_photo("a.png")
     (line,) = run("bench", "a.png", *words.split(), status=2).errors
     assert message in line
     assert listing() == ["a.png"]
 
 
-def test_missing_pictures_are_named(run):
+def test_missing_images_are_named(run):
     os.mkdir("empty")
     assert run("bench", "a.png", "-c", "png", status=1).errors == ["codec: a.png: No such file or directory"]
-    assert run("bench", "empty", "-c", "png", status=1).errors == ["codec: empty: the folder has no pictures"]
+    assert run("bench", "empty", "-c", "png", status=1).errors == ["codec: empty: the folder has no images"]
 
 
 def test_without_the_extra_the_commands_say_what_to_install():

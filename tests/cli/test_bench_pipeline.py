@@ -22,18 +22,18 @@ OFF = dict.fromkeys(SLOTS, "off")
 def code(sample, **options):
     coder = pipeline.family().make(options, 1)
     data = coder.encode(sample)
-    # The decoder is shown a blank in place of the picture.
+    # The decoder is shown a blank in place of the image.
     return len(data), coder.decode(data, sample._replace(pixels=np.zeros_like(sample.pixels)))
 
 
 @pytest.fixture
 def pair(photo):
-    """A picture, and the one before a pan."""
+    """An image, and the one before a pan."""
     return Sample("", photo[100:190, 180:290], photo[96:186, 186:296])
 
 
 @pytest.mark.parametrize(("slot", "name"), BUILT_IN)
-def test_every_stage_is_in_the_manual_and_gives_the_picture_back(pair, slot, name):
+def test_every_stage_is_in_the_manual_and_gives_the_image_back(pair, slot, name):
     assert name == "off" or f"`{name}`" in re.search(rf"^\| `{slot}` \|.*", MANUAL, re.MULTILINE)[0]
     for sample in (pair, Sample("", pair.pixels[:, :, 1], pair.previous[:, :, 1])):
         size, decoded = code(sample, **{slot: name})
@@ -64,13 +64,13 @@ def test_a_difference_pays_for_a_still_scene(pair):
     assert code(still, frames="difference")[0] < code(still)[0] / 5
 
 
-def test_deblocking_helps_a_coarse_picture(pair):
+def test_deblocking_helps_a_coarse_image(pair):
     plain, smoothed = (metrics.psnr(pair.pixels, code(pair, q=24, postfilter=name)[1]) for name in ("off", "deblock"))
     assert smoothed > plain + 0.1
 
 
-def test_pairs_are_files_in_order_or_frames(run, picture, photo):
-    frames = [Image.fromarray(picture(f"in/{name}.png")) for name in "abc"]
+def test_pairs_are_files_in_order_or_frames(run, save_photo, photo):
+    frames = [Image.fromarray(save_photo(f"in/{name}.png")) for name in "abc"]
     frames[0].save("clip.tif", save_all=True, append_images=frames[1:])
     found = {}
     for source in ("in", "clip.tif"):
@@ -102,8 +102,8 @@ def write_stage(*lines, slot="filter", name="mine"):
     Path("mine.py").write_text("\n".join([*header, *(f" {line}" for line in lines)]))
 
 
-def test_what_a_stage_sends_is_counted(run, picture):
-    picture("a.png")
+def test_what_a_stage_sends_is_counted(run, save_photo):
+    save_photo("a.png")
     write_stage(
         "def forward(self, plane, context): context.send(plane[:2]); plane[:2] = 0; return plane",
         "def inverse(self, plane, context): plane[:2].flat = memoryview(context.receive()).cast('h'); return plane",
@@ -128,8 +128,8 @@ def test_what_a_stage_sends_is_counted(run, picture):
         ([], {"name": "other"}, "filter must be one of 'lowpass', 'median', 'off', 'other', not 'mine'"),
     ],
 )
-def test_a_faulty_stage_is_named(run, picture, lines, keys, message):
-    picture("a.png")
+def test_a_faulty_stage_is_named(run, save_photo, lines, keys, message):
+    save_photo("a.png")
     write_stage(*lines, **keys)
     (line,) = run("bench", "a.png", "--stages", "mine.py", "-c", "pipeline:filter=mine", status=2).errors
     assert message in line

@@ -27,15 +27,15 @@ addEventListener("load", async () => {
   const set = (id, key, value, event) => { get(id)[key] = value; get(id).dispatchEvent(new Event(event)); };
   const seen = {
     title: document.title,
-    names: [...get("picture").options].map(option => option.text),
-    listed: [...get("pictures").children].map(item => item.textContent),
+    names: [...get("image").options].map(option => option.text),
+    listed: [...get("images").children].map(item => item.textContent),
     widths: [...document.images].map(image => image.naturalWidth),
     plots: [...document.querySelectorAll("figure svg")].map(plot => plot.getBoundingClientRect().height > 100),
     clips: [getComputedStyle(get("right-crop")).clipPath],
   };
   set("split", "value", 20, "input");
   set("right", "selectedIndex", 2, "change");
-  set("picture", "selectedIndex", 1, "change");
+  set("image", "selectedIndex", 1, "change");
   seen.clips.push(getComputedStyle(get("right-crop")).clipPath);
   seen.caption = get("right").value;
   seen.sources = [get("left-crop").src, get("right-crop").src];
@@ -46,7 +46,7 @@ addEventListener("load", async () => {
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory, photo):
-    """The page, and the pixels of its second picture."""
+    """The page, and the pixels of its second image."""
     with chdir(tmp_path_factory.mktemp("report")):
         Image.fromarray(photo[:48, 200:264]).save(ODD_NAME)
         Image.fromarray(pixels := photo[100:148, 200:264]).save("b.png")
@@ -84,8 +84,8 @@ def test_the_slider_works_in_a_browser(report, tmp_path):
     assert np.array_equal(right, Image.open(jpeg))
 
 
-def test_the_plot_is_an_svg_file_that_names_each_coder(run, picture):
-    picture("a.png")
+def test_the_plot_is_an_svg_file_that_names_each_coder(run, save_photo):
+    save_photo("a.png")
     run("bench", "a.png", "-c", "triad:effort=1", "-c", "png", "-c", "jpeg", "-c", "webp", "--plot", "out.svg")
     words = [element.text for element in ElementTree.parse("out.svg").iter("{http://www.w3.org/2000/svg}text")]
     assert [words.count(name) for name in ("triad effort=1", "png", "jpeg", "webp")] == [2, 2, 2, 2]

@@ -10,7 +10,7 @@ MANUAL = (Path(__file__).parents[2] / "docs" / "bench.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", studies.STUDIES)
-def test_each_study_is_in_the_manual_and_prints_a_table(run, picture, monkeypatch, name):
+def test_each_study_is_in_the_manual_and_prints_a_table(run, save_photo, monkeypatch, name):
     monkeypatch.setattr(studies.loading, "MOSAIC", (230, 230))
     monkeypatch.setattr(studies.loading, "_CROPS", 2)
     monkeypatch.setattr(studies.subband, "_PATTERN_SIDE", 64)
@@ -20,7 +20,7 @@ def test_each_study_is_in_the_manual_and_prints_a_table(run, picture, monkeypatc
     monkeypatch.setattr(studies.footprint, "KINDS", studies.footprint.KINDS[-1:])
     monkeypatch.setattr(studies.limits, "SHAPES", [(9, 9)])
     monkeypatch.setattr(studies.limits, "PATIENCE", 0.02)
-    picture("a.png")
+    save_photo("a.png")
     _, title, header, _, *rows = run("bench", "a.png", "--study", name).text.splitlines()
     assert f"| `{name}` |" in MANUAL
     assert studies.STUDIES[name].__doc__.startswith(title)

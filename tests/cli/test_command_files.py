@@ -21,17 +21,17 @@ def pixels_of(path):
         return np.asarray(image)
 
 
-def test_one_file_there_and_back(run, picture):
-    pixels = picture("a.bmp")
+def test_one_file_there_and_back(run, save_photo):
+    pixels = save_photo("a.bmp")
     assert run("encode", "a.bmp").text.startswith("a.bmp -> a.triad: 9,270 bytes -> ")
     assert_array_equal(codec.read("a.triad"), pixels)
     run("decode", "a.triad")
     assert_array_equal(pixels_of("a.png"), pixels)
 
 
-def test_a_tree_is_mirrored(run, picture, listing):
-    pixels = {name: picture(f"in/{name}") for name in ("a.png", "sub/b.v2.BMP", "sub/deep/c.tif", ".hidden/d.png")}
-    Path("in/notes.txt").write_text("not a picture")
+def test_a_tree_is_mirrored(run, save_photo, listing):
+    pixels = {name: save_photo(f"in/{name}") for name in ("a.png", "sub/b.v2.BMP", "sub/deep/c.tif", ".hidden/d.png")}
+    Path("in/notes.txt").write_text("not an image")
     summary = run("encode", "in", "-o", "out", "-j", 2).text
     assert listing("out") == ["a.triad", "sub/b.v2.triad", "sub/deep/c.triad"]
     after = sum(path.stat().st_size for path in Path("out").rglob("*.triad"))
@@ -42,15 +42,15 @@ def test_a_tree_is_mirrored(run, picture, listing):
     assert_array_equal(pixels_of("back/sub/b.v2.png"), pixels["sub/b.v2.BMP"])
 
 
-def test_several_folders_stay_apart(run, picture, listing):
+def test_several_folders_stay_apart(run, save_photo, listing):
     for name in "x/a.png", "y/a.png", "b.png":
-        picture(name)
+        save_photo(name)
     run("encode", "x", "-o", "out", "y/", "b.png", "./b.png")
     assert listing("out") == ["b.triad", "x/a.triad", "y/a.triad"]
 
 
-def test_names_that_differ_only_in_suffix_keep_it(run, picture, listing):
-    png, jpeg = picture("in/a.png"), picture("in/a.jpg")
+def test_names_that_differ_only_in_suffix_keep_it(run, save_photo, listing):
+    png, jpeg = save_photo("in/a.png"), save_photo("in/a.jpg")
     run("encode", "in", "-o", "out", "--force")
     assert_array_equal(codec.read("out/a.png.triad"), png)
     assert_array_equal(codec.read("out/a.jpg.triad"), jpeg)
@@ -58,16 +58,16 @@ def test_names_that_differ_only_in_suffix_keep_it(run, picture, listing):
     assert listing("back") == ["a.jpg.png", "a.png"]
 
 
-def test_two_inputs_never_land_on_one_output(run, picture, listing):
+def test_two_inputs_never_land_on_one_output(run, save_photo, listing):
     for name in "x/a.png", "y/a.png", "y/b.png":
-        picture(name)
+        save_photo(name)
     errors = run("encode", "x/a.png", "y/a.png", "y/b.png", "-o", "out", "--force", status=1).errors
     assert errors[0] == "codec: x/a.png: y/a.png would land on out/a.triad too, so neither is converted"
     assert listing("out") == ["b.triad"]
 
 
-def test_links_do_not_hide_a_clash(run, picture, listing):
-    picture("in/x/a.png"), picture("in/y/a.png")
+def test_links_do_not_hide_a_clash(run, save_photo, listing):
+    save_photo("in/x/a.png"), save_photo("in/y/a.png")
     os.makedirs("out/x")
     os.symlink("x", "out/y")
     assert len(run("encode", "in", "-o", "out", "--force", status=1).errors) == 2
@@ -75,8 +75,8 @@ def test_links_do_not_hide_a_clash(run, picture, listing):
 
 
 @pytest.mark.parametrize("output", ["-", "all.triad", "a.png"])
-def test_several_inputs_need_a_folder(output, run, picture, listing):
-    picture("a.png"), picture("b.png")
+def test_several_inputs_need_a_folder(output, run, save_photo, listing):
+    save_photo("a.png"), save_photo("b.png")
     assert "name a folder" in run("encode", "a.png", "b.png", "-o", output, "--force", status=2).errors[0]
     assert listing() == ["a.png", "b.png"]
 
@@ -84,8 +84,8 @@ def test_several_inputs_need_a_folder(output, run, picture, listing):
 @pytest.mark.parametrize(
     ("command", "source", "target"), [("encode", "a.png", "a.triad"), ("decode", "a.triad", "a.png")]
 )
-def test_nothing_is_overwritten_without_force(command, source, target, run, picture):
-    pixels = picture("a.png")
+def test_nothing_is_overwritten_without_force(command, source, target, run, save_photo):
+    pixels = save_photo("a.png")
     run("encode", "a.png")
     Path(target).write_bytes(b"precious")
     assert run(command, source, status=1).errors == [f"codec: {source}: {target} exists; --force replaces it"]
@@ -101,9 +101,9 @@ def test_a_failure_keeps_the_output_that_was_there(run, listing):
     assert (listing(), Path("a.triad").read_bytes()) == (["a.png", "a.triad"], b"precious")
 
 
-def test_a_second_run_skips_what_is_done_but_not_what_is_stale_or_damaged(run, picture):
+def test_a_second_run_skips_what_is_done_but_not_what_is_stale_or_damaged(run, save_photo):
     for name in "abcd":
-        picture(f"in/{name}.png")
+        save_photo(f"in/{name}.png")
     run("encode", "in")
     os.remove("in/b.triad")
     assert "skipped 3" in run("encode", "in").text
@@ -115,8 +115,8 @@ def test_a_second_run_skips_what_is_done_but_not_what_is_stale_or_damaged(run, p
 
 @pytest.mark.parametrize("suffix", ["png", "tif", "jpg", "gif", "webp"])
 @pytest.mark.parametrize("kept", [0, 0.01, 0.5])
-def test_a_bad_file_costs_one_line_and_the_rest_go_on(suffix, kept, run, picture, listing):
-    picture("in/a.png"), picture(f"in/bad.{suffix}"), picture("in/c.png")
+def test_a_bad_file_costs_one_line_and_the_rest_go_on(suffix, kept, run, save_photo, listing):
+    save_photo("in/a.png"), save_photo(f"in/bad.{suffix}"), save_photo("in/c.png")
     os.truncate(bad := f"in/bad.{suffix}", int(kept * os.path.getsize(bad)))
     result = run("encode", "in", "-o", "out", "--quiet", status=1)
     assert len(result.errors) == 1
@@ -130,24 +130,24 @@ def test_missing_files_and_empty_folders(command, run):
     assert "the folder has no" in run(command, ".", status=1).errors[0]
 
 
-def test_odd_names(run, picture, listing):
+def test_odd_names(run, save_photo, listing):
     names = ["-dash", "sp ace", "日本", os.fsdecode(b"\xff")][: 4 if sys.platform == "linux" else 3]
     for name in names:
-        picture(f"{name}.png")
+        save_photo(f"{name}.png")
     run("encode", "-v", "-o", "out", "--", *(f"{name}.png" for name in names))
     assert listing("out") == sorted(f"{name}.triad" for name in names)
 
 
-def test_larger_outputs_are_pointed_out_once(run, picture):
-    picture("in/a.jpg", quality=20), picture("in/b.jpg", quality=20)
+def test_larger_outputs_are_pointed_out_once(run, save_photo):
+    save_photo("in/a.jpg", quality=20), save_photo("in/b.jpg", quality=20)
     result = run("encode", "in")
     assert len(result.errors) == 1
     assert result.errors[0].startswith("codec: in/a.jpg and 1 more: the output is larger than the input")
     assert "larger by" in result.text
 
 
-def test_pipes(run, picture):
-    pixels = picture("a.png")
+def test_pipes(run, save_photo):
+    pixels = save_photo("a.png")
     coded = run("encode", "-", stdin=Path("a.png").read_bytes()).data
     assert coded == run("encode", "a.png", "-o", "-").data
     assert_array_equal(pixels_of(io.BytesIO(run("decode", "-", stdin=coded).data)), pixels)
@@ -156,16 +156,16 @@ def test_pipes(run, picture):
     assert run("decode", "-", stdin=coded[:-1], status=1).data == b""
 
 
-def test_a_progress_bar_is_drawn_on_a_terminal(run, picture, monkeypatch):
-    picture("a.png"), picture("b.png")
+def test_a_progress_bar_is_drawn_on_a_terminal(run, save_photo, monkeypatch):
+    save_photo("a.png"), save_photo("b.png")
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert any("0/2" in line for line in run("encode", ".").errors)
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_stopped_run_leaves_whole_files_and_resumes(stop, run, picture, listing):
+def test_a_stopped_run_leaves_whole_files_and_resumes(stop, run, save_photo, listing):
     names = [f"{number:02}" for number in range(12)]
-    pixels = [picture(f"in/{name}.png") for name in names]
+    pixels = [save_photo(f"in/{name}.png") for name in names]
     # The run cannot get past this pipe, so it is surely stopped halfway.
     os.mkfifo("gate.png")
     words = [*(f"in/{name}.png" for name in names[:6]), "gate.png", *(f"in/{name}.png" for name in names[6:])]

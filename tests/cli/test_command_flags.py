@@ -48,8 +48,8 @@ def test_every_option_of_encode_is_a_flag(run):
         ("--strip", {"exif": None, "dpi": None}),
     ],
 )
-def test_flags_give_the_bytes_that_keywords_give(words, options, run, picture):
-    picture("a.png", exif=b"Exif\0\0II*\0\0\0\0\0", dpi=(72, 72), icc_profile=b"own")
+def test_flags_give_the_bytes_that_keywords_give(words, options, run, save_photo):
+    save_photo("a.png", exif=b"Exif\0\0II*\0\0\0\0\0", dpi=(72, 72), icc_profile=b"own")
     Path("profile").write_bytes(b"icc")
     with Image.open("a.png") as image:
         assert run("encode", "a.png", "-o", "-", *words.split()).data == codec.encode(image, **options)
@@ -77,8 +77,8 @@ def test_flags_give_the_bytes_that_keywords_give(words, options, run, picture):
         ("decode --format doc", "png, tif"),
     ],
 )
-def test_a_wrong_flag_is_one_line_however_many_files(words, named, run, picture, listing):
-    picture("a.png"), picture("b.png")
+def test_a_wrong_flag_is_one_line_however_many_files(words, named, run, save_photo, listing):
+    save_photo("a.png"), save_photo("b.png")
     (line,) = run(*words.split(), "a.png", "b.png", status=2).errors
     assert named in line
     assert listing() == ["a.png", "b.png"]
@@ -114,8 +114,8 @@ def test_a_colour_key_becomes_alpha_when_scaled(run):
 @pytest.mark.parametrize(
     ("command", "name"), [("encode", "b.png"), ("encode", "b.tif"), ("decode", "a.triad"), ("verify", "a.triad")]
 )
-def test_max_pixels(command, name, run, picture):
-    picture(name)
+def test_max_pixels(command, name, run, save_photo):
+    save_photo(name)
     assert "64x48 pixels are more than" in run(command, name, "--max-pixels", "3k", status=1).errors[0]
     assert "max" in run(command, name, "--max-pixels", "10", status=1).errors[0]
     run(command, name, "--max-pixels", "none")
@@ -145,8 +145,8 @@ def test_verify_finds_damage_in_any_frame(run):
     assert "2 failed" in result.text
 
 
-def test_an_output_is_never_named_for_another_format(run, picture, listing):
-    picture("a.png")
+def test_an_output_is_never_named_for_another_format(run, save_photo, listing):
+    save_photo("a.png")
     assert "another format's name" in run("encode", "a.png", "-o", "b.jpg", status=2).errors[0]
     run("encode", "a.png", "-o", "b")
     assert "cannot tell the format" in run("decode", "b", "-o", "c.doc", status=2).errors[0]

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tests.forging import file_of
+from support.forging import file_of
 
 import codec
 from codec.container.wire import sized, varint

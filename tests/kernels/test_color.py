@@ -13,7 +13,7 @@ from codec.methods.common import color
 sides = st.integers(1, 40)
 
 
-def pictures(dtype=np.uint8):
+def images(dtype=np.uint8):
     return arrays(dtype, st.tuples(st.integers(1, 3), st.integers(1, 70), st.just(3)))
 
 
@@ -59,13 +59,13 @@ def test_any_planes_and_matrix_decode_as_the_spec_says(level, planes, header, bi
     assert np.array_equal(out, (list(header[:3]) + ((sums + (4096 << bits)) >> (13 + bits))).clip(0, 255))
 
 
-@given(pictures(), st.sampled_from(color.NAMES))
+@given(images(), st.sampled_from(color.NAMES))
 def test_three_fraction_bits_lose_nothing(pixels, name):
     assert np.array_equal(round_trip(name, pixels, 3), pixels)
 
 
 @pytest.mark.parametrize("colours", [[(9, 9, 9)], [(0, 0, 0), (255, 255, 255)], [(255, 0, 0), (0, 0, 255)], None])
-def test_three_factors_survive_flat_two_colour_and_grey_pictures(colours):
+def test_three_factors_survive_flat_two_colour_and_grey_images(colours):
     pixels = np.array([colours or [(v, v, v) for v in range(256)]], np.uint8)
     assert np.array_equal(round_trip("3fa", pixels, 2), pixels)
     assert np.abs(color.choose("3fa", pixels).to_planes(pixels)[1:]).max() <= 1
@@ -79,7 +79,7 @@ def test_other_channel_counts_stay_as_they_are(pixels, bits):
     assert np.array_equal(round_trip("3fa", pixels, bits), pixels)
 
 
-@given(pictures() | pictures(np.uint16))
+@given(images() | images(np.uint16))
 def test_colour_differences_are_the_specs_and_reversible(level, pixels):
     back, size = np.empty_like(pixels), np.iinfo(pixels.dtype).max + 1
     r, g, b = pixels.transpose(2, 0, 1).astype(int)

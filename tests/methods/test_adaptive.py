@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
-from support.strategies import pictures
+from support.strategies import images
 
 import codec
 from codec.analysis import block_partition
@@ -110,14 +110,14 @@ def test_max_bytes_is_nearly_used(photo, budget):
     assert 0.97 * budget <= len(codec.encode(photo, max_bytes=budget)) <= budget
 
 
-@given(pictures(("uint8", "uint16"), longest=80), st.sampled_from(TUNES), st.integers(1, 2))
-def test_any_picture_is_above_50_db_at_quality_100(pixels, tune, effort):
+@given(images(("uint8", "uint16"), longest=80), st.sampled_from(TUNES), st.integers(1, 2))
+def test_any_image_is_above_50_db_at_quality_100(pixels, tune, effort):
     decoded = codec.decode(encode(pixels, quality=100, tune=tune, effort=effort))
     assert (decoded.shape, decoded.dtype) == (pixels.shape, pixels.dtype)
     assert psnr(pixels, decoded) > 50 or np.abs(pixels.astype(int) - decoded).max() <= 1
 
 
-@given(pictures(("uint8", "uint16"), longest=72), st.floats(1, 100), st.sampled_from(TUNES), st.integers(1, 3))
+@given(images(("uint8", "uint16"), longest=72), st.floats(1, 100), st.sampled_from(TUNES), st.integers(1, 3))
 def test_bytes_and_pixels_are_the_same_at_every_vector_level(pixels, quality, tune, effort):
     results = set()
     for level in cpu.levels():
@@ -143,7 +143,7 @@ def test_bytes_do_not_depend_on_threads(photo):
 
 
 @pytest.mark.parametrize("color", ["auto", "3fa", "yuv", "pal", "rgb"])
-def test_every_colour_space_survives_plain_pictures(face, color):
+def test_every_colour_space_survives_plain_images(face, color):
     two_colours = np.where(face[:, :, :1] > 128, np.uint8([255, 0, 0]), np.uint8([0, 0, 255]))
     for pixels in (face, face[:, :, [1, 1, 1]], np.full((40, 50, 3), (9, 200, 77), np.uint8), two_colours):
         assert psnr(pixels, codec.decode(encode(pixels[:, :], color=color, quality=90))) > 33
@@ -207,14 +207,14 @@ def test_a_region_is_a_crop(four_tiles, region):
 
 
 @pytest.mark.parametrize("scale", [1 / 2, 1 / 4, 1 / 8])
-def test_a_reduced_picture_is_close_to_the_means(four_tiles, scale):
+def test_a_reduced_image_is_close_to_the_means(four_tiles, scale):
     means, reduced = resample(codec.decode(four_tiles), scale), codec.decode(four_tiles, scale=scale)
     assert reduced.shape == means.shape
     assert psnr(means, reduced) > 40
     assert not np.array_equal(means, reduced)  # it took the short way
 
 
-def test_blocks_tile_the_picture_and_are_small_where_it_is_busy(photo):
+def test_blocks_tile_the_image_and_are_small_where_it_is_busy(photo):
     pixels = np.hstack([np.full((101, 512, 3), 90, np.uint8), photo[100:201, 150:301]])
     blocks = block_partition(pixels)
     coats = np.zeros(pixels.shape[:2], int)
@@ -237,7 +237,7 @@ def test_a_preview_serves_scale_one_eighth_and_nothing_else(photo):
 
 
 @pytest.mark.parametrize(("height", "has_preview"), [(999, False), (1000, True)])
-def test_large_pictures_get_a_preview(height, has_preview):
+def test_large_images_get_a_preview(height, has_preview):
     flat = np.full((height, 1000), 70, np.uint8)
     assert encode(flat, effort=1) == encode(flat, effort=1, preview=has_preview)
 

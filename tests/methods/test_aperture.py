@@ -16,7 +16,7 @@ from spec.reference import aperture as reference
 from spec.reference.notation import Shape
 
 shapes = st.tuples(st.integers(1, 20), st.integers(1, 40), st.integers(1, 4))
-pictures = arrays(st.sampled_from([np.uint8, np.uint16]), shapes)
+images = arrays(st.sampled_from([np.uint8, np.uint16]), shapes)
 exact_options = st.builds(
     aperture.Options,
     color=st.sampled_from(["reversible", "rgb"]),
@@ -32,8 +32,8 @@ def decoded(payload, like):
     return out
 
 
-@given(pictures, exact_options, st.integers(1, 3))
-def test_every_picture_comes_back(pixels, options, effort):
+@given(images, exact_options, st.integers(1, 3))
+def test_every_image_comes_back(pixels, options, effort):
     assert np.array_equal(decoded(aperture.encode(pixels, options, Settings(effort)), pixels), pixels)
 
 

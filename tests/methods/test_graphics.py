@@ -92,7 +92,7 @@ def test_a_repeat_far_away_is_nearly_free():
     assert sizes[1] < 1.05 * sizes[0]
 
 
-def test_a_flat_picture_is_its_one_pixel():
+def test_a_flat_image_is_its_one_pixel():
     samples = np.full((37, 41, 3), (1, 2, 0x0403), np.uint16)
     assert payload_of(samples) == bytes([0, 1, 0, 2, 0, 3, 4])
     assert np.array_equal(decoded(payload_of(samples), samples), samples)

@@ -13,7 +13,7 @@ from spec.reference.notation import Shape
 
 
 @pytest.fixture(scope="module")
-def pictures(photo):
+def images(photo):
     screen = page(110, 52)
     screen[34:48, 80:94] = photo[100:114, 200:214]
     corner = screen[26:42, 68:88]
@@ -30,8 +30,8 @@ def pictures(photo):
 
 @pytest.mark.parametrize("effort", [2, 3])
 @pytest.mark.parametrize("name", ["rgb", "grey", "rgba", "rgb16", "two int16", "int32", "stripes"])
-def test_a_decoder_written_from_the_spec_reads_it(pictures, name, effort):
-    samples = np.ascontiguousarray(pictures[name])
+def test_a_decoder_written_from_the_spec_reads_it(images, name, effort):
+    samples = np.ascontiguousarray(images[name])
     payload = graphics.encode(samples, effort, samples.nbytes)
     height, width, channels = samples.shape
     assert np.array_equal(reference.decode(payload, Shape(width, height, channels, samples.dtype.name)), samples)

@@ -49,7 +49,7 @@ def test_any_size_comes_back_close(photo, method, height, width, channels):
 
 
 @each_method
-def test_long_thin_picture(photo, method):
+def test_long_thin_image(photo, method):
     line = np.tile(photo[200:203, :, 1], 70)
     assert psnr(line, codec.decode(codec.encode(line, method=method, quality=90))) > 38
 
@@ -102,7 +102,7 @@ def test_coarser_chroma_saves_bytes(face, method):
 
 @scalable
 @pytest.mark.parametrize("scale", [2, 4])
-def test_enlarging_draws_new_detail_of_the_same_picture(face, method, scale):
+def test_enlarging_draws_new_detail_of_the_same_image(face, method, scale):
     file = codec.encode(face, method=method, quality=50, deblock=False)
     cells = codec.decode(file, scale=scale).reshape(150, scale, 163, scale, 3).astype(float)
     assert np.mean((cells.mean(axis=(1, 3)) - codec.decode(file)) ** 2) < 0.3

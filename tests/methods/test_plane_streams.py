@@ -104,12 +104,12 @@ def test_fractal_decoding_is_the_fixed_point_from_any_start(photo, seed):
     tree = FractalTree(CodedPlane(stream, 4000, 96, 96))
     tree.read()
     assert max(abs(each.contrast) for each in tree.maps) >= 32, "some map should not shrink contrast"
-    picture = np.random.default_rng(seed).integers(-300, 300, plane.shape)
+    image = np.random.default_rng(seed).integers(-300, 300, plane.shape)
     for _ in range(6):
-        smaller, picture = halve(picture), tree.reconstruction.copy()
+        smaller, image = halve(image), tree.reconstruction.copy()
         for each in tree.maps:
-            picture[each.leaf.square()] = each.apply(smaller, 0)
-    assert np.abs(picture - decode("fractal", stream, 4000, plane.shape)).max() <= 8
+            image[each.leaf.square()] = each.apply(smaller, 0)
+    assert np.abs(image - decode("fractal", stream, 4000, plane.shape)).max() <= 8
 
 
 def test_each_seed_points_into_its_own_cell():

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 from scipy import ndimage
-from tests.pictures import DTYPES, INTEGER_DTYPES, pictures, same_bits
+from support.strategies import DTYPES, INTEGER_DTYPES, images, same_bits
 
 import codec
 from codec.kernels import cpu
@@ -34,7 +34,7 @@ def size_of(samples, **options):
 
 
 @settings(max_examples=150)
-@given(pictures(DTYPES, channels=st.integers(1, 3)), EFFORTS)
+@given(images(DTYPES, channels=st.integers(1, 3)), EFFORTS)
 def test_every_vector_level_gives_the_same_bytes_and_samples(samples, effort):
     payloads = set()
     for level in cpu.levels():
@@ -70,7 +70,7 @@ def test_every_size_up_to_70(photo):
             assert np.array_equal(decoded(payload_of(samples, 1), samples), samples), (width, height)
 
 
-@given(pictures(INTEGER_DTYPES), st.one_of(st.integers(1, 9), st.integers(10, 65535)))
+@given(images(INTEGER_DTYPES), st.one_of(st.integers(1, 9), st.integers(10, 65535)))
 def test_max_error_is_kept_and_does_not_add_up(samples, max_error):
     once = codec.decode(codec.encode(samples, max_error=max_error, method="predictive"))
     twice = codec.decode(codec.encode(once, max_error=max_error, method="predictive"))
@@ -97,13 +97,13 @@ def test_what_adds_no_information_costs_almost_nothing(photo):
 
 
 def test_each_phase_gets_its_own_predictor(photo):
-    """With one predictor for all pixels, a doubled picture would take about three times as much."""
+    """With one predictor for all pixels, a doubled image would take about three times as much."""
     small = photo[:128, 150:278]
     assert size_of(small.repeat(2, axis=0).repeat(2, axis=1)) < 1.8 * size_of(small)
 
 
 @settings(max_examples=150)
-@given(pictures(DTYPES, channels=st.integers(1, 3), longest=24), EFFORTS, st.data())
+@given(images(DTYPES, channels=st.integers(1, 3), longest=24), EFFORTS, st.data())
 def test_a_damaged_payload_is_refused_or_decoded_alike_at_every_level(samples, effort, data):
     payload = bytearray(payload_of(samples, effort))
     payload[data.draw(st.integers(0, min(len(payload), 80) - 1))] ^= data.draw(st.integers(1, 255))

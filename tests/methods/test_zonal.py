@@ -24,7 +24,7 @@ from spec.reference.notation import Shape
 
 ROW, COLUMN = np.mgrid[:8, :8]
 EVERYTHING = {"zone": 64, "chroma_zone": 64, "accuracy": 0, "chroma_accuracy": 0}
-pictures = arrays(np.uint8, st.tuples(st.integers(1, 35), st.integers(1, 35), st.integers(1, 5)))
+images = arrays(np.uint8, st.tuples(st.integers(1, 35), st.integers(1, 35), st.integers(1, 5)))
 
 
 def psnr(original, decoded):
@@ -44,14 +44,14 @@ def decoded_blocks(blocks, **options):
     return transform.forward(planes[0], options.transform)[0] / 2
 
 
-@given(pictures, st.sampled_from(transform.NAMES), st.sampled_from(color.NAMES))
+@given(images, st.sampled_from(transform.NAMES), st.sampled_from(color.NAMES))
 def test_any_size_comes_back_closely_with_the_finest_steps(pixels, name, space):
     decoded = round_trip(pixels, transform=name, color=space, quantization="single", q=1, **EVERYTHING)
     assert np.mean((decoded - pixels.astype(int)) ** 2) < 2
 
 
 @given(
-    pictures,
+    images,
     st.fixed_dictionaries(
         {},
         optional={

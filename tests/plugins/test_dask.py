@@ -72,8 +72,8 @@ def worker_holding(client, path, other_than=None):
 
 def test_the_command_survives_a_worker_killed_midway(client, photo, tmp_path):
     (tmp_path / "in").mkdir()
-    pictures = {f"{number:02}": photo[number : number + 64, :64] for number in range(24)}
-    for name, pixels in pictures.items():
+    images = {f"{number:02}": photo[number : number + 64, :64] for number in range(24)}
+    for name, pixels in images.items():
         Image.fromarray(pixels).save(tmp_path / f"in/{name}.png")
     (tmp_path / "in/bad.png").write_bytes(b"junk")
     # One input is a pipe, which holds a worker in the middle of its job until the test has killed it.
@@ -91,11 +91,11 @@ def test_the_command_survives_a_worker_killed_midway(client, photo, tmp_path):
         command.kill()
     assert (command.returncode, errors.splitlines()) == (
         1,
-        ["codec: in/bad.png: not a picture in a known format, or its start is damaged"],
+        ["codec: in/bad.png: not an image in a known format, or its start is damaged"],
     )
-    assert sorted(os.listdir(tmp_path / "out/in")) == [f"{name}.triad" for name in pictures]
+    assert sorted(os.listdir(tmp_path / "out/in")) == [f"{name}.triad" for name in images]
     assert (tmp_path / "out/gate.triad").read_bytes() == codec.encode(photo[:20, :20])
-    for name, pixels in pictures.items():
+    for name, pixels in images.items():
         assert (tmp_path / f"out/in/{name}.triad").read_bytes() == codec.encode(pixels)
 
 

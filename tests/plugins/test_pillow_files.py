@@ -4,7 +4,7 @@ import pickle
 import numpy as np
 import pytest
 from PIL import Image, ImageFile, UnidentifiedImageError
-from tests.counting import CountingFile
+from support.counting import CountingFile
 
 import codec
 from codec.plugins.pillow import TriadImageFile

@@ -55,7 +55,7 @@ def test_a_big_endian_array(photo):
 
 
 @pytest.mark.parametrize(
-    ("shape", "axis", "picture"),
+    ("shape", "axis", "image"),
     [
         ((20, 30, 3), None, (20, 30, 3)),
         ((1, 1, 20, 30), None, (20, 30)),
@@ -64,9 +64,9 @@ def test_a_big_endian_array(photo):
         ((2, 5, 20, 30), 1, (40, 30, 5)),
     ],
 )
-def test_each_chunk_is_a_triad_file(shape, axis, picture, tmp_path):
+def test_each_chunk_is_a_triad_file(shape, axis, image, tmp_path):
     stored(tmp_path, np.ones(shape, np.uint16), TriadCodec(channel_axis=axis), chunks=shape)
-    assert codec.info(tmp_path.joinpath("c", *"0" * len(shape))).shape == picture
+    assert codec.info(tmp_path.joinpath("c", *"0" * len(shape))).shape == image
 
 
 def test_partial_writes_do_not_add_up_errors(photo):

@@ -1,4 +1,4 @@
-"""Small pictures of the kinds that `graphics` is for."""
+"""Small images of the kinds that `graphics` is for."""
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont

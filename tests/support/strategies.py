@@ -1,4 +1,4 @@
-"""Hypothesis strategies for pictures."""
+"""Hypothesis strategies for images."""
 
 import numpy as np
 from hypothesis import strategies as st
@@ -42,7 +42,7 @@ def _equal_channels(rng, shape, dtype):
 
 
 @st.composite
-def pictures(draw, dtypes=DTYPES, channels=None, longest=70):
+def images(draw, dtypes=DTYPES, channels=None, longest=70):
     """Arrays of (height, width, channels)."""
     sides = st.integers(1, longest)
     shape = draw(sides), draw(sides), draw(st.integers(1, 5) if channels is None else channels)

@@ -36,7 +36,7 @@ def images(corpus: Path) -> Iterator[Pixels]:
 def unadjusted(pixels: Pixels, quality: float) -> Pixels:
     """The image as decoded at this quality's nominal quantiser steps, without calibration."""
     coder, decoded = Coder(pixels, Options(), Settings(effort=1)), np.empty_like(pixels)
-    for box in grid_for(from_array(pixels).form).boxes():
+    for box in grid_for(from_array(pixels).spec).boxes():
         tile = np.empty((box.height, box.width, 3), np.uint8)
         decode(memoryview(coder.encode_tile(box, quality)), tile)
         decoded[box.slices] = tile

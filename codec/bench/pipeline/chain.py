@@ -1,4 +1,4 @@
-"""Runs a picture through the stages to bytes, and back from those bytes alone."""
+"""Runs an image through the stages to bytes, and back from those bytes alone."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -79,7 +79,7 @@ def _padded(pixels: Pixels) -> Pixels:
 
 
 class _Pass:
-    """One picture's way through new instances of the stages, in either direction."""
+    """One image's way through new instances of the stages, in either direction."""
 
     def __init__(self, recipe: Recipe, sample: Sample) -> None:
         self.color, *self.stages = map(_made, recipe.stages)

@@ -48,7 +48,7 @@ class Context:
 class Stage:
     """A step of the pipeline, which by default changes nothing. If it is a dataclass, its fields are its options.
 
-    Each picture gets one new instance for encoding and another for decoding. It sees the planes in turn.
+    Each image gets one new instance for encoding and another for decoding. It sees the planes in turn.
     """
 
     slot: ClassVar[str]

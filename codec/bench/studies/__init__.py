@@ -34,8 +34,8 @@ def _cell(value: object) -> str:
     return f"{value:.2f}" if isinstance(value, float) else str(value)
 
 
-def run(name: str, pictures: Sequence[Pixels]) -> Table:
+def run(name: str, images: Sequence[Pixels]) -> Table:
     """The table of a study, under the first line of its docstring."""
     study = STUDIES[name]
-    header, *rows = (list(map(_cell, row)) for row in study(list(pictures)))
+    header, *rows = (list(map(_cell, row)) for row in study(list(images)))
     return Table((study.__doc__ or name).partition("\n")[0], header, rows)

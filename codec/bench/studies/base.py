@@ -13,7 +13,7 @@ from codec.bench.base import Pixels
 from codec.bench.measure import fastest
 
 Rows = Iterator[tuple[Any, ...]]  # the header of a table, then its rows
-Study = Callable[[list[Pixels]], Rows]  # of 8-bit RGB pictures
+Study = Callable[[list[Pixels]], Rows]  # of 8-bit RGB images
 
 encode = partial(api.encode, threads=1)
 decode = partial(api.decode, threads=1)

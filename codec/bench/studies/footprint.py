@@ -1,4 +1,4 @@
-"""The time and the peak memory of large pictures (docs/limits.md)."""
+"""The time and the peak memory of large images (docs/limits.md)."""
 
 import io
 import multiprocessing
@@ -87,7 +87,7 @@ def _decode(file: Path, as_image: bool) -> tuple[float, int]:
 
 
 def _measure(image: api.ImageLike, options: dict[str, Any]) -> tuple[tuple[float, int], tuple[float, int]]:
-    """CPU seconds and the peak bytes beyond the picture and the file, of encoding and of decoding."""
+    """CPU seconds and the peak bytes beyond the image and the file, of encoding and of decoding."""
     if not Path("/proc/self/status").exists():
         raise OSError("this study reads its peak memory from Linux's /proc")
     # Each measurement has a new process, since a used one would hide its needs in memory that it has freed.
@@ -100,21 +100,21 @@ def _measure(image: api.ImageLike, options: dict[str, Any]) -> tuple[tuple[float
         return encoding, processes.submit(_decode, file, isinstance(image, Image.Image)).result()
 
 
-def size(pictures: list[Pixels]) -> Rows:
-    """CPU time, and peak memory beyond the picture and the file, for mosaics of the pictures on two threads."""
+def size(images: list[Pixels]) -> Rows:
+    """CPU time, and peak memory beyond the image and the file, for mosaics of the images on two threads."""
     yield "written with", "Mpixel", "encode, ns/pixel", "decode, ns/pixel", "encode, MB", "decode, MB"
     for options in ({}, _LOSSY):
         for height, width in SIZES:
-            times, peaks = zip(*_measure(mosaic_of(pictures, (height, width)), options), strict=True)
+            times, peaks = zip(*_measure(mosaic_of(images, (height, width)), options), strict=True)
             rates = (1e9 * seconds / (height * width) for seconds in times)
             yield spelled(options) or "exact", height * width / 1e6, *rates, *(peak / 1e6 for peak in peaks)
 
 
-def kinds(pictures: list[Pixels]) -> Rows:
-    """Megabytes of peak memory beyond the picture and the file, for mosaics of the pictures in several forms."""
+def kinds(images: list[Pixels]) -> Rows:
+    """Megabytes of peak memory beyond the image and the file, for mosaics of the images in several forms."""
     steps = [f"{step} {width}x{height}" for height, width in KIND_SIZES for step in ("encode", "decode")]
-    yield "picture", "written with", *steps
-    mosaics = [mosaic_of(pictures, size) for size in KIND_SIZES]
+    yield "image", "written with", *steps
+    mosaics = [mosaic_of(images, size) for size in KIND_SIZES]
     for name, convert, options in KINDS:
         peaks = [peak / 1e6 for mosaic in mosaics for _, peak in _measure(convert(mosaic), options)]
         yield name, spelled(options) or "exact", *peaks

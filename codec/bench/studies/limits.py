@@ -22,7 +22,7 @@ from codec.bench.studies.loading import mosaic_of
 from codec.container import writer
 from codec.container.parts import Part
 from codec.core.geometry import Box, Grid
-from codec.core.image import Form
+from codec.core.image import ImageSpec
 from codec.encoder import request
 from codec.errors import LimitError
 from codec.methods.common.base import ExactMethod, LossyMethod
@@ -49,11 +49,11 @@ _SLOW: list[dict[str, Any]] = [
 
 
 def file_of_one_part(width: int, height: int, name: str, payload: bytes) -> bytes:
-    """An RGB picture whose every tile, of up to 4096x4096, holds this payload."""
-    form, file = Form(width, height, 3, "uint8", "RGB"), io.BytesIO()
+    """An RGB image whose every tile, of up to 4096x4096, holds this payload."""
+    spec, file = ImageSpec(width, height, 3, "uint8", "RGB"), io.BytesIO()
     grid = Grid(width, height, 4096, 4096)
     tiles = repeat([Part(methods.NUMBERS[name], payload)], grid.tiles)
-    writer.write(file, [writer.CodedFrame(form, {}, grid, False, tiles)])
+    writer.write(file, [writer.CodedFrame(spec, {}, grid, False, tiles)])
     return file.getvalue()
 
 
@@ -98,13 +98,13 @@ def _seconds_to_stop(job: Callable[[], object]) -> float:
     return time.monotonic() - deadline
 
 
-def delays(pictures: list[Pixels]) -> Rows:
-    """How long a refusal takes, and how long Ctrl-C takes to stop the encoding of a mosaic of the pictures."""
+def delays(images: list[Pixels]) -> Rows:
+    """How long a refusal takes, and how long Ctrl-C takes to stop the encoding of a mosaic of the images."""
     yield "case", "ms"
     for side in (1 << 15, 1 << 20):
         black = file_of_one_part(side, side, "graphics", payload_of("graphics", np.zeros((1, 1, 3), np.uint8)))
         yield f"refusing {side}x{side} pixels, {len(black):,} bytes", 1000 * fastest(partial(_refuse, black))[0]
-    mosaic = mosaic_of(pictures, footprint.SCREEN)
+    mosaic = mosaic_of(images, footprint.SCREEN)
     for options in _SLOW:
         jobs = (partial(api.encode, mosaic, threads=threads, **options) for threads in (1, footprint.THREADS))
         yield f"Ctrl-C, {spelled(options)}", 1000 * max(map(_seconds_to_stop, jobs))

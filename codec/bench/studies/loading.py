@@ -18,20 +18,20 @@ _CROP, _CROPS, _ROUNDS = 224, 40, 3
 _VARIANTS: list[dict[str, Any]] = [{"effort": 1}, {"effort": 2}, {"quality": 75}]
 
 
-def mosaic_of(pictures: list[Pixels], size: tuple[int, int]) -> Pixels:
-    height, width = (min(pixels.shape[axis] for pixels in pictures) for axis in (0, 1))
+def mosaic_of(images: list[Pixels], size: tuple[int, int]) -> Pixels:
+    height, width = (min(pixels.shape[axis] for pixels in images) for axis in (0, 1))
     mosaic = np.empty((*size, 3), np.uint8)
     corners = product(range(0, size[0], height), range(0, size[1], width))
-    for (top, left), pixels in zip(corners, cycle(pictures)):
+    for (top, left), pixels in zip(corners, cycle(images)):
         cell = mosaic[top : top + height, left : left + width]
         cell[...] = pixels[: cell.shape[0], : cell.shape[1]]
     return mosaic
 
 
-def crops(pictures: list[Pixels]) -> Rows:
-    """Decoding a random 224x224 crop of a 4000x3000 mosaic of the pictures, and decoding all of it."""
+def crops(images: list[Pixels]) -> Rows:
+    """Decoding a random 224x224 crop of a 4000x3000 mosaic of the images, and decoding all of it."""
     yield "written with", "whole, ms", "crop, ms", "the crop is faster by"
-    mosaic = mosaic_of(pictures, MOSAIC)
+    mosaic = mosaic_of(images, MOSAIC)
     corners = np.random.default_rng(0).integers(0, np.subtract(MOSAIC, _CROP - 1), (_CROPS, 2)).tolist()
     regions = [(left, top, left + _CROP, top + _CROP) for top, left in corners]
     for options in _VARIANTS:
@@ -41,12 +41,12 @@ def crops(pictures: list[Pixels]) -> Rows:
         yield options, 1000 * whole, 1000 * part, whole / part
 
 
-def threads(pictures: list[Pixels]) -> Rows:
+def threads(images: list[Pixels]) -> Rows:
     """How many times faster two threads are than one, by elapsed time."""
     yield "options", "encoding", "decoding"
     for options in _VARIANTS:
         totals = np.zeros((2, 2))
-        for pixels in pictures:
+        for pixels in images:
             calls = partial(encode, pixels, **options), partial(decode, encode(pixels, **options))
             rounds = [[[_elapsed(call, count) for call in calls] for count in (1, 2)] for _ in range(_ROUNDS)]
             totals += np.min(rounds, axis=0)

@@ -29,13 +29,13 @@ def _psnr_at(size: float, pixels: Pixels, quality: int, **options: Any) -> float
     return float(first - near * (second - first) / ((far - near) or 1))
 
 
-def classifiers(pictures: list[Pixels]) -> Rows:
+def classifiers(images: list[Pixels]) -> Rows:
     """The fractal classifiers and the spherical method against exhaustive search, at the default quality."""
     yield "coder", "encoding ms", "speed / exhaustive", "speed / AVIF's", "dB over exhaustive at equal size"
     coders: dict[str, dict[str, Any]] = {name: {"method": "fractal", "classifier": name} for name in CLASSIFIERS[1:]}
     coders["spherical"] = {"method": "spherical"}
     times, gains = [], []
-    for pixels in pictures:
+    for pixels in images:
         exhaustive, file = fastest(partial(encode, pixels, method="fractal", classifier="none"), 1)
         others = race(*((partial(encode, **options), [pixels]) for options in coders.values()), rounds=2)
         avif, _ = fastest(partial(saved, Image.fromarray(pixels), "AVIF", max_threads=1), 1)
@@ -47,13 +47,13 @@ def classifiers(pictures: list[Pixels]) -> Rows:
         yield name, round(1000 * own), seconds[0] / own, avif / own, gain
 
 
-def three_factor(pictures: list[Pixels]) -> Rows:
-    """The spherical method at Vaganova's 54:1, in each colour space with its best `chroma_step` for each picture."""
+def three_factor(images: list[Pixels]) -> Rows:
+    """The spherical method at Vaganova's 54:1, in each colour space with its best `chroma_step` for each image."""
     yield "color", "mean PSNR", "median chroma_step", "dB over PAL", "least", "most"
     anchor = None
     for color in ("pal", "3fa"):
         at = partial(_psnr_at, quality=31, method="spherical", color=color)
-        scores = np.array([[at(p.size / _VAGANOVA_RATIO, p, chroma_step=s) for s in _CHROMA_STEPS] for p in pictures])
+        scores = np.array([[at(p.size / _VAGANOVA_RATIO, p, chroma_step=s) for s in _CHROMA_STEPS] for p in images])
         best, steps = scores.max(axis=1), np.take(_CHROMA_STEPS, scores.argmax(axis=1))
         anchor = best if anchor is None else anchor
         yield color, best.mean(), np.median(steps), np.mean(best - anchor), min(best - anchor), max(best - anchor)

@@ -10,7 +10,7 @@ from codec.bench.base import Pixels
 from codec.bench.studies.base import Rows, decode, encode, loaded, race, saved
 
 
-def block_methods(pictures: list[Pixels]) -> Rows:
+def block_methods(images: list[Pixels]) -> Rows:
     """The zonal method against JPEG and the aperture method against PNG, on one thread."""
     yield "options", "peer", "ratio", "encoding ms", "speed / peer's", "decoding ms", "speed / peer's"
     runs: list[tuple[str, dict[str, Any]]] = [
@@ -18,22 +18,22 @@ def block_methods(pictures: list[Pixels]) -> Rows:
         ("JPEG", {"method": "zonal", "quality": 75, "tune": "psnr"}),
         ("PNG", {"method": "aperture"}),
     ]
-    images, each = list(map(Image.fromarray, pictures)), 1000 / len(pictures)
+    pil_images, each = list(map(Image.fromarray, images)), 1000 / len(images)
     for peer, options in runs:
         ours, theirs = partial(encode, **options), partial(saved, kind=peer)
-        files, peer_files = list(map(ours, pictures)), list(map(theirs, images))
-        encoding, saving = race((ours, pictures), (theirs, images), rounds=1 if peer == "PNG" else 5)
+        files, peer_files = list(map(ours, images)), list(map(theirs, pil_images))
+        encoding, saving = race((ours, images), (theirs, pil_images), rounds=1 if peer == "PNG" else 5)
         decoding, loading = race((decode, files), (loaded, peer_files))
-        ratio = sum(pixels.size for pixels in pictures) / sum(map(len, files))
+        ratio = sum(pixels.size for pixels in images) / sum(map(len, files))
         yield options, peer, ratio, encoding * each, saving / encoding, decoding * each, loading / decoding
 
 
-def subband(pictures: list[Pixels]) -> Rows:
+def subband(images: list[Pixels]) -> Rows:
     """The subband method's speed at the default quality, over that of PNG decoding."""
     yield "mode", "encoding", "decoding"
     ours = partial(encode, method="subband")
     for mode in ("L", "RGB"):
-        images = [Image.fromarray(pixels).convert(mode) for pixels in pictures]
-        arrays, peer_files = list(map(np.asarray, images)), [saved(image, "PNG") for image in images]
+        pil_images = [Image.fromarray(pixels).convert(mode) for pixels in images]
+        arrays, peer_files = list(map(np.asarray, pil_images)), [saved(image, "PNG") for image in pil_images]
         peer, encoding, decoding = race((loaded, peer_files), (ours, arrays), (decode, list(map(ours, arrays))))
         yield mode, peer / encoding, peer / decoding

@@ -26,10 +26,10 @@ def _narrow_bands() -> Iterator[tuple[str, Pixels]]:
     return ((name, np.rint(128 + 100 * pattern + grain).astype(np.uint8)) for name, pattern in patterns.items())
 
 
-def sizes(pictures: list[Pixels]) -> Rows:
+def sizes(images: list[Pixels]) -> Rows:
     """The subband method's size over that of JPEG with optimised codes, in grey, with at least the JPEG's PSNR."""
-    yield "pictures", "concentration of 95%", *(f"JPEG {quality}" for quality in _JPEG_QUALITIES)
-    groups = {"given": [np.asarray(Image.fromarray(pixels).convert("L")) for pixels in pictures]}
+    yield "images", "concentration of 95%", *(f"JPEG {quality}" for quality in _JPEG_QUALITIES)
+    groups = {"given": [np.asarray(Image.fromarray(pixels).convert("L")) for pixels in images]}
     for name, grays in (groups | {name: [gray] for name, gray in _narrow_bands()}).items():
         ratios = []
         for quality in _JPEG_QUALITIES:

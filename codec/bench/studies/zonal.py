@@ -20,54 +20,54 @@ from codec.methods.common.base import Settings
 from codec.methods.zonal import streams
 
 
-def chroma(pictures: list[Pixels]) -> Rows:
+def chroma(images: list[Pixels]) -> Rows:
     """How far U and V shrink from their two bytes a pixel."""
     yield "chroma_accuracy", "fitter", "median", "least", "most", "mean PSNR"
     for accuracy, fitter in ((10, "fewest"), (10, "greedy"), (1, "fewest")):
         options: dict[str, Any] = {"chroma_accuracy": accuracy, "fitter": fitter}
         ratios = []
-        for pixels in pictures:
+        for pixels in images:
             coder = zonal.Coder(pixels, zonal.METHOD.options(**options), Settings())
-            size = sum(len(coder.encode_groups(box, None)[1]) for box in grid_for(from_array(pixels).form).boxes())
+            size = sum(len(coder.encode_groups(box, None)[1]) for box in grid_for(from_array(pixels).spec).boxes())
             ratios.append(pixels.size * 2 / 3 / size)
-        scores = [psnr(pixels, decode(encode(pixels, method="zonal", **options))) for pixels in pictures]
+        scores = [psnr(pixels, decode(encode(pixels, method="zonal", **options))) for pixels in images]
         yield accuracy, fitter, median(ratios), min(ratios), max(ratios), mean(scores)
 
 
-def recipes(pictures: list[Pixels]) -> Rows:
+def recipes(images: list[Pixels]) -> Rows:
     """Murzin and Semich's own settings."""
     yield "options", "bits a pixel", "mean PSNR"
     variants: list[dict[str, Any]] = [{}, {"coder": "lzw"}, {"coder": "rle"}, {"decimate": True}]
     variants += [{"transform": "hadamard"}, {"transform": "hadamard", "decimate": True}]
     variants += [{"polylines": count, "accuracy": 2} for count in (1, 3, 6)]
     for options in variants:
-        files = [encode(pixels, method="zonal", **options) for pixels in pictures]
-        bits = 24 * sum(map(len, files)) / sum(pixels.size for pixels in pictures)
-        yield options, bits, mean(map(psnr, pictures, map(decode, files)))
+        files = [encode(pixels, method="zonal", **options) for pixels in images]
+        bits = 24 * sum(map(len, files)) / sum(pixels.size for pixels in images)
+        yield options, bits, mean(map(psnr, images, map(decode, files)))
 
 
-def jpeg(pictures: list[Pixels]) -> Rows:
+def jpeg(images: list[Pixels]) -> Rows:
     """Total size over that of baseline JPEG, with at least each JPEG file's PSNR."""
     qualities = (10, 30, 75, 95)
     yield "transform", "color", *(f"JPEG {quality}" for quality in qualities)
-    peers = [[saved(Image.fromarray(pixels), "JPEG", quality=quality) for pixels in pictures] for quality in qualities]
-    scores = [list(map(psnr, pictures, (np.asarray(loaded(file)) for file in files))) for files in peers]
+    peers = [[saved(Image.fromarray(pixels), "JPEG", quality=quality) for pixels in images] for quality in qualities]
+    scores = [list(map(psnr, images, (np.asarray(loaded(file)) for file in files))) for files in peers]
     spaces = [("dct", "3fa"), ("dct", "rgb"), ("hadamard", "rgb")]
     for name, space in [(name, "yuv") for name in transform.NAMES] + spaces:
         ours = partial(encode, method="zonal", transform=name, color=space)
         sizes = [
-            sum(len(ours(pixels, psnr=min(db, 99))) for pixels, db in zip(pictures, row, strict=True)) for row in scores
+            sum(len(ours(pixels, psnr=min(db, 99))) for pixels, db in zip(images, row, strict=True)) for row in scores
         ]
         yield name, space, *(size / sum(map(len, files)) for size, files in zip(sizes, peers, strict=True))
 
 
-def dictionary(pictures: list[Pixels]) -> Rows:
+def dictionary(images: list[Pixels]) -> Rows:
     """LZW against zlib level 6, on the streams that the zonal method gives it."""
     yield "options", "size / zlib's", "compression speed / zlib's", "decompression speed / zlib's"
     variants: list[dict[str, Any]] = [{}, {"quality": 75}]
     for options in variants:
         with mock.patch.object(streams, "pack", wraps=streams.pack) as pack:
-            for pixels in pictures:
+            for pixels in images:
                 encode(pixels, method="zonal", coder="lzw", **options)
         strings = [call.args[0] for call in pack.call_args_list]
         ours, theirs = list(map(lzw.compress, strings)), list(map(zlib.compress, strings))

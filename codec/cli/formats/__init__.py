@@ -1,4 +1,4 @@
-"""Other formats as pictures, and back, without the losses that one library alone would cause."""
+"""Other formats as images, and back, without the losses that one library alone would cause."""
 
 import os
 from collections.abc import Generator
@@ -8,7 +8,7 @@ from codec.cli.formats import common, npy, png, tiff
 from codec.cli.formats.base import Note
 from codec.cli.formats.triad import Frames, View
 from codec.container.header import SIGNATURE
-from codec.core.image import Picture
+from codec.core.image import Image
 
 _OWN_WRITERS = {".png": png.write, ".apng": png.write, ".tif": tiff.write, ".tiff": tiff.write, ".npy": npy.write}
 # Sought in folders, and written.
@@ -18,7 +18,7 @@ WRITTEN = "png, tif, npy, jpg, webp, avif, gif, jp2, bmp, ppm, qoi, tga"
 
 def read(
     source: str | os.PathLike[str] | IO[bytes], max_pixels: int | None = None, note: Note = lambda remark: None
-) -> Generator[Picture, None, None]:
+) -> Generator[Image, None, None]:
     """Each frame of a file, whose format is told by its first bytes. `note` hears of anything that is left out."""
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
@@ -40,7 +40,7 @@ def read(
 
 def best_suffix(frames: Frames) -> str:
     is_pages = len(frames) > 1 and frames.durations[-1] is None
-    return ".tif" if is_pages or png.obstacle(frames.forms) else ".png"
+    return ".tif" if is_pages or png.obstacle(frames.specs) else ".png"
 
 
 def write(file: IO[bytes], suffix: str, frames: Frames, note: Note) -> None:

@@ -9,7 +9,8 @@ from PIL import Image, ImageSequence, UnidentifiedImageError
 
 from codec.cli.formats.base import Note, check_size, frame_of, image_of, note_left_out, samples_named, with_alpha
 from codec.cli.formats.triad import Frames
-from codec.core.image import Picture, from_array
+from codec.core.image import Image as Picture
+from codec.core.image import from_array
 
 FORMATS = {
     **dict.fromkeys((".jpg", ".jpeg", ".jpe", ".jfif"), "JPEG"),
@@ -46,7 +47,7 @@ def open_image(file: IO[bytes]) -> Image.Image:
     try:
         return Image.open(file)
     except UnidentifiedImageError:
-        raise ValueError("not a picture in a known format, or its start is damaged") from None
+        raise ValueError("not an image in a known format, or its start is damaged") from None
 
 
 def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Picture]:
@@ -101,14 +102,14 @@ def alike(pictures: Sequence[Picture]) -> list[Image.Image]:
 def write(file: IO[bytes], name: str, frames: Frames, note: Note) -> None:
     if len(frames) > 1 and name not in _ANIMATED:
         raise ValueError(f"{name} cannot hold {len(frames)} frames; pick one with --frame")
-    if len({(form.width, form.height) for form in frames.forms}) > 1:
+    if len({(spec.width, spec.height) for spec in frames.specs}) > 1:
         raise ValueError(f"{name} cannot hold frames of different sizes; use TIFF")
-    for form in frames.forms:
-        if form.mode not in _PLAIN_MODES and name not in _FORMATS_OF_MODE.get(form.mode, ()):
-            raise ValueError(f"{name} cannot hold {samples_named(form)}; use PNG or TIFF")
+    for spec in frames.specs:
+        if spec.mode not in _PLAIN_MODES and name not in _FORMATS_OF_MODE.get(spec.mode, ()):
+            raise ValueError(f"{name} cannot hold {samples_named(spec)}; use PNG or TIFF")
     pictures = list(frames)
     metadata = pictures[0].metadata
-    keeps_palette = name == "GIF" and len(pictures) == 1 and pictures[0].form.mode == "P"
+    keeps_palette = name == "GIF" and len(pictures) == 1 and pictures[0].spec.mode == "P"
     images = [image_of(pictures[0])] if keeps_palette else alike(pictures)
     keys = {key: metadata[key] for key in ("icc_profile", "exif", "xmp", "dpi", "loop") if key in metadata}
     if len(images) > 1:

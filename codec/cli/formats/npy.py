@@ -1,4 +1,4 @@
-"""NumPy's .npy files: one picture, or a stack of frames along a first axis."""
+"""NumPy's .npy files: one image, or a stack of frames along a first axis."""
 
 import os
 from collections.abc import Iterator
@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from codec.cli.formats.base import Note, note_left_out
 from codec.cli.formats.triad import Frames
-from codec.core.image import Picture, from_array, with_plain_colours
+from codec.core.image import Image, from_array, with_plain_colours
 from codec.core.limits import MAX_CHANNELS
 
 SIGNATURE = b"\x93NUMPY"
 
 
-def read(file: IO[bytes]) -> Iterator[Picture]:
+def read(file: IO[bytes]) -> Iterator[Image]:
     name = getattr(file, "name", None)
     array = np.load(name, mmap_mode="r") if isinstance(name, str) and os.path.isfile(name) else np.load(file)
     is_stack = array.ndim == 4 or (array.ndim == 3 and array.shape[2] > MAX_CHANNELS)
@@ -24,9 +24,9 @@ def read(file: IO[bytes]) -> Iterator[Picture]:
 
 def write(file: IO[bytes], frames: Frames, note: Note) -> None:
     first = None
-    for picture in frames:
-        note_left_out("NumPy", picture.metadata, (), note)
-        array = _array_of(picture)
+    for image in frames:
+        note_left_out("NumPy", image.metadata, (), note)
+        array = _array_of(image)
         if first is None:
             first = array.shape, array.dtype
             shape = array.shape if len(frames) == 1 else (len(frames), *array.shape)
@@ -38,7 +38,7 @@ def write(file: IO[bytes], frames: Frames, note: Note) -> None:
         file.write(np.ascontiguousarray(array).data.cast("B"))
 
 
-def _array_of(picture: Picture) -> NDArray[Any]:
+def _array_of(image: Image) -> NDArray[Any]:
     """What `codec.decode` gives."""
-    samples, form, _ = with_plain_colours(picture) if picture.form.has_palette else picture
-    return np.asarray(samples).view(form.dtype).reshape(form.shape(form.height, form.width))
+    samples, spec, _ = with_plain_colours(image) if image.spec.has_palette else image
+    return np.asarray(samples).view(spec.dtype).reshape(spec.shape(spec.height, spec.width))

@@ -11,7 +11,8 @@ from PIL import Image, ImageSequence, PngImagePlugin
 from codec.cli.formats import common
 from codec.cli.formats.base import Note, check_size, frame_of, image_of, samples_named, with_alpha
 from codec.cli.formats.triad import Frames
-from codec.core.image import Form, Metadata, Picture, from_array
+from codec.core.image import Image as Picture
+from codec.core.image import ImageSpec, Metadata, from_array
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 
@@ -71,26 +72,26 @@ def _deep_frames(file: IO[bytes], count: int) -> Any:
     return frames
 
 
-def obstacle(forms: Sequence[Form]) -> str | None:
+def obstacle(specs: Sequence[ImageSpec]) -> str | None:
     """What PNG cannot hold of these frames."""
-    for form in forms:
-        is_deep = form.sample_type == "uint16" and form.channels <= 4
-        if not (is_deep or form.mode in _MODES):
-            return samples_named(form)
-        if is_deep and len(forms) > 1:
+    for spec in specs:
+        is_deep = spec.sample_type == "uint16" and spec.channels <= 4
+        if not (is_deep or spec.mode in _MODES):
+            return samples_named(spec)
+        if is_deep and len(specs) > 1:
             return "several frames of 16 bits"
-        if (form.width, form.height) != (forms[0].width, forms[0].height):
+        if (spec.width, spec.height) != (specs[0].width, specs[0].height):
             return "frames of different sizes"
     return None
 
 
 def write(file: IO[bytes], frames: Frames, note: Note) -> None:
-    if what := obstacle(frames.forms):
+    if what := obstacle(frames.specs):
         raise ValueError(f"PNG cannot hold {what}; use TIFF")
-    form = frames.forms[0]
+    spec = frames.specs[0]
     if len(frames) > 1:
         _write_animation(file, frames, note)
-    elif form.sample_type == "uint16":
+    elif spec.sample_type == "uint16":
         (picture,) = frames
         file.write(_deep_file(picture, _keys(picture.metadata, note)))
     else:
@@ -117,7 +118,7 @@ def _deep_file(picture: Picture, keys: dict[str, Any]) -> bytes:
     """libpng's pixels, after the metadata chunks that Pillow writes for a picture of one pixel."""
     import imagecodecs
 
-    mode = ("L", "LA", "RGB", "RGBA")[picture.form.channels - 1]
+    mode = ("L", "LA", "RGB", "RGBA")[picture.spec.channels - 1]
     stand_in, small = Image.new(mode, (1, 1)), io.BytesIO()
     stand_in.info["transparency"] = picture.metadata.get("transparency")
     stand_in.save(small, "PNG", **keys)

@@ -14,8 +14,9 @@ from PIL import Image, TiffImagePlugin
 from codec.cli.formats import common
 from codec.cli.formats.base import Note, check_size, note_left_out, with_alpha
 from codec.cli.formats.triad import Frames
-from codec.core.image import Picture, from_array, in_memory, palette_colours
-from codec.pil.images import DESCRIPTIVE_TAGS, EXIF_DIRECTORIES, exif_directory, exif_of_tiff, from_image
+from codec.core.image import Image as Picture
+from codec.core.image import from_array, in_memory, palette_colours
+from codec.pil.images import DESCRIPTIVE_TAGS, EXIF_DIRECTORIES, exif_directory, exif_of_tiff, from_pillow
 
 SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
@@ -125,7 +126,7 @@ def _mode(page: Any, note: Note) -> str | None:
 
 def _as_stored(image: Image.Image, orientation: Any) -> Picture:
     image.load()
-    return in_memory(from_image(image.transpose(_UNTURN[orientation]) if orientation in _UNTURN else image))
+    return in_memory(from_pillow(image.transpose(_UNTURN[orientation]) if orientation in _UNTURN else image))
 
 
 def _metadata(tiff: Any, page: Any, file: IO[bytes]) -> dict[str, Any]:
@@ -169,24 +170,24 @@ def write(file: IO[bytes], frames: Frames, note: Note) -> None:
 
 def _layout(picture: Picture, note: Note) -> dict[str, Any]:
     colours = palette_colours(picture.metadata)
-    keeps_palette = picture.form.mode == "P" and colours.shape[1] == 3
-    samples, form, _ = picture if keeps_palette else with_alpha(picture)
-    if form.sample_type == "bool" and form.channels > 1:
-        raise ValueError(f"TIFF cannot hold {form.channels} channels of bool; use --format npy")
-    if form.mode == "HSV":
+    keeps_palette = picture.spec.mode == "P" and colours.shape[1] == 3
+    samples, spec, _ = picture if keeps_palette else with_alpha(picture)
+    if spec.sample_type == "bool" and spec.channels > 1:
+        raise ValueError(f"TIFF cannot hold {spec.channels} channels of bool; use --format npy")
+    if spec.mode == "HSV":
         note("the samples are kept, but TIFF cannot mark them as HSV")
-    photometric = _PHOTOMETRICS.get(form.mode or "", _RGB if form.channels in (3, 4) else _BLACK_IS_ZERO)
-    extra = form.channels - {_BLACK_IS_ZERO: 1, _PALETTE: 1, _SEPARATED: 4}.get(photometric, 3)
-    meaning = _PREMULTIPLIED if form.mode in ("La", "RGBa") else _ALPHA if form.has_alpha else _UNSPECIFIED
+    photometric = _PHOTOMETRICS.get(spec.mode or "", _RGB if spec.channels in (3, 4) else _BLACK_IS_ZERO)
+    extra = spec.channels - {_BLACK_IS_ZERO: 1, _PALETTE: 1, _SEPARATED: 4}.get(photometric, 3)
+    meaning = _PREMULTIPLIED if spec.mode in ("La", "RGBa") else _ALPHA if spec.has_alpha else _UNSPECIFIED
     return {
-        "data": np.asarray(samples).squeeze(() if form.channels > 1 else 2).view(form.dtype),
+        "data": np.asarray(samples).squeeze(() if spec.channels > 1 else 2).view(spec.dtype),
         "photometric": photometric,
-        "planarconfig": "contig" if form.channels > 1 else None,
+        "planarconfig": "contig" if spec.channels > 1 else None,
         "extrasamples": (meaning,) * extra or None,
         "colormap": colours.T * np.uint16(257) if keeps_palette else None,
         "subsampling": (1, 1) if photometric == _YCBCR else None,
         "compression": "zlib",
-        "predictor": form.sample_type in ("uint8", "uint16", "int16") and photometric in (_BLACK_IS_ZERO, _RGB),
+        "predictor": spec.sample_type in ("uint8", "uint16", "int16") and photometric in (_BLACK_IS_ZERO, _RGB),
     }
 
 

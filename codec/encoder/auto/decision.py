@@ -9,7 +9,7 @@ import numpy as np
 from codec.container.parts import Part, pack
 from codec.core import lazy
 from codec.core.geometry import Box, Grid
-from codec.core.image import Form, Picture
+from codec.core.image import Image, ImageSpec
 from codec.core.lazy import AnySamples
 from codec.core.limits import MAX_TILE_SIDE
 from codec.encoder.auto.photographs import Photograph, find_photographs
@@ -31,29 +31,29 @@ _FEWEST_PHOTOGRAPH_ROWS = 8
 _NEAR_TIE = 0.955
 
 
-def choose_grid(picture: Picture, method: str, settings: Settings) -> Grid:
-    """The tiles for a picture that is to be coded by "auto" or a named exact method.
+def choose_grid(image: Image, method: str, settings: Settings) -> Grid:
+    """The tiles for an image that is to be coded by "auto" or a named exact method.
 
     A screen is one tile, so that each letter on it is paid for once. At effort 1, threads and crops matter more.
     """
-    form = picture.form
-    longest = max(form.width, form.height)
+    spec = image.spec
+    longest = max(spec.width, spec.height)
     if longest <= DEFAULT_SIDE or method not in ("auto", "graphics"):
-        return _photograph_grid(form)
-    if method == "auto" and not is_screen(picture.samples, settings.max_error):
-        return _photograph_grid(form)
+        return _photograph_grid(spec)
+    if method == "auto" and not is_screen(image.samples, settings.max_error):
+        return _photograph_grid(spec)
     # Coding may hold a copy of the screen and, where pixels are wide, a plane of one byte for each sample.
-    held = 4 if form.pixel_bytes <= 4 else form.pixel_bytes + form.channels
-    if settings.effort > 1 and form.width * form.height * held <= _SCREEN_BYTES and longest <= MAX_TILE_SIDE:
-        return Grid(form.width, form.height, MAX_TILE_SIDE, MAX_TILE_SIDE)
-    grid = grid_for(form)
+    held = 4 if spec.pixel_bytes <= 4 else spec.pixel_bytes + spec.channels
+    if settings.effort > 1 and spec.width * spec.height * held <= _SCREEN_BYTES and longest <= MAX_TILE_SIDE:
+        return Grid(spec.width, spec.height, MAX_TILE_SIDE, MAX_TILE_SIDE)
+    grid = grid_for(spec)
     return grid._replace(tile_width=2 * DEFAULT_SIDE) if grid.tile_width == DEFAULT_SIDE else grid
 
 
-def _photograph_grid(form: Form) -> Grid:
-    """Where it costs crops little, tiles span the picture, so that they are coded in place rather than copied."""
-    grid = grid_for(form)
-    if grid.tile_width == DEFAULT_SIDE < form.width <= 2 * DEFAULT_SIDE:
+def _photograph_grid(spec: ImageSpec) -> Grid:
+    """Where it costs crops little, tiles span the image, so that they are coded in place rather than copied."""
+    grid = grid_for(spec)
+    if grid.tile_width == DEFAULT_SIDE < spec.width <= 2 * DEFAULT_SIDE:
         return grid._replace(tile_width=2 * DEFAULT_SIDE, tile_height=DEFAULT_SIDE // 2)
     return grid
 

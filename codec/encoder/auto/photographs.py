@@ -132,7 +132,7 @@ def _pixels_of(cells: Box, step: int, samples: AnySamples, reaches_bottom: bool)
 
 
 def _fitted(samples: AnySamples, box: Box) -> Box:
-    """Moves each edge to the pixel at which the picture turns busy."""
+    """Moves each edge to the pixel at which the image turns busy."""
     green = samples[:, :, 1:2] if samples.shape[2] > 1 else samples
     top, bottom = _fitted_edges(
         lambda rows: np.asarray(green[rows, box.left : box.right])[:, :, 0], box.top, box.bottom

@@ -13,7 +13,7 @@ from codec.methods.common.near_lossless import snap
 
 SIXTEENTHS_A_BYTE = 128
 
-# Steps are odd, so that the rows fall on every phase of a former JPEG's blocks and of an enlarged picture's pixels.
+# Steps are odd, so that the rows fall on every phase of a former JPEG's blocks and of an enlarged image's pixels.
 _SURVEY_STEP = 13
 _GLANCE_STEP = 41
 _FEWEST_ROWS = 6
@@ -23,7 +23,7 @@ _PREDICTIVE_OVERHEAD = 100
 
 
 class Survey(NamedTuple):
-    """Estimates, all in bytes. The bounds on them were set on the training pictures."""
+    """Estimates, all in bytes. The bounds on them were set on the training images."""
 
     graphics: float
     predictive: float
@@ -43,7 +43,7 @@ class Survey(NamedTuple):
 
     @property
     def has_graphics(self) -> bool:
-        """Whether `graphics` is sure to win on some of the picture."""
+        """Whether `graphics` is sure to win on some of the image."""
         return self.is_graphic or self.graphics_saving > 0.05 * self.predictive
 
 
@@ -80,13 +80,13 @@ def _glanced(samples: AnySamples) -> tuple[AnySamples, int]:
 
 
 def glance(samples: AnySamples, max_error: int = 0) -> Survey:
-    """A rougher survey of a whole picture of any size, or of its middle if it is very wide."""
+    """A rougher survey of a whole image of any size, or of its middle if it is very wide."""
     middle, step = _glanced(samples)
     return survey(middle, max_error, step)
 
 
 def is_screen(samples: AnySamples, max_error: int) -> bool:
-    """Whether a picture has graphics and is largely flat, unlike a mosaic in which photographs repeat."""
+    """Whether an image has graphics and is largely flat, unlike a mosaic in which photographs repeat."""
     middle, step = _glanced(samples)
     middle = middle[:, :, : graphics.MAX_CHANNELS]
     rows, above = np.asarray(middle[1::step]), np.asarray(middle[:-1:step])

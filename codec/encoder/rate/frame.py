@@ -1,4 +1,4 @@
-"""One picture, ready to be coded by a lossy method at any quality."""
+"""One image, ready to be coded by a lossy method at any quality."""
 
 from collections.abc import Iterable
 from typing import NamedTuple, cast
@@ -7,7 +7,7 @@ from codec import methods
 from codec.container.parts import Part
 from codec.container.writer import CodedFrame
 from codec.core.geometry import Box
-from codec.core.image import Picture
+from codec.core.image import Image
 from codec.core.threads import in_order
 from codec.decoder.frames import decode_tile
 from codec.encoder.auto import decision as auto
@@ -24,18 +24,18 @@ class Recipe(NamedTuple):
 
 
 class LossyFrame:
-    """The picture has plain colours. With `keep_alpha`, its alpha is coded once however many recipes are tried."""
+    """The image has plain colours. With `keep_alpha`, its alpha is coded once however many recipes are tried."""
 
-    def __init__(self, picture: Picture, request: Request, keep_alpha: bool = False) -> None:
-        self.picture, self._request = picture, request
-        self.grid = grid_for(picture.form)
+    def __init__(self, image: Image, request: Request, keep_alpha: bool = False) -> None:
+        self.image, self._request = image, request
+        self.grid = grid_for(image.spec)
         self._method = method = cast(LossyMethod, methods.load(request.method))
-        self._colours = range(picture.form.channels - picture.form.has_alpha)
+        self._colours = range(image.spec.channels - image.spec.has_alpha)
         groups = [self._colours[first : first + method.max_channels] for first in self._colours[:: method.max_channels]]
         self._coders = {
-            group: method.prepare(picture.samples[:, :, group.start : group.stop], request.options, request.settings)
+            group: method.prepare(image.samples[:, :, group.start : group.stop], request.options, request.settings)
             for group in groups
-            if picture.form.sample_type != "bool"  # a bit is either right or wrong, so bits stay exact
+            if image.spec.sample_type != "bool"  # a bit is either right or wrong, so bits stay exact
         }
         self._keep_alpha = keep_alpha
         self._kept_alpha: dict[Box, list[Part]] = {}
@@ -44,7 +44,7 @@ class LossyFrame:
         """For the quality that a caller asked for."""
         if quality is None or not self._coders:
             return Recipe(quality)
-        return Recipe(self._method.own_quality(self.picture.samples[:, :, : len(self._colours)], quality))
+        return Recipe(self._method.own_quality(self.image.samples[:, :, : len(self._colours)], quality))
 
     def coded(self, recipe: Recipe) -> CodedFrame:
         """The frame, whose tiles are coded as they are read from it."""
@@ -52,7 +52,7 @@ class LossyFrame:
         return self.holding(in_order(lambda number: self.encode_tile(number, recipe), numbers, self._request.threads))
 
     def holding(self, tiles: Iterable[list[Part]]) -> CodedFrame:
-        return CodedFrame(self.picture.form, self.picture.metadata, self.grid, bool(self._coders), tiles)
+        return CodedFrame(self.image.spec, self.image.metadata, self.grid, bool(self._coders), tiles)
 
     def encode_tile(self, number: int, recipe: Recipe) -> list[Part]:
         box = self.grid.box(number)
@@ -68,11 +68,11 @@ class LossyFrame:
     def squared_error(self, number: int, parts: list[Part]) -> int:
         """The error of a tile, by the decoder that readers use."""
         box = self.grid.box(number)
-        decoded = decode_tile(parts, box, self.picture.form)
-        return squared_error(contiguous(self.picture.samples[box.slices]).ravel(), decoded.ravel())
+        decoded = decode_tile(parts, box, self.image.spec)
+        return squared_error(contiguous(self.image.samples[box.slices]).ravel(), decoded.ravel())
 
     def _named(self, channels: range) -> range | None:
-        return None if len(channels) == self.picture.form.channels else channels
+        return None if len(channels) == self.image.spec.channels else channels
 
     def _lossy_parts(self, box: Box, quality: float | None) -> list[Part]:
         number = methods.NUMBERS[self._request.method]
@@ -81,10 +81,10 @@ class LossyFrame:
         ]
 
     def _exact_parts(self, box: Box, channels: range) -> list[Part]:
-        return auto.encode_tile(self.picture.samples[box.slices], self._named(channels), self._request.settings)
+        return auto.encode_tile(self.image.samples[box.slices], self._named(channels), self._request.settings)
 
     def _alpha_parts(self, box: Box) -> list[Part]:
-        if not self.picture.form.has_alpha:
+        if not self.image.spec.has_alpha:
             return []
         parts = self._kept_alpha.get(box) or self._exact_parts(box, range(len(self._colours), len(self._colours) + 1))
         if self._keep_alpha:

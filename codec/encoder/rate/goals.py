@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.core.image import Form
+from codec.core.image import ImageSpec
 from codec.encoder.request import Request
 
 _OVERSHOOT_DB = 0.197
@@ -46,10 +46,10 @@ class Goal(NamedTuple):
         return 1 - 2 * share if self.is_error else 2 * share - 1
 
 
-def asked_of(form: Form, request: Request) -> Goal:
+def asked_of(spec: ImageSpec, request: Request) -> Goal:
     if request.psnr is None:
         size = min(request.max_bytes or 0, 1 << 62)
         return Goal(False, size * _LEAST_USED, size)
-    peak = 1 if form.sample_type == "bool" else np.iinfo(form.sample_type).max
-    error = form.width * form.height * form.channels * peak**2 / 10 ** (min(request.psnr, _HIGHEST_DB) / 10) * _SAFETY
+    peak = 1 if spec.sample_type == "bool" else np.iinfo(spec.sample_type).max
+    error = spec.width * spec.height * spec.channels * peak**2 / 10 ** (min(request.psnr, _HIGHEST_DB) / 10) * _SAFETY
     return Goal(True, error / 10 ** (_OVERSHOOT_DB / 10), error)

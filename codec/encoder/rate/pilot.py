@@ -1,10 +1,10 @@
-"""A small mosaic that compresses like a whole picture, on which a search can afford many tries."""
+"""A small mosaic that compresses like a whole image, on which a search can afford many tries."""
 
 import math
 
 import numpy as np
 
-from codec.core.image import Picture
+from codec.core.image import Image
 
 PATCH = 64  # no method has larger blocks
 _SHARE = 1 / 10
@@ -13,16 +13,16 @@ _MOST_CANDIDATES = 32  # along a side
 _PROBE_STEP = 8
 
 
-def mosaic(picture: Picture) -> Picture | None:
-    """Patches from the calmest to the busiest, side by side; None if that would not be much less than the picture."""
-    samples, form, _ = picture
-    rows, columns = form.height // PATCH, form.width // PATCH
+def mosaic(image: Image) -> Image | None:
+    """Patches from the calmest to the busiest, side by side; None if that would not be much less than the image."""
+    samples, spec, _ = image
+    rows, columns = spec.height // PATCH, spec.width // PATCH
     if rows * columns < 4 * _FEWEST_PATCHES:
         return None
     count = min(max(round(rows * columns * _SHARE), _FEWEST_PATCHES), _MOST_PATCHES)
     tops = range(0, rows * PATCH, PATCH * math.ceil(rows / _MOST_CANDIDATES))
     lefts = range(0, columns * PATCH, PATCH * math.ceil(columns / _MOST_CANDIDATES))
-    probed = samples[:, : columns * PATCH, (form.channels - 1) // 2 :][:, :, :1]
+    probed = samples[:, : columns * PATCH, (spec.channels - 1) // 2 :][:, :, :1]
     bustle = []
     for top in tops:
         lines = np.asarray(probed[top + _PROBE_STEP // 2 : top + PATCH : _PROBE_STEP]).reshape(-1, columns, PATCH)
@@ -33,4 +33,4 @@ def mosaic(picture: Picture) -> Picture | None:
         divmod(int(number), len(lefts)) for number in ranked[(2 * np.arange(count) + 1) * len(ranked) // (2 * count)]
     )
     strip = np.hstack([np.asarray(samples[tops[row] :, lefts[column] :][:PATCH, :PATCH]) for row, column in chosen])
-    return Picture(strip, form._replace(width=count * PATCH, height=PATCH), {})
+    return Image(strip, spec._replace(width=count * PATCH, height=PATCH), {})

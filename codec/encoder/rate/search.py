@@ -1,8 +1,8 @@
 """Tries recipes on some frames until one meets a goal.
 
 The search moves along *fineness*, the number of times that the method's step is halved.
-A mosaic of each picture finds the neighbourhood and the slope there, so that the pictures themselves are mostly
-coded once or twice. Only what was measured on the pictures themselves is ever returned.
+A mosaic of each image finds the neighbourhood and the slope there, so that the images themselves are mostly
+coded once or twice. Only what was measured on the images themselves is ever returned.
 """
 
 import math
@@ -17,7 +17,7 @@ from codec import methods
 from codec.container import parts, writer
 from codec.container.parts import Part
 from codec.container.writer import CodedFrame
-from codec.core.image import Picture, with_plain_colours
+from codec.core.image import Image, with_plain_colours
 from codec.core.threads import in_order
 from codec.encoder import lossless
 from codec.encoder.auto.survey import glance
@@ -31,9 +31,9 @@ from codec.methods.common.base import LossyMethod, NoOptions
 KEPT_BYTES = 1 << 24
 _FIRST_QUALITY = 70
 _PILOT_TOLERANCE = 8
-# Seams and headers make a mosaic larger than its share of the picture. Only part of that excess grows with quality.
+# Seams and headers make a mosaic larger than its share of the image. Only part of that excess grows with quality.
 _MOSAIC_EXCESS, _PROPORTIONAL_EXCESS = 1.2, 0.8
-# Exact coding is tried on the pictures if it made their mosaics less than this many times as large as lossy coding.
+# Exact coding is tried on the images if it made their mosaics less than this many times as large as lossy coding.
 _EXACT_IS_PLAUSIBLE = 1.5
 # Most photographs are exact in this share of their samples' bytes.
 _GENEROUS_SHARE = 0.4
@@ -45,9 +45,9 @@ class Trial(NamedTuple):
     frames: list[CodedFrame]
 
 
-def exact_frames(pictures: Sequence[Picture], request: Request) -> list[CodedFrame]:
+def exact_frames(images: Sequence[Image], request: Request) -> list[CodedFrame]:
     request = replace(request, method="auto", options=NoOptions())
-    return [lossless.encode_frame(picture, request) for picture in pictures]
+    return [lossless.encode_frame(image, request) for image in images]
 
 
 def weigh(code: Callable[[], list[CodedFrame]]) -> Trial:
@@ -66,17 +66,17 @@ def weigh(code: Callable[[], list[CodedFrame]]) -> Trial:
 
 
 class Search:
-    """For the PSNR of one picture, or the size of a file of several."""
+    """For the PSNR of one image, or the size of a file of several."""
 
-    def __init__(self, pictures: Sequence[Picture], request: Request) -> None:
-        self._pictures, self._request = pictures, request
+    def __init__(self, images: Sequence[Image], request: Request) -> None:
+        self._images, self._request = images, request
         method = cast(LossyMethod, methods.load(request.method))
         self._qualities = np.append(np.arange(*method.qualities, dtype=float), method.qualities[1])
         self._finenesses = -method.octaves(self._qualities, request.settings)
         self._first = float(np.interp(_FIRST_QUALITY, self._qualities, self._finenesses))
-        self._frames = self._prepare([with_plain_colours(picture) for picture in pictures])
-        self._goal = goals.asked_of(self._frames[0].picture.form, request)
-        self._mosaics = [mosaic for frame in self._frames if (mosaic := pilot.mosaic(frame.picture))]
+        self._frames = self._prepare([with_plain_colours(image) for image in images])
+        self._goal = goals.asked_of(self._frames[0].image.spec, request)
+        self._mosaics = [mosaic for frame in self._frames if (mosaic := pilot.mosaic(frame.image))]
         self._mosaic_sizes: dict[float, int] = {}
         self._best: Trial | None = None
         self._least_size = 1 << 63
@@ -84,7 +84,7 @@ class Search:
     def run(self) -> list[CodedFrame]:
         goal = self._goal
         may_switch = self._request.automatic or not goal.is_error
-        has_graphics = may_switch and any(glance(frame.picture.samples).has_graphics for frame in self._frames)
+        has_graphics = may_switch and any(glance(frame.image.samples).has_graphics for frame in self._frames)
         is_generous = not goal.is_error and goal.limit > _GENEROUS_SHARE * _sample_bytes(self._frames)
         # First, since it may save the search, and exact coding then has the memory to itself.
         whole = self._weigh_exact() if has_graphics or is_generous else None
@@ -136,7 +136,7 @@ class Search:
         return guide.guess(aim)
 
     def _weigh_exact(self) -> Trial:
-        whole = weigh(partial(exact_frames, self._pictures, self._request))
+        whole = weigh(partial(exact_frames, self._images, self._request))
         return whole if self._goal.is_error or self._fits(whole) else whole._replace(frames=[])
 
     def _fits(self, trial: Trial) -> bool:
@@ -163,7 +163,7 @@ class Search:
         return Recipe(float(np.interp(fineness, self._finenesses, self._qualities)), exact_share)
 
     def _try(self, recipe: Recipe) -> int:
-        """Codes the pictures, and keeps the trial that has come closest to the goal's limit without passing it."""
+        """Codes the images, and keeps the trial that has come closest to the goal's limit without passing it."""
         trial = self._code(self._frames, recipe)
         amount = self._amount(trial)
         if recipe == self._recipe(-math.inf):  # the one trial that any search for less would come to
@@ -175,9 +175,9 @@ class Search:
     def _amount(self, trial: Trial) -> int:
         return trial.error if self._goal.is_error else trial.size
 
-    def _prepare(self, pictures: Sequence[Picture]) -> list[LossyFrame]:
-        pixels = sum(picture.form.width * picture.form.height for picture in pictures)
-        return [LossyFrame(picture, self._request, keep_alpha=pixels <= KEPT_BYTES) for picture in pictures]
+    def _prepare(self, images: Sequence[Image]) -> list[LossyFrame]:
+        pixels = sum(image.spec.width * image.spec.height for image in images)
+        return [LossyFrame(image, self._request, keep_alpha=pixels <= KEPT_BYTES) for image in images]
 
     def _code(self, frames: Sequence[LossyFrame], recipe: Recipe) -> Trial:
         if not self._goal.is_error:
@@ -196,8 +196,8 @@ class Search:
 
 
 def _sample_bytes(frames: Iterable[LossyFrame]) -> int:
-    return sum(frame.picture.samples.size * frame.picture.samples.itemsize for frame in frames)
+    return sum(frame.image.samples.size * frame.image.samples.itemsize for frame in frames)
 
 
 def _samples(frames: Iterable[LossyFrame]) -> int:
-    return sum(frame.picture.samples.size for frame in frames)
+    return sum(frame.image.samples.size for frame in frames)

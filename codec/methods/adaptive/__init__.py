@@ -22,7 +22,7 @@ _STEPS_PER_OCTAVE = 64
 _GREATEST_STEP = 1023
 _REDUCTIONS = {1 / 2: 1, 1 / 4: 2, 1 / 8: 3}
 _PREVIEW_SCALE = 1 / 8
-# Smaller pictures decode in a few hundredths of a second anyway, and are of little use at an eighth of their size.
+# Smaller images decode in a few hundredths of a second anyway, and are of little use at an eighth of their size.
 _PREVIEWED_PIXELS = 1_000_000
 
 
@@ -107,7 +107,7 @@ class Coder:
 
 
 def _streams(payload: memoryview) -> tuple[memoryview, memoryview]:
-    """That of the preview, which may be empty, and that of the picture."""
+    """That of the preview, which may be empty, and that of the image."""
     cursor = Cursor(payload, "an adaptive tile")
     return cursor.sized(), cursor.take(cursor.remaining)
 
@@ -117,11 +117,11 @@ def decode(payload: memoryview, out: Samples) -> None:
 
 
 def decode_scaled(payload: memoryview, out: Samples, size: tuple[int, int], scale: float) -> bool:
-    preview, picture = _streams(payload)
+    preview, image = _streams(payload)
     if scale == _PREVIEW_SCALE and preview:
         kernel.decode(preview, out, out.shape[0], out.shape[1], 0)
     elif scale in _REDUCTIONS:
-        kernel.decode(picture, out, *size, _REDUCTIONS[scale])
+        kernel.decode(image, out, *size, _REDUCTIONS[scale])
     return scale in _REDUCTIONS
 
 

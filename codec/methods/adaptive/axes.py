@@ -1,4 +1,4 @@
-"""The colour axes of a picture, as the whole numbers that its tiles carry."""
+"""The colour axes of an image, as the whole numbers that its tiles carry."""
 
 import math
 import struct
@@ -47,7 +47,7 @@ def choose(samples: AnySamples, name: str, metric: Metric, near_grey: bool) -> A
 
 
 def extent(samples: AnySamples) -> tuple[list[int], int]:
-    """The middle of each channel, and how far samples stray from it. Deep pictures often use few of their bits."""
+    """The middle of each channel, and how far samples stray from it. Deep images often use few of their bits."""
     if samples.itemsize == 1:
         return [128] * samples.shape[2], 128
     ends = [int(end) for _, piece in pieces(samples) for end in (piece.min(), piece.max())]

@@ -1,4 +1,4 @@
-"""Moves a low quality up or down, so that each picture scores about what was asked.
+"""Moves a low quality up or down, so that each image scores about what was asked.
 
 Coarse steps wipe out faint texture, which SSIMULACRA 2 punishes, and leave strong edges standing. So at one step a
 landscape may score 15 points under a studio photograph.
@@ -15,12 +15,12 @@ from codec.methods.adaptive.axes import extent
 _WEIGHTS = (47.5, -159.9, 259.3)
 _TYPICAL_SCORE, _LEAST_SCORE, _GREATEST_SCORE = 28, 8, 44
 _FAINT, _STRONG = 6, 50  # in 8-bit levels
-_FADE = (50, 75)  # at higher qualities, pictures score much alike
+_FADE = (50, 75)  # at higher qualities, images score much alike
 _SAMPLED_PIXELS = 1 << 11
 
 
 def shares(samples: AnySamples) -> tuple[float, float]:
-    """How much of a picture of at least 3x3 has texture, and how much has strong edges."""
+    """How much of an image of at least 3x3 has texture, and how much has strong edges."""
     height, width, _ = samples.shape
     step = math.ceil(math.sqrt(height * width / _SAMPLED_PIXELS))
     level = extent(samples)[1] / 128

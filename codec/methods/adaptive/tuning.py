@@ -36,7 +36,7 @@ class Tuning(NamedTuple):
     layers: tuple[Layer, Layer]
     gains: tuple[int, int]  # of the step for each grade of coarseness, at low and high frequencies, in 1/32 octave
     restoration: int
-    filters_fine_pictures: bool
+    filters_fine_images: bool
     smoothing: int
     color_weights: tuple[float, float, float]  # of errors in luma, red against green, and blue; plain error has 1
     octaves: tuple[float, ...]  # the step in 8-bit levels at each of QUALITIES, as a logarithm
@@ -51,7 +51,7 @@ TUNINGS = {
         layers=(Layer(0, (0,) * 6, 2.4, Masking()),) * 2,
         gains=(0, 0),
         restoration=8,
-        filters_fine_pictures=True,
+        filters_fine_images=True,
         smoothing=2,
         color_weights=(0, 0, 0),
         octaves=(9.5, 6.4, 5.5, 4.68, 4.08, 3.14, 2.39, 1.25, -0.8, -6.5),
@@ -63,7 +63,7 @@ TUNINGS = {
         ),
         gains=(6, 5),
         restoration=7,
-        filters_fine_pictures=False,
+        filters_fine_images=False,
         smoothing=2,
         color_weights=(1.8, 0.05, 0.35),
         octaves=(10.5, 6.5, 5.8, 5.03, 4.33, 3.24, 2.38, 1.15, -2.3, -7.5),
@@ -91,21 +91,21 @@ def octaves(qualities: ArrayLike, settings: Settings) -> Matrix:
 def filters(quality: float, settings: Settings) -> tuple[int, int]:
     """The strengths of the restoration and of the edge filter."""
     tuning = TUNINGS[settings.tune]
-    spares_no_time = settings.effort == 3 or (settings.effort == 2 and tuning.filters_fine_pictures)
+    spares_no_time = settings.effort == 3 or (settings.effort == 2 and tuning.filters_fine_images)
     low, high = _LAST_FADE if spares_no_time else _RESTORATION_FADE
     share = min(max((high - quality) / (high - low), 0), 1) * (quality > _UNRESTORED_QUALITY)
     return round(share * tuning.restoration), tuning.smoothing * (spares_no_time or quality < _UNSMOOTHED_QUALITY)
 
 
 def seam_step(quality: float) -> int:
-    """The coarser the picture, the smaller the share of its step that must mend a seam; until nothing would help."""
+    """The coarser the image, the smaller the share of its step that must mend a seam; until nothing would help."""
     return 1 if _UNRESTORED_QUALITY < quality < 60 else 2 if 60 <= quality < 80 else 4
 
 
 @cache
 def metric(tune: str, channels: int) -> Metric:
-    form = np.eye(channels) / channels
+    spec = np.eye(channels) / channels
     if channels == 3:
-        form += (_OPPONENTS.T * TUNINGS[tune].color_weights) @ _OPPONENTS
-    whiten = np.linalg.cholesky(form / form.sum()).T.astype(np.float64)
+        spec += (_OPPONENTS.T * TUNINGS[tune].color_weights) @ _OPPONENTS
+    whiten = np.linalg.cholesky(spec / spec.sum()).T.astype(np.float64)
     return Metric(whiten, np.linalg.inv(whiten).astype(np.float64))

@@ -36,7 +36,7 @@ class Method:
     options: type[Any] = NoOptions
     # The samples it can hold, by dtype name. The encoder refuses the rest by name, and so does the decoder.
     dtypes: tuple[str, ...]
-    # Wider pictures are coded as several parts.
+    # Wider images are coded as several parts.
     max_channels: int
     # decode(payload, out) fills `out`, which is C-contiguous and in native byte order, or raises DecodeError.
     decode: Callable[[memoryview, Samples], None]
@@ -55,7 +55,7 @@ class ExactMethod(Method):
 
 
 class LossyCoder(Protocol):
-    """Codes the tiles of one picture, from several threads, and many times over in a search for the right size."""
+    """Codes the tiles of one image, from several threads, and many times over in a search for the right size."""
 
     def encode_tile(self, box: Box, quality: float | None) -> bytes:
         """The payload of one tile. Size rises with quality, from 1 to 100; None means the method's own options."""
@@ -63,14 +63,14 @@ class LossyCoder(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class LossyMethod(Method):
-    # prepare(samples, options, settings) sees a whole picture without its alpha. The samples may have any strides
+    # prepare(samples, options, settings) sees a whole image without its alpha. The samples may have any strides
     # and byte order, and may be lazy or mapped from a file larger than memory: slice them, then call np.asarray.
     prepare: Callable[[AnySamples, Any, Settings], LossyCoder]
     # How far the search for a PSNR or a size may push `quality`, which may be beyond what callers can ask for.
     qualities: tuple[float, float] = (1, 100)
     # log2 of the quantiser's step at each of some qualities; it must fall. Size and PSNR move evenly with it.
     octaves: Callable[[NDArray[np.float64], Settings], NDArray[np.float64]] = lambda qualities, _: qualities / -25
-    # own_quality(samples, quality) is what `encode_tile` gets for the quality that a caller asked of this picture.
+    # own_quality(samples, quality) is what `encode_tile` gets for the quality that a caller asked of this image.
     own_quality: Callable[[AnySamples, float], float] = lambda samples, quality: quality
 
 

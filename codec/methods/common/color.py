@@ -18,7 +18,7 @@ Planes = NDArray[np.int16]  # (channels, height, width), centred on zero
 
 NAMES = ("rgb", "yuv", "pal", "3fa")  # in the order of the format's numbers
 SENT_BITS = 6  # fraction bits in a sent matrix
-ANALYSED_PIXELS = 1 << 16  # a larger picture is sampled
+ANALYSED_PIXELS = 1 << 16  # a larger image is sampled
 _EXACTLY_SUMMED = 1 << 20
 
 
@@ -115,7 +115,7 @@ def factors(pixels: Samples, distinct: bool = True) -> Factors:
 
 
 def choose(name: str, samples: AnySamples) -> ColorSpace:
-    """The space of that name for a whole 8-bit picture. Without three channels, it keeps the channels it has."""
+    """The space of that name for a whole 8-bit image. Without three channels, it keeps the channels it has."""
     height, width, channels = samples.shape
     if channels != 3:
         return FIXED_SPACES["rgb"]

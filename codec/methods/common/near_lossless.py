@@ -8,7 +8,7 @@ from codec.methods.common.base import Samples
 def snap(samples: Samples, max_error: int) -> Samples:
     """The nearest multiples of 2 * max_error + 1, within the dtype's range.
 
-    Snapping twice is the same as snapping once, so errors do not add up when a picture is saved again.
+    Snapping twice is the same as snapping once, so errors do not add up when an image is saved again.
     """
     limits, step = np.iinfo(samples.dtype), 2 * max_error + 1
     if samples.itemsize == 1:

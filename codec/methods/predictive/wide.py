@@ -1,4 +1,4 @@
-"""32-bit samples for the predictive method, as one or two pictures of 16 bits (spec/predictive.md)."""
+"""32-bit samples for the predictive method, as one or two images of 16 bits (spec/predictive.md)."""
 
 import struct
 from typing import Any
@@ -52,10 +52,10 @@ def decode(payload: memoryview, out: Samples) -> None:
     cursor.finish()
 
 
-def _decode_picture(payload: memoryview, shape: tuple[int, ...]) -> NDArray[np.uint16]:
-    picture = np.empty(shape, np.uint16)
-    engine.decode(payload, picture)
-    return picture
+def _decode_image(payload: memoryview, shape: tuple[int, ...]) -> NDArray[np.uint16]:
+    image = np.empty(shape, np.uint16)
+    engine.decode(payload, image)
+    return image
 
 
 def _encode_split(keys: Keys, effort: int) -> tuple[bytes, int]:
@@ -85,11 +85,11 @@ def _decode_split(cursor: Cursor, shape: tuple[int, ...]) -> Keys:
     least, step, low_bits = _SPLIT_HEADER.unpack(cursor.take(_SPLIT_HEADER.size))
     if low_bits > 16:
         raise DecodeError(f"a predictive part claims {low_bits} low bits, more than 16")
-    keys = _decode_picture(cursor.sized(), shape).astype(np.uint32)
+    keys = _decode_image(cursor.sized(), shape).astype(np.uint32)
     if low_bits:
         keys <<= np.uint32(low_bits)
         coded = cursor.sized()
-        keys += _decode_picture(coded, shape) if len(coded) else _unpack_low(cursor, keys.size, low_bits).reshape(shape)
+        keys += _decode_image(coded, shape) if len(coded) else _unpack_low(cursor, keys.size, low_bits).reshape(shape)
     keys *= np.uint32(step)
     keys += np.uint32(least)
     return keys
@@ -126,7 +126,7 @@ def _encode_listed(keys: Keys, distinct: Keys, effort: int) -> bytes:
 def _decode_listed(cursor: Cursor, shape: tuple[int, ...]) -> Keys:
     count = _LIST_HEADER.unpack(cursor.take(_LIST_HEADER.size))[0] + 1
     distinct = np.cumsum(_decode_split(cursor, _list_shape(count)).ravel()[:count], dtype=np.uint32)
-    ranks = _decode_picture(cursor.sized(), shape)
+    ranks = _decode_image(cursor.sized(), shape)
     if ranks.max() >= count:
         raise DecodeError(f"a predictive part uses more than the {count} values that it lists")
     return distinct.take(ranks)
