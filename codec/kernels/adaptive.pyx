@@ -6,7 +6,7 @@ from libc.stdlib cimport free
 from codec.kernels.common cimport (
     TRIAD_BAD_HEADER, TRIAD_BAD_LENGTH, TRIAD_BAD_SYMBOL, TRIAD_NO_MEMORY, TRIAD_OK, image_view, triad_status
 )
-from codec.kernels.cpu cimport simd_level
+from codec.kernels.cpu cimport simd_target
 from codec.kernels.interrupt cimport listen, raise_interruption
 
 from codec.errors import DecodeError, LimitError
@@ -18,13 +18,13 @@ cdef extern from "adaptive/adaptive.h" nogil:
         ADAPTIVE_TRACE_WIDTH
 
     ctypedef struct adaptive_masking:
-        float floor, fine, middle, coarse, fine_knee, knee, from_luma, dark
+        float floor, fine, middle, coarse, fine_knee, knee, from_luma "luma_masking", dark
 
     ctypedef struct adaptive_goal:
         int effort
         float to_planes[4][4]
-        float level[4]
-        float error_bits[4]
+        float level "plane_unit"[4]
+        float error_bits "inverse_lambda"[4]
         adaptive_masking masking[2]
 
     ctypedef struct adaptive_trace:
@@ -34,8 +34,8 @@ cdef extern from "adaptive/adaptive.h" nogil:
 
     void adaptive_init()
     void adaptive_encoder_init()
-    triad_status adaptive_decode(int level, const uint8_t *payload, size_t size, image_view out, int reduction)
-    triad_status adaptive_encode(int level, image_view pixels, const uint8_t *header, size_t header_size,
+    triad_status adaptive_decode(int target, const uint8_t *payload, size_t size, image_view out, int reduction)
+    triad_status adaptive_encode(int target, image_view pixels, const uint8_t *header, size_t header_size,
                                  const adaptive_goal *goal, adaptive_trace *trace, uint8_t **payload, size_t *size)
 
 
@@ -60,25 +60,25 @@ def encode(samples, bytes header not None, goal, int32_t[:, ::1] trace=None, bin
     """The payload for C-contiguous samples. `goal` has the fields of adaptive_goal; `trace` takes what fits."""
     cdef const uint8_t[:, :, ::1] view = samples.view("u1")
     cdef image_view pixels = _pixels(samples, &view[0, 0, 0], samples.shape[0], samples.shape[1])
-    cdef adaptive_goal asked = goal
-    cdef adaptive_trace notes = adaptive_trace(NULL, 0, 0, False)
-    cdef const uint8_t *head = header
+    cdef adaptive_goal settings = goal
+    cdef adaptive_trace log = adaptive_trace(NULL, 0, 0, False)
+    cdef const uint8_t *header_bytes = header
     cdef uint8_t *payload = NULL
-    cdef size_t size = 0, head_size = len(header)
+    cdef size_t size = 0, header_size = len(header)
     cdef triad_status status
     if trace is not None:
         if trace.shape[1] != ADAPTIVE_TRACE_WIDTH:
             raise ValueError(f"trace must have {TRACE_WIDTH} columns")
-        notes = adaptive_trace(&trace[0, 0], 0, trace.shape[0], with_symbols)
+        log = adaptive_trace(&trace[0, 0], 0, trace.shape[0], with_symbols)
     with nogil:
         status = adaptive_encode(
-            simd_level(), pixels, head, head_size, &asked, &notes if notes.rows else NULL, &payload, &size
+            simd_target(), pixels, header_bytes, header_size, &settings, &log if log.rows else NULL, &payload, &size
         )
     raise_interruption()
     if status == TRIAD_NO_MEMORY:
         raise MemoryError
     if status != TRIAD_OK:
-        raise ValueError("header is not one for these samples")
+        raise ValueError("header is not valid for these samples")
     try:
         return payload[:size]
     finally:
@@ -93,7 +93,7 @@ def decode(const uint8_t[::1] payload not None, out, int height, int width, int 
     if not 0 <= reduction <= 3 or out.shape[:2] != (((height - 1) >> reduction) + 1, ((width - 1) >> reduction) + 1):
         raise ValueError(f"out of shape {out.shape} is not {width}x{height} reduced by 2**{reduction}")
     with nogil:
-        status = adaptive_decode(simd_level(), &payload[0], payload.shape[0], pixels, reduction)
+        status = adaptive_decode(simd_target(), &payload[0], payload.shape[0], pixels, reduction)
     if status == TRIAD_NO_MEMORY:
         raise LimitError(f"there is not enough memory for a tile of {width}x{height}")
     if status == TRIAD_BAD_HEADER:

@@ -26,7 +26,7 @@ cdef inline int bit_length(uint64_t value) noexcept nogil:
 
 
 cdef inline int lowest_bit(uint64_t value) noexcept nogil:
-    """The place of the lowest bit that is set; there must be one."""
+    """The position of the lowest bit that is set; there must be one."""
     return __builtin_ctzll(value)
 
 

@@ -1,6 +1,6 @@
 """Block matching and deblocking of 16-bit planes, for the test bench's pipeline.
 
-A vector is (down, right) from a block to its match in the reference, whose edges repeat for ever.
+A motion vector is (down, right) from a block to its match in the reference, whose edges repeat for ever.
 
     >>> reference = np.arange(256, dtype=np.int16).reshape(16, 16)
     >>> vectors = match(np.roll(reference, -2, axis=1), reference, side=8, reach=4)
@@ -14,12 +14,12 @@ import numpy as np
 
 from libc.stdint cimport INT32_MAX, int16_t, int32_t, uint16_t
 
-from codec.kernels.cpu cimport simd_level
+from codec.kernels.cpu cimport simd_target
 
 
 cdef extern from "quadtree/dec/deblock.h" nogil:
     """
-    #define pick_deblock(level) SIMD_PICK(deblock_kernels, level)
+    #define pick_deblock(target) SIMD_PICK(deblock_kernels, target)
     """
     ctypedef struct Plane "plane":
         int16_t *pixels
@@ -29,16 +29,16 @@ cdef extern from "quadtree/dec/deblock.h" nogil:
         pass
 
     struct deblock_kernels:
-        void (*smooth)(Plane, Plane, int, int, int, const ramp *, bint) noexcept nogil
+        void (*deblock)(Plane, Plane, int, int, int, const ramp *, bint) noexcept nogil
 
-    const deblock_kernels *pick_deblock(int level)
+    const deblock_kernels *pick_deblock(int target)
     ramp falling_ramp(int gain, int length, int limit)
     void plane_copy(Plane, Plane)
 
 
 cdef enum:
-    LONGEST_SIDE = 64
-    LONGEST_REACH = 128
+    MAX_SIDE = 64
+    MAX_REACH = 128
     RAMP_GAIN = 80  # over 256
     RAMP_LENGTH = 3
 
@@ -95,8 +95,8 @@ def match(const int16_t[:, ::1] plane not None, reference, int side, int reach, 
     """
     if np.shape(reference) != (plane.shape[0], plane.shape[1]) or not (plane.shape[0] and plane.shape[1]):
         raise ValueError("the plane and its reference must have one shape, and not be empty")
-    if not (1 <= side <= LONGEST_SIDE and 0 <= reach <= LONGEST_REACH):
-        raise ValueError(f"side must be from 1 to {<int>LONGEST_SIDE}, and reach from 0 to {<int>LONGEST_REACH}")
+    if not (1 <= side <= MAX_SIDE and 0 <= reach <= MAX_REACH):
+        raise ValueError(f"side must be from 1 to {<int>MAX_SIDE}, and reach from 0 to {<int>MAX_REACH}")
     cdef const int16_t[:, ::1] padded = np.pad(reference, reach, mode="edge")
     result = np.empty(((plane.shape[0] + side - 1) // side, (plane.shape[1] + side - 1) // side, 2), np.int32)
     cdef int32_t[:, :, ::1] vectors = result
@@ -145,14 +145,14 @@ def compensate(const int16_t[:, ::1] reference not None, const int32_t[:, :, ::1
 
 
 def deblock(const int16_t[:, ::1] plane not None, int limit):
-    """The plane with the edges of its 8x8 blocks smoothed, by as much as a jump of `limit` would need."""
+    """The plane with its 8x8 blocks deblocked. Steps across an edge are clamped to `limit`."""
     if plane.shape[0] % 8 or plane.shape[1] % 8 or not (0 < plane.shape[0] < 1 << 30 and 0 < plane.shape[1] < 1 << 30):
         raise ValueError(f"the sides of the plane must be multiples of 8, not {plane.shape[0]} and {plane.shape[1]}")
     if not 0 <= limit <= 255:
         raise ValueError(f"limit must be from 0 to 255, not {limit}")
     result = np.array(plane)
-    cdef int16_t[:, ::1] smoothed = result, spare = np.empty_like(result)
-    cdef Plane out = Plane(&smoothed[0, 0], plane.shape[1], plane.shape[0])
+    cdef int16_t[:, ::1] filtered = result, spare = np.empty_like(result)
+    cdef Plane out = Plane(&filtered[0, 0], plane.shape[1], plane.shape[0])
     cdef Plane before = Plane(&spare[0, 0], out.width, out.height)
     cdef ramp slope = falling_ramp(RAMP_GAIN, RAMP_LENGTH, limit)
     cdef int turn, row, column
@@ -161,5 +161,5 @@ def deblock(const int16_t[:, ::1] plane not None, int limit):
             plane_copy(out, before)
             for row in range(out.height // 8):
                 for column in range(out.width // 8):
-                    pick_deblock(simd_level()).smooth(before, out, 8 * column, 8 * row, 8, &slope, turn == 0)
+                    pick_deblock(simd_target()).deblock(before, out, 8 * column, 8 * row, 8, &slope, turn == 0)
     return result

@@ -1,4 +1,4 @@
-"""Colour conversion in fixed point: 3x3 matrices for lossy coding, and reversible differences for exact coding.
+"""Colour conversion in fixed point: 3x3 matrices for lossy coding, and reversible differences for lossless coding.
 
     >>> pixels = np.array([[[200, 100, 50]]], np.uint8)
     >>> planes = to_planes(pixels)
@@ -14,7 +14,7 @@ import numpy as np
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t
 from libc.string cimport memcpy
 
-from codec.kernels.cpu cimport simd_level
+from codec.kernels.cpu cimport simd_target
 
 
 cdef extern from "color/color.h" nogil:
@@ -29,7 +29,7 @@ cdef extern from "color/color.h" nogil:
         void (*to_differences)(int, const void *, uint16_t *, size_t) noexcept nogil
         void (*from_differences)(int, const uint16_t *, void *, size_t) noexcept nogil
 
-    const color_kernels *color_pick(int level)
+    const color_kernels *color_pick(int target)
 
 
 ctypedef fused sample:
@@ -86,7 +86,7 @@ def to_planes(
     cdef int16_t[:, :, ::1] planes = result
     with nogil:
         for y in range(height):
-            color_pick(simd_level()).to_planes(forward, &pixels[y, 0, 0], &planes[0, y, 0], rows * columns, width)
+            color_pick(simd_target()).to_planes(forward, &pixels[y, 0, 0], &planes[0, y, 0], rows * columns, width)
         for c in range(3):
             for y in range(height):
                 for x in range(width, columns):
@@ -111,7 +111,7 @@ def to_pixels(
     inverse.shift = INVERSE_BITS + fraction_bits
     with nogil:
         for y in range(out.shape[0]):
-            color_pick(simd_level()).to_pixels(inverse, &planes[0, y, 0], spacing, &out[y, 0, 0], out.shape[1])
+            color_pick(simd_target()).to_pixels(inverse, &planes[0, y, 0], spacing, &out[y, 0, 0], out.shape[1])
 
 
 def to_differences(const sample[:, :, ::1] pixels not None):
@@ -122,7 +122,7 @@ def to_differences(const sample[:, :, ::1] pixels not None):
     result = np.empty((3, pixels.shape[0], pixels.shape[1]), np.uint16)
     cdef uint16_t[:, :, ::1] planes = result
     with nogil:
-        color_pick(simd_level()).to_differences(8 * sizeof(sample), &pixels[0, 0, 0], &planes[0, 0, 0], count)
+        color_pick(simd_target()).to_differences(8 * sizeof(sample), &pixels[0, 0, 0], &planes[0, 0, 0], count)
     return result
 
 
@@ -132,4 +132,4 @@ def from_differences(const uint16_t[:, :, ::1] planes not None, sample[:, :, ::1
     if (planes.shape[1], planes.shape[2], planes.shape[0], 3) != (out.shape[0], out.shape[1], 3, out.shape[2]):
         raise ValueError("out must have 3 channels, and there must be 3 planes of its size")
     with nogil:
-        color_pick(simd_level()).from_differences(8 * sizeof(sample), &planes[0, 0, 0], &out[0, 0, 0], count)
+        color_pick(simd_target()).from_differences(8 * sizeof(sample), &planes[0, 0, 0], &out[0, 0, 0], count)

@@ -1,1 +1,1 @@
-cdef int simd_level() noexcept nogil
+cdef int simd_target() noexcept nogil

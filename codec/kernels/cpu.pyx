@@ -1,36 +1,36 @@
-"""The vector level that all kernels use: the best that the CPU has, or the one named by CODEC_SIMD."""
+"""The SIMD target that all kernels use: the best that the CPU has, or the one named by CODEC_SIMD."""
 
 import os
 
 
 cdef extern from "simd/target.h":
-    int simd_supports(int level)
+    int simd_supports(int target)
 
 
-_NAMES = ("portable", "avx2", "avx512", "neon")  # in the order of enum simd_level
-cdef int _level = 0
+_NAMES = ("portable", "avx2", "avx512", "neon")  # in the order of enum simd_target
+cdef int _target = 0
 
 
-cdef int simd_level() noexcept nogil:
-    return _level
+cdef int simd_target() noexcept nogil:
+    return _target
 
 
 def levels():
-    """The levels that this CPU can run, slowest first."""
+    """The targets that this CPU can run, slowest first."""
     return tuple([name for number, name in enumerate(_NAMES) if simd_supports(number)])
 
 
 def level():
-    """The level in use."""
-    return _NAMES[_level]
+    """The target in use."""
+    return _NAMES[_target]
 
 
 def use(name):
-    """Switches every kernel to a level. It is for tests and benchmarks: results are the same at every level."""
-    global _level
+    """Switches every kernel to a target. It is for tests and benchmarks: results are the same on every target."""
+    global _target
     if name not in levels():
-        raise ValueError(f"the vector level (CODEC_SIMD) must be one of {', '.join(levels())} here, not {name!r}")
-    _level = _NAMES.index(name)
+        raise ValueError(f"the SIMD target (CODEC_SIMD) must be one of {', '.join(levels())} here, not {name!r}")
+    _target = _NAMES.index(name)
 
 
 use(os.environ.get("CODEC_SIMD") or levels()[len(levels()) - 1])

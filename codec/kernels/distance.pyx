@@ -1,4 +1,4 @@
-"""The distance between two pictures."""
+"""The squared error between two images."""
 
 from libc.stdint cimport int16_t, uint8_t, uint16_t, uint32_t, uint64_t
 

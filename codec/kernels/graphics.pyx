@@ -7,7 +7,7 @@ from libc.stdlib cimport free, malloc
 from codec.kernels.common cimport (
     TRIAD_BAD_HEADER, TRIAD_BAD_SYMBOL, TRIAD_NO_MEMORY, TRIAD_OK, image_view, triad_status
 )
-from codec.kernels.cpu cimport simd_level
+from codec.kernels.cpu cimport simd_target
 from codec.kernels.interrupt cimport listen, raise_interruption
 
 import numpy as np
@@ -25,8 +25,8 @@ cdef extern from "graphics/enc/survey.h" nogil:
     ctypedef struct survey_totals:
         int64_t graphics, predictive, graphics_saving
 
-    triad_status graphics_encode(const image_view *, int effort, int level, uint8_t *payload, size_t *size)
-    triad_status graphics_decode(const uint8_t *payload, size_t size, int level, const image_view *)
+    triad_status graphics_encode(const image_view *, int effort, int target, uint8_t *payload, size_t *size)
+    triad_status graphics_decode(const uint8_t *payload, size_t size, int target, const image_view *)
     survey_totals graphics_survey(const image_view *rows, const uint8_t *above, int max_error, int32_t *gains)
 
 
@@ -36,7 +36,7 @@ CELL_WIDTH = SURVEY_CELL
 listen()
 
 
-cdef image_view picture_of(samples) except *:
+cdef image_view image_of(samples) except *:
     """The result points into `samples`, which must outlive it."""
     cdef Py_ssize_t height, width, channels, size = samples.itemsize
     height, width, channels = samples.shape
@@ -53,7 +53,7 @@ def encode(samples, int effort, size_t limit):
     """The payload of C-contiguous samples, or None as soon as it is known to take more than `limit` bytes."""
     if not 1 <= effort <= 3:
         raise ValueError(f"effort must be 1, 2 or 3, not {effort}")
-    cdef image_view picture = picture_of(samples)
+    cdef image_view image = image_of(samples)
     cdef triad_status status
     cdef size_t size = limit
     cdef uint8_t *payload = <uint8_t *>malloc(limit or 1)
@@ -61,7 +61,7 @@ def encode(samples, int effort, size_t limit):
         raise MemoryError
     try:
         with nogil:
-            status = graphics_encode(&picture, effort, simd_level(), payload, &size)
+            status = graphics_encode(&image, effort, simd_target(), payload, &size)
         raise_interruption()
         if status == TRIAD_NO_MEMORY:
             raise MemoryError
@@ -76,11 +76,11 @@ def decode(const uint8_t[::1] payload not None, out):
     """Fills C-contiguous samples."""
     if not out.flags.writeable:
         raise ValueError("out must be writable")
-    cdef image_view picture = picture_of(out)
+    cdef image_view image = image_of(out)
     cdef triad_status status = TRIAD_BAD_HEADER
     if payload.shape[0]:
         with nogil:
-            status = graphics_decode(&payload[0], payload.shape[0], simd_level(), &picture)
+            status = graphics_decode(&payload[0], payload.shape[0], simd_target(), &image)
     if status == TRIAD_NO_MEMORY:
         raise MemoryError
     if status != TRIAD_OK:
@@ -91,10 +91,10 @@ def survey(rows, above, int max_error):
     """For some rows and those above them: each cell's gain, then the three totals of csrc/graphics/enc/survey.h."""
     if rows.shape != above.shape or rows.itemsize != above.itemsize or max_error < 0:
         raise ValueError("rows and above must be alike, and max_error not negative")
-    cdef image_view picture = picture_of(rows), upper = picture_of(above)
+    cdef image_view image = image_of(rows), upper = image_of(above)
     cdef survey_totals totals
-    gains = np.empty((picture.height, (picture.width + SURVEY_CELL - 1) // SURVEY_CELL), np.int32)
+    gains = np.empty((image.height, (image.width + SURVEY_CELL - 1) // SURVEY_CELL), np.int32)
     cdef int32_t[:, ::1] cells = gains
     with nogil:
-        totals = graphics_survey(&picture, <const uint8_t *>upper.samples, max_error, &cells[0, 0])
+        totals = graphics_survey(&image, <const uint8_t *>upper.samples, max_error, &cells[0, 0])
     return gains, totals.graphics, totals.predictive, totals.graphics_saving

@@ -17,13 +17,13 @@ from codec.kernels.bits cimport (
 
 
 cdef enum:
-    LONGEST = 12
+    MAX_CODE_BITS = 12
     BATCH = 4  # codes that one write or peek can hold
     HEADER_BYTES = 10 + 256
 
 
 cdef int grow_tree(const uint64_t *counts, uint8_t *lengths) noexcept nogil:
-    """Huffman's lengths for two or more symbols, by a queue of leaves and a queue of joints. Returns the longest."""
+    """Code lengths for two or more symbols, by a queue of leaves and one of inner nodes. Returns the longest."""
     cdef uint64_t weights[511]
     cdef int parents[511]
     cdef int symbols[256]
@@ -57,14 +57,14 @@ cdef int grow_tree(const uint64_t *counts, uint8_t *lengths) noexcept nogil:
 
 cdef void choose_lengths(const uint8_t *data, size_t size, uint8_t *lengths) noexcept nogil:
     cdef uint64_t counts[256]
-    cdef uint64_t least = 1 + (size >> (LONGEST + 2))
+    cdef uint64_t least = 1 + (size >> (MAX_CODE_BITS + 2))
     cdef size_t i
     memset(counts, 0, sizeof(counts))
     for i in range(size):
         counts[data[i]] += 1
     if counts[data[0]] == size:
         counts[data[0] ^ 1] = 1
-    while grow_tree(counts, lengths) > LONGEST:
+    while grow_tree(counts, lengths) > MAX_CODE_BITS:
         least *= 2
         for i in range(256):
             counts[i] = max(counts[i], least) if counts[i] else 0
@@ -74,7 +74,7 @@ cdef void assign_codes(const uint8_t *lengths, uint16_t *codes) noexcept nogil:
     """Canonical codes, first bit lowest."""
     cdef uint32_t code = 0, reversed_code
     cdef int length, symbol, bit
-    for length in range(1, LONGEST + 1):
+    for length in range(1, MAX_CODE_BITS + 1):
         code *= 2
         for symbol in range(256):
             if lengths[symbol] == length:
@@ -85,11 +85,11 @@ cdef void assign_codes(const uint8_t *lengths, uint16_t *codes) noexcept nogil:
 
 
 cdef void write_lengths(BitWriter *writer, const uint8_t *lengths) noexcept nogil:
-    cdef int unused, symbol = 0, room = 1 << LONGEST
+    cdef int unused, symbol = 0, room = 1 << MAX_CODE_BITS
     while room:
         write(writer, lengths[symbol], 4)
         if lengths[symbol]:
-            room -= 1 << (LONGEST - lengths[symbol])
+            room -= 1 << (MAX_CODE_BITS - lengths[symbol])
         else:
             unused = 0
             while unused < 15 and not lengths[symbol + 1]:
@@ -99,14 +99,14 @@ cdef void write_lengths(BitWriter *writer, const uint8_t *lengths) noexcept nogi
 
 
 cdef bint read_lengths(BitReader *reader, uint8_t *lengths) noexcept nogil:
-    cdef int symbol = 0, room = 1 << LONGEST
+    cdef int symbol = 0, room = 1 << MAX_CODE_BITS
     memset(lengths, 0, 256)
     while room > 0 and symbol < 256:
         lengths[symbol] = read(reader, 4)
-        if lengths[symbol] > LONGEST:
+        if lengths[symbol] > MAX_CODE_BITS:
             return False
         if lengths[symbol]:
-            room -= 1 << (LONGEST - lengths[symbol])
+            room -= 1 << (MAX_CODE_BITS - lengths[symbol])
         else:
             symbol += read(reader, 4)
         symbol += 1
@@ -142,7 +142,7 @@ def compress(const uint8_t[::1] data not None):
 cdef bint expand(BitReader reader, uint8_t *out, size_t size) noexcept nogil:
     cdef uint8_t lengths[256]
     cdef uint16_t codes[256]
-    cdef uint16_t table[1 << LONGEST]  # by the next bits: the symbol, and in the low byte its length
+    cdef uint16_t table[1 << MAX_CODE_BITS]  # by the next bits: the symbol, and in the low byte its length
     cdef uint16_t entry
     cdef uint64_t bits
     cdef size_t i, batch, symbol
@@ -150,12 +150,12 @@ cdef bint expand(BitReader reader, uint8_t *out, size_t size) noexcept nogil:
         return False
     assign_codes(lengths, codes)
     for symbol in range(256):
-        for i in range(<size_t>(lengths[symbol] > 0) << (LONGEST - lengths[symbol])):
+        for i in range(<size_t>(lengths[symbol] > 0) << (MAX_CODE_BITS - lengths[symbol])):
             table[i << lengths[symbol] | codes[symbol]] = symbol << 8 | lengths[symbol]
     for batch in range((size + BATCH - 1) // BATCH):
         bits = peek(&reader)
         for i in range(BATCH * batch, min(BATCH * (batch + 1), size)):
-            entry = table[bits & ((1 << LONGEST) - 1)]
+            entry = table[bits & ((1 << MAX_CODE_BITS) - 1)]
             out[i], bits = entry >> 8, bits >> (entry & 63)
             reader.position += entry & 63
     return is_finished(&reader)

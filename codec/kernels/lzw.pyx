@@ -16,7 +16,7 @@ from codec.kernels.bits cimport (
 
 
 cdef enum:
-    MOST_STRINGS = 65536  # a full dictionary starts afresh
+    MAX_STRINGS = 65536  # a full dictionary starts afresh
     SHORT_COPY = 16
     HEADER_BYTES = 11
 
@@ -61,7 +61,7 @@ cdef size_t compress_run(
             slot = (slot + 2 * byte + 1) & mask
         if keys[slot] == key:
             code = codes[slot]
-        elif strings == MOST_STRINGS:
+        elif strings == MAX_STRINGS:
             break
         else:
             write_code(&writer, code, strings)
@@ -132,7 +132,7 @@ cdef bint expand(BitReader reader, uint32_t symbols, String *strings, uint8_t *o
         if code == choices - 1:  # the newest string ends with the byte that has just been written
             out[string.length - 1] = string.start[string.length - 1]
         strings[choices] = String(out, string.length + 1)
-        choices = symbols if choices == MOST_STRINGS else choices + 1
+        choices = symbols if choices == MAX_STRINGS else choices + 1
         out += string.length
     return is_finished(&reader)
 
@@ -150,11 +150,11 @@ def decompress(const uint8_t[::1] data not None, size_t max_length=1 << 30):
         raise ValueError(f"the LZW stream holds {size} bytes, but at most {max_length} are allowed")
     # Each code takes a bit or more, and stands for at most one byte more than any before it.
     cdef uint64_t most_codes = min(8 * <uint64_t>(end - body), size)
-    if size // min(most_codes, <uint64_t>MOST_STRINGS) > most_codes:
+    if size // min(most_codes, <uint64_t>MAX_STRINGS) > most_codes:
         raise ValueError(f"the LZW stream is too short for the {size} bytes that it claims")
     result = PyBytes_FromStringAndSize(NULL, size)
     cdef uint8_t *out = <uint8_t *>PyBytes_AS_STRING(result)
-    cdef String *strings = <String *>malloc((min(most_codes + 256, <uint64_t>MOST_STRINGS) + 1) * sizeof(String))
+    cdef String *strings = <String *>malloc((min(most_codes + 256, <uint64_t>MAX_STRINGS) + 1) * sizeof(String))
     if not strings:
         raise MemoryError
     cdef bint whole

@@ -1,4 +1,4 @@
-"""The fractal, spherical and subband coders of one plane. A plane is int16, within 260 sample levels of zero."""
+"""The fractal, spherical and subband coders of one plane. A plane is int16, within 260 sample values of zero."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from libc.stdint cimport int16_t, uint8_t
 from codec.errors import DecodeError, LimitError
 
 from codec.kernels.common cimport TRIAD_NO_MEMORY, TRIAD_OK, triad_status
-from codec.kernels.cpu cimport simd_level
+from codec.kernels.cpu cimport simd_target
 from codec.kernels.interrupt cimport listen, raise_interruption
 
 
@@ -26,20 +26,20 @@ cdef extern from "fractal/fractal.h" nogil:
         int effort
         bint deblock
 
-    triad_status fractal_encode(plane, int step, fractal_options, uint8_t *, size_t *size, int simd)
-    triad_status fractal_decode(const uint8_t *, size_t size, int step, plane, int zoom, int simd)
+    triad_status fractal_encode(plane, int step, fractal_options, uint8_t *, size_t *size, int target)
+    triad_status fractal_decode(const uint8_t *, size_t size, int step, plane, int zoom, int target)
     void fractal_describe(int classifier, const int16_t *, int level, float *)
 
 cdef extern from "spherical/spherical.h" nogil:
-    triad_status spherical_encode(plane, int step, int effort, bint deblock, uint8_t *, size_t *size, int simd)
-    triad_status spherical_decode(const uint8_t *, size_t size, int step, plane, int zoom, int simd)
+    triad_status spherical_encode(plane, int step, int effort, bint deblock, uint8_t *, size_t *size, int target)
+    triad_status spherical_decode(const uint8_t *, size_t size, int step, plane, int zoom, int target)
 
 cdef extern from "subband/subband.h" nogil:
     enum:
         SUBBAND_SIDE
 
-    triad_status subband_encode(plane, int step, float energy, bint deblock, uint8_t *, size_t *size, int simd)
-    triad_status subband_decode(const uint8_t *, size_t size, int step, plane, int simd)
+    triad_status subband_encode(plane, int step, float energy, bint deblock, uint8_t *, size_t *size, int target)
+    triad_status subband_decode(const uint8_t *, size_t size, int step, plane, int target)
 
 
 CLASSIFIERS = ("none", "fisher", "features", "kohonen", "keypoints")  # in the order of enum fractal_classifier
@@ -58,16 +58,16 @@ cdef plane checked_plane(const int16_t[:, ::1] pixels, int multiple, int step, i
     return plane(<int16_t *>&pixels[0, 0], width, height)
 
 
-cdef uint8_t[::1] room_for(plane source):
+cdef uint8_t[::1] buffer_for(plane source):
     # Noise at the finest step takes under two bytes a pixel. Pages that stay untouched cost nothing.
     return np.empty(4 * <size_t>source.width * source.height + 256, np.uint8)
 
 
-cdef bytes written(uint8_t[::1] room, size_t size, triad_status status):
+cdef bytes written(uint8_t[::1] buffer, size_t size, triad_status status):
     raise_interruption()
     if status != TRIAD_OK:
         raise MemoryError("there is not enough memory to code a plane")
-    return (<char *>&room[0])[:size]
+    return (<char *>&buffer[0])[:size]
 
 
 cdef check_read(triad_status status, str method):
@@ -80,22 +80,22 @@ cdef check_read(triad_status status, str method):
 def encode_fractal(const int16_t[:, ::1] pixels not None, int step, str classifier, int effort, bint deblock):
     cdef plane source = checked_plane(pixels, 4, step, 0)
     cdef fractal_options options = fractal_options(CLASSIFIERS.index(classifier), min(max(effort, 1), 3), deblock)
-    cdef uint8_t[::1] room = room_for(source)
-    cdef size_t size = room.shape[0]
+    cdef uint8_t[::1] buffer = buffer_for(source)
+    cdef size_t size = buffer.shape[0]
     with nogil:
-        status = fractal_encode(source, step, options, &room[0], &size, simd_level())
-    return written(room, size, status)
+        status = fractal_encode(source, step, options, &buffer[0], &size, simd_target())
+    return written(buffer, size, status)
 
 
 def decode_fractal(const uint8_t[::1] stream not None, int step, int16_t[:, ::1] out not None, int zoom):
-    cdef plane target = checked_plane(out, 4, step, zoom)
+    cdef plane output = checked_plane(out, 4, step, zoom)
     with nogil:
-        status = fractal_decode(&stream[0], stream.shape[0], step, target, zoom, simd_level())
+        status = fractal_decode(&stream[0], stream.shape[0], step, output, zoom, simd_target())
     check_read(status, "fractal")
 
 
 def describe_block(const int16_t[:, ::1] block not None, str classifier):
-    """What a fractal classifier knows of a block whose mean is zero: a class, five features or eight shares."""
+    """What a fractal classifier knows of a block whose mean is zero: a class, five features or eight frequencies."""
     if classifier not in CLASSIFIERS[1:] or block.shape[0] != block.shape[1] or block.shape[0] not in (4, 8):
         raise ValueError(f"block must be square, of side 4 or 8, and classifier one of {CLASSIFIERS[1:]}")
     cdef float descriptor[DESCRIPTOR_SIZE]
@@ -105,31 +105,31 @@ def describe_block(const int16_t[:, ::1] block not None, str classifier):
 
 def encode_spherical(const int16_t[:, ::1] pixels not None, int step, int effort, bint deblock):
     cdef plane source = checked_plane(pixels, 4, step, 0)
-    cdef uint8_t[::1] room = room_for(source)
-    cdef size_t size = room.shape[0]
+    cdef uint8_t[::1] buffer = buffer_for(source)
+    cdef size_t size = buffer.shape[0]
     with nogil:
-        status = spherical_encode(source, step, min(max(effort, 1), 3), deblock, &room[0], &size, simd_level())
-    return written(room, size, status)
+        status = spherical_encode(source, step, min(max(effort, 1), 3), deblock, &buffer[0], &size, simd_target())
+    return written(buffer, size, status)
 
 
 def decode_spherical(const uint8_t[::1] stream not None, int step, int16_t[:, ::1] out not None, int zoom):
-    cdef plane target = checked_plane(out, 4, step, zoom)
+    cdef plane output = checked_plane(out, 4, step, zoom)
     with nogil:
-        status = spherical_decode(&stream[0], stream.shape[0], step, target, zoom, simd_level())
+        status = spherical_decode(&stream[0], stream.shape[0], step, output, zoom, simd_target())
     check_read(status, "spherical")
 
 
 def encode_subband(const int16_t[:, ::1] pixels not None, int step, float energy, bint deblock):
     cdef plane source = checked_plane(pixels, SUBBAND_SIDE, step, 0)
-    cdef uint8_t[::1] room = room_for(source)
-    cdef size_t size = room.shape[0]
+    cdef uint8_t[::1] buffer = buffer_for(source)
+    cdef size_t size = buffer.shape[0]
     with nogil:
-        status = subband_encode(source, step, energy, deblock, &room[0], &size, simd_level())
-    return written(room, size, status)
+        status = subband_encode(source, step, energy, deblock, &buffer[0], &size, simd_target())
+    return written(buffer, size, status)
 
 
 def decode_subband(const uint8_t[::1] stream not None, int step, int16_t[:, ::1] out not None):
-    cdef plane target = checked_plane(out, SUBBAND_SIDE, step, 0)
+    cdef plane output = checked_plane(out, SUBBAND_SIDE, step, 0)
     with nogil:
-        status = subband_decode(&stream[0], stream.shape[0], step, target, simd_level())
+        status = subband_decode(&stream[0], stream.shape[0], step, output, simd_target())
     check_read(status, "subband")

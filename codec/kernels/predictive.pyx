@@ -4,7 +4,7 @@ from libc.stdint cimport uint8_t, uint16_t
 from libc.stdlib cimport free
 
 from codec.kernels.common cimport TRIAD_BAD_HEADER, TRIAD_BAD_LENGTH, TRIAD_NO_MEMORY, image_view, triad_status
-from codec.kernels.cpu cimport simd_level
+from codec.kernels.cpu cimport simd_target
 
 from codec.errors import DecodeError
 
@@ -14,8 +14,8 @@ cdef extern from "predictive/predictive.h" nogil:
         PREDICTIVE_MAX_CHANNELS
 
     void predictive_init()
-    triad_status predictive_encode(const image_view *, int effort, int level, uint8_t **payload, size_t *size)
-    triad_status predictive_decode(const uint8_t *payload, size_t size, int level, const image_view *)
+    triad_status predictive_encode(const image_view *, int effort, int target, uint8_t **payload, size_t *size)
+    triad_status predictive_decode(const uint8_t *payload, size_t size, int target, const image_view *)
 
 ctypedef fused sample:
     uint8_t
@@ -26,7 +26,7 @@ MAX_CHANNELS = PREDICTIVE_MAX_CHANNELS
 predictive_init()
 
 
-cdef image_view raster_of(const sample[:, :, ::1] samples) except *:
+cdef image_view image_of(const sample[:, :, ::1] samples) except *:
     cdef Py_ssize_t height = samples.shape[0], width = samples.shape[1], channels = samples.shape[2]
     if not (0 < height <= 1 << 15 and 0 < width <= 1 << 15 and height * width <= 1 << 24):
         raise ValueError(f"{width}x{height} pixels are not the size of a tile")
@@ -47,14 +47,14 @@ cdef int check(triad_status status) except -1:
 
 def encode(samples, int effort):
     """The payload for C-contiguous (height, width, channels) samples of uint8 or uint16."""
-    cdef image_view source = raster_of[uint8_t](samples) if samples.itemsize == 1 else raster_of[uint16_t](samples)
+    cdef image_view source = image_of[uint8_t](samples) if samples.itemsize == 1 else image_of[uint16_t](samples)
     cdef uint8_t *payload
     cdef size_t size
     cdef triad_status status
     if not 1 <= effort <= 3:
         raise ValueError(f"effort must be 1, 2 or 3, not {effort}")
     with nogil:
-        status = predictive_encode(&source, effort, simd_level(), &payload, &size)
+        status = predictive_encode(&source, effort, simd_target(), &payload, &size)
     check(status)
     try:
         return payload[:size]
@@ -64,10 +64,10 @@ def encode(samples, int effort):
 
 def decode(const uint8_t[::1] payload, out):
     """Fills `out`, which is laid out as the samples that were encoded."""
-    cdef image_view target = raster_of[uint8_t](out) if out.itemsize == 1 else raster_of[uint16_t](out)
+    cdef image_view image = image_of[uint8_t](out) if out.itemsize == 1 else image_of[uint16_t](out)
     cdef triad_status status
     if not out.flags.writeable:
         raise ValueError("out must be writable")
     with nogil:
-        status = predictive_decode(&payload[0], payload.shape[0], simd_level(), &target)
+        status = predictive_decode(&payload[0], payload.shape[0], simd_target(), &image)
     check(status)

@@ -15,15 +15,16 @@ import numpy as np
 
 from libc.stdint cimport int16_t
 
-from codec.kernels.cpu cimport simd_level
+from codec.kernels.common cimport TRIAD_OK, triad_status
+from codec.kernels.cpu cimport simd_target
 
 
 cdef extern from "transform/transform.h" nogil:
     struct transform_kernels:
-        bint (*forward)(int, const int16_t *, int16_t *, size_t, size_t) noexcept nogil
-        bint (*inverse)(int, const int16_t *, int16_t *, size_t, size_t) noexcept nogil
+        triad_status (*forward)(int, const int16_t *, int16_t *, size_t, size_t) noexcept nogil
+        triad_status (*inverse)(int, const int16_t *, int16_t *, size_t, size_t) noexcept nogil
 
-    const transform_kernels *transform_pick(int kind, int level)
+    const transform_kernels *transform_pick(int kind, int target)
 
 
 NAMES = ("dct", "hadamard", "gabor", "haar", "daubechies", "cdf97")  # as in enum transform_kind and the format
@@ -45,14 +46,14 @@ def forward(const int16_t[:, ::1] plane not None, name="dct", out=None):
     """The (rows, columns, 8, 8) blocks of a plane whose sides are multiples of 8, vertical frequency first."""
     cdef int kind = kind_of(name)
     cdef Py_ssize_t rows = plane.shape[0] // 8, columns = plane.shape[1] // 8
-    cdef bint done
+    cdef triad_status status
     if plane.shape[0] % 8 or plane.shape[1] % 8 or not (rows and columns):
         raise ValueError(f"the sides of the plane must be multiples of 8, not {plane.shape[0]} and {plane.shape[1]}")
     out = checked_out(out, (rows, columns, 8, 8))
     cdef int16_t[:, :, :, ::1] blocks = out
     with nogil:
-        done = transform_pick(kind, simd_level()).forward(kind, &plane[0, 0], &blocks[0, 0, 0, 0], rows, columns)
-    if not done:
+        status = transform_pick(kind, simd_target()).forward(kind, &plane[0, 0], &blocks[0, 0, 0, 0], rows, columns)
+    if status != TRIAD_OK:
         raise MemoryError
     return out
 
@@ -61,14 +62,14 @@ def inverse(const int16_t[:, :, :, ::1] blocks not None, name="dct", out=None):
     """The plane of any blocks."""
     cdef int kind = kind_of(name)
     cdef Py_ssize_t rows = blocks.shape[0], columns = blocks.shape[1]
-    cdef bint done
+    cdef triad_status status
     if blocks.shape[2] != 8 or blocks.shape[3] != 8 or not (rows and columns):
         raise ValueError("blocks must have the shape (rows, columns, 8, 8), and not be empty")
     out = checked_out(out, (8 * rows, 8 * columns))
     cdef int16_t[:, ::1] plane = out
     with nogil:
-        done = transform_pick(kind, simd_level()).inverse(kind, &blocks[0, 0, 0, 0], &plane[0, 0], rows, columns)
-    if not done:
+        status = transform_pick(kind, simd_target()).inverse(kind, &blocks[0, 0, 0, 0], &plane[0, 0], rows, columns)
+    if status != TRIAD_OK:
         raise MemoryError
     return out
 

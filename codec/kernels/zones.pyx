@@ -14,24 +14,24 @@ cdef enum:
     ESCAPE = 15
     LONGEST_RUN = 15
 
-cdef float ROUNDING = 0.36  # under a half, since a smaller level costs fewer bits
+cdef float ROUNDING = 0.36  # under a half, since a smaller coefficient costs fewer bits
 cdef uint64_t GATHER_FLAGS = 0x0102040810204080  # moves the low bits of eight bytes into the top byte
 
 
 cdef check_zone(Py_ssize_t block_size, const uint8_t[::1] zone, const int32_t[::1] steps):
-    cdef int i, places = 0
+    cdef int i, positions = 0
     for i in range(min(zone.shape[0], 64)):
-        places |= zone[i]
-    if block_size != 64 or steps.shape[0] != 64 or not 1 <= zone.shape[0] <= 64 or places > 63:
+        positions |= zone[i]
+    if block_size != 64 or steps.shape[0] != 64 or not 1 <= zone.shape[0] <= 64 or positions > 63:
         raise ValueError("blocks and steps must have 64 entries, and the zone must name from 1 to 64 of them")
 
 
-# Finds the coefficients of a block that survive quantisation, as one bit for each place of the zone.
+# Finds the coefficients of a block that survive quantisation, as one bit for each scan position of the zone.
 cdef struct Sieve:
-    float scales[64]  # by place: a level is the whole part of scale * coefficient + rounding
+    float scales[64]  # by scan position: a quantised coefficient is the whole part of scale * coefficient + rounding
     float roundings[64]
     int16_t largest_dropped[64]
-    uint64_t places[8][256]  # by row of the block, and by the survivors in that row
+    uint64_t positions[8][256]  # by row of the block, and by the survivors in that row
 
 
 cdef void set_sieve(Sieve *sieve, const uint8_t[::1] zone, const int32_t[::1] steps) noexcept nogil:
@@ -41,20 +41,20 @@ cdef void set_sieve(Sieve *sieve, const uint8_t[::1] zone, const int32_t[::1] st
         sieve.largest_dropped[i] = INT16_MAX
     for i in range(zone.shape[0]):
         sieve.scales[i] = <float>(1 << STEP_BITS) / steps[zone[i]]
-        # Coefficients are whole numbers, so with one threshold for all places, size would jump as the step grows.
+        # Coefficients are whole numbers, so with one threshold for all positions, size would jump as the step grows.
         sieve.roundings[i] = ROUNDING + (i * 39 % 64 - 31.5) / 64 * min(sieve.scales[i], 0.5)
         sieve.largest_dropped[zone[i]] = <int16_t>min((1 - sieve.roundings[i]) / sieve.scales[i], INT16_MAX)
-        sieve.places[zone[i] >> 3][1 << (zone[i] & 7)] = 1ull << i
+        sieve.positions[zone[i] >> 3][1 << (zone[i] & 7)] = 1ull << i
     for row in range(8):
         for columns in range(1, 256):
-            sieve.places[row][columns] = (
-                sieve.places[row][columns & -columns] | sieve.places[row][columns & (columns - 1)]
+            sieve.positions[row][columns] = (
+                sieve.positions[row][columns & -columns] | sieve.positions[row][columns & (columns - 1)]
             )
 
 
 cdef inline uint64_t survivors(const Sieve *sieve, const int16_t *block) noexcept nogil:
     cdef uint8_t flags[64]
-    cdef uint64_t row, any_row = 0, places = 0
+    cdef uint64_t row, any_row = 0, positions = 0
     cdef int i
     for i in range(64):
         flags[i] = max(block[i], <int16_t>-block[i]) > sieve.largest_dropped[i]
@@ -65,8 +65,8 @@ cdef inline uint64_t survivors(const Sieve *sieve, const int16_t *block) noexcep
         return 0
     for i in range(8):
         memcpy(&row, flags + 8 * i, 8)
-        places |= sieve.places[i][row * GATHER_FLAGS >> 56]
-    return places
+        positions |= sieve.positions[i][row * GATHER_FLAGS >> 56]
+    return positions
 
 
 def to_runs(const int16_t[:, ::1] blocks not None, const uint8_t[::1] zone not None, const int32_t[::1] steps not None):
@@ -76,7 +76,7 @@ def to_runs(const int16_t[:, ::1] blocks not None, const uint8_t[::1] zone not N
     cdef int i, run, done, value, size = zone.shape[0]
     cdef Py_ssize_t block
     cdef uint32_t folded
-    cdef uint64_t places
+    cdef uint64_t positions
     for i in range(size):
         if steps[zone[i]] < 1 << STEP_BITS:
             raise ValueError("steps must be at least 16")
@@ -88,13 +88,13 @@ def to_runs(const int16_t[:, ::1] blocks not None, const uint8_t[::1] zone not N
     with nogil:
         set_sieve(&sieve, zone, steps)
         for block in range(blocks.shape[0]):
-            places, done = survivors(&sieve, &blocks[block, 0]), 0
-            if not places and block > 0 and (token - 1)[0] >> 4 < LONGEST_RUN:
+            positions, done = survivors(&sieve, &blocks[block, 0]), 0
+            if not positions and block > 0 and (token - 1)[0] >> 4 < LONGEST_RUN:
                 (token - 1)[0] += 16
                 continue
-            while places:
-                i = lowest_bit(places)
-                value, run, done, places = blocks[block, zone[i]], i - done, i + 1, places & (places - 1)
+            while positions:
+                i = lowest_bit(positions)
+                value, run, done, positions = blocks[block, zone[i]], i - done, i + 1, positions & (positions - 1)
                 while run > LONGEST_RUN:
                     token[0], escape[0] = LONGEST_RUN << 4 | ESCAPE, 0
                     token, escape, run = token + 1, escape + 1, run - LONGEST_RUN - 1
@@ -108,7 +108,7 @@ def to_runs(const int16_t[:, ::1] blocks not None, const uint8_t[::1] zone not N
     return tokens[:token - tokens], escapes[:escape - escapes]
 
 
-cdef inline int16_t scale_level(int64_t magnitude, bint negative, int32_t step) noexcept nogil:
+cdef inline int16_t dequantise_one(int64_t magnitude, bint negative, int32_t step) noexcept nogil:
     magnitude = min((magnitude * step + (1 << STEP_BITS - 1)) >> STEP_BITS, <int64_t>INT16_MAX)
     return <int16_t>(-magnitude if negative else magnitude)
 
@@ -139,7 +139,7 @@ def from_runs(
                         break
                 if position >= zone.shape[0]:
                     break
-                blocks[block, zone[position]] = scale_level((folded + 1) >> 1, folded & 1, steps[zone[position]])
+                blocks[block, zone[position]] = dequantise_one((folded + 1) >> 1, folded & 1, steps[zone[position]])
                 position += 1
             i += 1
     if i < tokens.shape[0] or block != blocks.shape[0] or escape != end:
@@ -151,23 +151,23 @@ def to_levels(const int16_t[:] coefficients not None, int32_t step):
     if step < 1 << STEP_BITS:
         raise ValueError("step must be at least 16")
     result = np.empty(coefficients.shape[0], np.int16)
-    cdef int16_t[::1] levels = result
+    cdef int16_t[::1] quantised = result
     cdef double scale = <double>(1 << STEP_BITS) / step
     cdef Py_ssize_t i
     with nogil:
-        for i in range(levels.shape[0]):
-            levels[i] = <int16_t>(<int>(coefficients[i] * scale + 32768.5) - 32768)
+        for i in range(quantised.shape[0]):
+            quantised[i] = <int16_t>(<int>(coefficients[i] * scale + 32768.5) - 32768)
     return result
 
 
-def from_levels(const int16_t[::1] levels not None, int32_t step, int16_t[:] coefficients not None):
-    """Fills `coefficients` with levels * step / 16."""
+def from_levels(const int16_t[::1] quantised not None, int32_t step, int16_t[:] coefficients not None):
+    """Fills `coefficients` with `quantised` * step / 16."""
     cdef Py_ssize_t i
-    if levels.shape[0] != coefficients.shape[0]:
-        raise ValueError("there must be as many levels as coefficients")
+    if quantised.shape[0] != coefficients.shape[0]:
+        raise ValueError("there must be as many quantised values as coefficients")
     with nogil:
-        for i in range(levels.shape[0]):
-            coefficients[i] = scale_level(abs(<int>levels[i]), levels[i] < 0, step)
+        for i in range(quantised.shape[0]):
+            coefficients[i] = dequantise_one(abs(<int>quantised[i]), quantised[i] < 0, step)
 
 
 def to_varints(const int32_t[::1] values not None):

@@ -1,4 +1,12 @@
-/* The adaptive method, as its callers see it. spec/adaptive.md is normative. */
+/* The `adaptive` method: a lossy block transform codec. spec/adaptive.md is normative.
+ *
+ * A tile is cut into 64x64 superblocks, each with a luma tree and a chroma tree of binary and ternary splits. A leaf
+ * block has intra prediction (planar, DC or one of 32 angles, plus chroma from luma), a DCT or DST of its residual, and
+ * trellis-coded quantisation at its own quantiser offset. rANS codes the symbols: side information under adaptive CDFs,
+ * coefficients under fixed CDFs chosen by the nearby magnitudes. After the last block, the decoder corrects the tile's
+ * seams, deblocks, and runs a small restoration network on luma.
+ *
+ * The encoder chooses partitions from cost estimates on the source, then modes and coefficients by RDO and RDOQ. */
 #ifndef TRIAD_ADAPTIVE_H
 #define TRIAD_ADAPTIVE_H
 
@@ -10,33 +18,34 @@
 
 #define ADAPTIVE_MAX_PLANES 4
 
-/* How much an error matters at a place: `floor`, plus a share for each scale that fades as the detail there grows. */
+/* The perceptual weight of an error: `floor`, plus a term for each of three spatial scales that falls as the local
+ * variance at that scale grows. */
 typedef struct {
     float floor, fine, middle, coarse;
-    float fine_knee, knee; /* the variances, in 8-bit levels, that halve a share */
-    float from_luma;       /* how much of the first plane's variance hides errors in the others */
-    float dark;            /* how much more the shadows matter */
+    float fine_knee, knee; /* the variances, in 8-bit sample values, that halve a term */
+    float luma_masking;    /* how much of luma's variance masks errors in chroma */
+    float dark;            /* the extra weight of dark areas */
 } adaptive_masking;
 
-/* What the encoder is asked for, beyond what the header says. */
+/* The encoder's settings, beyond those in the header. */
 typedef struct {
     int effort;                                                /* from 1 to 3 */
     float to_planes[ADAPTIVE_MAX_PLANES][ADAPTIVE_MAX_PLANES]; /* the inverse of the header's matrix */
-    float level[ADAPTIVE_MAX_PLANES];                          /* one unit of each plane, in 8-bit levels */
-    float error_bits[ADAPTIVE_MAX_PLANES];                     /* the bits that an error of one step is worth */
-    adaptive_masking masking[2];                               /* for the first plane, and for the rest */
+    float plane_unit[ADAPTIVE_MAX_PLANES];                     /* one unit of each plane, in 8-bit sample values */
+    float inverse_lambda[ADAPTIVE_MAX_PLANES];                 /* the bits that a squared error of one step is worth */
+    adaptive_masking masking[2];                               /* for luma, and for chroma */
 } adaptive_goal;
 
-/* Where the encoder reports what it coded, in rows that start with one of these numbers:
+/* A log of what the encoder coded, for training and analysis. Each row starts with its kind:
  *   0  a symbol: context, value
  *   1  a flag: context, value
- *   2  a level: class of diagonal, steps, quantiser, and the inputs of its scale
- *   3  a block: layer, mode, x, y, width, height, and the restoration network's step and density */
+ *   2  a coefficient: diagonal class, magnitude, quantiser, and the inputs of its scale
+ *   3  a block: tree, mode, x, y, width, height, and the restoration network's step and density */
 #define ADAPTIVE_TRACE_WIDTH 15
 typedef struct {
     int32_t *rows;
     size_t count, capacity;
-    int has_symbols; /* otherwise it is told only of blocks */
+    int has_symbols; /* otherwise only blocks are logged */
 } adaptive_trace;
 
 /* Fills the tables that all tiles share. Call it once, before the rest. */
@@ -45,11 +54,12 @@ void adaptive_init(void);
 /* Fills the tables that only the encoder needs. Call it once, after adaptive_init. */
 void adaptive_encoder_init(void);
 
-/* Decodes at 1 / 2^reduction of the size, for a reduction from 0 to 3. */
-triad_status adaptive_decode(int level, const uint8_t *payload, size_t size, image_view out, int reduction);
+/* Decodes at 1 / 2^reduction of the size, for a reduction from 0 to 3. The width and height in `out` are the tile's
+ * own, even if its samples are reduced. `target` is a simd_target. */
+triad_status adaptive_decode(int target, const uint8_t *payload, size_t size, image_view out, int reduction);
 
 /* The payload starts with `header`, and is the caller's to free. `trace` may be NULL. */
-triad_status adaptive_encode(int level, image_view in, const uint8_t *header, size_t header_size,
+triad_status adaptive_encode(int target, image_view in, const uint8_t *header, size_t header_size,
                              const adaptive_goal *goal, adaptive_trace *trace, uint8_t **payload, size_t *size);
 
 #endif

@@ -24,6 +24,6 @@ struct color_kernels {
 
 SIMD_DECLARE(struct color_kernels, color_kernels);
 
-static inline const struct color_kernels *color_pick(int level) { return SIMD_PICK(color_kernels, level); }
+static inline const struct color_kernels *color_pick(int target) { return SIMD_PICK(color_kernels, target); }
 
 #endif

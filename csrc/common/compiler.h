@@ -12,7 +12,8 @@
 /* Stops the compiler from turning a short loop into a call to memset, or giving it a long vector prologue. */
 #define KEEP_LOOP __asm__ volatile("")
 
-/* For a count that is a constant once inlined. Given a number, Clang would unroll too early to see that. */
+/* For a trip count that is constant only after inlining. Given a number, Clang would unroll before it knows the
+ * count. */
 #ifdef __clang__
 #define UNROLLED_FOR _Pragma("clang loop unroll(full)") for
 #else

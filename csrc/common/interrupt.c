@@ -2,17 +2,17 @@
 
 #include <time.h>
 
-#define TICKS_A_SECOND 10
+#define TICKS_PER_SECOND 10
 
 int (*interrupt_hook)(void);
 
 bool is_interrupted(void) {
-    static _Thread_local long long asked_at;
+    static _Thread_local long long polled_at;
     struct timespec now;
     timespec_get(&now, TIME_UTC);
-    long long tick = (long long)now.tv_sec * TICKS_A_SECOND + now.tv_nsec / (1000000000 / TICKS_A_SECOND);
-    if (tick == asked_at || !interrupt_hook)
+    long long tick = (long long)now.tv_sec * TICKS_PER_SECOND + now.tv_nsec / (1000000000 / TICKS_PER_SECOND);
+    if (tick == polled_at || !interrupt_hook)
         return false;
-    asked_at = tick;
+    polled_at = tick;
     return interrupt_hook();
 }

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-/* Not zero to stop. Each thread calls it about ten times a second at most. It may be NULL. */
+/* Returns non-zero to stop. Each thread calls it at most about ten times a second. It may be NULL. */
 extern int (*interrupt_hook)(void);
 
 /* An encoder polls this between rows or superblocks, and returns TRIAD_INTERRUPTED. */

@@ -1,5 +1,5 @@
-/* An adaptive range coder for bits, symbols of up to 16 values and plain numbers. spec/range-coder.md is normative. A
- * model whose bytes are all zero is a fresh one. */
+/* An adaptive range coder for bits, symbols of up to 16 values, and numbers. spec/range-coder.md is normative. A model
+ * whose bytes are all zero is in its initial state. */
 #ifndef TRIAD_ENTROPY_RANGE_CODER_H
 #define TRIAD_ENTROPY_RANGE_CODER_H
 
@@ -75,32 +75,32 @@ ALWAYS_INLINE void range_decoder_narrow(range_decoder *coder, uint32_t start, ui
         range_decoder_shift(coder);
 }
 
-/* True once the stream has run out. Decoding on is safe, so it is enough to ask now and then. */
+/* True once the stream has run out. Decoding further is safe, so callers need only check now and then. */
 static inline bool range_decoder_overrun(const range_decoder *coder) { return coder->position > coder->size + 3; }
 
 /* True if the stream ends exactly here, as a valid one does after its last value. */
 static inline bool range_decoder_finished(const range_decoder *coder) { return coder->position == coder->size + 3; }
 
-/* A bit that is 1 with the chance `one` / 65536, where `one` is from 1 to 65535. */
-ALWAYS_INLINE void range_encode_chance(range_encoder *coder, uint32_t one, bool bit) {
-    uint32_t split = (coder->range >> 16) * one;
+/* A bit with a fixed probability of being 1, from 1 to 65535 out of 65536. */
+ALWAYS_INLINE void range_encode_fixed_bit(range_encoder *coder, uint32_t probability, bool bit) {
+    uint32_t split = (coder->range >> 16) * probability;
     range_encoder_narrow(coder, bit ? 0 : split, bit ? split : coder->range - split);
 }
 
-ALWAYS_INLINE bool range_decode_chance(range_decoder *coder, uint32_t one) {
-    uint32_t split = (coder->range >> 16) * one;
+ALWAYS_INLINE bool range_decode_fixed_bit(range_decoder *coder, uint32_t probability) {
+    uint32_t split = (coder->range >> 16) * probability;
     bool bit = coder->code < split;
     range_decoder_narrow(coder, bit ? 0 : split, bit ? split : coder->range - split);
     return bit;
 }
 
 ALWAYS_INLINE void range_encode_bit(range_encoder *coder, bit_model *model, bool bit) {
-    range_encode_chance(coder, bit_model_chance(model), bit);
+    range_encode_fixed_bit(coder, bit_model_probability(model), bit);
     bit_model_update(model, bit);
 }
 
 ALWAYS_INLINE bool range_decode_bit(range_decoder *coder, bit_model *model) {
-    bool bit = range_decode_chance(coder, bit_model_chance(model));
+    bool bit = range_decode_fixed_bit(coder, bit_model_probability(model));
     bit_model_update(model, bit);
     return bit;
 }
@@ -118,20 +118,20 @@ ALWAYS_INLINE uint32_t range_decode_uniform(range_decoder *coder, uint32_t count
     return value;
 }
 
-/* A symbol under the mean of two models, which may be the same one. Neither is updated. */
+/* A symbol under the mean of two CDFs, which may be the same one. Neither is updated. */
 ALWAYS_INLINE void range_encode_blend(range_encoder *coder, const symbol_model *first, const symbol_model *second,
                                       unsigned symbol) {
-    symbol_bounds bounds = symbol_model_blend(first, second);
-    uint32_t step = coder->range >> SYMBOL_BITS, start = symbol_start(&bounds, symbol);
-    range_encoder_narrow(coder, start * step, (symbol_end(&bounds, symbol) - start) * step);
+    symbol_cdf cdf = symbol_model_blend(first, second);
+    uint32_t step = coder->range >> SYMBOL_BITS, start = symbol_start(&cdf, symbol);
+    range_encoder_narrow(coder, start * step, (symbol_end(&cdf, symbol) - start) * step);
 }
 
 ALWAYS_INLINE unsigned range_decode_blend(range_decoder *coder, const symbol_model *first, const symbol_model *second) {
-    symbol_bounds bounds = symbol_model_blend(first, second);
+    symbol_cdf cdf = symbol_model_blend(first, second);
     uint32_t step = coder->range >> SYMBOL_BITS;
-    unsigned symbol = symbol_find(&bounds, coder->code / step);
-    uint32_t start = symbol_start(&bounds, symbol);
-    range_decoder_narrow(coder, start * step, (symbol_end(&bounds, symbol) - start) * step);
+    unsigned symbol = symbol_find(&cdf, coder->code / step);
+    uint32_t start = symbol_start(&cdf, symbol);
+    range_decoder_narrow(coder, start * step, (symbol_end(&cdf, symbol) - start) * step);
     return symbol;
 }
 

@@ -1,5 +1,6 @@
-/* One description of a stream that reads it, writes it or prices it (spec/planes.md). Each function takes the value
- * to write, which a reader ignores, and returns the value that the stream holds. */
+/* Syntax functions that read a value, write it, or estimate its rate, so that a stream is described once
+ * (spec/planes.md). Each takes the value to write, which a reader ignores, and returns the value that the stream
+ * holds. */
 #ifndef TRIAD_ENTROPY_SYNTAX_H
 #define TRIAD_ENTROPY_SYNTAX_H
 
@@ -11,17 +12,17 @@
 
 #define SIGNED_EXPONENTS 14
 
-enum syntax_mode { SYNTAX_READ, SYNTAX_WRITE, SYNTAX_PRICE };
+enum syntax_mode { SYNTAX_READ, SYNTAX_WRITE, SYNTAX_ESTIMATE };
 
 typedef struct {
     enum syntax_mode mode;
     range_decoder reader;
     range_encoder writer;
-    float bits; /* the price so far; pricing teaches the models nothing */
+    float bits; /* the estimated rate so far; estimating does not update the models */
 } syntax;
 
 typedef struct {
-    bit_model nonzero, longer[SIGNED_EXPONENTS], upper[SIGNED_EXPONENTS];
+    bit_model nonzero, exponent_bits[SIGNED_EXPONENTS], top_mantissa_bit[SIGNED_EXPONENTS];
 } signed_model;
 
 static inline syntax syntax_reader(const uint8_t *bytes, size_t size) {
@@ -42,15 +43,15 @@ ALWAYS_INLINE bool syntax_bit(syntax *s, bit_model *model, bool bit) {
     if (s->mode == SYNTAX_WRITE)
         range_encode_bit(&s->writer, model, bit);
     else
-        s->bits += 16 - coarse_log2((float)(32768 + (bit ? model->lean : -model->lean)));
+        s->bits += 16 - coarse_log2((float)(32768 + (bit ? model->bias : -model->bias)));
     return bit;
 }
 
-ALWAYS_INLINE bool syntax_even_bit(syntax *s, bool bit) {
+ALWAYS_INLINE bool syntax_bypass_bit(syntax *s, bool bit) {
     if (s->mode == SYNTAX_READ)
-        return range_decode_chance(&s->reader, 32768);
+        return range_decode_fixed_bit(&s->reader, 32768);
     if (s->mode == SYNTAX_WRITE)
-        range_encode_chance(&s->writer, 32768, bit);
+        range_encode_fixed_bit(&s->writer, 32768, bit);
     else
         s->bits++;
     return bit;
@@ -66,7 +67,7 @@ ALWAYS_INLINE int syntax_uniform(syntax *s, int count, int value) {
     return value;
 }
 
-/* From 0 to 15. It has no price. */
+/* A symbol from 0 to 15. It has no SYNTAX_ESTIMATE mode. */
 ALWAYS_INLINE int syntax_symbol(syntax *s, symbol_model *model, int value) {
     if (s->mode == SYNTAX_READ)
         return (int)range_decode_symbol(&s->reader, model);
@@ -87,16 +88,16 @@ ALWAYS_INLINE int syntax_signed(syntax *s, signed_model *model, int value) {
     if (!syntax_bit(s, &model->nonzero, value != 0))
         return 0;
     int given = abs(value), exponent = 0;
-    while (exponent < SIGNED_EXPONENTS - 1 && syntax_bit(s, &model->longer[exponent], given >> exponent > 1))
+    while (exponent < SIGNED_EXPONENTS - 1 && syntax_bit(s, &model->exponent_bits[exponent], given >> exponent > 1))
         exponent++;
     int magnitude = 1 << exponent;
     if (exponent > 0) {
         int half = magnitude / 2;
-        magnitude += half * syntax_bit(s, &model->upper[exponent], given & half);
+        magnitude += half * syntax_bit(s, &model->top_mantissa_bit[exponent], given & half);
         if (exponent > 1)
             magnitude += syntax_uniform(s, half, given & (half - 1));
     }
-    return syntax_even_bit(s, value < 0) ? -magnitude : magnitude;
+    return syntax_bypass_bit(s, value < 0) ? -magnitude : magnitude;
 }
 
 #endif

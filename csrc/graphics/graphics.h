@@ -1,4 +1,10 @@
-/* The `graphics` method: exact coding of screenshots, plots, text and masks. spec/graphics.md is normative. */
+/* The `graphics` method: lossless coding of screenshots, plots, text and masks. spec/graphics.md is normative.
+ *
+ * Each row declares block copies, which are rectangles that repeat earlier pixels. The pixels between them go in runs,
+ * or singly: predicted from a hash of their neighbours, picked from a few candidate colours, or coded as a residual
+ * from the median predictor, with colour differences and a colour cache for RGB. An adaptive range coder codes every
+ * value, under the mean of two CDFs in the fast profile and by logistic mixing of eight contexts in the mixed
+ * profile. */
 #ifndef TRIAD_GRAPHICS_H
 #define TRIAD_GRAPHICS_H
 
@@ -12,10 +18,11 @@
 #define GRAPHICS_MAX_PIXELS (1 << 24)
 #define GRAPHICS_MAX_CHANNELS 4
 
-/* `size` is the room in `payload` before the call, and the bytes used after it. The encoder gives up as soon as it
- * runs out of room. Effort is 1, 2 or 3. */
-triad_status graphics_encode(const image_view *picture, int effort, int level, uint8_t *payload, size_t *size);
+/* Images are within the limits above, with samples of 1, 2 or 4 bytes. *size is the capacity of `payload` before the
+ * call, and the bytes used after it. The encoder stops as soon as the payload is full. Effort is 1, 2 or 3, and
+ * `target` is a simd_target. */
+triad_status graphics_encode(const image_view *image, int effort, int target, uint8_t *payload, size_t *size);
 
-triad_status graphics_decode(const uint8_t *payload, size_t size, int level, const image_view *picture);
+triad_status graphics_decode(const uint8_t *payload, size_t size, int target, const image_view *image);
 
 #endif

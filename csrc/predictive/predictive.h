@@ -1,4 +1,11 @@
-/* The predictive method for 8- and 16-bit samples (spec/predictive.md). */
+/* The `predictive` method: lossless coding of photographs and measurements. spec/predictive.md is normative.
+ *
+ * A linear predictor, whose weights the encoder fits and sends, predicts each sample from its causal neighbours and
+ * from earlier planes. Nearby residuals give a local scale. Together they set a piecewise Laplace CDF, or a small fixed
+ * network refines them and picks a tabulated CDF. Sixteen interleaved rANS coders take a row each and advance as a
+ * wavefront, so that they run in SIMD lanes.
+ *
+ * Images have 8- or 16-bit samples, at most 2^15 pixels a side and 2^24 in all. `target` is a simd_target. */
 #ifndef TRIAD_PREDICTIVE_H
 #define TRIAD_PREDICTIVE_H
 
@@ -14,8 +21,8 @@ enum { PREDICTIVE_MAX_CHANNELS = 3 };
 void predictive_init(void);
 
 /* On success the caller frees *payload. */
-triad_status predictive_encode(const image_view *raster, int effort, int simd_level, uint8_t **payload, size_t *size);
+triad_status predictive_encode(const image_view *image, int effort, int target, uint8_t **payload, size_t *size);
 
-triad_status predictive_decode(const uint8_t *payload, size_t size, int simd_level, const image_view *raster);
+triad_status predictive_decode(const uint8_t *payload, size_t size, int target, const image_view *image);
 
 #endif

@@ -1,4 +1,4 @@
-/* The operations of plain.h for AVX2. */
+/* The operations of portable.h for AVX2. */
 #ifndef TRIAD_SIMD_AVX2_H
 #define TRIAD_SIMD_AVX2_H
 
@@ -49,7 +49,7 @@ ALWAYS_INLINE vi32 gather_i32(const int32_t *table, vi32 index) {
 }
 ALWAYS_INLINE vi32 gather_u16(const uint16_t *table, vi32 index) {
     SIMD_SPILL(at, index);
-    return (vi32)_mm256_cvtepu16_epi32(eight_words(table, at));
+    return (vi32)_mm256_cvtepu16_epi32(gather_8_words(table, at));
 }
 ALWAYS_INLINE vi32 lookup16_i32(const int32_t table[16], vi32 index) {
     __m256 low = _mm256_permutevar8x32_ps(load_f32(table), (__m256i)index);

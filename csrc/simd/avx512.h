@@ -1,4 +1,4 @@
-/* The operations of plain.h for AVX-512 F, BW, DQ and VL. */
+/* The operations of portable.h for AVX-512 F, BW, DQ and VL. */
 #ifndef TRIAD_SIMD_AVX512_H
 #define TRIAD_SIMD_AVX512_H
 
@@ -45,7 +45,7 @@ ALWAYS_INLINE vi32 gather_i32(const int32_t *table, vi32 index) {
 }
 ALWAYS_INLINE vi32 gather_u16(const uint16_t *table, vi32 index) {
     SIMD_SPILL(at, index);
-    return (vi32)_mm512_cvtepu16_epi32(_mm256_set_m128i(eight_words(table, at + 8), eight_words(table, at)));
+    return (vi32)_mm512_cvtepu16_epi32(_mm256_set_m128i(gather_8_words(table, at + 8), gather_8_words(table, at)));
 }
 ALWAYS_INLINE vi32 lookup16_i32(const int32_t table[16], vi32 index) {
     return (vi32)_mm512_permutexvar_epi32((__m512i)index, _mm512_loadu_si512(table));

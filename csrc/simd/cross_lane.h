@@ -4,7 +4,7 @@
 
 #include "simd/simd.h"
 
-ALWAYS_INLINE int32_t sum_i32(vi32 v) {
+ALWAYS_INLINE int32_t reduce_add_i32(vi32 v) {
 #if defined(SIMD_TARGET_AVX512)
     return _mm512_reduce_add_epi32((__m512i)v);
 #else
@@ -15,14 +15,14 @@ ALWAYS_INLINE int32_t sum_i32(vi32 v) {
 #endif
 }
 
-ALWAYS_INLINE int32_t greatest_i32(vi32 v) {
+ALWAYS_INLINE int32_t reduce_max_i32(vi32 v) {
 #if defined(SIMD_TARGET_AVX512)
     return _mm512_reduce_max_epi32((__m512i)v);
 #else
-    int32_t most = v[0];
+    int32_t largest = v[0];
     for (int i = 1; i < SIMD_LANES; i++)
-        most = v[i] > most ? v[i] : most;
-    return most;
+        largest = v[i] > largest ? v[i] : largest;
+    return largest;
 #endif
 }
 

@@ -1,4 +1,4 @@
-/* The operations of plain.h for 64-bit ARM. */
+/* The operations of portable.h for 64-bit ARM. */
 #ifndef TRIAD_SIMD_NEON_H
 #define TRIAD_SIMD_NEON_H
 
@@ -10,7 +10,7 @@ ALWAYS_INLINE vi32 abs_i32(vi32 a) { return (vi32)vabdq_s32((int32x4_t)a, vdupq_
 ALWAYS_INLINE vi16 min_i16(vi16 a, vi16 b) { return (vi16)vminq_s16((int16x8_t)a, (int16x8_t)b); }
 ALWAYS_INLINE vi16 max_i16(vi16 a, vi16 b) { return (vi16)vmaxq_s16((int16x8_t)a, (int16x8_t)b); }
 ALWAYS_INLINE vi16 abs_i16(vi16 a) { return (vi16)vabdq_s16((int16x8_t)a, vdupq_n_s16(0)); }
-/* NEON's own minimum and maximum treat NaN and zero otherwise than plain.h. */
+/* NEON's own minimum and maximum treat NaN and zero otherwise than portable.h. */
 ALWAYS_INLINE vf32 min_f32(vf32 a, vf32 b) {
     return (vf32)vbslq_f32((uint32x4_t)(a < b), (float32x4_t)a, (float32x4_t)b);
 }

@@ -64,7 +64,7 @@ ALWAYS_INLINE unsigned mask_bits(vi32 mask) {
     return bits;
 }
 
-/* Deals consecutive 16-bit words to the lanes named in `bits`, and zero to the rest. May read SIMD_LANES words. */
+/* Distributes consecutive 16-bit words to the lanes set in `bits`, and zero to the rest. May read SIMD_LANES words. */
 ALWAYS_INLINE vi32 expand_u16(const void *words, unsigned bits) {
     uint16_t word[SIMD_LANES];
     int next = 0;

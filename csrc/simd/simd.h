@@ -1,7 +1,7 @@
-/* The vector header: types of the target's own width, with C's operators and the few operations C lacks.
+/* SIMD types of the target's own width, with C's operators and the few operations that C lacks.
  *
- * A target's header defines SIMD_BYTES, SIMD_NAME and whichever operations it does better than plain.h, which
- * states what each one means. Comparisons give -1 or 0 in each lane. No load or store needs alignment. */
+ * Each target's header implements the operations of portable.h, which states what they mean. Comparisons give -1 or 0
+ * in each lane. No load or store needs alignment. */
 #ifndef TRIAD_SIMD_H
 #define TRIAD_SIMD_H
 
@@ -78,7 +78,7 @@ ALWAYS_INLINE vf32 to_f32(vi32 v) { return __builtin_convertvector(v, vf32); }
 ALWAYS_INLINE vi32 truncate_f32(vf32 v) { return __builtin_convertvector(v, vi32); }
 
 /* 0, 1, 2, ... */
-ALWAYS_INLINE vi32 lane_numbers(void) {
+ALWAYS_INLINE vi32 lane_indices(void) {
     static const int32_t numbers[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     return load_i32(numbers);
 }

@@ -1,11 +1,11 @@
-/* Vector levels, and the choice between the builds of a kernel. */
+/* SIMD targets, and the run-time dispatch between the builds of a kernel. */
 #ifndef TRIAD_SIMD_TARGET_H
 #define TRIAD_SIMD_TARGET_H
 
-enum simd_level { SIMD_PORTABLE, SIMD_AVX2, SIMD_AVX512, SIMD_NEON, SIMD_LEVEL_COUNT };
+enum simd_target { SIMD_PORTABLE, SIMD_AVX2, SIMD_AVX512, SIMD_NEON, SIMD_TARGET_COUNT };
 
-/* Whether this build has the level and this CPU can run it. */
-int simd_supports(int level);
+/* Whether this build has the target and this CPU can run it. */
+int simd_supports(int target);
 
 /* A *_simd.c file is compiled once for each target, with SIMD_TARGET_<NAME> defined. A comment line of its own tells
  * the build for which: "SIMD targets: all", or "SIMD targets: all but avx512".
@@ -15,16 +15,16 @@ int simd_supports(int level);
  * build, it uses SIMD_PICK_UP_TO_AVX2 instead. A build that has only the portable target defines SIMD_PORTABLE_ONLY. */
 #if defined(__x86_64__) && !defined(SIMD_PORTABLE_ONLY)
 #define SIMD_DECLARE(type, name) extern const type name##_portable, name##_avx2, name##_avx512
-#define SIMD_PICK(name, level)                                                                                         \
-    ((level) == SIMD_AVX512 ? &name##_avx512 : (level) == SIMD_AVX2 ? &name##_avx2 : &name##_portable)
-#define SIMD_PICK_UP_TO_AVX2(name, level) ((level) == SIMD_PORTABLE ? &name##_portable : &name##_avx2)
+#define SIMD_PICK(name, target)                                                                                        \
+    ((target) == SIMD_AVX512 ? &name##_avx512 : (target) == SIMD_AVX2 ? &name##_avx2 : &name##_portable)
+#define SIMD_PICK_UP_TO_AVX2(name, target) ((target) == SIMD_PORTABLE ? &name##_portable : &name##_avx2)
 #elif defined(__aarch64__) && !defined(SIMD_PORTABLE_ONLY)
 #define SIMD_DECLARE(type, name) extern const type name##_portable, name##_neon
-#define SIMD_PICK(name, level) ((level) == SIMD_NEON ? &name##_neon : &name##_portable)
+#define SIMD_PICK(name, target) ((target) == SIMD_NEON ? &name##_neon : &name##_portable)
 #define SIMD_PICK_UP_TO_AVX2 SIMD_PICK
 #else
 #define SIMD_DECLARE(type, name) extern const type name##_portable
-#define SIMD_PICK(name, level) ((void)(level), &name##_portable)
+#define SIMD_PICK(name, target) ((void)(target), &name##_portable)
 #define SIMD_PICK_UP_TO_AVX2 SIMD_PICK
 #endif
 

@@ -12,7 +12,7 @@
     store_i32(array, v);                                                                                               \
     __asm__("" : "+m"(array))
 
-ALWAYS_INLINE __m128i eight_words(const uint16_t *table, const int32_t at[8]) {
+ALWAYS_INLINE __m128i gather_8_words(const uint16_t *table, const int32_t at[8]) {
     const int16_t *words = (const int16_t *)table;
     __m128i v = _mm_loadu_si32(words + at[0]);
     v = _mm_insert_epi16(v, words[at[1]], 1);

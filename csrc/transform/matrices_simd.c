@@ -27,7 +27,7 @@ struct weights {
 };
 
 /* Input i goes to output o with the weight matrix[o * output_step + i * input_step]. */
-static void spread(struct weights *weights, const int16_t *matrix, int output_step, int input_step) {
+static void broadcast_weights(struct weights *weights, const int16_t *matrix, int output_step, int input_step) {
     for (int entry = 0; entry < 64; entry++) {
         const int vector = entry / SIMD_LANES, lane = entry % SIMD_LANES;
         for (int i = 0; i < 8; i++) {
@@ -39,21 +39,21 @@ static void spread(struct weights *weights, const int16_t *matrix, int output_st
 }
 
 /* Sums are unsigned so that they may wrap. */
-ALWAYS_INLINE vi32 weigh(const vi16 pairs[4], const vi16 weights[4], int shift) {
+ALWAYS_INLINE vi32 dot_product(const vi16 pairs[4], const vi16 weights[4], int shift) {
     vu32 sum = splat_u32(1u << (shift - 1));
     for (int i = 0; i < 4; i++)
         sum += (vu32)madd_i16(pairs[i], weights[i]);
     return (vi32)sum >> shift;
 }
 
-ALWAYS_INLINE vi32 weigh_row(const int16_t *row, const vi16 weights[4], int bits) {
+ALWAYS_INLINE vi32 row_product(const int16_t *row, const vi16 weights[4], int bits) {
     vi16 pairs[4];
     for (int i = 0; i < 4; i++) {
         int32_t pair;
         memcpy(&pair, row + 2 * i, sizeof pair);
         pairs[i] = (vi16)splat_i32(pair);
     }
-    return weigh(pairs, weights, MATRIX_BITS - bits);
+    return dot_product(pairs, weights, MATRIX_BITS - bits);
 }
 
 ALWAYS_INLINE void multiply(const struct weights *weights, const int16_t *from, size_t stride, int16_t to[64],
@@ -63,11 +63,12 @@ ALWAYS_INLINE void multiply(const struct weights *weights, const int16_t *from, 
         vi16 pairs[4];
 #pragma GCC unroll 4
         for (int i = 0; i < 4; i++)
-            pairs[i] = pair_i32(weigh_row(from + 2 * i * stride, along_rows, bits),
-                                weigh_row(from + (2 * i + 1) * stride, along_rows, bits));
+            pairs[i] = pair_i32(row_product(from + 2 * i * stride, along_rows, bits),
+                                row_product(from + (2 * i + 1) * stride, along_rows, bits));
 #pragma GCC unroll 8
         for (int vector = part; vector < BLOCK_VECTORS; vector += ROW_VECTORS)
-            narrow_i16(to + vector * SIMD_LANES, weigh(pairs, weights->along_columns[vector], MATRIX_BITS + bits));
+            narrow_i16(to + vector * SIMD_LANES,
+                       dot_product(pairs, weights->along_columns[vector], MATRIX_BITS + bits));
     }
 }
 
@@ -95,34 +96,34 @@ static void fold_rows(int16_t *plane, size_t height, size_t width, int sign) {
 }
 
 /* A row of blocks takes the same bytes as its 8 rows of samples, so a copy of one such strip lets both share memory. */
-static int forward(int kind, const int16_t *plane, int16_t *blocks, size_t rows, size_t columns) {
+static triad_status forward(int kind, const int16_t *plane, int16_t *blocks, size_t rows, size_t columns) {
     const size_t length = 64 * columns;
     int16_t *strip = malloc(length * sizeof *strip);
     if (!strip)
-        return 0;
+        return TRIAD_NO_MEMORY;
     if (kind == TRANSFORM_GABOR) {
         plane = memmove(blocks, plane, rows * length * sizeof *plane);
         fold_columns(blocks, 8 * rows, 8 * columns, 1);
         fold_rows(blocks, 8 * rows, 8 * columns, 1);
     }
     struct weights weights;
-    spread(&weights, MATRICES + 64 * kind, 8, 1);
+    broadcast_weights(&weights, MATRICES + 64 * kind, 8, 1);
     for (size_t y = 0; y < rows; y++) {
         memcpy(strip, plane + y * length, length * sizeof *strip);
         for (size_t x = 0; x < columns; x++)
             multiply(&weights, strip + 8 * x, 8 * columns, blocks + y * length + 64 * x, FORWARD_BITS);
     }
     free(strip);
-    return 1;
+    return TRIAD_OK;
 }
 
-static int inverse(int kind, const int16_t *blocks, int16_t *plane, size_t rows, size_t columns) {
+static triad_status inverse(int kind, const int16_t *blocks, int16_t *plane, size_t rows, size_t columns) {
     const size_t length = 64 * columns;
     int16_t *strip = malloc(length * sizeof *strip);
     if (!strip)
-        return 0;
+        return TRIAD_NO_MEMORY;
     struct weights weights;
-    spread(&weights, MATRICES + 64 * kind, 1, 8);
+    broadcast_weights(&weights, MATRICES + 64 * kind, 1, 8);
     for (size_t y = 0; y < rows; y++) {
         for (size_t x = 0; x < columns; x++)
             multiply(&weights, blocks + y * length + 64 * x, 8, strip + 64 * x, INVERSE_BITS);
@@ -135,7 +136,7 @@ static int inverse(int kind, const int16_t *blocks, int16_t *plane, size_t rows,
         fold_rows(plane, 8 * rows, 8 * columns, -1);
         fold_columns(plane, 8 * rows, 8 * columns, -1);
     }
-    return 1;
+    return TRIAD_OK;
 }
 
 const struct transform_kernels SIMD_NAME(transform_matrices) = {forward, inverse};

@@ -5,6 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "common/status.h"
 #include "simd/target.h"
 
 enum transform_kind {
@@ -16,18 +17,17 @@ enum transform_kind {
     TRANSFORM_CDF97,
 };
 
-/* The plane has 8 * rows by 8 * columns samples, and may be the same memory as the blocks. Both functions return 0 if
- * memory ran out. */
+/* The plane has 8 * rows by 8 * columns samples, and may be the same memory as the blocks. */
 struct transform_kernels {
-    int (*forward)(int kind, const int16_t *plane, int16_t *blocks, size_t rows, size_t columns);
-    int (*inverse)(int kind, const int16_t *blocks, int16_t *plane, size_t rows, size_t columns);
+    triad_status (*forward)(int kind, const int16_t *plane, int16_t *blocks, size_t rows, size_t columns);
+    triad_status (*inverse)(int kind, const int16_t *blocks, int16_t *plane, size_t rows, size_t columns);
 };
 
 SIMD_DECLARE(struct transform_kernels, transform_matrices);
 SIMD_DECLARE(struct transform_kernels, transform_wavelets);
 
-static inline const struct transform_kernels *transform_pick(int kind, int level) {
-    return kind < TRANSFORM_HAAR ? SIMD_PICK(transform_matrices, level) : SIMD_PICK(transform_wavelets, level);
+static inline const struct transform_kernels *transform_pick(int kind, int target) {
+    return kind < TRANSFORM_HAAR ? SIMD_PICK(transform_matrices, target) : SIMD_PICK(transform_wavelets, target);
 }
 
 #endif

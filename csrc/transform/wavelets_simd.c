@@ -1,4 +1,4 @@
-/* Three levels of a wavelet by lifting. The even and odd samples are first parted, so that every loop runs over
+/* Three levels of a wavelet by lifting. The even and odd samples are first deinterleaved, so that every loop runs over
  * consecutive values and the compiler can vectorise it. */
 /* SIMD targets: all */
 #include <stdlib.h>
@@ -44,7 +44,7 @@ ALWAYS_INLINE void lift(int32_t *halves, size_t length, size_t run, const struct
     add(to + end, from + end, from + end, run, weights, undo);
 }
 
-static void amplify(int32_t *values, size_t count, int32_t gain) {
+static void apply_gain(int32_t *values, size_t count, int32_t gain) {
     for (size_t i = 0; i < count; i++)
         values[i] = (int32_t)unscale((int64_t)gain * values[i]);
 }
@@ -53,12 +53,12 @@ static void analyse(int32_t *halves, size_t length, size_t run, const struct wav
     for (int step = 0; step < wavelet->step_count; step++)
         lift(halves, length, run, wavelet, step, 0);
     for (int half = 0; half < 2; half++)
-        amplify(halves + half * length * run, length * run, wavelet->gains[half]);
+        apply_gain(halves + half * length * run, length * run, wavelet->gains[half]);
 }
 
 static void synthesise(int32_t *halves, size_t length, size_t run, const struct wavelet *wavelet) {
     for (int half = 0; half < 2; half++)
-        amplify(halves + half * length * run, length * run, wavelet->gains[1 - half]);
+        apply_gain(halves + half * length * run, length * run, wavelet->gains[1 - half]);
     for (int step = wavelet->step_count - 1; step >= 0; step--)
         lift(halves, length, run, wavelet, step, 1);
 }
@@ -90,21 +90,21 @@ ALWAYS_INLINE void regroup(int32_t *bands, int16_t *to_blocks, const int16_t *fr
 /* A level's bands follow those of the finer levels. Its low band is the next level's input. */
 static int32_t *allocate_levels(size_t blocks) { return malloc((64 + 16 + 4) * blocks * sizeof(int32_t)); }
 
-/* Where row y of a level lies once its even and odd rows are parted. */
-ALWAYS_INLINE int32_t *parted_row(int32_t *bands, size_t y, size_t half_height, size_t half_width) {
+/* Where row y of a level lies once its even and odd rows are deinterleaved. */
+ALWAYS_INLINE int32_t *deinterleaved_row(int32_t *bands, size_t y, size_t half_height, size_t half_width) {
     return bands + (y % 2 * half_height + y / 2) * 2 * half_width;
 }
 
-static int forward(int kind, const int16_t *plane, int16_t *blocks, size_t rows, size_t columns) {
+static triad_status forward(int kind, const int16_t *plane, int16_t *blocks, size_t rows, size_t columns) {
     const struct wavelet *wavelet = &WAVELETS[kind - TRANSFORM_HAAR];
     int32_t *levels = allocate_levels(rows * columns), *bands = levels, *finer = NULL;
     if (!levels)
-        return 0;
+        return TRIAD_NO_MEMORY;
 #pragma GCC unroll 3
     for (size_t side = 4; side; side /= 2) {
         const size_t height = side * rows, width = side * columns;
         for (size_t y = 0; y < 2 * height; y++) {
-            int32_t *restrict line = parted_row(bands, y, height, width);
+            int32_t *restrict line = deinterleaved_row(bands, y, height, width);
             for (size_t x = 0; x < width; x++) {
                 line[x] = side == 4 ? widened(plane[2 * (y * width + x)]) : finer[4 * y * width + 2 * x];
                 line[width + x] =
@@ -118,14 +118,14 @@ static int forward(int kind, const int16_t *plane, int16_t *blocks, size_t rows,
         bands += 4 * height * width;
     }
     free(levels);
-    return 1;
+    return TRIAD_OK;
 }
 
-static int inverse(int kind, const int16_t *blocks, int16_t *plane, size_t rows, size_t columns) {
+static triad_status inverse(int kind, const int16_t *blocks, int16_t *plane, size_t rows, size_t columns) {
     const struct wavelet *wavelet = &WAVELETS[kind - TRANSFORM_HAAR];
     int32_t *levels = allocate_levels(rows * columns);
     if (!levels)
-        return 0;
+        return TRIAD_NO_MEMORY;
     int32_t *bands = levels + (64 + 16) * rows * columns;
 #pragma GCC unroll 3
     for (size_t side = 1; side <= 4; side *= 2) {
@@ -134,7 +134,7 @@ static int inverse(int kind, const int16_t *blocks, int16_t *plane, size_t rows,
         regroup(bands, NULL, blocks, rows, columns, side);
         synthesise(bands, height, 2 * width, wavelet);
         for (size_t y = 0; y < 2 * height; y++) {
-            int32_t *restrict line = parted_row(bands, y, height, width);
+            int32_t *restrict line = deinterleaved_row(bands, y, height, width);
             synthesise(line, width, 1, wavelet);
             for (size_t x = 0; x < width; x++)
                 for (size_t half = 0; half < 2; half++)
@@ -146,7 +146,7 @@ static int inverse(int kind, const int16_t *blocks, int16_t *plane, size_t rows,
         bands = finer;
     }
     free(levels);
-    return 1;
+    return TRIAD_OK;
 }
 
 const struct transform_kernels SIMD_NAME(transform_wavelets) = {forward, inverse};

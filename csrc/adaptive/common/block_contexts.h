@@ -1,102 +1,104 @@
-/* The contexts of everything that a block sends, other than its levels. */
+/* The contexts of a block's side information: splits, intra modes, alphas, quantiser offsets and transform types. */
 #ifndef TRIAD_ADAPTIVE_COMMON_BLOCK_CONTEXTS_H
 #define TRIAD_ADAPTIVE_COMMON_BLOCK_CONTEXTS_H
 
 #include "adaptive/common/tables.h"
 
-/* The symbols for a mode are SMOOTH, FLAT and these. */
-enum { LIKELY_ANGLES = 4, OTHER_ANGLE = FIRST_ANGLE + LIKELY_ANGLES, MODE_SYMBOLS };
+/* An intra mode's symbol is PLANAR, DC, one of the most probable (MPM) angles, or OTHER_ANGLE. */
+enum { MPM_ANGLES = 4, OTHER_ANGLE = FIRST_ANGLE + MPM_ANGLES, MODE_SYMBOLS };
 
-/* A block among its neighbours. Where one of `left` and `above` is missing, it is the other. */
+/* The mode info around a block. If one of `left` and `above` is outside the tile, it points to the other. */
 typedef struct {
-    int layer, size_class;
-    const cell *left, *above, *luma;
-} surroundings;
+    int tree, size_class;
+    const mode_info *left, *above, *luma;
+} neighbourhood;
 
 typedef struct {
     int context;
-    uint8_t modes[LIKELY_ANGLES];
-} mode_guess;
+    uint8_t modes[MPM_ANGLES];
+} mpm_list;
 
 ALWAYS_INLINE int plane_class(int plane) { return min_int(plane, PLANE_CLASSES - 1); }
 
-ALWAYS_INLINE surroundings look_around(const tile *t, int layer, block b) {
+ALWAYS_INLINE neighbourhood neighbourhood_of(const tile *t, int tree, block b) {
     static const uint8_t size_classes[] = {0, 0, 1, 2, 2, 3, 3, 4, 4};
     int middle_x = b.x + block_width(b) / 2, middle_y = b.y + block_height(b) / 2;
-    const cell *left = cell_at(t, layer, b.x - 1, middle_y), *above = cell_at(t, layer, middle_x, b.y - 1);
-    return (surroundings){layer, size_classes[area_log(b) - 2 * CELL_LOG], b.x ? left : above, b.y ? above : left,
-                          cell_at(t, LUMA, middle_x, middle_y)};
+    const mode_info *left = mode_info_at(t, tree, b.x - 1, middle_y), *above = mode_info_at(t, tree, middle_x, b.y - 1);
+    return (neighbourhood){tree, size_classes[area_log(b) - 2 * MI_LOG], b.x ? left : above, b.y ? above : left,
+                           mode_info_at(t, LUMA, middle_x, middle_y)};
 }
 
-ALWAYS_INLINE int split_context(const tile *t, int layer, block b) {
-    surroundings near = look_around(t, layer, b);
-    int finer = (near.above->width_log < b.width_log) + 2 * (near.left->height_log < b.height_log);
-    return SPLIT_CONTEXTS + (layer * SIDES * SIDES + block_shape(b)) * 4 + finer;
+ALWAYS_INLINE int split_context(const tile *t, int tree, block b) {
+    neighbourhood around = neighbourhood_of(t, tree, b);
+    int finer = (around.above->width_log < b.width_log) + 2 * (around.left->height_log < b.height_log);
+    return SPLIT_CONTEXTS + (tree * SIDES * SIDES + block_shape(b)) * 4 + finer;
 }
 
-ALWAYS_INLINE int turned(int mode, int by) { return FIRST_ANGLE + ((mode - FIRST_ANGLE + by) & (ANGLES - 1)); }
+ALWAYS_INLINE int rotate_mode(int mode, int by) { return FIRST_ANGLE + ((mode - FIRST_ANGLE + by) & (ANGLES - 1)); }
 
 enum { HORIZONTAL = FIRST_ANGLE + 7, VERTICAL = FIRST_ANGLE + 23 };
 
-ALWAYS_INLINE mode_guess guess_mode(const surroundings *near) {
-    int first = near->layer == LUMA ? near->left->mode : near->luma->mode;
-    int second = near->layer == LUMA || near->left->mode < FIRST_ANGLE ? near->above->mode : near->left->mode;
+ALWAYS_INLINE mpm_list most_probable_modes(const neighbourhood *around) {
+    int first = around->tree == LUMA ? around->left->mode : around->luma->mode;
+    int second = around->tree == LUMA || around->left->mode < FIRST_ANGLE ? around->above->mode : around->left->mode;
     int angular = (first >= FIRST_ANGLE) + (second >= FIRST_ANGLE);
     if (first < FIRST_ANGLE)
         first = second >= FIRST_ANGLE ? second : VERTICAL;
-    if (second < FIRST_ANGLE || second == first || second == turned(first, 1) || second == turned(first, -1))
-        second = angular ? turned(first, second == turned(first, -1) ? -2 : 2) : HORIZONTAL;
-    return (mode_guess){MODE_CONTEXTS + (near->layer * SIZE_CLASSES + near->size_class) * 3 + angular,
-                        {(uint8_t)first, (uint8_t)second, (uint8_t)turned(first, -1), (uint8_t)turned(first, 1)}};
+    if (second < FIRST_ANGLE || second == first || second == rotate_mode(first, 1) || second == rotate_mode(first, -1))
+        second = angular ? rotate_mode(first, second == rotate_mode(first, -1) ? -2 : 2) : HORIZONTAL;
+    return (mpm_list){
+        MODE_CONTEXTS + (around->tree * SIZE_CLASSES + around->size_class) * 3 + angular,
+        {(uint8_t)first, (uint8_t)second, (uint8_t)rotate_mode(first, -1), (uint8_t)rotate_mode(first, 1)}};
 }
 
 /* Signed numbers are sent in the order 0, 1, -1, 2, -2 and so on. */
 ALWAYS_INLINE int folded(int value) { return value > 0 ? 2 * value - 1 : -2 * value; }
 ALWAYS_INLINE int unfolded(int symbol) { return symbol & 1 ? (symbol + 1) / 2 : -(symbol / 2); }
 
-ALWAYS_INLINE int luma_lean_context(const surroundings *near, int plane) {
-    int place = place_in_layer(plane), sum = near->left->planes[place].from_luma + near->above->planes[place].from_luma;
-    return LEAN_CONTEXTS + (plane > 1) * (2 * LEAN_LIMIT + 1) + LEAN_LIMIT + sum / 2;
+ALWAYS_INLINE int alpha_luma_context(const neighbourhood *around, int plane) {
+    int slot = plane_in_tree(plane),
+        sum = around->left->planes[slot].alpha_luma + around->above->planes[slot].alpha_luma;
+    return ALPHA_CONTEXTS + (plane > 1) * (2 * ALPHA_LIMIT + 1) + ALPHA_LIMIT + sum / 2;
 }
 
-ALWAYS_INLINE int previous_lean_context(const surroundings *near, int plane) {
-    int place = place_in_layer(plane);
-    int sum = near->left->planes[place].from_previous + near->above->planes[place].from_previous;
-    return LEAN_CONTEXTS + 2 * (2 * LEAN_LIMIT + 1) + LEAN_LIMIT + sum / 2;
+ALWAYS_INLINE int alpha_previous_context(const neighbourhood *around, int plane) {
+    int slot = plane_in_tree(plane);
+    int sum = around->left->planes[slot].alpha_previous + around->above->planes[slot].alpha_previous;
+    return ALPHA_CONTEXTS + 2 * (2 * ALPHA_LIMIT + 1) + ALPHA_LIMIT + sum / 2;
 }
 
-/* How much of a guide a lean adds, in 1/64. */
-ALWAYS_INLINE int lean_slope(int lean) {
+/* The fraction of the reference residual that a chroma-from-luma alpha adds, in 1/64. */
+ALWAYS_INLINE int alpha_slope(int alpha) {
     static const int8_t slopes[] = {-80, -48, -30, -19, -12, -7, -3, 0, 3, 7, 12, 19, 30, 48, 80};
-    return slopes[lean + LEAN_LIMIT];
+    return slopes[alpha + ALPHA_LIMIT];
 }
 
-ALWAYS_INLINE int expected_coarseness(const surroundings *near) {
-    return (near->left->coarseness + near->above->coarseness + 1) >> 1;
+ALWAYS_INLINE int predicted_q_offset(const neighbourhood *around) {
+    return (around->left->q_offset + around->above->q_offset + 1) >> 1;
 }
 
-/* Its symbol is the change from what was expected, modulo COARSENESSES. */
-ALWAYS_INLINE int coarseness_context(const surroundings *near) {
-    int spread = min_int((abs_int(near->left->coarseness - near->above->coarseness) + 1) / 2, 2);
-    return COARSENESS_CONTEXTS + (near->layer * SIZE_CLASSES + near->size_class) * 3 + spread;
+/* The symbol is the difference from predicted_q_offset, modulo Q_OFFSETS. */
+ALWAYS_INLINE int q_offset_context(const neighbourhood *around) {
+    int disagreement = min_int((abs_int(around->left->q_offset - around->above->q_offset) + 1) / 2, 2);
+    return Q_OFFSET_CONTEXTS + (around->tree * SIZE_CLASSES + around->size_class) * 3 + disagreement;
 }
 
-ALWAYS_INLINE int transform_context(const surroundings *near, int mode) {
+ALWAYS_INLINE int transform_context(const neighbourhood *around, int mode) {
     int family = mode < FIRST_ANGLE ? mode : FIRST_ANGLE + (mode >= FIRST_ANGLE + ANGLES / 2);
-    return TRANSFORM_CONTEXTS + (near->layer * SIZE_CLASSES + near->size_class) * 4 + family;
+    return TRANSFORM_CONTEXTS + (around->tree * SIZE_CLASSES + around->size_class) * 4 + family;
 }
 
-ALWAYS_INLINE int neighbours_low(const surroundings *near, int plane) {
-    return near->left->planes[place_in_layer(plane)].low + near->above->planes[place_in_layer(plane)].low;
+ALWAYS_INLINE int neighbour_low(const neighbourhood *around, int plane) {
+    return around->left->planes[plane_in_tree(plane)].low_sum + around->above->planes[plane_in_tree(plane)].low_sum;
 }
 
-/* `own` is the block's cell, filled in for the planes before this one. */
-ALWAYS_INLINE int coded_context(const surroundings *near, const cell *own, int plane) {
-    int busy = min_int(bit_length((uint32_t)(neighbours_low(near, plane) + 1) / 2), 4);
-    int guide = plane == 0   ? (near->left->planes[0].density > 0) + (near->above->planes[0].density > 0)
-                : plane == 1 ? (near->luma->planes[0].density > 4) + (near->luma->planes[0].density > 24)
-                             : (own->planes[plane - 2].density > 0) + (own->planes[plane - 2].low > 6);
-    return CODED_CONTEXTS + ((plane_class(plane) * SIZE_CLASSES + near->size_class) * 5 + busy) * 3 + guide;
+/* The context of the coded block flag. `own` is the block's mode info, filled in for the earlier planes. */
+ALWAYS_INLINE int coded_context(const neighbourhood *around, const mode_info *own, int plane) {
+    int activity = min_int(bit_length((uint32_t)(neighbour_low(around, plane) + 1) / 2), 4);
+    int related = plane == 0   ? (around->left->planes[0].density > 0) + (around->above->planes[0].density > 0)
+                  : plane == 1 ? (around->luma->planes[0].density > 4) + (around->luma->planes[0].density > 24)
+                               : (own->planes[plane - 2].density > 0) + (own->planes[plane - 2].low_sum > 6);
+    return CODED_CONTEXTS + ((plane_class(plane) * SIZE_CLASSES + around->size_class) * 5 + activity) * 3 + related;
 }
 
 #endif

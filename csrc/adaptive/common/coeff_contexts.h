@@ -1,5 +1,5 @@
-/* Levels are coded diagonal by diagonal. Each one's context is its scale, a weighted sum of the sizes of levels on
- * earlier diagonals, so a whole diagonal's contexts come from one pass of vector code. */
+/* The contexts of coefficients, which are scanned by anti-diagonal. A coefficient's context is its scale: a weighted
+ * sum of magnitudes on earlier diagonals. So one SIMD pass gives the contexts of a whole diagonal. */
 #ifndef TRIAD_ADAPTIVE_COMMON_COEFF_CONTEXTS_H
 #define TRIAD_ADAPTIVE_COMMON_COEFF_CONTEXTS_H
 
@@ -7,58 +7,67 @@
 #include "adaptive/common/coefficients.h"
 #include "simd/simd.h"
 
-enum { SIZE_LIMIT = 1023, ROWS_BEFORE = 3, ROW_MARGIN = 16, SIZE_ROW = ROW_MARGIN + SPECTRUM, ROWS_CLEARED = 8 };
+enum {
+    MAGNITUDE_LIMIT = 1023,
+    ROWS_BEFORE = 3,
+    ROW_MARGIN = 16,
+    MAGNITUDE_ROW = ROW_MARGIN + SPECTRUM,
+    ROWS_CLEARED = 8
+};
 enum { LOW_DIAGONALS = 3 };
 
-/* The sizes of one plane's levels in steps, at [u + v][v], with margins. Zero wherever nothing is coded. */
+/* One plane's coefficient magnitudes in steps, at [u + v][v], with margins. Zero wherever nothing is coded. */
 typedef struct {
-    CACHE_ALIGNED int32_t at[(ROWS_BEFORE + DIAGONALS + 2) * SIZE_ROW];
-    int used; /* how many diagonals may be other than zero */
-} level_sizes;
+    CACHE_ALIGNED int32_t at[(ROWS_BEFORE + DIAGONALS + 2) * MAGNITUDE_ROW];
+    int used; /* how many diagonals may be non-zero */
+} magnitude_map;
 
-/* One plane of one block, on its way through the diagonals. */
+/* The state of the coefficient scan of one plane of one block. */
 typedef struct {
-    level_sizes *own;
-    const level_sizes *previous; /* of the plane before, in the same block */
+    magnitude_map *own;
+    const magnitude_map *previous; /* of the plane before, in the same block */
     const diagonal_span *spans;
     const scale_weights *weights;
     int diagonals, first_class;
-    int shared[SHARED_INPUTS];           /* the inputs that all places share, in sixteenths */
-    int32_t bases[DIAGONAL_CLASSES + 1]; /* their weighted sum, for each phase */
-    int sums[1 + DIAGONALS]; /* of the sizes on each diagonal, after one entry that stands in before the first */
-} level_scan;
+    int shared[SHARED_INPUTS];           /* the inputs that all positions share, in sixteenths */
+    int32_t bases[DIAGONAL_CLASSES + 1]; /* their weighted sum, for each diagonal class */
+    int sums[1 + DIAGONALS];             /* of each diagonal's magnitudes, after a stand-in for diagonal -1 */
+} coeff_scan;
 
 typedef struct {
-    int number, phase; /* u + v, and its class */
-    int first, count;  /* v runs from `first` */
-    int32_t *sizes;    /* of its places */
+    int number, diagonal_class; /* u + v, and its class */
+    int first, count;           /* v runs from `first` */
+    int32_t *magnitudes;        /* of its positions */
 } diagonal;
 
-ALWAYS_INLINE ptrdiff_t size_place(ptrdiff_t d, ptrdiff_t v) { return (ROWS_BEFORE + d) * SIZE_ROW + ROW_MARGIN + v; }
-
-ALWAYS_INLINE void clear_sizes(level_sizes *sizes) {
-    /* Many at a time, so that the count is easy to foresee. Diagonal d has no place beyond v = d. */
-    for (ptrdiff_t d = 0; d < sizes->used; d += ROWS_CLEARED)
-        for (ptrdiff_t v = 0; v < min_int((int)d + ROWS_CLEARED, SPECTRUM); v += SIMD_LANES)
-            for (ptrdiff_t row = 0; row < ROWS_CLEARED; row++)
-                store_i32(sizes->at + size_place(d, 0) + row * SIZE_ROW + v, splat_i32(0));
-    sizes->used = 0;
+ALWAYS_INLINE ptrdiff_t magnitude_index(ptrdiff_t d, ptrdiff_t v) {
+    return (ROWS_BEFORE + d) * MAGNITUDE_ROW + ROW_MARGIN + v;
 }
 
-/* `sizes` has an entry for each plane, after one that stays empty. This plane's must have been cleared. */
-ALWAYS_INLINE void start_scan(level_scan *scan, level_sizes *sizes, const surroundings *near, block b, int plane) {
-    int place = place_in_layer(plane);
-    scan->own = &sizes[plane + 1];
-    scan->previous = &sizes[plane > 1 ? plane : 0];
-    scan->spans = adaptive_shared.diagonals[block_shape(b)];
+ALWAYS_INLINE void clear_magnitudes(magnitude_map *magnitudes) {
+    /* Several rows at a time, so that the loop's branch is predictable. Diagonal d has no position beyond v = d. */
+    for (ptrdiff_t d = 0; d < magnitudes->used; d += ROWS_CLEARED)
+        for (ptrdiff_t v = 0; v < min_int((int)d + ROWS_CLEARED, SPECTRUM); v += SIMD_LANES)
+            for (ptrdiff_t row = 0; row < ROWS_CLEARED; row++)
+                store_i32(magnitudes->at + magnitude_index(d, 0) + row * MAGNITUDE_ROW + v, splat_i32(0));
+    magnitudes->used = 0;
+}
+
+/* `magnitudes` has an entry for each plane, after one that stays empty. This plane's must have been cleared. */
+ALWAYS_INLINE void start_scan(coeff_scan *scan, magnitude_map *magnitudes, const neighbourhood *around, block b,
+                              int plane) {
+    int slot = plane_in_tree(plane);
+    scan->own = &magnitudes[plane + 1];
+    scan->previous = &magnitudes[plane > 1 ? plane : 0];
+    scan->spans = adaptive_tables.diagonals[block_shape(b)];
     scan->diagonals = spectrum_width(b) + spectrum_height(b) - 1;
-    int class = plane_class(plane) * SIZE_CLASSES + near->size_class;
-    scan->weights = &adaptive_shared.weights[class];
+    int class = plane_class(plane) * SIZE_CLASSES + around->size_class;
+    scan->weights = &adaptive_tables.weights[class];
     scan->first_class = class * DIAGONAL_CLASSES;
     scan->shared[0] = 16;
-    scan->shared[1] = neighbours_low(near, plane);
-    scan->shared[2] = near->left->planes[place].density + near->above->planes[place].density;
-    scan->shared[3] = plane ? near->luma->planes[0].density : 0;
+    scan->shared[1] = neighbour_low(around, plane);
+    scan->shared[2] = around->left->planes[slot].density + around->above->planes[slot].density;
+    scan->shared[3] = plane ? around->luma->planes[0].density : 0;
     scan->sums[0] = scan->shared[1] >> 3;
     int32_t __attribute__((vector_size(sizeof scan->bases))) bases = {0}, weights;
     for (int i = 0; i < SHARED_INPUTS; i++) {
@@ -69,92 +78,93 @@ ALWAYS_INLINE void start_scan(level_scan *scan, level_sizes *sizes, const surrou
     memcpy(scan->bases, &bases, sizeof bases);
 }
 
-ALWAYS_INLINE diagonal diagonal_at(const level_scan *scan, ptrdiff_t d) {
+ALWAYS_INLINE diagonal diagonal_at(const coeff_scan *scan, ptrdiff_t d) {
     const diagonal_span *span = &scan->spans[d];
-    return (diagonal){(int)d, span->phase, span->first, span->count, scan->own->at + size_place(d, span->first)};
+    return (diagonal){(int)d, span->diagonal_class, span->first, span->count,
+                      scan->own->at + magnitude_index(d, span->first)};
 }
 
-/* How many places the first few diagonals have. */
-ALWAYS_INLINE int places_in(const level_scan *scan, int diagonals) {
+/* The number of positions on the first `diagonals` diagonals. */
+ALWAYS_INLINE int positions_in(const coeff_scan *scan, int diagonals) {
     return diagonals ? scan->spans[diagonals - 1].end : 0;
 }
 
-/* Whether a flag follows a diagonal that was passed, to say if it is the last. */
-ALWAYS_INLINE bool has_last_flag(const level_scan *scan, diagonal places) {
-    return scan->sums[1 + places.number] && places.number + 1 < scan->diagonals;
+/* Whether a finished diagonal is followed by the end-of-block flag. */
+ALWAYS_INLINE bool has_last_flag(const coeff_scan *scan, diagonal diag) {
+    return scan->sums[1 + diag.number] && diag.number + 1 < scan->diagonals;
 }
 
-/* Records the sum of a diagonal's sizes, and returns has_last_flag. */
-ALWAYS_INLINE bool pass_diagonal(level_scan *scan, diagonal places, int sum) {
-    scan->sums[1 + places.number] = sum;
-    scan->own->used = places.number + 1;
-    return has_last_flag(scan, places);
+/* Records the sum of a diagonal's magnitudes, and returns has_last_flag. */
+ALWAYS_INLINE bool finish_diagonal(coeff_scan *scan, diagonal diag, int sum) {
+    scan->sums[1 + diag.number] = sum;
+    scan->own->used = diag.number + 1;
+    return has_last_flag(scan, diag);
 }
 
-ALWAYS_INLINE int last_context(const level_scan *scan, diagonal places) {
+ALWAYS_INLINE int last_context(const coeff_scan *scan, diagonal diag) {
     static const uint8_t classes[] = {0, 0, 0, 1, 1, 2, 2, 3, 3, 3, 4, 4, 4, 4, 4, 5};
-    return LAST_CONTEXTS + (scan->first_class + places.phase) * 6 +
-           classes[min_int(scan->sums[places.number] + scan->sums[1 + places.number], 15)];
+    return LAST_CONTEXTS + (scan->first_class + diag.diagonal_class) * 6 +
+           classes[min_int(scan->sums[diag.number] + scan->sums[1 + diag.number], 15)];
 }
 
-ALWAYS_INLINE void summarise(const level_scan *scan, block b, cell *own, int plane) {
-    int low = 0, total = 0;
+ALWAYS_INLINE void summarise(const coeff_scan *scan, block b, mode_info *own, int plane) {
+    int low_sum = 0, total = 0;
     for (int d = 0; d < scan->own->used; d++) {
         total += scan->sums[1 + d];
-        low = d < LOW_DIAGONALS ? total : low;
+        low_sum = d < LOW_DIAGONALS ? total : low_sum;
         KEEP_LOOP;
     }
     int density = (64 * total + (1 << area_log(b)) - 1) >> area_log(b);
-    own->planes[place_in_layer(plane)].low = (uint8_t)min_int(low, UINT8_MAX);
-    own->planes[place_in_layer(plane)].density = (uint8_t)min_int(density, UINT8_MAX);
+    own->planes[plane_in_tree(plane)].low_sum = (uint8_t)min_int(low_sum, UINT8_MAX);
+    own->planes[plane_in_tree(plane)].density = (uint8_t)min_int(density, UINT8_MAX);
 }
 
-#define SIZES_NEAR(at, back, up) load_i32((at) - (back) * SIZE_ROW - (up))
+#define MAGNITUDES_AT(at, back, up) load_i32((at) - (back) * MAGNITUDE_ROW - (up))
 
-/* The inputs of the scales that differ from place to place, for a vector of places from the one numbered `i`. The
- * last is left to input_from_previous. */
-ALWAYS_INLINE void nearby_inputs(diagonal places, ptrdiff_t i, vi32 inputs[NEARBY_INPUTS]) {
-    const int32_t *at = places.sizes + i;
-    vi32 v = lane_numbers() + (places.first + (int)i), at_edge = (v == 0) | (v == places.number);
-    inputs[0] = SIZES_NEAR(at, 1, 0) + SIZES_NEAR(at, 1, 1);
-    inputs[1] = SIZES_NEAR(at, 2, 0) + SIZES_NEAR(at, 2, 1) + SIZES_NEAR(at, 2, 2);
-    inputs[2] = SIZES_NEAR(at, 1, -1) + SIZES_NEAR(at, 1, 2);
-    inputs[3] = SIZES_NEAR(at, 3, 0) + SIZES_NEAR(at, 3, 1) + SIZES_NEAR(at, 3, 2) + SIZES_NEAR(at, 3, 3);
+/* The scale inputs that vary with position, for a vector of positions from number `i`. input_from_previous gives the
+ * last one. */
+ALWAYS_INLINE void nearby_inputs(diagonal diag, ptrdiff_t i, vi32 inputs[NEARBY_INPUTS]) {
+    const int32_t *at = diag.magnitudes + i;
+    vi32 v = lane_indices() + (diag.first + (int)i), at_edge = (v == 0) | (v == diag.number);
+    inputs[0] = MAGNITUDES_AT(at, 1, 0) + MAGNITUDES_AT(at, 1, 1);
+    inputs[1] = MAGNITUDES_AT(at, 2, 0) + MAGNITUDES_AT(at, 2, 1) + MAGNITUDES_AT(at, 2, 2);
+    inputs[2] = MAGNITUDES_AT(at, 1, -1) + MAGNITUDES_AT(at, 1, 2);
+    inputs[3] = MAGNITUDES_AT(at, 3, 0) + MAGNITUDES_AT(at, 3, 1) + MAGNITUDES_AT(at, 3, 2) + MAGNITUDES_AT(at, 3, 3);
     inputs[4] = at_edge & (inputs[0] + inputs[1] + inputs[3]);
     inputs[5] = at_edge & 1;
 }
 
-ALWAYS_INLINE vi32 input_from_previous(const level_scan *scan, diagonal places, ptrdiff_t i) {
-    const int32_t *at = scan->previous->at + size_place(places.number, places.first + i);
-    return 4 * load_i32(at) + SIZES_NEAR(at, 1, 0) + SIZES_NEAR(at, 1, 1) + SIZES_NEAR(at, -1, 0) +
-           SIZES_NEAR(at, -1, -1);
+ALWAYS_INLINE vi32 input_from_previous(const coeff_scan *scan, diagonal diag, ptrdiff_t i) {
+    const int32_t *at = scan->previous->at + magnitude_index(diag.number, diag.first + i);
+    return 4 * load_i32(at) + MAGNITUDES_AT(at, 1, 0) + MAGNITUDES_AT(at, 1, 1) + MAGNITUDES_AT(at, -1, 0) +
+           MAGNITUDES_AT(at, -1, -1);
 }
 
 ALWAYS_INLINE vi32 weighted(vi32 input, int32_t weight) { return madd_i16((vi16)input, (vi16)splat_i32(weight)); }
 
-/* The scales of a vector of places, from the one numbered `i`. Lanes beyond the diagonal hold valid scales too. */
-ALWAYS_INLINE vi32 scales_at(const level_scan *scan, diagonal places, ptrdiff_t i) {
-    const int32_t *weights = scan->weights->nearby[places.phase];
-    vi32 inputs[NEARBY_INPUTS], sum = splat_i32(scan->bases[places.phase]);
+/* The scales of a vector of positions, from number `i`. Lanes beyond the diagonal hold valid scales too. */
+ALWAYS_INLINE vi32 scales_at(const coeff_scan *scan, diagonal diag, ptrdiff_t i) {
+    const int32_t *weights = scan->weights->nearby[diag.diagonal_class];
+    vi32 inputs[NEARBY_INPUTS], sum = splat_i32(scan->bases[diag.diagonal_class]);
     KEEP_LOOP;
     if (scan->previous->used)
-        sum += weighted(input_from_previous(scan, places, i), weights[NEARBY_INPUTS - 1]);
-    nearby_inputs(places, i, inputs);
+        sum += weighted(input_from_previous(scan, diag, i), weights[NEARBY_INPUTS - 1]);
+    nearby_inputs(diag, i, inputs);
     for (int input = NEARBY_INPUTS - 2; input >= 0; input--)
         sum += weighted(inputs[input], weights[input]);
     /* The conversion is exact, and its top bits are a logarithm in quarter-octaves. */
     return ((vi32)to_f32(clamp_i32(sum, 1 << 5, (1 << 19) - 1)) >> 21) - 4 * (127 + 5);
 }
 
-#define EACH_VECTOR_OF(places, i)                                                                                      \
-    for (ptrdiff_t i = 0; i == 0 || __builtin_expect(i < (places).count, SIMD_LANES < 8); i += SIMD_LANES)
+#define EACH_VECTOR_OF(diag, i)                                                                                        \
+    for (ptrdiff_t i = 0; i == 0 || __builtin_expect(i < (diag).count, SIMD_LANES < 8); i += SIMD_LANES)
 
-ALWAYS_INLINE vi32 is_on_diagonal(diagonal places, ptrdiff_t i) { return lane_numbers() < places.count - (int)i; }
+ALWAYS_INLINE vi32 is_on_diagonal(diagonal diag, ptrdiff_t i) { return lane_indices() < diag.count - (int)i; }
 
-/* Puts the scales of a diagonal where its sizes will be, for the caller to replace one by one. */
-ALWAYS_INLINE void diagonal_scales(const level_scan *scan, diagonal places) {
-    EACH_VECTOR_OF(places, i)
-    store_i32(places.sizes + i, scales_at(scan, places, i) & is_on_diagonal(places, i));
+/* Stores a diagonal's scales in its row of magnitudes. The caller overwrites them one by one. */
+ALWAYS_INLINE void diagonal_scales(const coeff_scan *scan, diagonal diag) {
+    EACH_VECTOR_OF(diag, i)
+    store_i32(diag.magnitudes + i, scales_at(scan, diag, i) & is_on_diagonal(diag, i));
 }
 
 #endif

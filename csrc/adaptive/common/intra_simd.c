@@ -3,7 +3,7 @@
 
 #include "adaptive/common/tables.h"
 
-enum { SOFTENED_AREA_LOG = 6 };
+enum { FILTERED_AREA_LOG = 6 };
 
 static void repeat_to(int16_t *edge, int known, int length) {
     vi16 last = splat_i16(edge[known - 1]);
@@ -11,17 +11,18 @@ static void repeat_to(int16_t *edge, int known, int length) {
         store_i16(edge + i, last);
 }
 
-static void soften(int16_t *to, const int16_t *from, int length) {
+static void filter_edge(int16_t *to, const int16_t *from, int length) {
     for (int i = 0; i < length; i += WORD_LANES) {
-        vi16 sides = plus(load_i16(from + i - 1), load_i16(from + i + 1)) >> 1;
-        store_i16(to + i, plus(plus(sides, load_i16(from + i)), splat_i16(1)) >> 1);
+        vi16 sides = add_i16(load_i16(from + i - 1), load_i16(from + i + 1)) >> 1;
+        store_i16(to + i, add_i16(add_i16(sides, load_i16(from + i)), splat_i16(1)) >> 1);
     }
 }
 
-void gather_edges(block_edges *edges, const int16_t *corner, ptrdiff_t stride, block b, edge_reach reach) {
-    block_edges sharp;
-    bool softens = area_log(b) >= SOFTENED_AREA_LOG;
-    int16_t *top = (softens ? &sharp : edges)->top + EDGE_START, *left = (softens ? &sharp : edges)->left + EDGE_START;
+void gather_intra_edges(intra_edges *edges, const int16_t *corner, ptrdiff_t stride, block b, edge_extent reach) {
+    intra_edges unfiltered;
+    bool is_filtered = area_log(b) >= FILTERED_AREA_LOG;
+    int16_t *top = (is_filtered ? &unfiltered : edges)->top + EDGE_START,
+            *left = (is_filtered ? &unfiltered : edges)->left + EDGE_START;
     int length = block_width(b) + block_height(b) + 1;
     int across = b.y ? block_width(b) + reach.right : 0, down = b.x ? block_height(b) + reach.below : 0;
     for (int x = 0; x < across; x += WORD_LANES)
@@ -31,9 +32,9 @@ void gather_edges(block_edges *edges, const int16_t *corner, ptrdiff_t stride, b
     top[-1] = left[-1] = b.x && b.y ? corner[-stride - 1] : b.x ? corner[-1] : b.y ? corner[-stride] : 0;
     repeat_to(top, across, length + 1);
     repeat_to(left, down, length + 1);
-    if (softens) {
-        soften(edges->top + EDGE_START, top, length);
-        soften(edges->left + EDGE_START, left, length);
+    if (is_filtered) {
+        filter_edge(edges->top + EDGE_START, top, length);
+        filter_edge(edges->left + EDGE_START, left, length);
         edges->top[EDGE_START - 1] = edges->left[EDGE_START - 1] =
             (int16_t)((((top[0] + left[0]) >> 1) + top[-1] + 1) >> 1);
     }
@@ -61,42 +62,45 @@ void transpose(int16_t *to, ptrdiff_t to_stride, const int16_t *from, ptrdiff_t 
         }
 }
 
-static const int16_t *fade_of(block b) { return adaptive_shared.fades[(area_log(b) - 2) >> 2]; }
+static const int16_t *pdpc_weights_of(block b) { return adaptive_tables.pdpc_weights[(area_log(b) - 2) >> 2]; }
 
-ALWAYS_INLINE vi16 towards(vi16 from, vi16 to, vi16 share) { return mulhrs_i16(minus(to, from), share); }
+ALWAYS_INLINE vi16 weighted_difference(vi16 from, vi16 to, vi16 weight) {
+    return mulhrs_i16(sub_i16(to, from), weight);
+}
 
-ALWAYS_INLINE void predict_level(int16_t *out, const int16_t *top, const int16_t *left, block b, bool is_flat) {
-    const int16_t *fade = fade_of(b), *down = adaptive_shared.ramps[b.height_log - CELL_LOG];
+ALWAYS_INLINE void predict_planar_or_dc(int16_t *out, const int16_t *top, const int16_t *left, block b, bool is_dc) {
+    const int16_t *pdpc_weight = pdpc_weights_of(b), *down = adaptive_tables.planar_weights[b.height_log - MI_LOG];
     int width = block_width(b), height = block_height(b), top_sum = 0, left_sum = 0;
-    for (int x = 0; is_flat && x < width; x++)
+    for (int x = 0; is_dc && x < width; x++)
         top_sum += top[x];
-    for (int y = 0; is_flat && y < height; y++)
+    for (int y = 0; is_dc && y < height; y++)
         left_sum += left[y];
     int mean = width > height   ? top_sum >> b.width_log
                : width < height ? left_sum >> b.height_log
                                 : (top_sum + left_sum) >> (b.width_log + 1);
     vi16 right = splat_i16(top[width]), bottom = splat_i16(left[height]);
     for (int x = 0; x < width; x += WORD_LANES) {
-        vi16 above = load_i16(top + x), fade_across = load_i16(fade + x);
-        vi16 across = load_i16(adaptive_shared.ramps[b.width_log - CELL_LOG] + x);
+        vi16 above = load_i16(top + x), pdpc_across = load_i16(pdpc_weight + x);
+        vi16 across = load_i16(adaptive_tables.planar_weights[b.width_log - MI_LOG] + x);
         for (int y = 0; y < height; y++) {
             vi16 beside = splat_i16(left[y]), value = splat_i16((int16_t)mean);
-            if (!is_flat)
-                value = plus(plus(above, towards(above, bottom, splat_i16(down[y]))),
-                             plus(beside, towards(beside, right, across))) >>
+            if (!is_dc)
+                value = add_i16(add_i16(above, weighted_difference(above, bottom, splat_i16(down[y]))),
+                                add_i16(beside, weighted_difference(beside, right, across))) >>
                         1;
-            value = plus(value, plus(towards(value, beside, fade_across), towards(value, above, splat_i16(fade[y]))));
-            store_i16(out + y * ROOT + x, limited(value, PLANE_LIMIT));
+            value = add_i16(value, add_i16(weighted_difference(value, beside, pdpc_across),
+                                           weighted_difference(value, above, splat_i16(pdpc_weight[y]))));
+            store_i16(out + y * SUPERBLOCK + x, clamp_i16(value, PLANE_LIMIT));
         }
     }
 }
 
-/* Each row is the top edge, moved along by `slope` / 32 more than the row before. */
-static void predict_downwards(int16_t *out, const int16_t *top, const int16_t *left, block b, int slope) {
-    CACHE_ALIGNED int16_t extended[2 * ROOT + EDGE_ROOM];
+/* Each row is the top edge, shifted by `slope` / 32 more than the row before. */
+static void predict_angular(int16_t *out, const int16_t *top, const int16_t *left, block b, int slope) {
+    CACHE_ALIGNED int16_t extended[2 * SUPERBLOCK + EDGE_ROOM];
     int width = block_width(b), height = block_height(b);
     if (slope < 0) {
-        int16_t *line = extended + 2 * ROOT;
+        int16_t *line = extended + 2 * SUPERBLOCK;
         for (int x = -1; x < width; x += WORD_LANES)
             store_i16(line + x, load_i16(top + x));
         for (int back = 1, stretch = 8192 / -slope; back <= (31 - height * slope) >> 5; back++)
@@ -104,32 +108,33 @@ static void predict_downwards(int16_t *out, const int16_t *top, const int16_t *l
         top = line;
     }
     for (int x = 0; x < width; x += WORD_LANES) {
-        vi16 fade = load_i16(fade_of(b) + x);
+        vi16 pdpc_weight = load_i16(pdpc_weights_of(b) + x);
         for (int y = 0; y < height; y++) {
             int shift = (y + 1) * slope, fraction = shift & 31;
             const int16_t *from = top + (shift >> 5);
             vi16 value = load_i16(from + x);
-            value = plus(value, towards(value, load_i16(from + x + 1), splat_i16((int16_t)(fraction << 10))));
-            /* Near the left edge, add what the same prediction would have missed there. */
-            int missed = left[y] - from[(fraction >> 4) - 1];
-            store_i16(out + y * ROOT + x,
-                      limited(plus(value, mulhrs_i16(splat_i16((int16_t)missed), fade)), PLANE_LIMIT));
+            value = add_i16(value,
+                            weighted_difference(value, load_i16(from + x + 1), splat_i16((int16_t)(fraction << 10))));
+            /* Position-dependent correction (PDPC): near the left edge, add the prediction's error at that edge. */
+            int edge_error = left[y] - from[(fraction >> 4) - 1];
+            store_i16(out + y * SUPERBLOCK + x,
+                      clamp_i16(add_i16(value, mulhrs_i16(splat_i16((int16_t)edge_error), pdpc_weight)), PLANE_LIMIT));
         }
     }
 }
 
-void predict(block_buffer *out, const block_edges *edges, block b, int mode) {
+void intra_predict(block_buffer *out, const intra_edges *edges, block b, int mode) {
     const int16_t *top = edges->top + EDGE_START, *left = edges->left + EDGE_START;
     int angle = mode - FIRST_ANGLE;
-    if (mode == SMOOTH) {
-        predict_level(out->at, top, left, b, false);
-    } else if (mode == FLAT) {
-        predict_level(out->at, top, left, b, true);
+    if (mode == PLANAR) {
+        predict_planar_or_dc(out->at, top, left, b, false);
+    } else if (mode == DC) {
+        predict_planar_or_dc(out->at, top, left, b, true);
     } else if (angle >= ANGLES / 2) {
-        predict_downwards(out->at, top, left, b, angle_slope(angle - 23));
+        predict_angular(out->at, top, left, b, angle_slope(angle - 23));
     } else {
-        block_buffer turned;
-        predict_downwards(turned.at, left, top, (block){0, 0, b.height_log, b.width_log}, angle_slope(7 - angle));
-        transpose(out->at, ROOT, turned.at, ROOT, block_height(b), block_width(b));
+        block_buffer transposed;
+        predict_angular(transposed.at, left, top, (block){0, 0, b.height_log, b.width_log}, angle_slope(7 - angle));
+        transpose(out->at, SUPERBLOCK, transposed.at, SUPERBLOCK, block_height(b), block_width(b));
     }
 }

@@ -44,11 +44,11 @@ ALWAYS_INLINE void store_paired(int32_t rows[][SIMD_LANES], const vi32 sums[ROWS
 }
 
 ALWAYS_INLINE const basis *basis_across(block b, int transform) {
-    return &adaptive_shared.bases[transform & SINE_ACROSS][b.width_log - CELL_LOG];
+    return &adaptive_tables.bases[transform & DST_HORIZONTAL][b.width_log - MI_LOG];
 }
 
 ALWAYS_INLINE const basis *basis_down(block b, int transform) {
-    return &adaptive_shared.bases[transform / SINE_DOWN][b.height_log - CELL_LOG];
+    return &adaptive_tables.bases[transform / DST_VERTICAL][b.height_log - MI_LOG];
 }
 
 #endif

@@ -2,12 +2,12 @@
 
 #include <string.h>
 
-void adaptive_lay_planes(tile *t, image_view shape, arena *a) {
+void adaptive_lay_out_planes(tile *t, image_view shape, arena *a) {
     t->width = (shape.width + 7) & ~7;
     t->height = (shape.height + 7) & ~7;
     t->plane_count = shape.channels;
-    t->layer_count = min_int(shape.channels, LAYERS);
-    /* Vectors may run on for 48 values past the end of a row. What they find there never matters. */
+    t->tree_count = min_int(shape.channels, TREES);
+    /* Vector loads may run 48 values past the end of a row. Those values never affect the result. */
     t->stride = (t->width + PLANE_MARGIN + 48 + 31) & ~31;
     size_t size = (size_t)t->stride * (size_t)(t->height + 2 * PLANE_MARGIN) * sizeof(int16_t) + CACHE_LINE;
     for (int plane = 0; plane < t->plane_count; plane++) {
@@ -16,14 +16,14 @@ void adaptive_lay_planes(tile *t, image_view shape, arena *a) {
     }
 }
 
-void adaptive_lay_tile(tile *t, image_view shape, arena *a) {
-    adaptive_lay_planes(t, shape, a);
-    t->cell_stride = t->width / CELL + 2;
-    size_t cells = (size_t)t->cell_stride * (size_t)(t->height / CELL + 2);
-    for (int layer = 0; layer < t->layer_count; layer++) {
-        cell *room = arena_take(a, cells * sizeof(cell), true);
-        t->cells[layer] = room ? room + t->cell_stride + 1 : NULL;
-        t->blocks[layer] = arena_take(a, cells * sizeof(block), false);
+void adaptive_lay_out_tile(tile *t, image_view shape, arena *a) {
+    adaptive_lay_out_planes(t, shape, a);
+    t->mi_stride = t->width / MI_SIZE + 2;
+    size_t units = (size_t)t->mi_stride * (size_t)(t->height / MI_SIZE + 2);
+    for (int tree = 0; tree < t->tree_count; tree++) {
+        mode_info *room = arena_take(a, units * sizeof(mode_info), true);
+        t->mi_grid[tree] = room ? room + t->mi_stride + 1 : NULL;
+        t->blocks[tree] = arena_take(a, units * sizeof(block), false);
     }
 }
 

@@ -1,69 +1,71 @@
-/* What the encoder and the decoder both know about a tile: its header, its planes, and the blocks coded so far. */
+/* The tile state that the encoder and the decoder share: the header, the planes, and the mode info so far. */
 #ifndef TRIAD_ADAPTIVE_COMMON_TILE_H
 #define TRIAD_ADAPTIVE_COMMON_TILE_H
 
 #include "adaptive/common/header.h"
 #include "common/memory.h"
 
-/* What later blocks may ask about the block that covers a cell. All zero until that is coded. */
+/* What later blocks need to know of the block that covers a 4x4 unit. All zero until that block is coded. */
 typedef struct {
-    uint8_t width_log, height_log, mode, coarseness;
+    uint8_t width_log, height_log, mode, q_offset;
     struct {
-        uint8_t low, density; /* of the levels */
-        int8_t from_luma, from_previous;
+        uint8_t low_sum, density; /* summaries of the coefficient magnitudes */
+        int8_t alpha_luma, alpha_previous;
     } planes[ADAPTIVE_MAX_PLANES - 1];
-} cell;
+} mode_info;
 
 typedef struct {
     tile_header header;
     int width, height; /* rounded up to a multiple of 8 */
-    int plane_count, layer_count;
-    ptrdiff_t stride, cell_stride;
+    int plane_count, tree_count;
+    ptrdiff_t stride, mi_stride;
     int16_t *planes[ADAPTIVE_MAX_PLANES];
-    cell *cells[LAYERS];   /* with a border of empty ones */
-    block *blocks[LAYERS]; /* in coding order */
-    size_t block_counts[LAYERS];
+    mode_info *mi_grid[TREES]; /* with a border of empty entries */
+    block *blocks[TREES];      /* in coding order */
+    size_t block_counts[TREES];
 } tile;
 
-enum { PLACES = SPECTRUM * SPECTRUM, SIGNS_AT_ONCE = 16 };
+enum { POSITIONS = SPECTRUM * SPECTRUM, SIGNS_AT_ONCE = 16 };
 
-/* The levels of one plane of a block that are not zero, in coding order. */
+/* The non-zero coefficients of one plane of a block, in scan order. */
 typedef struct {
     int count;
-    uint32_t list[PLACES + 1]; /* each is its size in steps times PLACES, plus its place, SPECTRUM v + u */
-    uint16_t signs[PLACES / SIGNS_AT_ONCE];
-} block_levels;
+    uint32_t list[POSITIONS + 1]; /* magnitude * POSITIONS + position, which is SPECTRUM v + u */
+    uint16_t signs[POSITIONS / SIGNS_AT_ONCE];
+} block_coeffs;
 
-/* Give a tile its size and memory, without or with cells. */
-void adaptive_lay_planes(tile *t, image_view shape, arena *a);
-void adaptive_lay_tile(tile *t, image_view shape, arena *a);
+/* Set a tile's size and take its buffers: the planes only, or the planes and the mode info. */
+void adaptive_lay_out_planes(tile *t, image_view shape, arena *a);
+void adaptive_lay_out_tile(tile *t, image_view shape, arena *a);
 
-/* Repeats the outermost pixels, for up to PLANE_MARGIN. */
+/* Pads a plane by repeating its outermost pixels. `margin` is at most PLANE_MARGIN. */
 void adaptive_extend_plane(const tile *t, int plane, int margin);
 
 ALWAYS_INLINE bool is_outside(const tile *t, block b) { return b.x >= t->width || b.y >= t->height; }
 
-/* The split of a block that overhangs the tile, or WHOLE for one that does not. */
+/* The split of a block that overhangs the tile, or SPLIT_NONE for one that does not. */
 ALWAYS_INLINE int forced_split(const tile *t, block b) {
-    return b.y + block_height(b) > t->height ? HALF_ROWS : b.x + block_width(b) > t->width ? HALF_COLUMNS : WHOLE;
+    return b.y + block_height(b) > t->height ? SPLIT_BINARY_H
+           : b.x + block_width(b) > t->width ? SPLIT_BINARY_V
+                                             : SPLIT_NONE;
 }
 
-ALWAYS_INLINE int first_plane(int layer) { return layer == LUMA ? 0 : 1; }
-ALWAYS_INLINE int end_plane(const tile *t, int layer) { return layer == LUMA ? 1 : t->plane_count; }
-ALWAYS_INLINE int place_in_layer(int plane) { return max_int(plane - 1, 0); }
+ALWAYS_INLINE int first_plane(int tree) { return tree == LUMA ? 0 : 1; }
+ALWAYS_INLINE int end_plane(const tile *t, int tree) { return tree == LUMA ? 1 : t->plane_count; }
+ALWAYS_INLINE int plane_in_tree(int plane) { return max_int(plane - 1, 0); }
 
 ALWAYS_INLINE int16_t *plane_at(const tile *t, int plane, int x, int y) { return t->planes[plane] + y * t->stride + x; }
 
-ALWAYS_INLINE cell *cell_at(const tile *t, int layer, int x, int y) {
-    return t->cells[layer] + (y >> CELL_LOG) * t->cell_stride + (x >> CELL_LOG);
+ALWAYS_INLINE mode_info *mode_info_at(const tile *t, int tree, int x, int y) {
+    return t->mi_grid[tree] + (y >> MI_LOG) * t->mi_stride + (x >> MI_LOG);
 }
 
-ALWAYS_INLINE void fill_cells(const tile *t, int layer, block b, const cell *value) {
-    typedef uint8_t whole_cell __attribute__((vector_size(sizeof(cell)), aligned(1), may_alias));
-    whole_cell bytes = *(const whole_cell *)value, *row = (whole_cell *)cell_at(t, layer, b.x, b.y);
-    ptrdiff_t stride = t->cell_stride;
-    for (int y = 0; y < block_height(b); y += CELL, row += stride)
-        for (int x = 0; x < block_width(b) >> CELL_LOG; x++)
+ALWAYS_INLINE void store_mode_info(const tile *t, int tree, block b, const mode_info *value) {
+    typedef uint8_t packed_info __attribute__((vector_size(sizeof(mode_info)), aligned(1), may_alias));
+    packed_info bytes = *(const packed_info *)value, *row = (packed_info *)mode_info_at(t, tree, b.x, b.y);
+    ptrdiff_t stride = t->mi_stride;
+    for (int y = 0; y < block_height(b); y += MI_SIZE, row += stride)
+        for (int x = 0; x < block_width(b) >> MI_LOG; x++)
             row[x] = bytes;
 }
 

@@ -1,7 +1,7 @@
 /* The decoder's entry point. */
 #include "adaptive/dec/dispatch.h"
 
-triad_status adaptive_decode(int level, const uint8_t *payload, size_t size, image_view out, int reduction) {
-    return (*SIMD_PICK_UP_TO_AVX2(adaptive_decoder, level))(payload, size, out, reduction,
-                                                            *SIMD_PICK(adaptive_restorer, level));
+triad_status adaptive_decode(int target, const uint8_t *payload, size_t size, image_view out, int reduction) {
+    return (*SIMD_PICK_UP_TO_AVX2(adaptive_decoder, target))(payload, size, out, reduction,
+                                                             *SIMD_PICK(adaptive_restorer, target));
 }

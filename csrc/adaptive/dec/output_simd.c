@@ -1,4 +1,4 @@
-/* From planes to interleaved samples, at full size or reduced. */
+/* The inverse colour transform, from planes to interleaved samples, and downscaling for reduced decoding. */
 /* SIMD targets: all but avx512 */
 #include "adaptive/dec/postprocess.h"
 
@@ -6,7 +6,7 @@ typedef uint8_t sixteen_bytes __attribute__((vector_size(16)));
 
 enum { RUN = 256 }; /* pixels converted at a time */
 
-void reduce_planes(const tile *t, int reduction) {
+void downscale_planes(const tile *t, int reduction) {
     int side = 1 << reduction, pairs = side / 2;
     for (int plane = 0; plane < t->plane_count; plane++)
         for (int y = 0; y < t->height; y += side)
@@ -19,8 +19,8 @@ void reduce_planes(const tile *t, int reduction) {
                         sum += madd_i16(load_i16(plane_at(t, plane, start + x, y + row)), splat_i16(1));
                     store_i32(sums + x / 2, sum);
                 }
-                for (int folded = 1; folded < pairs; folded *= 2)
-                    for (int i = 0; i < count / folded / 4; i++)
+                for (int merged = 1; merged < pairs; merged *= 2)
+                    for (int i = 0; i < count / merged / 4; i++)
                         sums[i] = sums[2 * i] + sums[2 * i + 1];
                 int16_t *means = plane_at(t, plane, start >> reduction, y >> reduction);
                 for (int i = 0; i < count >> reduction; i++)

@@ -1,19 +1,19 @@
-/* The stages between a tile's decoded blocks and its samples. */
+/* The stages between a tile's reconstructed blocks and its output samples. */
 #ifndef TRIAD_ADAPTIVE_DEC_POSTPROCESS_H
 #define TRIAD_ADAPTIVE_DEC_POSTPROCESS_H
 
 #include "adaptive/common/tile.h"
 #include "simd/simd.h"
 
-#define smooth_edges SIMD_NAME(adaptive_smooth_edges)
-#define reduce_planes SIMD_NAME(adaptive_reduce_planes)
+#define deblock_tile SIMD_NAME(adaptive_deblock_tile)
+#define downscale_planes SIMD_NAME(adaptive_downscale_planes)
 #define planes_to_samples SIMD_NAME(adaptive_planes_to_samples)
 
-/* Spreads out the small jumps between blocks. */
-void smooth_edges(const tile *t);
+/* Filters all vertical block edges of each tree, then all horizontal ones. */
+void deblock_tile(const tile *t);
 
-/* Leaves the means of squares of 2^reduction in the top left of each plane. */
-void reduce_planes(const tile *t, int reduction);
+/* Box-filters each plane by 2^reduction, into its own top-left corner. */
+void downscale_planes(const tile *t, int reduction);
 
 void planes_to_samples(const tile *t, image_view out, int reduction);
 

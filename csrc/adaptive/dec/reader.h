@@ -1,11 +1,11 @@
-/* Reads a payload: rANS symbols from the front, and plain bits from the back. Beyond its ends it reads zeros. */
+/* Reads a payload: rANS symbols from the front, and bypass bits from the back. Beyond its ends it reads zeros. */
 #ifndef TRIAD_ADAPTIVE_DEC_READER_H
 #define TRIAD_ADAPTIVE_DEC_READER_H
 
 #include "adaptive/common/cdf.h"
 #include "simd/cross_lane.h"
 
-/* Apart from the reader, so that a loop can keep them in registers. */
+/* Separate from the reader, so that a loop can keep the states in registers. */
 typedef struct {
     uint64_t next, waiting;
 } rans_states;
@@ -47,7 +47,7 @@ ALWAYS_INLINE bool is_finished(const reader *r) {
 }
 
 /* Up to 24 bits. */
-ALWAYS_INLINE uint32_t read_bits(reader *r, int count) {
+ALWAYS_INLINE uint32_t read_bypass(reader *r, int count) {
     if (UNLIKELY(r->bit_count < count))
         for (int i = 0; i < 5; i++, r->bit_count += 8)
             if (++r->back <= r->size)
@@ -58,28 +58,28 @@ ALWAYS_INLINE uint32_t read_bits(reader *r, int count) {
     return value;
 }
 
-ALWAYS_INLINE unsigned next_slot(const rans_states *states) { return states->next & (CHANCE_ONE - 1); }
+ALWAYS_INLINE unsigned next_slot(const rans_states *states) { return states->next & (PROBABILITY_ONE - 1); }
 
-ALWAYS_INLINE void pass_interval(reader *r, rans_states *states, interval slots) {
-    uint64_t state = (states->next >> CHANCE_BITS) * slots.width + next_slot(states) - slots.start;
+ALWAYS_INLINE void rans_advance(reader *r, rans_states *states, interval slots) {
+    uint64_t state = (states->next >> PROBABILITY_BITS) * slots.width + next_slot(states) - slots.start;
     if (UNLIKELY(state < STATE_FLOOR))
         state = state << 24 | read_word(r);
     *states = (rans_states){states->waiting, state};
 }
 
 /* A symbol from `count` on is invalid, and reads as 0. */
-ALWAYS_INLINE int read_symbol(reader *r, symbol_odds *odds, int count) {
-    unsigned symbol = count_above_16(odds->tails, (int16_t)next_slot(&r->states));
-    pass_interval(r, &r->states, symbol_interval(odds, symbol));
-    learn_symbol(odds, symbol);
+ALWAYS_INLINE int read_symbol(reader *r, symbol_cdf *model, int count) {
+    unsigned symbol = count_above_16(model->inverted_cdf, (int16_t)next_slot(&r->states));
+    rans_advance(r, &r->states, symbol_interval(model, symbol));
+    update_cdf(model, symbol);
     r->is_invalid |= (int)symbol >= count;
     return (int)symbol < count ? (int)symbol : 0;
 }
 
-ALWAYS_INLINE bool read_flag(reader *r, rans_states *states, uint16_t *chance) {
-    bool flag = next_slot(states) < *chance;
-    pass_interval(r, states, flag_interval(*chance, flag));
-    learn_flag(chance, flag);
+ALWAYS_INLINE bool read_flag(reader *r, rans_states *states, uint16_t *probability) {
+    bool flag = next_slot(states) < *probability;
+    rans_advance(r, states, flag_interval(*probability, flag));
+    update_flag(probability, flag);
     return flag;
 }
 

@@ -1,5 +1,5 @@
-/* The restoration network: convolutions over squares of 2x2 pixels of the first plane, a square a lane. Each layer
- * keeps only the rows that the next still needs, so the plane can be corrected in place. */
+/* The restoration network: a convolutional network over 2x2 squares of luma, one square in each lane. Each layer keeps
+ * only the rows that the next still needs, so the plane is corrected in place. */
 /* SIMD targets: all */
 #include <stdlib.h>
 
@@ -8,7 +8,7 @@
 
 enum {
     WINDOW = 4,       /* the side of the first layer, in pixels */
-    OTHER_INPUTS = 4, /* the step, and the step times the density, at a left edge, and at a top edge */
+    OTHER_INPUTS = 4, /* the step; and the step times the density, the left-edge flag and the top-edge flag */
     CHANNELS = 12,
     PAIRS = CHANNELS / 2,
     HIDDEN_LAYERS = 3,
@@ -24,7 +24,7 @@ static const int16_t weights[CHANNELS * FIRST_INPUTS + ((HIDDEN_LAYERS - 1) * CH
 #include "tables/adaptive_network.inc"
 };
 
-/* Keeps a compiler from spreading hundreds of weights into vector constants. */
+/* Stops the compiler from expanding hundreds of weights into vector constants. */
 #define HIDE(pointer) __asm__ volatile("" : "+r"(pointer))
 
 /* Lines of 16-bit pairs, `stride` apart: two rows of each hidden layer, with a line for each pair of channels. */
@@ -105,17 +105,17 @@ static void last_layer(const workspace *w, int row, int16_t *pixels, ptrdiff_t s
         for (int y = 0; y < 2; y++) {
             int16_t *at = pixels + y * stride + 2 * x;
             vi16 change = mulhrs_i16(paired(sums + 2 * y, WEIGHT_BITS - 1), splat_i16((int16_t)(strength << 11)));
-            store_i16(at, limited(plus(load_i16(at), limited(change, PLANE_LIMIT)), PLANE_LIMIT));
+            store_i16(at, clamp_i16(add_i16(load_i16(at), clamp_i16(change, PLANE_LIMIT)), PLANE_LIMIT));
         }
     }
 }
 
-/* The other inputs of the windows whose centres lie in one row of cells. Window i is centred on x = 2i - 2. */
-static void describe_cells(const workspace *w, const tile *t, int y) {
+/* Fills the other inputs of the windows centred in one row of mode info. Window i is centred on x = 2i - 2. */
+static void load_block_inputs(const workspace *w, const tile *t, int y) {
     int32_t *steps = w->steps + 1, *edges = w->edges + 1;
     for (int x = 0, width; x < t->width; x += width) {
-        const cell *own = cell_at(t, LUMA, x, y);
-        int step = noise_step(&t->header, own->coarseness), first = x / 2;
+        const mode_info *own = mode_info_at(t, LUMA, x, y);
+        int step = noise_step(&t->header, own->q_offset), first = x / 2;
         int32_t pair = step | step * min_int(own->planes[0].density, FULL_DENSITY) / FULL_DENSITY << 16;
         bool is_top = w->next_tops[first] <= y;
         int32_t next_top = is_top ? y + (1 << own->height_log) : 0;
@@ -123,7 +123,7 @@ static void describe_cells(const workspace *w, const tile *t, int y) {
         w->next_tops[first] = max_int(next_top, w->next_tops[first]);
         for (int i = first; i < first + width / 2; i += SIMD_LANES) {
             store_i32(steps + i, splat_i32(pair));
-            store_i32(edges + i, (step << 16 & -(is_top && y)) | (step & (lane_numbers() + i == (x ? first : -1))));
+            store_i32(edges + i, (step << 16 & -(is_top && y)) | (step & (lane_indices() + i == (x ? first : -1))));
         }
     }
     steps[-1] = steps[0];
@@ -145,14 +145,14 @@ static bool restore(const tile *t) {
     w.next_tops = w.edges + w.stride;
     w.memory = w.next_tops + w.stride;
     adaptive_extend_plane(t, 0, MARGIN);
-    describe_cells(&w, t, 0);
+    load_block_inputs(&w, t, 0);
     for (int row = 0; row < t->height / 2 + HIDDEN_LAYERS; row++) {
         int centre = 2 * row - 2;
-        bool starts_cells = centre % CELL == 0 && centre > 0 && centre < t->height;
-        if (starts_cells)
-            describe_cells(&w, t, centre);
+        bool starts_mi_row = centre % MI_SIZE == 0 && centre > 0 && centre < t->height;
+        if (starts_mi_row)
+            load_block_inputs(&w, t, centre);
         first_layer(&w, row, plane_at(t, 0, -MARGIN, 2 * row - MARGIN), t->stride, count + HIDDEN_LAYERS,
-                    starts_cells ? -1 : 0xffff);
+                    starts_mi_row ? -1 : 0xffff);
         for (int layer = 1; layer < HIDDEN_LAYERS && layer <= row; layer++)
             hidden_layer(&w, layer, row - layer, count + HIDDEN_LAYERS - layer);
         if (row >= HIDDEN_LAYERS)
@@ -163,4 +163,4 @@ static bool restore(const tile *t) {
     return true;
 }
 
-const adaptive_restoring SIMD_NAME(adaptive_restorer) = restore;
+const adaptive_restore_fn SIMD_NAME(adaptive_restorer) = restore;

@@ -4,66 +4,66 @@
 
 #include "adaptive/enc/encoder.h"
 
-#define enter SIMD_NAME(adaptive_enter)
-#define enter_transforms SIMD_NAME(adaptive_enter_transforms)
-#define search_modes SIMD_NAME(adaptive_search_modes)
-#define search_leans SIMD_NAME(adaptive_search_leans)
+#define rank_candidate SIMD_NAME(adaptive_rank_candidate)
+#define search_transforms SIMD_NAME(adaptive_search_transforms)
+#define search_intra_modes SIMD_NAME(adaptive_search_intra_modes)
+#define search_alphas SIMD_NAME(adaptive_search_alphas)
 
-/* Estimates run low where bits are few, so side information counts for less beside them. */
-static const float side_share = 0.8f;
+/* Coefficient estimates run low at low rates, so side information is discounted to match. */
+static const float side_weight = 0.8f;
 
-/* One plane of a block, and the best attempts at it so far, cheapest first. */
+/* The best candidates so far for one plane of a block, cheapest first. */
 typedef struct {
     encoder *enc;
-    const subject *subject;
-    const surroundings *near;
+    const block_state *state;
+    const neighbourhood *around;
     int plane;
     bool follows_coded;
     int count;
-    attempt *ranked[SHORTLIST + 1];
-} contest;
+    candidate *ranked[SHORTLIST + 1];
+} candidate_list;
 
-static inline int mode_symbol(const mode_guess *guess, int mode) {
+static inline int mode_symbol(const mpm_list *mpm, int mode) {
     if (mode < FIRST_ANGLE)
         return mode;
-    for (int i = 0; i < LIKELY_ANGLES; i++)
-        if (guess->modes[i] == mode)
+    for (int i = 0; i < MPM_ANGLES; i++)
+        if (mpm->modes[i] == mode)
             return FIRST_ANGLE + i;
     return OTHER_ANGLE;
 }
 
-static inline float mode_bits(const writer *w, const surroundings *near, const mode_guess *guess, int mode) {
-    int symbol = mode_symbol(guess, mode);
-    float bits = symbol_bits(w, guess->context, symbol);
+static inline float mode_bits(const writer *w, const neighbourhood *around, const mpm_list *mpm, int mode) {
+    int symbol = mode_symbol(mpm, mode);
+    float bits = symbol_bits(w, mpm->context, symbol);
     return symbol < OTHER_ANGLE ? bits
-                                : bits + symbol_bits(w, ANGLE_CONTEXTS + near->layer, (mode - FIRST_ANGLE) / 2) + 1;
+                                : bits + symbol_bits(w, ANGLE_CONTEXTS + around->tree, (mode - FIRST_ANGLE) / 2) + 1;
 }
 
-static inline void start_contest(contest *c, int plane) {
+static inline void start_candidates(candidate_list *c, int plane) {
     c->plane = plane;
     c->count = 0;
     for (int i = 0; i <= SHORTLIST; i++)
-        c->ranked[i] = &c->enc->attempts[i];
+        c->ranked[i] = &c->enc->candidates[i];
 }
 
-static inline attempt *spare(const contest *c) { return c->ranked[c->count]; }
+static inline candidate *spare_candidate(const candidate_list *c) { return c->ranked[c->count]; }
 
-static inline float transform_bits(const contest *c, const attempt *way) {
-    return has_transforms(c->subject->b)
-               ? symbol_bits(&c->enc->writer, transform_context(c->near, way->mode), way->transform)
+static inline float transform_bits(const candidate_list *c, const candidate *cand) {
+    return has_transform_type(c->state->b)
+               ? symbol_bits(&c->enc->writer, transform_context(c->around, cand->mode), cand->transform)
                : 0;
 }
 
 /* candidates_simd.c: estimates the spare candidate, whose prediction and side information are set, and ranks it. */
-void enter(contest *c);
+void rank_candidate(candidate_list *c);
 
 /* candidates_simd.c: tries the other transforms on the leading predictions. */
-void enter_transforms(contest *c);
+void search_transforms(candidate_list *c);
 
 /* intra_search_simd.c: returns the best intra mode. For luma, it also ranks each mode that it tries. */
-int search_modes(contest *c, const mode_guess *guess);
+int search_intra_modes(candidate_list *c, const mpm_list *mpm);
 
 /* cfl_search_simd.c: ranks a few chroma-from-luma alphas for a chroma plane with this intra mode. */
-void search_leans(contest *c, int mode);
+void search_alphas(candidate_list *c, int mode);
 
 #endif

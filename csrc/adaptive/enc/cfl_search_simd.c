@@ -2,47 +2,48 @@
 /* SIMD targets: all but avx512 */
 #include "adaptive/enc/candidates.h"
 
-static void enter_leans(contest *c, const block_buffer *plain, int mode, int from_luma, int from_previous) {
+static void try_alphas(candidate_list *c, const block_buffer *intra, int mode, int alpha_luma, int alpha_previous) {
     encoder *enc = c->enc;
-    block b = c->subject->b;
-    attempt *way = spare(c);
-    lean_on(&way->prediction, plain, &enc->luma_detail, lean_slope(from_luma), b);
-    if (from_previous)
-        lean_on(&way->prediction, &way->prediction, &enc->previous_detail, lean_slope(from_previous), b);
-    way->mode = mode;
-    way->from_luma = from_luma;
-    way->from_previous = from_previous;
-    way->transform = 0;
-    way->side_bits = symbol_bits(&enc->writer, luma_lean_context(c->near, c->plane), folded(from_luma));
+    block b = c->state->b;
+    candidate *cand = spare_candidate(c);
+    add_cfl(&cand->prediction, intra, &enc->luma_residual, alpha_slope(alpha_luma), b);
+    if (alpha_previous)
+        add_cfl(&cand->prediction, &cand->prediction, &enc->previous_residual, alpha_slope(alpha_previous), b);
+    cand->mode = mode;
+    cand->alpha_luma = alpha_luma;
+    cand->alpha_previous = alpha_previous;
+    cand->transform = 0;
+    cand->side_bits = symbol_bits(&enc->writer, alpha_luma_context(c->around, c->plane), folded(alpha_luma));
     if (c->follows_coded)
-        way->side_bits += symbol_bits(&enc->writer, previous_lean_context(c->near, c->plane), folded(from_previous));
-    enter(c);
+        cand->side_bits +=
+            symbol_bits(&enc->writer, alpha_previous_context(c->around, c->plane), folded(alpha_previous));
+    rank_candidate(c);
 }
 
-void search_leans(contest *c, int mode) {
+void search_alphas(candidate_list *c, int mode) {
     encoder *enc = c->enc;
-    block b = c->subject->b;
-    block_buffer plain;
-    predict(&plain, &c->subject->edges[c->plane], b, mode);
-    subtract(&enc->residual, plane_at(&enc->source, c->plane, b.x, b.y), enc->source.stride, &plain, b);
-    int from_luma = fit_lean(&enc->residual, &enc->luma_detail, b), from_previous = 0;
+    block b = c->state->b;
+    block_buffer intra;
+    intra_predict(&intra, &c->state->edges[c->plane], b, mode);
+    subtract(&enc->residual, plane_at(&enc->source, c->plane, b.x, b.y), enc->source.stride, &intra, b);
+    int alpha_luma = fit_alpha(&enc->residual, &enc->luma_residual, b), alpha_previous = 0;
     if (c->follows_coded) {
-        lean_on(&enc->residual, &enc->residual, &enc->luma_detail, -lean_slope(from_luma), b);
-        from_previous = fit_lean(&enc->residual, &enc->previous_detail, b);
+        add_cfl(&enc->residual, &enc->residual, &enc->luma_residual, -alpha_slope(alpha_luma), b);
+        alpha_previous = fit_alpha(&enc->residual, &enc->previous_residual, b);
     }
-    enter_leans(c, &plain, mode, from_luma, from_previous);
-    if (from_luma || from_previous)
-        enter_leans(c, &plain, mode, 0, 0);
-    if (!enc->diligence->tries_nearby_leans)
+    try_alphas(c, &intra, mode, alpha_luma, alpha_previous);
+    if (alpha_luma || alpha_previous)
+        try_alphas(c, &intra, mode, 0, 0);
+    if (!enc->preset->tries_nearby_alphas)
         return;
-    if (from_luma && from_previous)
-        enter_leans(c, &plain, mode, from_luma, 0);
-    from_previous = c->ranked[0]->from_previous;
-    int place = place_in_layer(c->plane);
-    int usual = (c->near->left->planes[place].from_luma + c->near->above->planes[place].from_luma) / 2;
-    if (usual && usual != from_luma)
-        enter_leans(c, &plain, mode, usual, from_previous);
-    for (int lean = from_luma - 1; lean <= from_luma + 1; lean += 2)
-        if (lean && lean != usual && abs_int(lean) <= LEAN_LIMIT && from_luma)
-            enter_leans(c, &plain, mode, lean, from_previous);
+    if (alpha_luma && alpha_previous)
+        try_alphas(c, &intra, mode, alpha_luma, 0);
+    alpha_previous = c->ranked[0]->alpha_previous;
+    int slot = plane_in_tree(c->plane);
+    int usual = (c->around->left->planes[slot].alpha_luma + c->around->above->planes[slot].alpha_luma) / 2;
+    if (usual && usual != alpha_luma)
+        try_alphas(c, &intra, mode, usual, alpha_previous);
+    for (int alpha = alpha_luma - 1; alpha <= alpha_luma + 1; alpha += 2)
+        if (alpha && alpha != usual && abs_int(alpha) <= ALPHA_LIMIT && alpha_luma)
+            try_alphas(c, &intra, mode, alpha, alpha_previous);
 }

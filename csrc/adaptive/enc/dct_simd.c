@@ -1,6 +1,6 @@
 /* SIMD targets: all but avx512 */
 #include "adaptive/enc/dct.h"
 
-DEFINE_COSINE_TRANSFORM(, 16, 8)
-DEFINE_COSINE_TRANSFORM(, 32, 16)
-DEFINE_COSINE_TRANSFORM(, 64, 32)
+DEFINE_DCT(, 16, 8)
+DEFINE_DCT(, 32, 16)
+DEFINE_DCT(, 64, 32)

@@ -5,10 +5,10 @@
 #include "adaptive/adaptive.h"
 #include "simd/target.h"
 
-typedef triad_status (*adaptive_encoding)(image_view in, const uint8_t *header, size_t header_size,
-                                          const adaptive_goal *goal, adaptive_trace *trace, uint8_t **payload,
-                                          size_t *size);
+typedef triad_status (*adaptive_encode_fn)(image_view in, const uint8_t *header, size_t header_size,
+                                           const adaptive_goal *goal, adaptive_trace *trace, uint8_t **payload,
+                                           size_t *size);
 
-SIMD_DECLARE(adaptive_encoding, adaptive_encoder);
+SIMD_DECLARE(adaptive_encode_fn, adaptive_encoder);
 
 #endif

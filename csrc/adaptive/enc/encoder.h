@@ -1,4 +1,5 @@
-/* The encoder's state, and its stages: survey a tile, plan each tree on the source pixels, then code its blocks. */
+/* The encoder's state and its stages: analyse the tile, search each superblock's partitions on the source pixels, then
+ * code its blocks. */
 #ifndef TRIAD_ADAPTIVE_ENC_ENCODER_H
 #define TRIAD_ADAPTIVE_ENC_ENCODER_H
 
@@ -9,174 +10,175 @@
 #include "simd/cross_lane.h"
 
 #define load_source SIMD_NAME(adaptive_load_source)
-#define lay_survey SIMD_NAME(adaptive_lay_survey)
-#define survey_tile SIMD_NAME(adaptive_survey_tile)
-#define survey_root SIMD_NAME(adaptive_survey_root)
-#define wanted_coarseness SIMD_NAME(adaptive_wanted_coarseness)
-#define likely_angle SIMD_NAME(adaptive_likely_angle)
+#define lay_out_analysis SIMD_NAME(adaptive_lay_out_analysis)
+#define analyse_tile SIMD_NAME(adaptive_analyse_tile)
+#define analyse_superblock SIMD_NAME(adaptive_analyse_superblock)
+#define target_q_offset SIMD_NAME(adaptive_target_q_offset)
+#define dominant_angle SIMD_NAME(adaptive_dominant_angle)
 #define tabulate_steps SIMD_NAME(adaptive_tabulate_steps)
 #define steps_between SIMD_NAME(adaptive_steps_between)
 #define estimate_bits SIMD_NAME(adaptive_estimate_bits)
-#define unreached_energy SIMD_NAME(adaptive_unreached_energy)
-#define fit_lean SIMD_NAME(adaptive_fit_lean)
+#define truncated_energy SIMD_NAME(adaptive_truncated_energy)
+#define fit_alpha SIMD_NAME(adaptive_fit_alpha)
 #define estimate_mode SIMD_NAME(adaptive_estimate_mode)
-#define plan_root SIMD_NAME(adaptive_plan_root)
-#define planned_splits SIMD_NAME(adaptive_planned_splits)
-#define quantise_hastily SIMD_NAME(adaptive_quantise_hastily)
-#define quantise SIMD_NAME(adaptive_quantise)
-#define write_levels SIMD_NAME(adaptive_write_levels)
-#define encode_block_hastily SIMD_NAME(adaptive_encode_block_hastily)
+#define search_partitions SIMD_NAME(adaptive_search_partitions)
+#define estimated_splits SIMD_NAME(adaptive_estimated_splits)
+#define fast_rdoq SIMD_NAME(adaptive_fast_rdoq)
+#define rdoq SIMD_NAME(adaptive_rdoq)
+#define write_coeffs SIMD_NAME(adaptive_write_coeffs)
+#define encode_block_fast SIMD_NAME(adaptive_encode_block_fast)
 #define encode_block SIMD_NAME(adaptive_encode_block)
 
-enum { ONE_BITS = 127 << 23 }; /* the bits of 1.0f: what a float has beyond them is nearly its logarithm */
-enum { ROOT_CELLS = ROOT / CELL, WEIGHT_ONE = 1 << 20, PLAN_BITS = 8, UNREACHED_BAND = 12 };
-enum { MOST_STEPS = 1 << LONGEST_ESCAPE };
+enum { ONE_BITS = 127 << 23 }; /* the bits of 1.0f; a float's bits less these approximate its log2 */
+enum { SUPERBLOCK_MIS = SUPERBLOCK / MI_SIZE, WEIGHT_ONE = 1 << 20, COST_BITS = 8, TRUNCATED_BAND = 12 };
+enum { MAX_MAGNITUDE = 1 << MAX_ESCAPE_BITS };
 
 typedef float four_f32 __attribute__((vector_size(16)));
 typedef int32_t four_i32 __attribute__((vector_size(16)));
 
-/* A size of x steps is estimated to cost LOG_BITS log2(1 + KEENNESS x^2) bits, its error included. */
-#define KEENNESS 3.5f
+/* A magnitude of x steps has an estimated RD cost of LOG_BITS log2(1 + RATE_GAIN x^2) bits. */
+#define RATE_GAIN 3.5f
 #define LOG_BITS 0.6f
 
 enum measure { LUMA_WEIGHT, CHROMA_WEIGHT, ACROSS_SQUARED, DOWN_SQUARED, ACROSS_DOWN, MEASURES };
 
-/* For each band, what turns an amplitude of a spectrum into steps. */
+/* For each band, the factor that turns a transform coefficient into steps. */
 typedef union {
     CACHE_ALIGNED float per_band[BANDS];
     int32_t bits[BANDS];
 } step_scale;
 
-/* Estimates in 2^-PLAN_BITS of LOG_BITS, at [shape][x / CELL][y / CELL] in the root. The spare shape is for loads that
- * run on. */
+/* Estimated RD costs in 2^-COST_BITS of LOG_BITS, at [shape][x / MI_SIZE][y / MI_SIZE] in the superblock: `whole` with
+ * no split, and `best` with the best one. The spare shape is for vector loads that overrun. */
 typedef struct {
-    CACHE_ALIGNED int32_t whole[SIDES * SIDES + 1][ROOT_CELLS][ROOT_CELLS];
-    int32_t best[SIDES * SIDES + 1][ROOT_CELLS][ROOT_CELLS];
-    uint32_t shapes; /* bit block_shape() is set for those that have a best */
-} root_plan;
+    CACHE_ALIGNED int32_t whole[SIDES * SIDES + 1][SUPERBLOCK_MIS][SUPERBLOCK_MIS];
+    int32_t best[SIDES * SIDES + 1][SUPERBLOCK_MIS][SUPERBLOCK_MIS];
+    uint32_t shapes; /* bit block_shape() is set for the shapes that `best` holds */
+} partition_costs;
 
-/* The sizes of a plane's levels in steps, in coding order. The odd quantiser's zero is -1. */
+/* The magnitudes of a plane's coefficients in steps, in scan order. The odd quantiser's zero is -1. */
 typedef struct {
     int diagonals;
-    int32_t steps[PLACES + SIMD_LANES];
-} chosen_levels;
+    int32_t magnitudes[POSITIONS + SIMD_LANES];
+} quantised_block;
 
-/* One way to predict and transform a plane of a block. */
+/* An RDO candidate: one prediction and transform type for a plane of a block. */
 typedef struct {
     block_buffer prediction;
     spectrum spectrum;
-    int mode, from_luma, from_previous, transform;
+    int mode, alpha_luma, alpha_previous, transform;
     float side_bits, bits;
-    float unreached; /* the mean square of the frequencies beyond the spectrum */
-} attempt;
+    float truncated; /* the mean square of the zeroed-out high frequencies */
+} candidate;
 
 typedef struct {
     const adaptive_goal *goal;
-    const effort *effort;
-    const diligence *diligence;
-    bool is_trial; /* blocks are then rebuilt and priced, but not written */
+    const effort_preset *effort;
+    const search_preset *preset;
+    bool is_trial; /* blocks are then reconstructed and costed, but not written */
     arena arena;
     tile source, tile;
     writer writer;
-    int32_t *measures[MEASURES]; /* for each cell of the tile */
-    float *maps;                 /* room for the making of those */
+    int32_t *measures[MEASURES]; /* for each 4x4 unit of the tile */
+    float *maps;                 /* scratch space for computing the measures */
     ptrdiff_t measure_stride;
     int weight_power; /* in 1/256: the squares of the header's steps fall as a block's weight to this power */
-    level_sizes sizes[1 + ADAPTIVE_MAX_PLANES];
-    root_plan plan;
-    /* The rest is written before it is read. */
-    int64_t sums[ROOT_CELLS + 1][ROOT_CELLS + 1][MEASURES]; /* of the cells above and to the left, in this root */
-    step_scale scales[ADAPTIVE_MAX_PLANES][COARSENESSES];
+    magnitude_map magnitudes[1 + ADAPTIVE_MAX_PLANES];
+    partition_costs partitions;
+    /* The fields from here on need no clearing. */
+    int64_t sums[SUPERBLOCK_MIS + 1][SUPERBLOCK_MIS + 1][MEASURES]; /* summed-area tables */
+    step_scale scales[ADAPTIVE_MAX_PLANES][Q_OFFSETS];
     side_models models;
-    attempt attempts[SHORTLIST + 1];
-    block_buffer residual, luma_detail, previous_detail;
-    chosen_levels chosen[2];
-    block_levels levels;
+    candidate candidates[SHORTLIST + 1];
+    block_buffer residual, luma_residual, previous_residual;
+    quantised_block chosen[2];
+    block_coeffs coeffs;
 } encoder;
 
-/* A block as every attempt at it sees it. */
+/* What all of a block's candidates share. */
 typedef struct {
     block b;
-    int layer;
-    float coarseness;
-    block_edges edges[ADAPTIVE_MAX_PLANES];
+    int tree;
+    float q_offset;
+    intra_edges edges[ADAPTIVE_MAX_PLANES];
     step_scale scales[ADAPTIVE_MAX_PLANES];
-} subject;
+} block_state;
 
-/* The distance between the places where the plan has a block with this side. A middle third is off by half a side. */
-ALWAYS_INLINE int placing(const encoder *enc, int side_log) {
-    return 1 << (side_log - (enc->effort->thirds && side_log > CELL_LOG));
+/* The grid on which the partition search places blocks of this side. A ternary split's middle part is offset by half
+ * its side. */
+ALWAYS_INLINE int block_spacing(const encoder *enc, int side_log) {
+    return 1 << (side_log - (enc->effort->ternary && side_log > MI_LOG));
 }
 
-ALWAYS_INLINE int64_t sum_of_cells(const encoder *enc, int measure, int x, int y, int width, int height) {
+ALWAYS_INLINE int64_t sum_of_units(const encoder *enc, int measure, int x, int y, int width, int height) {
     return enc->sums[y + height][x + width][measure] - enc->sums[y + height][x][measure] -
            enc->sums[y][x + width][measure] + enc->sums[y][x][measure];
 }
 
-/* source_simd.c */
+/* input_simd.c */
 void load_source(const tile *source, image_view in, const adaptive_goal *goal);
 
-/* survey_simd.c */
-void lay_survey(encoder *enc);
-void survey_tile(encoder *enc);
-void survey_root(encoder *enc, int x, int y);
-float wanted_coarseness(const encoder *enc, int layer, block b);
-int likely_angle(const encoder *enc, block b, float *coherence);
+/* analysis_simd.c */
+void lay_out_analysis(encoder *enc);
+void analyse_tile(encoder *enc);
+void analyse_superblock(encoder *enc, int x, int y);
+float target_q_offset(const encoder *enc, int tree, block b);
+int dominant_angle(const encoder *enc, block b, float *coherence);
 
-/* estimate_simd.c: bits here include the error, at the goal's rate of exchange. */
+/* estimate_simd.c. Costs are rate plus distortion / lambda, in bits. */
 void tabulate_steps(encoder *enc);
-void steps_between(step_scale *out, const encoder *enc, int plane, block b, float coarseness);
-float unreached_energy(const block_buffer *residual, const spectrum *reached, block b);
-float estimate_bits(const spectrum *amplitudes, float unreached, const step_scale *scale, block b);
-int fit_lean(const block_buffer *residual, const block_buffer *guide, block b);
-float estimate_mode(encoder *enc, const subject *s, int mode);
+void steps_between(step_scale *out, const encoder *enc, int plane, block b, float q_offset);
+float truncated_energy(const block_buffer *residual, const spectrum *coded, block b);
+float estimate_bits(const spectrum *amplitudes, float truncated, const step_scale *scale, block b);
+int fit_alpha(const block_buffer *residual, const block_buffer *reference, block b);
+float estimate_mode(encoder *enc, const block_state *s, int mode);
 
-/* For quantising, which must see the very steps of the decoder. */
+/* Quantisation must use exactly the decoder's steps. */
 ALWAYS_INLINE void exact_steps(step_scale *out, const int16_t step_logs[BANDS], block b) {
     for (int band = 0; band < BANDS; band += SIMD_LANES)
         store_f32(out->per_band + band, 0.0625f / to_f32(block_steps(step_logs + band, b)));
 }
 
-/* The steps' scale at a vector of places of a spectrum. */
-ALWAYS_INLINE vf32 scale_at(const step_scale *scale, const uint8_t *bands, ptrdiff_t place) {
-    return (vf32)lookup16_i32(scale->bits, widen_u8(bands + place));
+/* The step_scale at a vector of positions. */
+ALWAYS_INLINE vf32 scale_at(const step_scale *scale, const uint8_t *bands, ptrdiff_t position) {
+    return (vf32)lookup16_i32(scale->bits, widen_u8(bands + position));
 }
 
-#define EACH_PLACE(b, place)                                                                                           \
+#define EACH_POSITION(b, position)                                                                                     \
     for (ptrdiff_t u = 0, width = spectrum_width(b), end = spectrum_height(b) * SPECTRUM; u < width; u += SIMD_LANES)  \
-        for (ptrdiff_t place = u; place < end; place += SPECTRUM)
+        for (ptrdiff_t position = u; position < end; position += SPECTRUM)
 
-/* plan_simd.c */
-void plan_root(encoder *enc, int layer, block root);
-int planned_splits(const encoder *enc, int layer, block b, int32_t costs[SPLITS]); /* returns the cheapest */
+/* partition_simd.c */
+void search_partitions(encoder *enc, int tree, block superblock);
+int estimated_splits(const encoder *enc, int tree, block b, int32_t costs[SPLITS]); /* returns the cheapest */
 
-/* quantise_simd.c */
+/* rdoq_simd.c */
 typedef struct {
     float coded, uncoded;
-} level_costs;
-level_costs quantise(chosen_levels *out, const encoder *enc, level_scan *scan, const attempt *way, block b,
-                     const step_scale *scale, float error_bits);
+} rd_costs;
+rd_costs rdoq(quantised_block *out, const encoder *enc, coeff_scan *scan, const candidate *cand, block b,
+              const step_scale *scale, float inverse_lambda);
 
-/* The last diagonal must have a level. */
-ALWAYS_INLINE void drop_empty_diagonals(chosen_levels *out, const level_scan *scan) {
-    ptrdiff_t count = places_in(scan, out->diagonals);
-    while (count && out->steps[count - 1] <= 0)
+/* The last diagonal must have a non-zero coefficient. */
+ALWAYS_INLINE void drop_empty_diagonals(quantised_block *out, const coeff_scan *scan) {
+    ptrdiff_t count = positions_in(scan, out->diagonals);
+    while (count && out->magnitudes[count - 1] <= 0)
         count--;
-    while (out->diagonals && places_in(scan, out->diagonals - 1) >= count)
+    while (out->diagonals && positions_in(scan, out->diagonals - 1) >= count)
         out->diagonals--;
 }
 
-/* hasty_simd.c */
-void quantise_hastily(chosen_levels *out, spectrum *amplitudes, const level_scan *scan, const block_buffer *residual,
-                      block b, const step_scale *scale);
+/* fast_rdoq_simd.c */
+void fast_rdoq(quantised_block *out, spectrum *amplitudes, const coeff_scan *scan, const block_buffer *residual,
+               block b, const step_scale *scale);
 
-/* levels_simd.c: this also lists the levels in enc->levels, and a trial does only that. */
-void write_levels(encoder *enc, level_scan *scan, const chosen_levels *chosen, const spectrum *amplitudes, block b);
+/* coefficients_simd.c. This also lists the coefficients in enc->coeffs, and in a trial does only that. */
+void write_coeffs(encoder *enc, coeff_scan *scan, const quantised_block *chosen, const spectrum *amplitudes, block b);
 
 /* block_simd.c */
-float encode_block(encoder *enc, int layer, block b); /* returns its bits, error included */
+float encode_block(encoder *enc, int tree, block b); /* returns its RD cost in bits */
 
-/* hasty_block_simd.c */
-void encode_block_hastily(encoder *enc, int layer, block b);
+/* fast_block_simd.c */
+void encode_block_fast(encoder *enc, int tree, block b);
 
 #endif

@@ -1,59 +1,60 @@
-/* Codes one block with no search: the smooth prediction, the cosine transform and the hasty trellis. */
+/* Codes one block with no mode search: planar prediction, the DCT and fast RDOQ. */
 /* SIMD targets: all but avx512 */
 #include "adaptive/enc/encoder.h"
 
-/* A change costs a few bits, so it stops short of what is wanted. */
-static int coarseness_near(float wanted, int expected) {
+/* Changing the offset costs a few bits, so the change is rounded towards zero. */
+static int q_offset_towards(float wanted, int expected) {
     float change = wanted - (float)expected;
-    return clamp_int(expected + (int)(change + (change < 0 ? -0.2f : 0.2f)), 0, COARSENESSES - 1);
+    return clamp_int(expected + (int)(change + (change < 0 ? -0.2f : 0.2f)), 0, Q_OFFSETS - 1);
 }
 
-void encode_block_hastily(encoder *enc, int layer, block b) {
+void encode_block_fast(encoder *enc, int tree, block b) {
     tile *t = &enc->tile;
     writer *w = &enc->writer;
-    surroundings near = look_around(t, layer, b);
-    edge_reach reach = coded_reach(t, layer, b);
-    cell own = {.width_log = (uint8_t)b.width_log,
-                .height_log = (uint8_t)b.height_log,
-                .mode = SMOOTH,
-                .coarseness = (uint8_t)expected_coarseness(&near)};
-    int coarseness = coarseness_near(wanted_coarseness(enc, layer, b), own.coarseness);
-    bool needs_coarseness = t->header.has_coarseness, is_coded = false;
-    block_buffer *prediction = &enc->attempts->prediction;
-    spectrum *amplitudes = &enc->attempts->spectrum;
-    write_symbol(w, guess_mode(&near).context, SMOOTH);
-    for (int plane = first_plane(layer); plane < end_plane(t, layer); plane++) {
+    neighbourhood around = neighbourhood_of(t, tree, b);
+    edge_extent reach = available_extent(t, tree, b);
+    mode_info own = {.width_log = (uint8_t)b.width_log,
+                     .height_log = (uint8_t)b.height_log,
+                     .mode = PLANAR,
+                     .q_offset = (uint8_t)predicted_q_offset(&around)};
+    int q_offset = q_offset_towards(target_q_offset(enc, tree, b), own.q_offset);
+    bool needs_q_offset = t->header.has_q_offsets, is_coded = false;
+    block_buffer *prediction = &enc->candidates->prediction;
+    spectrum *amplitudes = &enc->candidates->spectrum;
+    write_symbol(w, most_probable_modes(&around).context, PLANAR);
+    for (int plane = first_plane(tree); plane < end_plane(t, tree); plane++) {
         int16_t *pixels = plane_at(t, plane, b.x, b.y);
-        block_edges edges;
-        gather_edges(&edges, pixels, t->stride, b, reach);
-        predict(prediction, &edges, b, SMOOTH);
+        intra_edges edges;
+        gather_intra_edges(&edges, pixels, t->stride, b, reach);
+        intra_predict(prediction, &edges, b, PLANAR);
         subtract(&enc->residual, plane_at(&enc->source, plane, b.x, b.y), enc->source.stride, prediction, b);
         step_scale scale;
-        exact_steps(&scale, t->header.steps[plane][coarseness], b);
-        level_scan scan;
-        clear_sizes(&enc->sizes[plane + 1]);
-        start_scan(&scan, enc->sizes, &near, b, plane);
-        quantise_hastily(enc->chosen, amplitudes, &scan, &enc->residual, b, &scale);
+        exact_steps(&scale, t->header.step_logs[plane][q_offset], b);
+        coeff_scan scan;
+        clear_magnitudes(&enc->magnitudes[plane + 1]);
+        start_scan(&scan, enc->magnitudes, &around, b, plane);
+        fast_rdoq(enc->chosen, amplitudes, &scan, &enc->residual, b, &scale);
 
         if (plane)
-            write_symbol(w, luma_lean_context(&near, plane), 0);
+            write_symbol(w, alpha_luma_context(&around, plane), 0);
         if (is_coded)
-            write_symbol(w, previous_lean_context(&near, plane), 0);
-        write_flag(w, coded_context(&near, &own, plane), is_coded = enc->chosen->diagonals);
+            write_symbol(w, alpha_previous_context(&around, plane), 0);
+        write_flag(w, coded_context(&around, &own, plane), is_coded = enc->chosen->diagonals);
         if (!is_coded) {
-            place(pixels, t->stride, prediction, b);
+            copy_block(pixels, t->stride, prediction, b);
             continue;
         }
-        if (needs_coarseness)
-            write_symbol(w, coarseness_context(&near), (coarseness - own.coarseness) & (COARSENESSES - 1));
-        needs_coarseness = false;
-        own.coarseness = (uint8_t)coarseness;
-        if (has_transforms(b))
-            write_symbol(w, transform_context(&near, SMOOTH), 0);
-        write_levels(enc, &scan, enc->chosen, amplitudes, b);
+        if (needs_q_offset)
+            write_symbol(w, q_offset_context(&around), (q_offset - own.q_offset) & (Q_OFFSETS - 1));
+        needs_q_offset = false;
+        own.q_offset = (uint8_t)q_offset;
+        if (has_transform_type(b))
+            write_symbol(w, transform_context(&around, PLANAR), 0);
+        write_coeffs(enc, &scan, enc->chosen, amplitudes, b);
         summarise(&scan, b, &own, plane);
-        bool rim_only = b.x && b.y; /* the seams want the first row and column of the tile */
-        reconstruct(pixels, t->stride, prediction, &enc->levels, t->header.steps[plane][coarseness], b, 0, rim_only);
+        bool edges_only = b.x && b.y; /* the seams want the first row and column of the tile */
+        reconstruct(pixels, t->stride, prediction, &enc->coeffs, t->header.step_logs[plane][q_offset], b, 0,
+                    edges_only);
     }
-    fill_cells(t, layer, b, &own);
+    store_mode_info(t, tree, b, &own);
 }

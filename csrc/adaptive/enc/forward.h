@@ -6,12 +6,12 @@
 
 #define forward_columns SIMD_NAME(adaptive_forward_columns)
 
-/* Amplitudes times 2^16, at SPECTRUM v + u. Up to the end of a vector, what lies to the right of them is zero. */
+/* Transform coefficients times 2^16, at SPECTRUM v + u. Each row is padded with zeros to a whole vector. */
 typedef struct {
-    CACHE_ALIGNED float at[PLACES];
+    CACHE_ALIGNED float at[POSITIONS];
 } spectrum;
 
-/* Finds the amplitudes for u from `first`, a multiple of the vector's lanes, up to `end`. */
+/* Computes the coefficients for u from `first`, a multiple of SIMD_LANES, up to `end`. */
 void forward_columns(spectrum *out, const block_buffer *residual, block b, int transform, int first, int end);
 
 ALWAYS_INLINE void forward_transform(spectrum *out, const block_buffer *residual, block b, int transform) {

@@ -1,4 +1,4 @@
-/* From interleaved samples to the encoder's source planes. */
+/* The forward colour transform, from interleaved samples to the encoder's source planes. */
 /* SIMD targets: all but avx512 */
 #include "adaptive/common/matrix_product.h"
 #include "adaptive/enc/encoder.h"

@@ -3,12 +3,12 @@
 #include "adaptive/enc/candidates.h"
 
 /* The best angle is refined only if its estimate is within this many bits of the best mode's. */
-enum { TURN_MARGIN = 4 };
+enum { REFINE_MARGIN = 4 };
 
-/* The search for a block's mode. Luma's attempts go straight into its contest. */
+/* The state of the search. Luma modes go straight into the candidate list. */
 typedef struct {
-    contest *contest;
-    const mode_guess *guess;
+    candidate_list *list;
+    const mpm_list *mpm;
     uint64_t tried;
     int best, best_angle;
     float best_bits, best_angle_bits;
@@ -18,20 +18,20 @@ static void try_mode(mode_search *search, int mode) {
     if (search->tried >> mode & 1)
         return;
     search->tried |= (uint64_t)1 << mode;
-    contest *c = search->contest;
+    candidate_list *c = search->list;
     encoder *enc = c->enc;
-    float bits = mode_bits(&enc->writer, c->near, search->guess, mode);
-    if (c->near->layer == LUMA) {
-        attempt *way = spare(c);
-        predict(&way->prediction, &c->subject->edges[0], c->subject->b, mode);
-        way->mode = mode;
-        way->from_luma = way->from_previous = 0;
-        way->transform = 0;
-        way->side_bits = bits;
-        enter(c);
-        bits = way->bits;
+    float bits = mode_bits(&enc->writer, c->around, search->mpm, mode);
+    if (c->around->tree == LUMA) {
+        candidate *cand = spare_candidate(c);
+        intra_predict(&cand->prediction, &c->state->edges[0], c->state->b, mode);
+        cand->mode = mode;
+        cand->alpha_luma = cand->alpha_previous = 0;
+        cand->transform = 0;
+        cand->side_bits = bits;
+        rank_candidate(c);
+        bits = cand->bits;
     } else {
-        bits = side_share * bits + estimate_mode(enc, c->subject, mode);
+        bits = side_weight * bits + estimate_mode(enc, c->state, mode);
     }
     if (bits < search->best_bits) {
         search->best = mode;
@@ -43,37 +43,37 @@ static void try_mode(mode_search *search, int mode) {
     }
 }
 
-int search_modes(contest *c, const mode_guess *guess) {
+int search_intra_modes(candidate_list *c, const mpm_list *mpm) {
     encoder *enc = c->enc;
-    mode_search search = {c, guess, 0, SMOOTH, VERTICAL, __builtin_inff(), __builtin_inff()};
-    int count = enc->diligence->modes[c->near->layer];
+    mode_search search = {c, mpm, 0, PLANAR, VERTICAL, __builtin_inff(), __builtin_inff()};
+    int count = enc->preset->modes[c->around->tree];
     if (count == 1)
-        return SMOOTH; /* only for chroma, whose contest comes later */
-    try_mode(&search, SMOOTH);
+        return PLANAR; /* only for chroma, whose candidates are ranked later */
+    try_mode(&search, PLANAR);
     float coherence;
-    int angle = likely_angle(enc, c->subject->b, &coherence);
+    int angle = dominant_angle(enc, c->state->b, &coherence);
     if (count == 2 && coherence < 0.3f)
-        return SMOOTH;
-    const int likely[LIKELY_MODES - 1] = {angle,
-                                          FLAT,
-                                          guess->modes[0],
-                                          guess->modes[1],
-                                          VERTICAL,
-                                          HORIZONTAL,
-                                          turned(VERTICAL, 8),
-                                          turned(VERTICAL, -8),
-                                          turned(VERTICAL, 4),
-                                          turned(VERTICAL, -4),
-                                          turned(HORIZONTAL, 4),
-                                          turned(HORIZONTAL, -4)};
+        return PLANAR;
+    const int likely[SEARCHED_MODES - 1] = {angle,
+                                            DC,
+                                            mpm->modes[0],
+                                            mpm->modes[1],
+                                            VERTICAL,
+                                            HORIZONTAL,
+                                            rotate_mode(VERTICAL, 8),
+                                            rotate_mode(VERTICAL, -8),
+                                            rotate_mode(VERTICAL, 4),
+                                            rotate_mode(VERTICAL, -4),
+                                            rotate_mode(HORIZONTAL, 4),
+                                            rotate_mode(HORIZONTAL, -4)};
     for (int i = 0; i < count - 1; i++)
         try_mode(&search, likely[i]);
-    for (int turn = 0; turn < enc->diligence->turns && c->near->layer == LUMA &&
-                       search.best_angle_bits < search.best_bits + TURN_MARGIN;
-         turn++) {
+    for (int refinement = 0; refinement < enc->preset->refinements && c->around->tree == LUMA &&
+                             search.best_angle_bits < search.best_bits + REFINE_MARGIN;
+         refinement++) {
         int middle = search.best_angle;
-        try_mode(&search, turned(middle, 1));
-        try_mode(&search, turned(middle, -1));
+        try_mode(&search, rotate_mode(middle, 1));
+        try_mode(&search, rotate_mode(middle, -1));
     }
     return search.best;
 }

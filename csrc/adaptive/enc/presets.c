@@ -1,14 +1,14 @@
 #include "adaptive/enc/presets.h"
 
-/* For each height from 4 to 64, the sum of the widths that are planned. */
+/* For each height from 4 to 64, the sum of the widths that are searched. */
 #define SHAPES(h4, h8, h16, h32, h64) ((h4) >> 2 | (h8) << 3 | (h16) << 8 | (h32) << 13 | (h64) << 18)
 #define FROM_4 SHAPES(4 + 8 + 16, 4 + 8 + 16 + 32, 4 + 8 + 16 + 32 + 64, 8 + 16 + 32 + 64, 16 + 32 + 64)
 #define FROM_8 SHAPES(0, 8 + 16 + 32, 8 + 16 + 32 + 64, 8 + 16 + 32 + 64, 16 + 32 + 64)
 #define EVERY_SHAPE ((1u << SIDES * SIDES) - 1)
 
-const effort adaptive_efforts[EFFORTS] = {
+const effort_preset adaptive_presets[EFFORTS] = {
     {
-        .is_hasty = true,
+        .is_fast = true,
         .shapes = {SHAPES(0, 8, 16, 32, 0), SHAPES(0, 0, 0, 32, 0)},
         .halves = {true, true},
         .block_bits = {28, 26},
@@ -17,19 +17,19 @@ const effort adaptive_efforts[EFFORTS] = {
         .shapes = {FROM_4, FROM_8},
         .halves = {false, true},
         .block_bits = {14, 14},
-        .final = {.modes = {5, 2}, .turns = 1, .transforms = {1, 0}, .shortlist = 2},
+        .final = {.modes = {5, 2}, .refinements = 1, .transforms = {1, 0}, .shortlist = 2},
     },
     {
         .shapes = {EVERY_SHAPE, EVERY_SHAPE},
-        .thirds = true,
+        .ternary = true,
         .block_bits = {10, 13},
-        .doubt = 0.015f,
-        .doubt_bits = 2,
+        .trial_margin = 0.015f,
+        .trial_margin_bits = 2,
         .trial = {.modes = {3, 1}, .shortlist = 1},
-        .final = {.modes = {LIKELY_MODES, 7},
-                  .turns = 2,
+        .final = {.modes = {SEARCHED_MODES, 7},
+                  .refinements = 2,
                   .transforms = {2, 2},
-                  .tries_nearby_leans = true,
+                  .tries_nearby_alphas = true,
                   .shortlist = SHORTLIST},
     },
 };

@@ -1,30 +1,31 @@
-/* How hard the encoder looks, at each effort. */
+/* The search preset of each effort. */
 #ifndef TRIAD_ADAPTIVE_ENC_PRESETS_H
 #define TRIAD_ADAPTIVE_ENC_PRESETS_H
 
 #include "adaptive/common/tile.h"
 
-enum { EFFORTS = 3, SHORTLIST = 5, LIKELY_MODES = 13 };
+enum { EFFORTS = 3, SHORTLIST = 5, SEARCHED_MODES = 13 };
 
-/* How hard to look for the best way to code one block. */
+/* The limits of the RDO search within one block. */
 typedef struct {
-    int modes[LAYERS];       /* how many of the LIKELY_MODES are tried */
-    int turns;               /* how often the neighbours of luma's best angle are */
-    int transforms[LAYERS];  /* how many of the leading predictions are tried with every transform */
-    bool tries_nearby_leans; /* beside the fitted ones, and none */
-    int shortlist;           /* how many attempts go through the trellis */
-} diligence;
+    int modes[TREES];         /* how many of the SEARCHED_MODES are tried */
+    int refinements;          /* rounds of refining luma's best angle */
+    int transforms[TREES];    /* how many of the leading predictions are tried with every transform */
+    bool tries_nearby_alphas; /* besides the least-squares alphas and zero */
+    int shortlist;            /* how many candidates go through RDOQ */
+} search_preset;
 
 typedef struct {
-    bool is_hasty;           /* nothing is searched for, and the second plane stands for its layer */
-    uint32_t shapes[LAYERS]; /* bit block_shape() is set for those that are planned */
-    bool thirds;
-    bool halves[LAYERS];      /* whether the plan looks at planes of half the size; then no side is 4, nor thirds */
-    float block_bits[LAYERS]; /* what the plan charges for a block, beyond its levels */
-    float doubt, doubt_bits;  /* a split that is planned to cost at most this share and these bits more gets a trial */
-    diligence trial, final;
-} effort;
+    bool is_fast;           /* no mode search, and only the first chroma plane is analysed */
+    uint32_t shapes[TREES]; /* bit block_shape() is set for each shape that is searched */
+    bool ternary;
+    bool halves[TREES];      /* search partitions at half size, with no sides of 4 and no ternary splits */
+    float block_bits[TREES]; /* the estimated side information of a block */
+    /* A split within this fraction, plus these bits, of the best estimate is coded on trial. */
+    float trial_margin, trial_margin_bits;
+    search_preset trial, final;
+} effort_preset;
 
-extern const effort adaptive_efforts[EFFORTS];
+extern const effort_preset adaptive_presets[EFFORTS];
 
 #endif

@@ -1,4 +1,5 @@
-/* Turns a spectrum into levels, by the trellis. */
+/* Rate-distortion optimised quantisation (RDOQ): a Viterbi search of the TCQ trellis, which also picks the last
+ * diagonal. */
 /* SIMD targets: all but avx512 */
 #include "adaptive/enc/encoder.h"
 #include "adaptive/enc/tables.h"
@@ -12,9 +13,9 @@ typedef struct {
     four_f32 low, high;
 } path_costs;
 
-/* How each state was reached: the state before, plus 8 times the size taken, modulo 4. */
+/* The branch into each state: the previous state, plus 8 times the magnitude taken, modulo 4. */
 typedef struct {
-    _Alignas(16) int32_t ways[TRELLIS_STATES];
+    _Alignas(16) int32_t branches[TRELLIS_STATES];
 } path_step;
 
 ALWAYS_INLINE four_f32 load_four(const float *from) {
@@ -23,112 +24,113 @@ ALWAYS_INLINE four_f32 load_four(const float *from) {
     return v;
 }
 
-ALWAYS_INLINE four_f32 cheaper(four_f32 first, four_f32 second, four_i32 first_ways, four_i32 second_ways,
-                               int32_t *ways) {
-    four_i32 is_second = second < first, taken = first_ways ^ (is_second & (first_ways ^ second_ways));
-    memcpy(ways, &taken, sizeof taken);
+ALWAYS_INLINE four_f32 cheaper(four_f32 first, four_f32 second, four_i32 first_branches, four_i32 second_branches,
+                               int32_t *branches) {
+    four_i32 is_second = second < first, taken = first_branches ^ (is_second & (first_branches ^ second_branches));
+    memcpy(branches, &taken, sizeof taken);
     return (four_f32)((four_i32)first ^ (is_second & ((four_i32)first ^ (four_i32)second)));
 }
 
-/* next_state, for every state and size at once. */
+/* next_state, for every state and magnitude at once. */
 ALWAYS_INLINE path_costs advance(path_costs now, four_f32 costs, path_step *step) {
     return (path_costs){
         cheaper(PICK(now.low, 0, 2, 0, 2) + PICK(costs, 0, 0, 2, 2),
                 PICK(now.high, 0, 2, 0, 2) + PICK(costs, 2, 2, 0, 0), (four_i32){0, 2, 16, 18},
-                (four_i32){20, 22, 4, 6}, step->ways),
+                (four_i32){20, 22, 4, 6}, step->branches),
         cheaper(PICK(now.low, 3, 1, 3, 1) + PICK(costs, 3, 3, 1, 1),
                 PICK(now.high, 3, 1, 3, 1) + PICK(costs, 1, 1, 3, 3), (four_i32){27, 25, 11, 9},
-                (four_i32){15, 13, 31, 29}, step->ways + 4),
+                (four_i32){15, 13, 31, 29}, step->branches + 4),
     };
 }
 
-ALWAYS_INLINE float lesser(float a, float b) { return a < b ? a : b; }
+ALWAYS_INLINE float minimum(float a, float b) { return a < b ? a : b; }
 
-ALWAYS_INLINE float least_cost(path_costs now) {
-    return lesser(lesser(lesser(now.low[0], now.high[0]), lesser(now.low[1], now.high[1])),
-                  lesser(lesser(now.low[2], now.high[2]), lesser(now.low[3], now.high[3])));
+ALWAYS_INLINE float min_cost(path_costs now) {
+    return minimum(minimum(minimum(now.low[0], now.high[0]), minimum(now.low[1], now.high[1])),
+                   minimum(minimum(now.low[2], now.high[2]), minimum(now.low[3], now.high[3])));
 }
 
-/* A spectrum in steps. */
+/* The unquantised magnitudes of a block, in steps. */
 typedef struct {
-    CACHE_ALIGNED float at[PLACES];
-    int diagonals;      /* up to the last size that is worth coding */
-    float small_energy; /* of the sizes that are not */
+    CACHE_ALIGNED float at[POSITIONS];
+    int diagonals;      /* up to the last magnitude that is worth coding */
+    float small_energy; /* of the magnitudes too small to code */
 } measured;
 
-static void measure(measured *out, const attempt *way, const step_scale *scale, block b, float worth) {
-    const uint8_t *bands = adaptive_shared.bands[block_shape(b)];
+static void measure(measured *out, const candidate *cand, const step_scale *scale, block b, float min_magnitude) {
+    const uint8_t *bands = adaptive_tables.bands[block_shape(b)];
     step_scale steps = *scale;
     vi32 ends = {0}, energy = {0};
-    EACH_PLACE(b, place) {
-        vf32 size = abs_f32(load_f32(way->spectrum.at + place)) * scale_at(&steps, bands, place);
-        vi32 is_large = size > worth;
-        vf32 small = (vf32)((vi32)size & ~is_large);
-        store_f32(out->at + place, min_f32(size, splat_f32(MOST_STEPS)));
-        ends = max_i32(ends, is_large & (lane_numbers() + (int)(u + (place >> 5) + 1)));
+    EACH_POSITION(b, position) {
+        vf32 magnitude = abs_f32(load_f32(cand->spectrum.at + position)) * scale_at(&steps, bands, position);
+        vi32 is_large = magnitude > min_magnitude;
+        vf32 small = (vf32)((vi32)magnitude & ~is_large);
+        store_f32(out->at + position, min_f32(magnitude, splat_f32(MAX_MAGNITUDE)));
+        ends = max_i32(ends, is_large & (lane_indices() + (int)(u + (position >> 5) + 1)));
         energy += truncate_f32(small * small * ENERGY_ONE);
     }
-    out->diagonals = greatest_i32(ends);
-    out->small_energy = (float)sum_i32(energy) / ENERGY_ONE +
-                        way->unreached * scale->per_band[UNREACHED_BAND] * scale->per_band[UNREACHED_BAND];
+    out->diagonals = reduce_max_i32(ends);
+    out->small_energy = (float)reduce_add_i32(energy) / ENERGY_ONE +
+                        cand->truncated * scale->per_band[TRUNCATED_BAND] * scale->per_band[TRUNCATED_BAND];
 }
 
-/* Follows the cheapest path back from its end. Before this, out->steps holds each place's window. */
-static void retrace(chosen_levels *out, const path_step *steps, ptrdiff_t count, path_costs end) {
+/* Follows the cheapest path back from its end. Before this, out->magnitudes holds each position's window. */
+static void trace_back(quantised_block *out, const path_step *path, ptrdiff_t count, path_costs end) {
     int state = 0;
-    for (float best = least_cost(end); state < TRELLIS_STATES - 1; state++)
+    for (float best = min_cost(end); state < TRELLIS_STATES - 1; state++)
         if ((state < 4 ? end.low[state & 3] : end.high[state & 3]) == best)
             break;
     while (count--) {
-        int way = steps[count].ways[state], first = out->steps[count] - 1;
-        out->steps[count] = first + (((way >> 3) - first) & 3);
-        state = way & 7;
+        int branch = path[count].branches[state], first = out->magnitudes[count] - 1;
+        out->magnitudes[count] = first + (((branch >> 3) - first) & 3);
+        state = branch & 7;
     }
 }
 
-/* The real contexts depend on the path, so the prices use those of plainly rounded sizes. */
-level_costs quantise(chosen_levels *out, const encoder *enc, level_scan *scan, const attempt *way, block b,
-                     const step_scale *scale, float error_bits) {
-    measured sizes;
-    path_step steps[PLACES];
-    const float worth = 1.3f; /* no smaller size is worth more diagonals */
-    measure(&sizes, way, scale, b, worth);
-    const float far = 1e30f;
-    path_costs now = {{0, far, far, far}, {far, far, far, far}}, end = now;
-    /* Costs are counted from that of coding nothing, which is known only at the end. */
-    double best = far, passed = 0, small = 0;
+/* The true contexts depend on the path, so rates use the contexts of simply rounded magnitudes. */
+rd_costs rdoq(quantised_block *out, const encoder *enc, coeff_scan *scan, const candidate *cand, block b,
+              const step_scale *scale, float inverse_lambda) {
+    measured magnitudes;
+    path_step path[POSITIONS];
+    const float min_magnitude = 1.3f; /* a smaller one never extends the scan */
+    measure(&magnitudes, cand, scale, b, min_magnitude);
+    const float unreachable = 1e30f;
+    path_costs now = {{0, unreachable, unreachable, unreachable}, {unreachable, unreachable, unreachable, unreachable}},
+               end = now;
+    /* Costs are relative to that of coding nothing, which is known only at the end. */
+    double best = unreachable, passed = 0, small = 0;
     float flags = 0;
     ptrdiff_t count = 0;
     out->diagonals = 0;
-    for (int d = 0; d < sizes.diagonals; d++) {
-        diagonal places = diagonal_at(scan, d);
-        diagonal_scales(scan, places);
+    for (int d = 0; d < magnitudes.diagonals; d++) {
+        diagonal diag = diagonal_at(scan, d);
+        diagonal_scales(scan, diag);
         int sum = 0;
         float energy = 0, small_energy = 0;
-        const float *at = sizes.at + listed_level(0, d, places.first);
-        for (ptrdiff_t i = 0; i < places.count; i++, at += SPECTRUM - 1, count++) {
-            float size = *at;
-            int window = window_of(size), lowered = max_int(window - (WINDOWS - WINDOW), 0) & -WINDOW;
-            four_f32 error = size - (float)lowered - load_four(adaptive_prices.sizes[window - lowered]);
-            four_f32 costs =
-                error * error * error_bits + load_four(adaptive_prices.bits[places.sizes[i]][window - lowered]);
-            now = advance(now, costs, &steps[count]);
-            out->steps[count] = window;
-            sum += places.sizes[i] = min_int((int)(size + 0.5f), SIZE_LIMIT) & -(size > 1);
-            energy += size * size;
-            small_energy += size > worth ? 0 : size * size;
+        const float *at = magnitudes.at + pack_coeff(0, d, diag.first);
+        for (ptrdiff_t i = 0; i < diag.count; i++, at += SPECTRUM - 1, count++) {
+            float magnitude = *at;
+            int window = window_of(magnitude), lowered = max_int(window - (WINDOWS - WINDOW), 0) & -WINDOW;
+            four_f32 error = magnitude - (float)lowered - load_four(adaptive_enc_tables.magnitudes[window - lowered]);
+            four_f32 costs = error * error * inverse_lambda +
+                             load_four(adaptive_enc_tables.bits[diag.magnitudes[i]][window - lowered]);
+            now = advance(now, costs, &path[count]);
+            out->magnitudes[count] = window;
+            sum += diag.magnitudes[i] = min_int((int)(magnitude + 0.5f), MAGNITUDE_LIMIT) & -(magnitude > 1);
+            energy += magnitude * magnitude;
+            small_energy += magnitude > min_magnitude ? 0 : magnitude * magnitude;
         }
-        bool has_flag = pass_diagonal(scan, places, sum);
-        passed += energy * error_bits;
-        small += small_energy * error_bits;
+        bool has_flag = finish_diagonal(scan, diag, sum);
+        passed += energy * inverse_lambda;
+        small += small_energy * inverse_lambda;
         if (!sum)
             continue;
         float stop = 0, go_on = 0;
         if (has_flag) {
-            stop = flag_bits(&enc->writer, last_context(scan, places), true);
-            go_on = flag_bits(&enc->writer, last_context(scan, places), false);
+            stop = flag_bits(&enc->writer, last_context(scan, diag), true);
+            go_on = flag_bits(&enc->writer, last_context(scan, diag), false);
         }
-        double cost = least_cost(now) + flags + stop - passed;
+        double cost = min_cost(now) + flags + stop - passed;
         if (cost < best) {
             best = cost;
             end = now;
@@ -136,9 +138,9 @@ level_costs quantise(chosen_levels *out, const encoder *enc, level_scan *scan, c
         }
         flags += go_on;
     }
-    clear_sizes(scan->own);
-    retrace(out, steps, places_in(scan, out->diagonals), end);
+    clear_magnitudes(scan->own);
+    trace_back(out, path, positions_in(scan, out->diagonals), end);
     drop_empty_diagonals(out, scan);
-    double uncoded = passed - small + sizes.small_energy * error_bits;
-    return (level_costs){out->diagonals ? (float)(uncoded + best) : far, (float)uncoded};
+    double uncoded = passed - small + magnitudes.small_energy * inverse_lambda;
+    return (rd_costs){out->diagonals ? (float)(uncoded + best) : unreachable, (float)uncoded};
 }

@@ -1,4 +1,4 @@
-/* Chooses levels by their bits and their error together: the cheapest path through the quantisers' trellis. */
+/* The tables that only the encoder needs. adaptive_encoder_init fills them. */
 #ifndef TRIAD_ADAPTIVE_ENC_TABLES_H
 #define TRIAD_ADAPTIVE_ENC_TABLES_H
 
@@ -14,24 +14,24 @@ ALWAYS_INLINE coded_interval for_coding(interval slots) {
     return (coded_interval){0.5 / slots.width, slots.start, slots.width};
 }
 
-/* Window w offers the four sizes from w - 1 steps, where -1 stands for the odd quantiser's zero. */
+/* RDOQ tries a window of four magnitudes: window w starts at w - 1 steps, and -1 is the odd quantiser's zero. */
 enum { WINDOWS = 32, WINDOW = 4 };
 
-/* The hasty trellis takes sizes in 1 / HASTY_ONE of a step, and knows a context for every other scale. */
-enum { HASTY_ONE = 8, HASTY_SIZES = 8 * HASTY_ONE, HASTY_CONTEXTS = 16 };
-typedef int16_t for_each_state __attribute__((vector_size(2 * TRELLIS_STATES)));
+/* Fast RDOQ takes magnitudes in 1 / FAST_ONE of a step, and has a context for every other scale. */
+enum { FAST_ONE = 8, FAST_MAGNITUDES = 8 * FAST_ONE, FAST_CONTEXTS = 16 };
+typedef int16_t state_vector __attribute__((vector_size(2 * TRELLIS_STATES)));
 
-/* Each window's sizes and their bits, in the order of the sizes modulo 4. */
+/* `magnitudes` and `bits` list each window in the order of its magnitudes modulo 4. */
 typedef struct {
-    CACHE_ALIGNED float sizes[WINDOWS][WINDOW];
+    CACHE_ALIGNED float magnitudes[WINDOWS][WINDOW];
     float bits[SCALES][WINDOWS][WINDOW];
-    for_each_state hasty[HASTY_CONTEXTS][HASTY_SIZES]; /* the bits and error of the first way into each state */
-    coded_interval level_intervals[LEVEL_CODES];       /* by LEVEL_CODE */
-    float secants[ROOT];                               /* for the fast DCT: 1 / (2 cos(pi (i + 1/2) / 2n)) at n + i */
-} level_prices;
+    state_vector fast_costs[FAST_CONTEXTS][FAST_MAGNITUDES]; /* the RD cost of the first branch into each state */
+    coded_interval coeff_intervals[COEFF_CODES];             /* by COEFF_CODE */
+    float secants[SUPERBLOCK]; /* for the fast DCT: 1 / (2 cos(pi (i + 1/2) / 2n)) at n + i */
+} encoder_tables;
 
 ALWAYS_INLINE int window_of(float size) { return (int)size & -(size >= 1.75f); }
 
-extern level_prices adaptive_prices;
+extern encoder_tables adaptive_enc_tables;
 
 #endif

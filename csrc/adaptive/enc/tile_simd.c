@@ -1,4 +1,4 @@
-/* Codes a tile, root by root. */
+/* Codes a tile, superblock by superblock. */
 /* SIMD targets: all but avx512 */
 #include <stdlib.h>
 
@@ -7,77 +7,78 @@
 #include "adaptive/enc/encoder.h"
 #include "common/interrupt.h"
 
-/* A root has a level for each pixel of each plane at most, and fewer other symbols than that. */
-enum { ROOT_SYMBOLS = 2 * ROOT * ROOT * ADAPTIVE_MAX_PLANES };
+/* A superblock has at most one coefficient for each sample, and fewer other symbols than that. */
+enum { SUPERBLOCK_SYMBOLS = 2 * SUPERBLOCK * SUPERBLOCK * ADAPTIVE_MAX_PLANES };
 
-static float try_tree(encoder *enc, int layer, block b, int split, float enough) {
-    float bits = area_log(b) > 2 * CELL_LOG ? symbol_bits(&enc->writer, split_context(&enc->tile, layer, b), split) : 0;
-    if (split == WHOLE)
-        return bits + encode_block(enc, layer, b);
+static float try_tree(encoder *enc, int tree, block b, int split, float enough) {
+    float bits = area_log(b) > 2 * MI_LOG ? symbol_bits(&enc->writer, split_context(&enc->tile, tree, b), split) : 0;
+    if (split == SPLIT_NONE)
+        return bits + encode_block(enc, tree, b);
     block parts[3];
     int32_t costs[SPLITS];
     for (int i = 0, count = split_block(b, split, parts); i < count && bits < enough; i++)
-        bits += try_tree(enc, layer, parts[i], planned_splits(enc, layer, parts[i], costs), enough - bits);
+        bits += try_tree(enc, tree, parts[i], estimated_splits(enc, tree, parts[i], costs), enough - bits);
     return bits;
 }
 
-/* Where the plan is in doubt, each split is coded on trial, with the planned tree below it. */
-static int choose_split(encoder *enc, int layer, block b) {
+/* Where the estimates of several splits are close, each is coded on trial, with the estimated best tree below it. */
+static int choose_split(encoder *enc, int tree, block b) {
     int32_t costs[SPLITS];
-    int best = planned_splits(enc, layer, b, costs);
-    if (!enc->effort->doubt)
+    int best = estimated_splits(enc, tree, b, costs);
+    if (!enc->effort->trial_margin)
         return best;
-    float bound = (float)costs[best] * (1 + enc->effort->doubt) + enc->effort->doubt_bits * (1 << PLAN_BITS);
-    int rivals = 0, planned = best;
-    for (int split = WHOLE; split < SPLITS; split++)
+    float bound =
+        (float)costs[best] * (1 + enc->effort->trial_margin) + enc->effort->trial_margin_bits * (1 << COST_BITS);
+    int rivals = 0, estimated = best;
+    for (int split = SPLIT_NONE; split < SPLITS; split++)
         /* An equal cost is almost always that of the same blocks, reached in another order. */
-        rivals |= ((float)costs[split] < bound && costs[split] != costs[planned]) << split;
+        rivals |= ((float)costs[split] < bound && costs[split] != costs[estimated]) << split;
     if (!rivals)
         return best;
     enc->is_trial = true;
-    enc->diligence = &enc->effort->trial;
+    enc->preset = &enc->effort->trial;
     float best_bits = __builtin_inff();
-    for (int split = WHOLE; split < SPLITS; split++)
-        if (split == planned || rivals >> split & 1) {
-            float bits = try_tree(enc, layer, b, split, best_bits);
-            fill_cells(&enc->tile, layer, b, &(cell){0});
+    for (int split = SPLIT_NONE; split < SPLITS; split++)
+        if (split == estimated || rivals >> split & 1) {
+            float bits = try_tree(enc, tree, b, split, best_bits);
+            store_mode_info(&enc->tile, tree, b, &(mode_info){0});
             if (bits < best_bits) {
                 best = split;
                 best_bits = bits;
             }
         }
     enc->is_trial = false;
-    enc->diligence = &enc->effort->final;
+    enc->preset = &enc->effort->final;
     return best;
 }
 
-static void encode_leaf(encoder *enc, int layer, block b) {
-    if (enc->effort->is_hasty)
-        encode_block_hastily(enc, layer, b);
+static void encode_leaf(encoder *enc, int tree, block b) {
+    if (enc->effort->is_fast)
+        encode_block_fast(enc, tree, b);
     else
-        encode_block(enc, layer, b);
-    const cell *own = cell_at(&enc->tile, layer, b.x, b.y);
-    int32_t *row = enc->writer.trace ? adaptive_note(enc->writer.trace, TRACE_BLOCK, layer, own->mode) : NULL;
+        encode_block(enc, tree, b);
+    const mode_info *own = mode_info_at(&enc->tile, tree, b.x, b.y);
+    int32_t *row = enc->writer.trace ? adaptive_trace_row(enc->writer.trace, TRACE_BLOCK, tree, own->mode) : NULL;
     if (row) {
-        int step = noise_step(&enc->tile.header, own->coarseness);
+        int step = noise_step(&enc->tile.header, own->q_offset);
         int32_t facts[] = {b.x, b.y, block_width(b), block_height(b), step, own->planes[0].density};
         memcpy(row, facts, sizeof facts);
     }
 }
 
-static void encode_tree(encoder *enc, int layer, block b) {
+static void encode_tree(encoder *enc, int tree, block b) {
     if (is_outside(&enc->tile, b))
         return;
     int split = forced_split(&enc->tile, b);
-    if (split == WHOLE && area_log(b) > 2 * CELL_LOG)
-        write_symbol(&enc->writer, split_context(&enc->tile, layer, b), split = choose_split(enc, layer, b));
-    if (split == WHOLE) {
-        encode_leaf(enc, layer, b);
+    if (split == SPLIT_NONE && area_log(b) > 2 * MI_LOG)
+        write_symbol(&enc->writer, split_context(&enc->tile, tree, b), split = choose_split(enc, tree, b));
+    if (split == SPLIT_NONE) {
+        encode_leaf(enc, tree, b);
         return;
     }
     block parts[3];
     for (int i = 0, count = split_block(b, split, parts); i < count; i++)
-        encode_tree(enc, layer, parts[i]);
+        encode_tree(enc, tree, parts[i]);
 }
 
 static bool write_seam(encoder *enc, int plane, int side) {
@@ -85,44 +86,44 @@ static bool write_seam(encoder *enc, int plane, int side) {
     if (!adaptive_reserve(&enc->writer, (size_t)s.count))
         return false;
     const int16_t *source = plane_at(&enc->source, plane, s.x, s.y), *coded = plane_at(&enc->tile, plane, s.x, s.y);
-    while (s.passed < s.count) {
+    while (s.next_knot < s.count) {
         int error = 0, step = KNOT_SPACING * adaptive_knot_step(&s);
-        for (int i = KNOT_SPACING * s.passed; i < KNOT_SPACING * (s.passed + 1); i++)
+        for (int i = KNOT_SPACING * s.next_knot; i < KNOT_SPACING * (s.next_knot + 1); i++)
             error += source[i * s.along] - coded[i * s.along];
-        int level =
+        int index =
             step ? clamp_int((3 * error + (error < 0 ? -step : step)) / (3 * step), -KNOT_LIMIT, KNOT_LIMIT) : 0;
-        write_symbol(&enc->writer, knot_context(&s), folded(knot_sign(&s) * level));
-        adaptive_pass_knot(&s, level);
+        write_symbol(&enc->writer, knot_context(&s), folded(knot_sign(&s) * index));
+        adaptive_apply_knot(&s, index);
     }
     return true;
 }
 
 static void lay_out(encoder *enc, image_view in) {
-    adaptive_lay_tile(&enc->tile, in, &enc->arena);
-    adaptive_lay_planes(&enc->source, in, &enc->arena);
-    lay_survey(enc);
+    adaptive_lay_out_tile(&enc->tile, in, &enc->arena);
+    adaptive_lay_out_planes(&enc->source, in, &enc->arena);
+    lay_out_analysis(enc);
 }
 
-static triad_status encode_roots(encoder *enc, image_view in) {
+static triad_status encode_superblocks(encoder *enc, image_view in) {
     enc->source.header = enc->tile.header;
     lay_out(enc, in);
     if (!arena_allocate(&enc->arena))
         return TRIAD_NO_MEMORY;
     lay_out(enc, in);
     load_source(&enc->source, in, enc->goal);
-    survey_tile(enc);
+    analyse_tile(enc);
     tabulate_steps(enc);
-    for (int y = 0; y < enc->tile.height; y += ROOT)
-        for (int x = 0; x < enc->tile.width; x += ROOT) {
+    for (int y = 0; y < enc->tile.height; y += SUPERBLOCK)
+        for (int x = 0; x < enc->tile.width; x += SUPERBLOCK) {
             if (is_interrupted())
                 return TRIAD_INTERRUPTED;
-            if (!adaptive_reserve(&enc->writer, ROOT_SYMBOLS))
+            if (!adaptive_reserve(&enc->writer, SUPERBLOCK_SYMBOLS))
                 return TRIAD_NO_MEMORY;
-            survey_root(enc, x, y);
-            for (int layer = 0; layer < enc->tile.layer_count; layer++) {
-                block root = {x, y, ROOT_LOG, ROOT_LOG};
-                plan_root(enc, layer, root);
-                encode_tree(enc, layer, root);
+            analyse_superblock(enc, x, y);
+            for (int tree = 0; tree < enc->tile.tree_count; tree++) {
+                block superblock = {x, y, SUPERBLOCK_LOG, SUPERBLOCK_LOG};
+                search_partitions(enc, tree, superblock);
+                encode_tree(enc, tree, superblock);
             }
         }
     for (int side = 0; side < TILE_SIDES; side++)
@@ -139,13 +140,13 @@ static triad_status encode(image_view in, const uint8_t *header, size_t header_s
         return TRIAD_NO_MEMORY;
     memset(enc, 0, offsetof(encoder, sums));
     enc->goal = goal;
-    enc->effort = &adaptive_efforts[clamp_int(goal->effort, 1, EFFORTS) - 1];
-    enc->diligence = &enc->effort->final;
-    enc->models = adaptive_shared.fresh;
+    enc->effort = &adaptive_presets[clamp_int(goal->effort, 1, EFFORTS) - 1];
+    enc->preset = &enc->effort->final;
+    enc->models = adaptive_tables.initial;
     enc->writer.models = &enc->models;
     enc->writer.trace = trace;
     bool has_header = adaptive_read_header(&enc->tile.header, header, header_size, in) == header_size;
-    triad_status status = has_header ? encode_roots(enc, in) : TRIAD_BAD_HEADER;
+    triad_status status = has_header ? encode_superblocks(enc, in) : TRIAD_BAD_HEADER;
     if (status == TRIAD_OK && !(*payload = adaptive_finish_writing(&enc->writer, header, header_size, size)))
         status = TRIAD_NO_MEMORY;
     adaptive_close_writer(&enc->writer);
@@ -154,4 +155,4 @@ static triad_status encode(image_view in, const uint8_t *header, size_t header_s
     return status;
 }
 
-const adaptive_encoding SIMD_NAME(adaptive_encoder) = encode;
+const adaptive_encode_fn SIMD_NAME(adaptive_encoder) = encode;

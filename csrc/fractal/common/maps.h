@@ -29,8 +29,8 @@ static inline int domains_along(int side, int level) { return clamp_int((side >>
 static inline void near_domain(const quadtree *tree, const leaf *block, int place, uint16_t domain[2]) {
     int column = (block->x >> block->level) + place % NEAR_SIDE - 2;
     int row = (block->y >> block->level) + place / NEAR_SIDE - 2;
-    domain[0] = (uint16_t)clamp_int(column, 0, domains_along(tree->canvas.width, block->level) - 1);
-    domain[1] = (uint16_t)clamp_int(row, 0, domains_along(tree->canvas.height, block->level) - 1);
+    domain[0] = (uint16_t)clamp_int(column, 0, domains_along(tree->reconstruction.width, block->level) - 1);
+    domain[1] = (uint16_t)clamp_int(row, 0, domains_along(tree->reconstruction.height, block->level) - 1);
 }
 
 /* The tree's state must begin with its fractal_models. */

@@ -18,7 +18,7 @@ ALWAYS_INLINE void map(const leaf *block, const int16_t *domain, ptrdiff_t domai
 
 static int zoomed(int length, int zoom) { return zoom < 0 ? length >> -zoom : length << zoom; }
 
-/* One iteration: the maps, applied to the picture of half the size, which is the picture shrunk. */
+/* One iteration: applies the maps, taking their domains from the image of half the size. */
 static void apply_maps(const quadtree *tree, plane half, plane out, int zoom) {
     for (const leaf *block = tree->leaves; block < tree->leaves + tree->count; block++) {
         const int level = block->level + zoom, x = zoomed(block->x, zoom), y = zoomed(block->y, zoom);
@@ -33,25 +33,25 @@ static void apply_maps(const quadtree *tree, plane half, plane out, int zoom) {
 
 /* Starts from the means of the roots; each iteration doubles the size. False if memory ran out. */
 static bool iterate(const quadtree *tree, plane out, int zoom) {
-    plane all[ROOT_LEVEL + 2] = {0}, *pictures = all + ROOT_LEVEL; /* those before `out`, by zoom */
+    plane all[ROOT_LEVEL + 2] = {0}, *pyramid = all + ROOT_LEVEL; /* those before `out`, by zoom */
     bool ready = true;
     for (int z = -1; z >= -ROOT_LEVEL; z--)
-        pictures[z] = plane_halved(z == -1 ? tree->canvas : pictures[z + 1]);
+        pyramid[z] = plane_halved(z == -1 ? tree->reconstruction : pyramid[z + 1]);
     for (int z = 0; z < zoom; z++)
-        pictures[z] = plane_new(tree->canvas.width << z, tree->canvas.height << z);
+        pyramid[z] = plane_new(tree->reconstruction.width << z, tree->reconstruction.height << z);
     for (int z = -ROOT_LEVEL; z < zoom; z++)
-        ready &= pictures[z].pixels != NULL;
+        ready &= pyramid[z].pixels != NULL;
     for (int z = 1 - ROOT_LEVEL; ready && z <= zoom; z++)
-        apply_maps(tree, pictures[z - 1], z == zoom ? out : pictures[z], z);
+        apply_maps(tree, pyramid[z - 1], z == zoom ? out : pyramid[z], z);
     for (int z = -ROOT_LEVEL; z < zoom; z++)
-        free(pictures[z].pixels);
+        free(pyramid[z].pixels);
     return ready;
 }
 
-triad_status fractal_decode(const uint8_t *bytes, size_t size, int step, plane out, int zoom, int simd) {
+triad_status fractal_decode(const uint8_t *bytes, size_t size, int step, plane out, int zoom, int target) {
     static const quadtree_method method = {.code = fractal_code};
     fractal_models models = {0};
-    quadtree tree = {.method = &method, .state = &models, .step = step, .simd = simd};
+    quadtree tree = {.method = &method, .state = &models, .step = step, .target = target};
     triad_status status = quadtree_read(&tree, out.width >> zoom, out.height >> zoom, bytes, size);
     if (status == TRIAD_OK && !(iterate(&tree, out, zoom) && quadtree_deblock(&tree, out, zoom)))
         status = TRIAD_NO_MEMORY;

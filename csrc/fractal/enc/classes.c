@@ -8,8 +8,8 @@ point classifier_point(const classifier *c, const int16_t *block, int level) {
     point p;
     fractal_describe(c->kind, block, level, p.at);
     if (c->kind == CLASSIFY_FEATURES || c->kind == CLASSIFY_KOHONEN) {
-        /* A map changes contrast freely, so features are taken per unit of deviation, and it counts for little. The
-         * weights make a unit of each about as telling of a bad match. */
+        /* A map changes contrast freely, so features are divided by the deviation, which itself has little weight. The
+         * weights make a unit of each feature about equally predictive of a bad match. */
         const float deviation = p.at[DEVIATION] + 0.01f, per_side = (float)(1 << level) / deviation;
         p.at[DEVIATION] = 0.05f * coarse_log2(deviation);
         p.at[SKEWNESS] *= 0.3f;
@@ -38,9 +38,9 @@ static void grow_tree(classifier *c, int node, const point **points, int count) 
             squares[axis] += points[i]->at[axis] * points[i]->at[axis];
         }
     for (int axis = 0; axis < DESCRIPTOR_SIZE; axis++) {
-        float mean = count ? sums[axis] / (float)count : 0, spread = squares[axis] - mean * sums[axis];
-        if (spread > widest) {
-            widest = spread;
+        float mean = count ? sums[axis] / (float)count : 0, variance = squares[axis] - mean * sums[axis];
+        if (variance > widest) {
+            widest = variance;
             c->axes[node] = (uint8_t)axis;
             c->thresholds[node] = mean;
         }
@@ -57,7 +57,7 @@ static void grow_tree(classifier *c, int node, const point **points, int count) 
 }
 
 static int nearest_node(const classifier *c, const point *p) {
-    int32_t least = INT32_MAX;
+    int32_t lowest = INT32_MAX;
     for (int node = 0; node < MAP_NODES; node++) {
         float distance = 0;
         for (int axis = 0; axis < FEATURES; axis++)
@@ -66,20 +66,20 @@ static int nearest_node(const classifier *c, const point *p) {
         int32_t key;
         memcpy(&key, &distance, sizeof key);
         key = (key & -MAP_NODES) | node;
-        least = key < least ? key : least;
+        lowest = key < lowest ? key : lowest;
     }
-    return least % MAP_NODES;
+    return lowest % MAP_NODES;
 }
 
-/* Kohonen's rule: each point pulls its nearest node and that node's neighbours, ever less far and less hard. */
+/* Kohonen's rule: each point pulls its nearest node and that node's neighbours, with a shrinking radius and rate. */
 static void train_map(classifier *c, const point **points, int count) {
     for (int node = 0; node < MAP_NODES; node++)
         for (int axis = 0; axis < FEATURES; axis++)
             c->nodes[axis][node] = points[node % count]->at[axis];
     for (int i = 0; i < count; i++) {
         const int winner = nearest_node(c, points[i]), column = winner % MAP_SIDE, row = winner / MAP_SIDE;
-        const float youth = 1 - (float)i / (float)count, rate = 0.1f + 0.4f * youth;
-        const float per_distance = 1 / (1.2f + 2 * MAP_SIDE * youth * youth * youth);
+        const float remaining = 1 - (float)i / (float)count, rate = 0.1f + 0.4f * remaining;
+        const float per_distance = 1 / (1.2f + 2 * MAP_SIDE * remaining * remaining * remaining);
         for (int node = 0; node < MAP_NODES; node++) {
             float dx = (float)(node % MAP_SIDE - column), dy = (float)(node / MAP_SIDE - row);
             float nearness = 1 - (dx * dx + dy * dy) * per_distance, pull = rate * (nearness + fabsf(nearness)) / 2;
@@ -92,7 +92,7 @@ static void train_map(classifier *c, const point **points, int count) {
 void classifier_train(classifier *c, const point *points, int count) {
     const point *sample[TRAINING_POINTS];
     const int size = count < TRAINING_POINTS ? count : TRAINING_POINTS;
-    /* Steps of the golden ratio visit the points evenly, and in no order of theirs. */
+    /* Golden-ratio steps sample the points evenly, and out of order. */
     for (int i = 0; i < size; i++)
         sample[i] = points + ((uint64_t)((uint32_t)i * 2654435769u) * (uint64_t)count >> 32);
     if (c->kind == CLASSIFY_KOHONEN)
@@ -106,7 +106,7 @@ int classifier_class(const classifier *c, const point *p) {
         return (int)p->at[0];
     if (c->kind == CLASSIFY_KOHONEN) {
         int node = nearest_node(c, p);
-        return node / MAP_SIDE % 2 ? node ^ (MAP_SIDE - 1) : node; /* to and fro across the map */
+        return node / MAP_SIDE % 2 ? node ^ (MAP_SIDE - 1) : node; /* a serpentine scan of the map */
     }
     int node = 1;
     while (node < 1 << TREE_DEPTH)

@@ -5,7 +5,7 @@
 #include "fractal/fractal.h"
 #include "quadtree/quadtree.h"
 
-#define MOST_CLASSES 72
+#define MAX_CLASSES 72
 #define MAP_SIDE 8
 #define MAP_NODES (MAP_SIDE * MAP_SIDE)
 #define TREE_DEPTH 6
@@ -29,11 +29,11 @@ typedef struct {
     float nodes[FEATURES][MAP_NODES];
 } classifier;
 
-/* The symmetries that put first the brightest quadrant of a packed block, and of its negative, with the brighter of
- * that quadrant's neighbours to its right. */
-void upright_symmetries(const int16_t *block, int level, int symmetries[2]);
+/* The symmetries that give a packed block, and its negative, the canonical orientation: the brightest quadrant first,
+ * with the brighter of that quadrant's neighbours to its right. */
+void fractal_canonical_symmetries(const int16_t *block, int level, int symmetries[2]);
 
-/* Where an upright block lies in the space that the classifier divides. */
+/* The feature vector of a block in canonical orientation. */
 point classifier_point(const classifier *c, const int16_t *block, int level);
 
 /* Moves a block's point to where its negative lies, which "fisher" cannot tell from the point alone. */

@@ -1,4 +1,4 @@
-/* The descriptions of a block in Gainullin, Medvedev and Shleymovich's paper. Only the encoder uses them. */
+/* The block descriptors of Gainullin, Medvedev and Shleymovich's paper. */
 #include <math.h>
 
 #include "fractal/enc/classes.h"
@@ -19,7 +19,7 @@ ALWAYS_INLINE void quadrant_moments(const int16_t *block, int32_t sums[4], int32
     }
 }
 
-void upright_symmetries(const int16_t *block, int level, int symmetries[2]) {
+void fractal_canonical_symmetries(const int16_t *block, int level, int symmetries[2]) {
     int32_t sums[4];
     level == 2 ? quadrant_moments(block, sums, NULL, 2) : quadrant_moments(block, sums, NULL, 3);
     for (int negated = 0, sign = 1; negated < 2; negated++, sign = -1) {
@@ -31,8 +31,8 @@ void upright_symmetries(const int16_t *block, int level, int symmetries[2]) {
     }
 }
 
-/* For an upright block: the rank of its last quadrant's mean gives the type, and the order of the variances the rest.
- */
+/* For a block in canonical orientation: the rank of its last quadrant's mean gives the type, and the order of the
+ * variances the rest. */
 ALWAYS_INLINE int fisher_class(const int16_t *block, int level) {
     int32_t sums[4], squares[4];
     int64_t variances[4];
@@ -80,12 +80,12 @@ ALWAYS_INLINE void features(const int16_t *block, float *descriptor, int level) 
         outward += radial[x];
         radius += radii[x];
     }
-    const float deviation = sqrtf(square / area), spread = (float)area * (area - 1) / 12;
+    const float deviation = sqrtf(square / area), second_moment = (float)area * (area - 1) / 12;
     descriptor[DEVIATION] = deviation;
     descriptor[SKEWNESS] = square > 0 ? cube / (square * deviation) : 0;
     descriptor[NEIGHBOUR_CONTRAST] = (float)steps / ((side - 1) * (side - 1));
-    descriptor[BETA] = -outward / (2 * spread - radius * radius / area);
-    descriptor[GRADIENT] = (fabsf(across) > fabsf(down) ? fabsf(across) : fabsf(down)) / spread;
+    descriptor[BETA] = -outward / (2 * second_moment - radius * radius / area);
+    descriptor[GRADIENT] = (fabsf(across) > fabsf(down) ? fabsf(across) : fabsf(down)) / second_moment;
 }
 
 /* Equations 18 and 19 over all of a block's levels. The four pixels of a cell share a weight, so cells are counted. */
@@ -109,15 +109,15 @@ ALWAYS_INLINE void keypoint_histogram(const int16_t *block, float *descriptor, i
             for (int x = 0; x < side; x++)
                 weights[side * side + y * side + x] += weights[side * side / 4 + y / 2 * (side / 2) + x / 2];
     const int cells = 1 << (2 * level - 2);
-    float least = INFINITY, most = 0;
+    float lowest = INFINITY, highest = 0;
     for (int i = cells; i < 2 * cells; i++) {
-        least = weights[i] < least ? weights[i] : least;
-        most = weights[i] > most ? weights[i] : most;
+        lowest = weights[i] < lowest ? weights[i] : lowest;
+        highest = weights[i] > highest ? weights[i] : highest;
     }
-    const float per_weight = most > least ? DESCRIPTOR_SIZE / (most - least) : 0;
+    const float per_weight = highest > lowest ? DESCRIPTOR_SIZE / (highest - lowest) : 0;
     int counts[DESCRIPTOR_SIZE] = {0};
     for (int i = cells; i < 2 * cells; i++)
-        counts[clamp_int((int)((weights[i] - least) * per_weight), 0, DESCRIPTOR_SIZE - 1)]++;
+        counts[clamp_int((int)((weights[i] - lowest) * per_weight), 0, DESCRIPTOR_SIZE - 1)]++;
     for (int bin = 0; bin < DESCRIPTOR_SIZE; bin++)
         descriptor[bin] = (float)counts[bin] / (float)cells;
 }

@@ -1,21 +1,22 @@
-/* Finds each leaf's map: among the domains near it, which take few bits to name, then in the whole pool. */
+/* The domain search for each leaf: first the nearby domains, whose addresses are cheap, then the whole pool. */
 #include "fractal/common/maps.h"
 #include "fractal/enc/pool.h"
 
-/* The squared error of a decoded domain, in bit prices for each level. A map multiplies it by its contrast squared. */
+/* The squared error of a decoded domain, in lambdas for each quadtree level. A map multiplies it by its contrast
+ * squared. */
 #define NOISE_BITS 4
-/* Beyond its name. The best of many far domains owes some of its fit to detail that the decoder will not have. */
+/* Added to a far domain's address. The best of many owes some of its fit to detail that the decoder will not have. */
 #define FAR_SURCHARGE_BITS 6
 #define MATCH_UNIT (float)(1 << 2 * MATCH_DROPPED_BITS)
 
-/* How hard each effort looks. Errors are in the bits that they are worth. */
+/* The search preset of each effort. Errors are in bits: distortion / lambda. */
 static const struct {
     float near_bits; /* the cost from which a leaf is compared with its near domains */
     /* The rest are for classifiers. */
-    float far_bits;     /* the cost, beyond a domain's name, from which a leaf is compared with its class */
+    float far_bits;     /* the cost, beyond a domain's address, from which a leaf is compared with its class */
     float weakest_bits; /* the energy below which a domain belongs to no class */
     int pool_shift;     /* a search takes the pool's size, shifted by this */
-} efforts[3] = {{20, 16, 200, 7}, {10, 6, 40, 5}, {8, 2, 20, 3}};
+} presets[3] = {{20, 16, 200, 7}, {10, 6, 40, 5}, {8, 2, 20, 3}};
 
 typedef struct {
     fractal_models models;
@@ -23,13 +24,13 @@ typedef struct {
     pool pools[ROOT_LEVEL + 1];
 } searcher;
 
-/* A leaf being fitted, with the best map so far. Errors and prices are in the units of match.h. */
+/* A leaf being fitted, with the best map so far. Errors and lambda are in the units of match.h. */
 typedef struct {
     quadtree *tree;
     const borders *around;
     pool *domains;
     leaf *best;
-    float energy, bit_price, cost;
+    float energy, lambda, cost;
 } fitting;
 
 static int nearest_grade(float contrast) {
@@ -48,10 +49,10 @@ static void try_map(fitting *f, candidate map, int place) {
     tried.symmetry = (uint8_t)map.symmetry;
     tried.pattern[0] = (uint16_t)(map.domain % f->domains->columns);
     tried.pattern[1] = (uint16_t)(map.domain / f->domains->columns);
-    syntax s = {.mode = SYNTAX_PRICE, .bits = place == FAR ? FAR_SURCHARGE_BITS : 0};
+    syntax s = {.mode = SYNTAX_ESTIMATE, .bits = place == FAR ? FAR_SURCHARGE_BITS : 0};
     fractal_code(f->tree, &s, f->around, &tried);
     float contrast = (float)tried.contrast / (1 << CONTRAST_BITS);
-    float cost = f->energy - contrast * (2 * map.product - contrast * norm) + s.bits * f->bit_price;
+    float cost = f->energy - contrast * (2 * map.product - contrast * norm) + s.bits * f->lambda;
     if (cost < f->cost) {
         f->cost = cost;
         *f->best = tried;
@@ -69,8 +70,8 @@ static void try_near(fitting *f, const int16_t *variants) {
         numbers[place] = pool_load(p, diagonal[place % NEAR_SIDE][0], diagonal[place / NEAR_SIDE][1]);
         norms[place] = p->norms[numbers[place]];
     }
-    /* An edge or a slope is like its own surroundings unturned, so other symmetries take about a bit more. */
-    matches found = p->kernels->match_near(p->blocks, numbers, norms, p->level, variants, f->bit_price);
+    /* An edge or a slope usually matches its surroundings as they lie, so other symmetries cost about one bit more. */
+    matches found = p->kernels->match_near(p->blocks, numbers, norms, p->level, variants, f->lambda);
     const int best = best_lane(&found);
     if (found.gain[best] > 0)
         try_map(f, (candidate){0, found.product[best], numbers[best], found.which[best]}, best);
@@ -80,22 +81,23 @@ static void search_maps(fitting *f, searcher *state, int16_t *variants) {
     const int level = f->best->level, effort = state->options.effort - 1;
     pool *p = &state->pools[level];
     if (!p->level &&
-        !pool_start(p, f->tree->source[1], level, 1 + NOISE_BITS * (float)level * f->bit_price, f->tree->simd))
+        !pool_start(p, f->tree->source[1], level, 1 + NOISE_BITS * (float)level * f->lambda, f->tree->target))
         f->tree->out_of_memory = true;
     if (f->tree->out_of_memory)
         return;
     f->domains = p;
-    p->kernels->vary(variants, level);
+    p->kernels->make_variants(variants, level);
     try_near(f, variants);
-    const float naming = coarse_log2((float)p->count * 2 * SYMMETRIES);
+    const float address_bits = coarse_log2((float)p->count * 2 * SYMMETRIES);
     if (level < 2 ||
-        f->cost < (naming + (state->options.classifier == CLASSIFY_NONE ? 0 : efforts[effort].far_bits)) * f->bit_price)
+        f->cost <
+            (address_bits + (state->options.classifier == CLASSIFY_NONE ? 0 : presets[effort].far_bits)) * f->lambda)
         return;
-    if (!p->entries && !pool_classify(p, state->options.classifier, efforts[effort].weakest_bits * f->bit_price)) {
+    if (!p->entries && !pool_classify(p, state->options.classifier, presets[effort].weakest_bits * f->lambda)) {
         f->tree->out_of_memory = true;
         return;
     }
-    candidate far = pool_search(p, variants, p->count >> efforts[effort].pool_shift);
+    candidate far = pool_search(p, variants, p->count >> presets[effort].pool_shift);
     if (far.gain > 0)
         try_map(f, far, FAR);
 }
@@ -105,23 +107,23 @@ static float fit(quadtree *tree, const borders *around, leaf *block) {
     const plane source = tree->source[0];
     searcher *state = tree->state;
     CACHE_ALIGNED int16_t variants[SYMMETRIES * ROOT_AREA];
-    fitting f = {.tree = tree, .around = around, .best = block, .bit_price = tree->bit_price / MATCH_UNIT};
-    f.energy = (float)SIMD_PICK(match_kernels, tree->simd)
+    fitting f = {.tree = tree, .around = around, .best = block, .lambda = tree->lambda / MATCH_UNIT};
+    f.energy = (float)SIMD_PICK(match_kernels, tree->target)
                    ->load(pixel_at(source, block->x, block->y), source.width, level, variants);
-    syntax flat = {.mode = SYNTAX_PRICE};
+    syntax flat = {.mode = SYNTAX_ESTIMATE};
     fractal_code(tree, &flat, around, block);
-    f.cost = f.energy + flat.bits * f.bit_price;
-    if (f.cost > efforts[state->options.effort - 1].near_bits * f.bit_price && domains_along(source.width, level) &&
+    f.cost = f.energy + flat.bits * f.lambda;
+    if (f.cost > presets[state->options.effort - 1].near_bits * f.lambda && domains_along(source.width, level) &&
         domains_along(source.height, level))
         search_maps(&f, state, variants);
-    float miss = (float)(*pixel_at(tree->source[level], block->x >> level, block->y >> level) - block->mean);
-    return f.cost * MATCH_UNIT + miss * miss * (float)(1 << 2 * level);
+    float residual = (float)(*pixel_at(tree->source[level], block->x >> level, block->y >> level) - block->mean);
+    return f.cost * MATCH_UNIT + residual * residual * (float)(1 << 2 * level);
 }
 
-triad_status fractal_encode(plane source, int step, fractal_options options, uint8_t *bytes, size_t *size, int simd) {
+triad_status fractal_encode(plane source, int step, fractal_options options, uint8_t *bytes, size_t *size, int target) {
     static const quadtree_method method = {.code = fractal_code, .fit = fit};
     searcher state = {.options = options};
-    quadtree tree = {.method = &method, .state = &state, .step = step, .simd = simd, .deblock = options.deblock};
+    quadtree tree = {.method = &method, .state = &state, .step = step, .target = target, .deblock = options.deblock};
     triad_status status = quadtree_write(&tree, source, bytes, size);
     for (int level = 1; level <= ROOT_LEVEL; level++)
         pool_free(&state.pools[level]);

@@ -15,7 +15,7 @@ typedef struct {
     float *norms, *inverse_norms;
 } domain_groups;
 
-ALWAYS_INLINE void deal_to_lane(const int16_t *block, int area, int32_t *lane) {
+ALWAYS_INLINE void scatter_to_lane(const int16_t *block, int area, int32_t *lane) {
     for (int p = 0; p < area / 2; p++)
         memcpy(lane + p * GROUP, block + 2 * p, sizeof *lane);
 }
@@ -42,11 +42,11 @@ static inline int best_lane(const matches *found) {
 struct match_kernels {
     /* Copies a block less its mean, and returns its energy. */
     int32_t (*load)(const int16_t *block, ptrdiff_t stride, int level, int16_t *out);
-    void (*turn)(const int16_t *block, int level, int symmetry, int16_t *out);
+    void (*apply_symmetry)(const int16_t *block, int level, int symmetry, int16_t *out);
     /* The means of an 8x8 grid over a block of level 4 or 5. */
     void (*shrink)(const int16_t *block, int level, int16_t *out);
     /* Follows a block with its copies under the inverses of symmetries 1 to 7. */
-    void (*vary)(int16_t *variants, int level);
+    void (*make_variants)(int16_t *variants, int level);
     /* One variant of a range, or all of them, against groups `first` to `end` - 1. */
     matches (*match_one)(domain_groups, int first, int end, int level, const int16_t *variant);
     matches (*match_all)(domain_groups, int first, int end, int level, const int16_t *variants);

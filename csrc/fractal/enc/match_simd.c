@@ -2,7 +2,7 @@
 #include "fractal/enc/match.h"
 #include "simd/cross_lane.h"
 
-#define LARGEST_CONTRAST 1.5f
+#define MAX_CONTRAST 1.5f
 
 ALWAYS_INLINE int32_t load_at(const int16_t *block, ptrdiff_t stride, int16_t *restrict out, int level) {
     const int area = 1 << 2 * level;
@@ -29,7 +29,7 @@ ALWAYS_INLINE void copy_along(const int16_t *block, walk w, int16_t *restrict ou
             out[y * side + x] = block[w.start + x * w.across + y * w.down];
 }
 
-ALWAYS_INLINE void turn_at(const int16_t *block, int symmetry, int16_t *out, int level) {
+ALWAYS_INLINE void apply_symmetry_at(const int16_t *block, int symmetry, int16_t *out, int level) {
     const walk w = walk_of(symmetry, 1 << level, 1 << level);
     /* With a constant direction, rows move as vectors. */
     if (w.across == 1)
@@ -40,8 +40,8 @@ ALWAYS_INLINE void turn_at(const int16_t *block, int symmetry, int16_t *out, int
         copy_along(block, w, out, 1 << level);
 }
 
-static void turn(const int16_t *block, int level, int symmetry, int16_t *out) {
-    FOR_LEVEL(level, turn_at, block, symmetry, out);
+static void apply_symmetry(const int16_t *block, int level, int symmetry, int16_t *out) {
+    FOR_LEVEL(level, apply_symmetry_at, block, symmetry, out);
 }
 
 ALWAYS_INLINE void halve(const int16_t *block, int16_t *restrict out, int side) {
@@ -59,23 +59,23 @@ static void shrink(const int16_t *block, int level, int16_t *out) {
     halve(level == 5 ? half : block, out, 16);
 }
 
-ALWAYS_INLINE void vary_at(int16_t *variants, int level) {
+ALWAYS_INLINE void make_variants_at(int16_t *variants, int level) {
     const int side = 1 << level, area = side * side;
     copy_along(variants, walk_of(TRANSPOSE, side, side), variants + TRANSPOSE * area, side);
     for (int16_t *from = variants; from <= variants + TRANSPOSE * area; from += TRANSPOSE * area) {
         /* After a transposition, the inverse of one mirror is the other. */
         const int across = from == variants ? MIRROR_X : MIRROR_Y, down = MIRROR_X + MIRROR_Y - across;
-        int16_t *restrict turned = from + (MIRROR_X + MIRROR_Y) * area;
+        int16_t *restrict transformed = from + (MIRROR_X + MIRROR_Y) * area;
         for (int i = 0; i < area; i++)
-            turned[i] = from[area - 1 - i];
+            transformed[i] = from[area - 1 - i];
         for (int y = 0; y < side; y++) {
             memcpy(from + down * area + y * side, from + (side - 1 - y) * side, side * sizeof *from);
-            memcpy(from + across * area + y * side, turned + (side - 1 - y) * side, side * sizeof *from);
+            memcpy(from + across * area + y * side, transformed + (side - 1 - y) * side, side * sizeof *from);
         }
     }
 }
 
-static void vary(int16_t *variants, int level) { FOR_LEVEL(level, vary_at, variants); }
+static void make_variants(int16_t *variants, int level) { FOR_LEVEL(level, make_variants_at, variants); }
 
 typedef struct {
     vf32 gain, product;
@@ -90,9 +90,9 @@ ALWAYS_INLINE void add_products(vi32 *sums, vi32 pairs, const int16_t *variants,
     }
 }
 
-ALWAYS_INLINE void weigh(best_lanes *best, vi32 sum, vf32 norm, vf32 inverse_norm, float penalty, int which) {
+ALWAYS_INLINE void keep_better(best_lanes *best, vi32 sum, vf32 norm, vf32 inverse_norm, float penalty, int which) {
     vf32 product = to_f32(sum), size = abs_f32(product);
-    vf32 contrast = min_f32(size * inverse_norm, splat_f32(LARGEST_CONTRAST));
+    vf32 contrast = min_f32(size * inverse_norm, splat_f32(MAX_CONTRAST));
     vf32 gain = contrast * (size + size - contrast * norm) - penalty;
     vi32 better = gain > best->gain;
     *best = (best_lanes){max_f32(gain, best->gain), select_f32(better, product, best->product),
@@ -118,7 +118,7 @@ ALWAYS_INLINE matches match(domain_groups domains, int first, int end, int level
             const vf32 norm = load_f32(domains.norms + group * GROUP + lane);
             const vf32 inverse_norm = load_f32(domains.inverse_norms + group * GROUP + lane);
             for (int v = 0; v < count; v++)
-                weigh(&best, sums[v], norm, inverse_norm, 0, group * SYMMETRIES + v);
+                keep_better(&best, sums[v], norm, inverse_norm, 0, group * SYMMETRIES + v);
         }
         store_lanes(&found, lane, best);
     }
@@ -133,14 +133,14 @@ static matches match_all(domain_groups domains, int first, int end, int level, c
     return match(domains, first, end, level, variants, SYMMETRIES);
 }
 
-/* Large blocks fill vectors by themselves, which is quicker than dealing them out to lanes. */
+/* Large blocks fill vectors by themselves, which is faster than scattering them to lanes. */
 static void large_products(const int16_t *block, const int16_t *variants, int area, int32_t *products) {
     vi32 sums[SYMMETRIES] = {0};
     for (int i = 0; i < area; i += 2 * SIMD_LANES)
         for (int v = 0; v < SYMMETRIES; v++)
             sums[v] += madd_i16(load_i16(block + i), load_i16(variants + v * area + i));
     for (int v = 0; v < SYMMETRIES; v++)
-        products[v * GROUP] = sum_i32(sums[v]);
+        products[v * GROUP] = reduce_add_i32(sums[v]);
 }
 
 ALWAYS_INLINE matches near_at(const int16_t *blocks, const int32_t *numbers, const float *norms,
@@ -153,7 +153,7 @@ ALWAYS_INLINE matches near_at(const int16_t *blocks, const int32_t *numbers, con
         if (large)
             large_products(blocks + numbers[lane] * area, variants, area, products + lane);
         else
-            deal_to_lane(blocks + numbers[lane] * area, area, pairs + lane);
+            scatter_to_lane(blocks + numbers[lane] * area, area, pairs + lane);
     for (int lane = 0; lane < GROUP; lane += SIMD_LANES) {
         const vf32 norm = load_f32(norms + lane), inverse_norm = 1 / norm;
         vi32 sums[SYMMETRIES] = {0};
@@ -161,8 +161,8 @@ ALWAYS_INLINE matches near_at(const int16_t *blocks, const int32_t *numbers, con
         for (int i = 0; !large && i < area; i += 2)
             add_products(sums, load_i32(pairs + i / 2 * GROUP + lane), variants + i, area, SYMMETRIES);
         for (int v = 0; v < SYMMETRIES; v++)
-            weigh(&best, large ? load_i32(products + v * GROUP + lane) : sums[v], norm, inverse_norm, v ? penalty : 0,
-                  v);
+            keep_better(&best, large ? load_i32(products + v * GROUP + lane) : sums[v], norm, inverse_norm,
+                        v ? penalty : 0, v);
         store_lanes(&found, lane, best);
     }
     return found;
@@ -173,4 +173,5 @@ static matches match_near(const int16_t *blocks, const int32_t numbers[GROUP], c
     return FOR_LEVEL(level, near_at, blocks, numbers, norms, variants, penalty);
 }
 
-const struct match_kernels SIMD_NAME(match_kernels) = {load, turn, shrink, vary, match_one, match_all, match_near};
+const struct match_kernels SIMD_NAME(match_kernels) = {load,      apply_symmetry, shrink,    make_variants,
+                                                       match_one, match_all,      match_near};

@@ -12,14 +12,14 @@ typedef struct {
 
 typedef struct {
     const struct match_kernels *kernels;
-    plane half; /* the picture at half size */
+    plane half; /* the image at half size */
     int level, columns, count;
     float noise;     /* above zero: the squared error that the decoder's copy of a domain will have */
-    int16_t *blocks; /* each loaded domain, shrunk, as match.h wants it */
+    int16_t *blocks; /* each loaded domain, shrunk, in the form that match.h needs */
     float *norms;    /* their energies plus the noise; zero for the rest */
-    /* The searched domains: all of them, or the strong ones, upright and sorted by class. */
+    /* The searched domains: all of them, or the strong ones, in canonical orientation and sorted by class. */
     classifier classes;
-    int searched, class_starts[MOST_CLASSES + 1];
+    int searched, class_starts[MAX_CLASSES + 1];
     pool_entry *entries;
     domain_groups groups;
 } pool;
@@ -30,8 +30,8 @@ typedef struct {
 } candidate;
 
 /* Each of these fills more of a zeroed pool, in this order, and is false if memory ran out. */
-bool pool_start(pool *p, plane half, int level, float noise, int simd);
-bool pool_classify(pool *p, int classifier_kind, float least_norm);
+bool pool_start(pool *p, plane half, int level, float noise, int target);
+bool pool_classify(pool *p, int classifier_kind, float min_norm);
 void pool_free(pool *p);
 
 /* The best domain among about `budget` of the range's class, or among all if there are no classes. `variants` are the

@@ -2,14 +2,14 @@
 #ifndef TRIAD_GRAPHICS_COMMON_COPY_LIST_H
 #define TRIAD_GRAPHICS_COMMON_COPY_LIST_H
 
-/* Its pixel (x, y) repeats the pixel (x - dx, y - dy). Its top is the row in which it is announced. */
+/* A rectangle whose pixel (x, y) repeats the pixel (x - dx, y - dy). Its top is the row that declares it. */
 typedef struct {
     int left, right, bottom, dx, dy;
-} copy;
+} block_copy;
 
-/* Copies that cross one row, from left to right. There is room for one a pixel. */
+/* The block copies that cross one row, from left to right. There is room for one per pixel. */
 typedef struct {
-    copy *items;
+    block_copy *items;
     int count;
 } copy_list;
 

@@ -8,15 +8,15 @@
 
 enum profile { PROFILE_FLAT, PROFILE_FAST, PROFILE_MIXED };
 
-static inline int plane_count(const image_view *picture) {
-    return pixel_bytes(picture) <= PLANE_MAX_DEPTH ? 1 : picture->sample_bytes;
+static inline int plane_count(const image_view *image) {
+    return pixel_bytes(image) <= PLANE_MAX_DEPTH ? 1 : image->sample_bytes;
 }
 
-/* The picture itself if it is one plane. Otherwise the caller frees the bytes, which are NULL without memory. */
-static inline plane plane_for(const image_view *picture) {
-    int count = plane_count(picture);
-    return (plane){count == 1 ? image_bytes(picture) : malloc(sample_count(picture)), picture->width, picture->height,
-                   (int)pixel_bytes(picture) / count, picture->channels >= 3};
+/* The image itself if it is one plane. Otherwise the caller frees the bytes, which are NULL if memory ran out. */
+static inline plane plane_for(const image_view *image) {
+    int count = plane_count(image);
+    return (plane){count == 1 ? image_bytes(image) : malloc(sample_count(image)), image->width, image->height,
+                   (int)pixel_bytes(image) / count, image->channels >= 3};
 }
 
 #endif

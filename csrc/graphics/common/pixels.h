@@ -1,177 +1,184 @@
-/* Single pixels: a guess from memory, then a few offered colours, then a new colour. */
+/* Codes a single pixel: a prediction from a hash of its neighbours, else a candidate colour, else a new colour. */
 #ifndef TRIAD_GRAPHICS_COMMON_PIXELS_H
 #define TRIAD_GRAPHICS_COMMON_PIXELS_H
 
 #include "graphics/common/colours.h"
 
-#define MEMORY_BITS 14
-#define LONG_MEMORY_BITS 16
-#define FOLLOWER_BITS 13
-#define OFFERS 6
-#define LEAD_REACH 4
+#define SHORT_TABLE_BITS 14
+#define LONG_TABLE_BITS 16
+#define SUCCESSOR_BITS 13
+#define CANDIDATES 6
+#define MAX_LEAD_RESIDUAL 4
 
-/* A pixel's mark is how it was coded, plus MARK_SURPRISE if a run could not have held it. */
-enum { MARK_EXPECTED, MARK_OFFERED, MARK_NEAR, MARK_FAR, MARK_SURPRISE };
+/* A pixel's class is how it was coded, plus CLASS_MISPREDICTED if a run could not have covered it. */
+enum { CLASS_PREDICTED, CLASS_CANDIDATE, CLASS_RESIDUAL, CLASS_LITERAL, CLASS_MISPREDICTED };
 
-/* The colour that followed a neighbourhood, and its record. A trust of 0 is an empty entry. */
+/* The colour that last followed a neighbourhood. An entry with a confidence of 0 is empty. */
 typedef struct {
     colour value;
-    uint16_t check, trust;
-} memory;
+    uint16_t check, confidence;
+} hash_entry;
 
 /* All five have margins at both ends. */
 typedef struct {
     colour *row, *above, *two_above;
-    uint8_t *marks, *marks_above;
+    uint8_t *classes, *classes_above;
 } row_window;
 
 typedef struct {
     int depth;
-    bool tinted;
+    bool has_rgb;
     mixer mix;
-    memory *long_memories;
-    memory memories[1 << MEMORY_BITS];
-    colour followers[1 << FOLLOWER_BITS];
-    bit_model guess[8 * 256 * 4];
-    symbol_model choice[3 * 16 * 8], choice_marks[3 * 16 * 32];
+    hash_entry *long_table;
+    hash_entry short_table[1 << SHORT_TABLE_BITS];
+    colour successors[1 << SUCCESSOR_BITS];
+    bit_model hash_hit[8 * 256 * 4];
+    symbol_model choice[3 * 16 * 8], choice_classes[3 * 16 * 32];
     colour_models colours;
 } pixel_models;
 
 typedef struct {
-    memory *entry;
+    hash_entry *entry;
     uint16_t check;
-    int trust;
-} recollection;
+    int confidence;
+} hash_match;
 
-ALWAYS_INLINE recollection recall(memory *table, int bits, uint64_t hash) {
-    memory *entry = &table[hash >> (64 - bits)];
+ALWAYS_INLINE hash_match look_up(hash_entry *table, int bits, uint64_t hash) {
+    hash_entry *entry = &table[hash >> (64 - bits)];
     uint16_t check = (uint16_t)(hash >> 32);
-    return (recollection){entry, check, entry->check == check ? entry->trust : 0};
+    return (hash_match){entry, check, entry->check == check ? entry->confidence : 0};
 }
 
-/* Trust 1 to 4 counts hits without a miss; 5 has been replaced, 6 forgiven a miss, and 7 has recovered. */
-ALWAYS_INLINE void remember(recollection r, colour value) {
-    static const uint8_t next[2][8] = {{1, 5, 5, 6, 6, 5, 5, 6}, {1, 2, 3, 4, 4, 6, 7, 7}};
-    uint16_t trust = next[r.entry->value == value][r.trust];
-    *r.entry = (memory){trust == 6 ? r.entry->value : value, r.check, trust};
+/* Confidence 1 to 4 counts hits without a miss; 5 has been replaced, 6 has survived a miss, and 7 has recovered. */
+ALWAYS_INLINE void update_entry(hash_match r, colour value) {
+    static const uint8_t transitions[2][8] = {{1, 5, 5, 6, 6, 5, 5, 6}, {1, 2, 3, 4, 4, 6, 7, 7}};
+    uint16_t confidence = transitions[r.entry->value == value][r.confidence];
+    *r.entry = (hash_entry){confidence == 6 ? r.entry->value : value, r.check, confidence};
 }
 
-/* Whether the pixel is `guess`, which came from the long memory if that has any trust. */
-ALWAYS_INLINE bool code_guess(stream *io, mixer *mix, pixel_models *m, const row_window *rows, int x,
-                              const neighbours *at, colour guess, recollection recent, int long_trust, bool right) {
-    int mark_w = rows->marks[x - 1] & 3, mark_n = rows->marks_above[x] & 3, mark_ne = rows->marks_above[x + 1] & 3;
-    int shape = (guess == at->w) | (guess == at->n) << 1 | (guess == at->ne) << 2 | (at->w == at->nw) << 3 |
-                (at->n == at->nw) << 4 | (at->n == at->nn) << 5 | (guess == at->ww) << 6 |
-                (guess == rows->above[x + 2]) << 7;
-    int usual = (recent.trust * 256 + shape) * 4 + (mark_w > 0) + 2 * (mark_n + mark_ne > 0);
+/* Whether the pixel is `predicted`, which came from the long table if that has any confidence. */
+ALWAYS_INLINE bool code_hash_hit(stream *io, mixer *mix, pixel_models *m, const row_window *rows, int x,
+                                 const neighbours *at, colour predicted, hash_match match, int long_confidence,
+                                 bool is_hit) {
+    int class_w = rows->classes[x - 1] & 3, class_n = rows->classes_above[x] & 3,
+        class_ne = rows->classes_above[x + 1] & 3;
+    int pattern = (predicted == at->w) | (predicted == at->n) << 1 | (predicted == at->ne) << 2 |
+                  (at->w == at->nw) << 3 | (at->n == at->nw) << 4 | (at->n == at->nn) << 5 |
+                  (predicted == at->ww) << 6 | (predicted == rows->above[x + 2]) << 7;
+    int base_context = (match.confidence * 256 + pattern) * 4 + (class_w > 0) + 2 * (class_n + class_ne > 0);
     if (!mix)
-        return code_bit(io, &m->guess[usual], right);
+        return code_bit(io, &m->hash_hit[base_context], is_hit);
     const colour *two = rows->two_above + x, *one = rows->above + x, *own = rows->row + x;
     const colour farther[10] = {two[1], one[-2], two[-1], own[-3], two[2], two[-2], one[3], one[-3], own[-4], two[0]};
     for (int i = 0; i < 10; i++)
-        shape |= (guess == farther[i]) << (8 + i);
+        pattern |= (predicted == farther[i]) << (8 + i);
     const uint32_t contexts[CONTEXTS] = {
-        usual,
-        (((long_trust * 8 + recent.trust) * 2 + (guess == recent.entry->value)) * 4 + mark_w) * 4 + mark_n,
-        shape & 4095,
-        shape,
-        key_of(guess, recent.trust, 0),
-        key_of(guess, at->w, 0),
-        key_of(guess, at->n, 0),
-        key_of(guess, key_of(at->w, at->n, at->nw), 0),
+        base_context,
+        (((long_confidence * 8 + match.confidence) * 2 + (predicted == match.entry->value)) * 4 + class_w) * 4 +
+            class_n,
+        pattern & 4095,
+        pattern,
+        key_of(predicted, match.confidence, 0),
+        key_of(predicted, at->w, 0),
+        key_of(predicted, at->n, 0),
+        key_of(predicted, key_of(at->w, at->n, at->nw), 0),
     };
-    return code_mixed(io, mix, ASK_GUESS, contexts, 1, right);
+    return code_mixed(io, mix, ELEMENT_HASH_HIT, contexts, 1, is_hit);
 }
 
-/* The rest of a colour whose lead byte is known, and was `missed` above its guess. */
+/* The rest of a colour whose lead byte is known, and had the residual `lead_residual`. */
 ALWAYS_INLINE colour code_other_bytes(stream *io, mixer *mix, pixel_models *m, const neighbours *at, int lead,
-                                      int missed, colour value) {
-    colour result = m->tinted ? code_tint(io, mix, &m->colours, at, lead, missed, value & 0xFFFFFF) : (colour)lead;
-    for (int i = m->tinted ? 3 : 1; i < m->depth; i++)
-        result |= (colour)code_plain_byte(io, mix, &m->colours, at, i, lead, missed, byte_of(value, i)) << 8 * i;
+                                      int lead_residual, colour value) {
+    colour result = m->has_rgb ? code_colour_difference(io, mix, &m->colours, at, lead, lead_residual, value & 0xFFFFFF)
+                               : (colour)lead;
+    for (int i = m->has_rgb ? 3 : 1; i < m->depth; i++)
+        result |= (colour)code_extra_byte(io, mix, &m->colours, at, i, lead, lead_residual, byte_of(value, i)) << 8 * i;
     return result;
 }
 
-/* A pixel that is known not to be `*refused`, if that is given. Returns its mark. */
+/* Codes a pixel that, if `has_excluded`, is known not to be `excluded`. Returns its class. */
 ALWAYS_INLINE int code_choice(stream *io, mixer *mix, pixel_models *m, const row_window *rows, int x,
-                              const neighbours *at, bool refusal, colour refused, colour *value) {
-    colour *after_two = &m->followers[hash_of(at->w, at->n, 1) >> (64 - FOLLOWER_BITS)];
-    colour *after_one = &m->followers[hash_of(at->w, 0, 0) >> (64 - FOLLOWER_BITS)];
-    const colour offers[OFFERS] = {at->w, at->n, at->ne, *after_two, at->nw, *after_one};
-    int index = m->tinted, lead = byte_of(*value, index);
+                              const neighbours *at, bool has_excluded, colour excluded, colour *value) {
+    colour *after_two = &m->successors[hash_of(at->w, at->n, 1) >> (64 - SUCCESSOR_BITS)];
+    colour *after_one = &m->successors[hash_of(at->w, 0, 0) >> (64 - SUCCESSOR_BITS)];
+    const colour candidates[CANDIDATES] = {at->w, at->n, at->ne, *after_two, at->nw, *after_one};
+    int index = m->has_rgb, lead = byte_of(*value, index);
     neighbours b = bytes_of(at, index);
-    int guess = median_guess((int)b.w, (int)b.n, (int)b.nw), spread = spread_of(&b);
+    int prediction = median_prediction((int)b.w, (int)b.n, (int)b.nw), local_scale = local_scale_of(&b);
 
-    int state = !refusal ? 0 : refused == at->w ? 1 : 2;
-    bool idle = (offers[3] == at->w) | (offers[3] == at->n) | !offers[3] | (refusal & (offers[3] == refused));
-    int shape = state * 16 + ((at->w == at->n) | ((at->ne == at->n) | (at->ne == at->w)) << 1 | idle << 2 |
-                              (at->n == (refusal ? refused : at->nw)) << 3);
-    int twins = 0; /* for each of the last three offers, the first offer that it repeats */
-    for (int i = 3; mix && i < OFFERS; i++) {
-        int twin = 0;
-        while (offers[twin] != offers[i])
-            twin++;
-        twins = twins * 8 + (refusal && offers[i] == refused ? 7 : twin);
+    int state = !has_excluded ? 0 : excluded == at->w ? 1 : 2;
+    bool is_redundant = (candidates[3] == at->w) | (candidates[3] == at->n) | !candidates[3] |
+                        (has_excluded & (candidates[3] == excluded));
+    int pattern = state * 16 + ((at->w == at->n) | ((at->ne == at->n) | (at->ne == at->w)) << 1 | is_redundant << 2 |
+                                (at->n == (has_excluded ? excluded : at->nw)) << 3);
+    int duplicates = 0; /* for each of the last three candidates, the first candidate that it repeats */
+    for (int i = 3; mix && i < CANDIDATES; i++) {
+        int duplicate = 0;
+        while (candidates[duplicate] != candidates[i])
+            duplicate++;
+        duplicates = duplicates * 8 + (has_excluded && candidates[i] == excluded ? 7 : duplicate);
     }
     const uint32_t contexts[CONTEXTS] = {
-        shape * 8 + spread,
-        shape * 32 + (rows->marks[x - 1] & 3) * 8 + (rows->marks_above[x] & 3) * 2 +
-            (rows->marks_above[x + 1] >> 1 & 1),
-        twins * 48 + shape,
-        slopes((int)b.w - guess, (int)b.n - guess, (int)b.ne - guess),
-        outline_of(&b),
+        pattern * 8 + local_scale,
+        pattern * 32 + (rows->classes[x - 1] & 3) * 8 + (rows->classes_above[x] & 3) * 2 +
+            (rows->classes_above[x + 1] >> 1 & 1),
+        duplicates * 48 + pattern,
+        slopes((int)b.w - prediction, (int)b.n - prediction, (int)b.ne - prediction),
+        texture_of(&b),
         key_of(at->w, 0, state),
         key_of(0, at->n, state),
         key_of(at->w, at->n, state),
     };
-    int choice = abs(lead - guess) <= LEAD_REACH ? OFFERS + LEAD_REACH + lead - guess : SYMBOL_OTHER;
-    for (int i = OFFERS; !DECODING && i--;)
-        choice = offers[i] == *value ? i : choice;
-    choice = code_answer(io, mix, ASK_CHOICE, m->choice, m->choice_marks, contexts, choice);
+    int choice = abs(lead - prediction) <= MAX_LEAD_RESIDUAL ? CANDIDATES + MAX_LEAD_RESIDUAL + lead - prediction
+                                                             : SYMBOL_ESCAPE;
+    for (int i = CANDIDATES; !DECODING && i--;)
+        choice = candidates[i] == *value ? i : choice;
+    choice = code_element(io, mix, ELEMENT_CHOICE, m->choice, m->choice_classes, contexts, choice);
 
-    if (choice < OFFERS) {
-        *value = offers[choice];
+    if (choice < CANDIDATES) {
+        *value = candidates[choice];
     } else {
-        byte_outlook outlook = {index, guess, spread, {(int)b.w, (int)b.n}, {at->w, at->n}};
-        lead = choice == SYMBOL_OTHER ? code_far_byte(io, mix, &m->colours, at, &outlook, lead)
-                                      : (guess + choice - OFFERS - LEAD_REACH) & 255;
-        *value = code_other_bytes(io, mix, m, at, lead, lead - guess, *value);
+        byte_context context = {index, prediction, local_scale, {(int)b.w, (int)b.n}, {at->w, at->n}};
+        lead = choice == SYMBOL_ESCAPE ? code_literal_byte(io, mix, &m->colours, at, &context, lead)
+                                       : (prediction + choice - CANDIDATES - MAX_LEAD_RESIDUAL) & 255;
+        *value = code_other_bytes(io, mix, m, at, lead, lead - prediction, *value);
     }
     *after_two = ((*value != at->w) & (*value != at->n)) ? *value : *after_two;
     *after_one = *value != at->w ? *value : *after_one;
-    return MARK_OFFERED + (choice >= OFFERS) + (choice == SYMBOL_OTHER);
+    return CLASS_CANDIDATE + (choice >= CANDIDATES) + (choice == SYMBOL_ESCAPE);
 }
 
-/* `breaks_run` says that a run stopped short at this pixel, so that it is not what the run would have made it. */
+/* `breaks_run` says that this pixel interrupted a run, so it is not the run's colour. */
 ALWAYS_INLINE void code_pixel(stream *io, mixer *mix, pixel_models *m, const row_window *rows, int x, bool breaks_run) {
     const colour *above = rows->above;
     const neighbours at = {rows->row[x - 1], above[x],         above[x - 1],
                            above[x + 1],     rows->row[x - 2], rows->two_above[x]};
-    colour value = rows->row[x], continued = at.n == at.nw ? at.w : at.n, guess = continued;
-    recollection recent = {0}, longer = {0};
+    colour value = rows->row[x], run_colour = at.n == at.nw ? at.w : at.n, predicted = run_colour;
+    hash_match short_match = {0}, long_match = {0};
     if (!breaks_run) {
         uint64_t hash = hash_of(at.w, at.n, at.nw);
-        recent = recall(m->memories, MEMORY_BITS, hash);
+        short_match = look_up(m->short_table, SHORT_TABLE_BITS, hash);
         if (mix) {
             uint32_t farther = key_of(at.ww, at.nn, rows->two_above[x + 1]);
-            longer = recall(m->long_memories, LONG_MEMORY_BITS, hash_of((uint32_t)(hash >> 32), at.ne, farther));
+            long_match = look_up(m->long_table, LONG_TABLE_BITS, hash_of((uint32_t)(hash >> 32), at.ne, farther));
         }
-        guess = longer.trust ? longer.entry->value : recent.entry->value;
+        predicted = long_match.confidence ? long_match.entry->value : short_match.entry->value;
     }
-    bool guessed = recent.trust || longer.trust;
-    int mark = MARK_EXPECTED;
-    bool hit = guessed && code_guess(io, mix, m, rows, x, &at, guess, recent, longer.trust, value == guess);
+    bool has_prediction = short_match.confidence || long_match.confidence;
+    int pixel_class = CLASS_PREDICTED;
+    bool hit = has_prediction && code_hash_hit(io, mix, m, rows, x, &at, predicted, short_match, long_match.confidence,
+                                               value == predicted);
     if (hit)
-        value = guess;
+        value = predicted;
     else
-        mark = code_choice(io, mix, m, rows, x, &at, guessed || breaks_run, guess, &value);
+        pixel_class = code_choice(io, mix, m, rows, x, &at, has_prediction || breaks_run, predicted, &value);
     if (!breaks_run) {
-        remember(recent, value);
+        update_entry(short_match, value);
         if (mix)
-            remember(longer, value);
+            update_entry(long_match, value);
     }
     rows->row[x] = value;
-    rows->marks[x] = (uint8_t)(mark | (value != continued ? MARK_SURPRISE : 0));
+    rows->classes[x] = (uint8_t)(pixel_class | (value != run_colour ? CLASS_MISPREDICTED : 0));
 }
 
 #endif

@@ -1,4 +1,4 @@
-/* A plane is a picture of 1 to 4 bytes a pixel: what the engine codes. */
+/* A plane is an image of 1 to 4 bytes per pixel: the unit that the engine codes. */
 #ifndef TRIAD_GRAPHICS_COMMON_PLANE_H
 #define TRIAD_GRAPHICS_COMMON_PLANE_H
 
@@ -10,14 +10,15 @@
 typedef struct {
     uint8_t *bytes;
     int width, height, depth;
-    bool tinted; /* the first three bytes are red, green and blue, or behave like them */
+    bool has_rgb; /* the first three bytes are red, green and blue, or behave like them */
 } plane;
 
 static inline uint8_t *plane_pixel(const plane *p, int x, int y) {
     return p->bytes + ((ptrdiff_t)y * p->width + x) * p->depth;
 }
 
-/* `mixed` chooses the slow profile, which mixes eight models where the fast one averages two. */
+/* The entry points for each SIMD target. There is no AVX-512 build: the engine is mostly scalar, and AVX-512 would
+ * lower the clock by more than its wider scans save. `mixed` chooses the mixed profile over the fast one. */
 typedef struct {
     triad_status (*run)(range_encoder *io, const plane *p, bool mixed, int effort);
 } plane_encoder;

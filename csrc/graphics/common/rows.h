@@ -86,7 +86,7 @@ static inline void pack_colours(const colour *restrict colours, int depth, int c
     }
 }
 
-/* The first place from `x` on where two rows differ, or `end`. Reads up to a vector past `end`. */
+/* The first position from `x` on where two rows differ, or `end`. Reads up to a vector past `end`. */
 ALWAYS_INLINE int end_of_match(const colour *row, const colour *other, int x, int end) {
     for (; x < end; x += SIMD_LANES) {
         unsigned differing = mask_bits(load_u32(row + x) != load_u32(other + x));

@@ -1,4 +1,4 @@
-/* One face for the range encoder and decoder, so that the syntax is written once for both.
+/* One interface to the range encoder and decoder, so that the syntax is written once for both.
  *
  * A file defines DECODING as 0 or 1 before it includes this. Each function takes the value to write, which a decoder
  * ignores, and returns the value that the stream holds. */
@@ -15,7 +15,9 @@ typedef range_encoder stream;
 #define CODE(kind, value, ...) (range_encode_##kind(__VA_ARGS__, value), (value))
 #endif
 
-ALWAYS_INLINE bool code_chance(stream *io, int one, bool bit) { return CODE(chance, bit, io, (uint32_t)one); }
+ALWAYS_INLINE bool code_fixed_bit(stream *io, int probability, bool bit) {
+    return CODE(fixed_bit, bit, io, (uint32_t)probability);
+}
 
 ALWAYS_INLINE bool code_bit(stream *io, bit_model *model, bool bit) { return CODE(bit, bit, io, model); }
 
@@ -31,7 +33,7 @@ ALWAYS_INLINE int code_symbol(stream *io, symbol_model *model, int symbol) {
     return (int)CODE(symbol, (unsigned)symbol, io, model);
 }
 
-/* A symbol under two models, both of which learn it. */
+/* A symbol under the mean of two CDFs, both of which are updated. */
 ALWAYS_INLINE int code_blend(stream *io, symbol_model *first, symbol_model *second, int symbol) {
     unsigned coded = CODE(blend, (unsigned)symbol, io, first, second);
     symbol_model_update(first, coded);

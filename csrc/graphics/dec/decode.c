@@ -7,36 +7,36 @@
 SIMD_DECLARE(plane_decoder, graphics_plane_decoder);
 
 /* Undoes the encoder's split_plane. */
-static void join_plane(const image_view *picture, int place, const uint8_t *bytes) {
-    uint8_t *sample = image_bytes(picture) + place;
-    int step = picture->sample_bytes;
-    for (size_t i = 0, count = sample_count(picture); i < count; i++, sample += step)
-        sample[0] = bytes[i] ^ (place + 1 < step ? sample[1] : 0);
+static void join_plane(const image_view *image, int byte_index, const uint8_t *bytes) {
+    uint8_t *sample = image_bytes(image) + byte_index;
+    int step = image->sample_bytes;
+    for (size_t i = 0, count = sample_count(image); i < count; i++, sample += step)
+        sample[0] = bytes[i] ^ (byte_index + 1 < step ? sample[1] : 0);
 }
 
-static void fill(const image_view *picture, const uint8_t *pixel) {
-    size_t done = pixel_bytes(picture), total = sample_count(picture) * picture->sample_bytes;
-    for (memcpy(image_bytes(picture), pixel, done); done < total; done *= 2)
-        memcpy(image_bytes(picture) + done, image_bytes(picture), done < total - done ? done : total - done);
+static void fill(const image_view *image, const uint8_t *pixel) {
+    size_t done = pixel_bytes(image), total = sample_count(image) * image->sample_bytes;
+    for (memcpy(image_bytes(image), pixel, done); done < total; done *= 2)
+        memcpy(image_bytes(image) + done, image_bytes(image), done < total - done ? done : total - done);
 }
 
-triad_status graphics_decode(const uint8_t *payload, size_t size, int level, const image_view *picture) {
+triad_status graphics_decode(const uint8_t *payload, size_t size, int target, const image_view *image) {
     if (size < 2 || payload[0] > PROFILE_MIXED)
         return TRIAD_BAD_HEADER;
     if (payload[0] == PROFILE_FLAT) {
-        if (size != 1 + pixel_bytes(picture))
+        if (size != 1 + pixel_bytes(image))
             return TRIAD_BAD_LENGTH;
-        fill(picture, payload + 1);
+        fill(image, payload + 1);
         return TRIAD_OK;
     }
     range_decoder io = range_decoder_start(payload + 1, size - 1);
-    plane p = plane_for(picture);
-    bool split = plane_count(picture) > 1;
+    plane p = plane_for(image);
+    bool split = plane_count(image) > 1;
     triad_status status = p.bytes ? TRIAD_OK : TRIAD_NO_MEMORY;
-    for (int place = plane_count(picture); status == TRIAD_OK && place--;) {
-        status = SIMD_PICK_UP_TO_AVX2(graphics_plane_decoder, level)->run(&io, &p, payload[0] == PROFILE_MIXED);
+    for (int byte_index = plane_count(image); status == TRIAD_OK && byte_index--;) {
+        status = SIMD_PICK_UP_TO_AVX2(graphics_plane_decoder, target)->run(&io, &p, payload[0] == PROFILE_MIXED);
         if (split && status == TRIAD_OK)
-            join_plane(picture, place, p.bytes);
+            join_plane(image, byte_index, p.bytes);
     }
     if (split)
         free(p.bytes);

@@ -1,4 +1,4 @@
-/* The encoder's search for rectangles that repeat earlier pixels. */
+/* The encoder's search for block copies. */
 #ifndef TRIAD_GRAPHICS_ENC_COPY_SEARCH_H
 #define TRIAD_GRAPHICS_ENC_COPY_SEARCH_H
 
@@ -8,11 +8,10 @@
 
 typedef struct copy_search copy_search;
 
-/* NULL without memory. One call of `free` releases it. */
+/* Returns NULL if memory ran out. One call of `free` releases it. */
 copy_search *SIMD_NAME(copy_search_new)(const plane *p, int effort);
 
-/* Finds copies that start in the gaps of row `y`. To be called for each row in turn, with the bytes that the
- * rows before it took. */
+/* Finds block copies that start in the gaps of row `y`. Call it for each row in turn; `spent` is the bytes so far. */
 void SIMD_NAME(copy_search_row)(copy_search *search, int y, size_t spent, const copy_list *active, copy_list *found);
 
 #endif

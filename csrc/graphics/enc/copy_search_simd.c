@@ -1,22 +1,24 @@
-/* Finds copies. Anchors are pixels picked by their content, so that two prints of one letter get the same ones. Each is
- * chained to earlier anchors whose surroundings hash alike. A match is grown into the rectangle that saves most. */
+/* A hash-chain search for block copies. Anchors are pixels picked by their content, so that two instances of a letter
+ * get the same ones. Each is chained to earlier anchors with the same hash of their surroundings. A match is grown into
+ * the rectangle that saves the most bits. */
 /* SIMD targets: all but avx512 */
 #include "graphics/enc/copy_search.h"
 
 #include "graphics/common/rows.h"
 
-/* Rows are weighed this far ahead, which is also the limit of a copy's height. */
-#define AHEAD 128
+/* Rows are analysed this far ahead, which also limits a block copy's height. */
+#define LOOKAHEAD 128
 #define MARGIN 16
 #define KEYS 2
-/* A picture denser in anchors than this is noise. The limit bounds both memory and time. */
-#define PIXELS_AN_ANCHOR 8
+/* An image denser in anchors than this is noise. The limit bounds both memory and time. */
+#define PIXELS_PER_ANCHOR 8
 
-/* Rough costs in bits: a pixel unlike its neighbours, a lesser surprise, and a copy with an old or a new offset. */
+/* Rough costs in bits: a pixel unlike its neighbours, any other mispredicted pixel, and a block copy with a repeated or
+ * a new offset. */
 #define COST_NOVEL 12
-#define COST_SURPRISE 3
-#define PRICE_REPEAT 70
-#define PRICE_NEW 110
+#define COST_MISPREDICTED 3
+#define COST_REPEATED_OFFSET 70
+#define COST_NEW_OFFSET 110
 
 typedef struct {
     uint16_t x, y;
@@ -25,18 +27,18 @@ typedef struct {
 
 typedef struct {
     int hash_bits, tries[KEYS];
-    int lot_bits; /* one novel pixel in 2^lot_bits is an anchor, besides those that start a shape */
-    int work;     /* steps of comparison allowed for 64 pixels */
-} search_effort;
+    int sampling_bits; /* one novel pixel in 2^sampling_bits is an anchor, besides those that start a shape */
+    int work;          /* steps of comparison allowed for 64 pixels */
+} search_preset;
 
 struct copy_search {
     plane plane;
-    search_effort effort;
-    int y, weighed, pitch, last_dx, last_dy;
-    int markup;        /* of prices, in 16ths */
+    search_preset effort;
+    int y, analysed, pitch, last_dx, last_dy;
+    int cost_scale;    /* scales the cost of a block copy, in 16ths */
     int64_t estimated; /* the cost of the pixels so far that no copy holds */
     int64_t work_left;
-    uint32_t next_anchor, anchor_end, anchors_a_row, per_byte;
+    uint32_t next_anchor, anchor_end, anchors_per_row, per_byte;
     colour *rows[2];
     uint16_t *costs; /* of each column above each row, modulo 2^16 */
     uint32_t *heads;
@@ -44,14 +46,14 @@ struct copy_search {
 };
 
 copy_search *SIMD_NAME(copy_search_new)(const plane *p, int effort) {
-    const search_effort efforts[3] = {{14, {0, 2}, 7, 8}, {16, {2, 4}, 3, 32}, {18, {16, 16}, 1, 512}};
-    search_effort chosen = efforts[effort - 1];
+    const search_preset presets[3] = {{14, {0, 2}, 7, 8}, {16, {2, 4}, 3, 32}, {18, {16, 16}, 1, 512}};
+    search_preset chosen = presets[effort - 1];
     chosen.hash_bits = min_int(chosen.hash_bits, bit_length((uint32_t)(p->width * p->height)));
     size_t pitch = (size_t)p->width + 2 * MARGIN, heads = (size_t)KEYS << chosen.hash_bits;
-    size_t anchors_a_row = (size_t)p->width / PIXELS_AN_ANCHOR + 1;
+    size_t anchors_per_row = (size_t)p->width / PIXELS_PER_ANCHOR + 1;
     size_t cleared = sizeof(copy_search) + sizeof(uint32_t) * heads + (2 * sizeof(colour) + sizeof(uint16_t)) * pitch;
-    size_t costs = sizeof(uint16_t) * pitch * (size_t)min_int(AHEAD, (p->height + 2) & ~1);
-    copy_search *s = malloc(cleared + costs + sizeof(anchor) * (anchors_a_row * (size_t)p->height + 1));
+    size_t costs = sizeof(uint16_t) * pitch * (size_t)min_int(LOOKAHEAD, (p->height + 2) & ~1);
+    copy_search *s = malloc(cleared + costs + sizeof(anchor) * (anchors_per_row * (size_t)p->height + 1));
     if (!s)
         return NULL;
     memset(s, 0, cleared);
@@ -60,7 +62,7 @@ copy_search *SIMD_NAME(copy_search_new)(const plane *p, int effort) {
     s->pitch = (int)pitch;
     s->work_left = (int64_t)p->width * p->height * chosen.work / 256;
     s->next_anchor = s->anchor_end = 1;
-    s->anchors_a_row = (uint32_t)anchors_a_row;
+    s->anchors_per_row = (uint32_t)anchors_per_row;
     s->per_byte = (1u << 24) / (uint32_t)p->depth + 1;
     s->heads = (uint32_t *)(s + 1);
     s->rows[0] = s->heads + heads + MARGIN;
@@ -70,7 +72,7 @@ copy_search *SIMD_NAME(copy_search_new)(const plane *p, int effort) {
     return s;
 }
 
-static uint16_t *costs_above(const copy_search *s, int y) { return s->costs + y % AHEAD * s->pitch; }
+static uint16_t *costs_above(const copy_search *s, int y) { return s->costs + y % LOOKAHEAD * s->pitch; }
 
 /* Hashes both ends of every `step`th row of a block, moved left if it would cross the edge. */
 ALWAYS_INLINE uint32_t hash_block(const copy_search *s, int x, int y, int width, int height, int step) {
@@ -100,34 +102,35 @@ static void add_anchor(copy_search *s, int x, int y) {
     s->anchor_end++;
 }
 
-/* A pixel can surprise only if it, or the one to its left, differs from the row above. Every such pixel is weighed,
- * or the file would depend on where the vectors end. */
-ALWAYS_INLINE int next_to_weigh(const colour *row, const colour *above, int x, int width) {
+/* A pixel can be mispredicted only if it, or the one to its left, differs from the row above. Every such pixel is
+ * analysed, or the file would depend on the SIMD target. */
+ALWAYS_INLINE int next_to_analyse(const colour *row, const colour *above, int x, int width) {
     return x && row[x - 1] != above[x - 1] ? x : end_of_match(row, above, x, width);
 }
 
 /* Estimates what each pixel of a row would cost without copies, and picks the row's anchors. */
-static void weigh_row(copy_search *s, int y) {
-    const int width = s->plane.width, shift = 8 * s->plane.tinted;
+static void analyse_row(copy_search *s, int y) {
+    const int width = s->plane.width, shift = 8 * s->plane.has_rgb;
     colour *row = s->rows[y & 1];
     const colour *above = s->rows[~y & 1];
     uint16_t *costs = costs_above(s, y + 1);
     memcpy(costs, costs_above(s, y), sizeof(uint16_t) * (size_t)s->pitch);
     unpack_colours(plane_pixel(&s->plane, 0, y), s->plane.depth, width, row);
     row[-1] = above[0];
-    uint32_t most_anchors = s->anchors_a_row * (uint32_t)min_int(y + AHEAD, s->plane.height);
-    for (int x = 0; (x = next_to_weigh(row, above, x, width)) < width; x += SIMD_LANES) {
+    uint32_t max_anchors = s->anchors_per_row * (uint32_t)min_int(y + LOOKAHEAD, s->plane.height);
+    for (int x = 0; (x = next_to_analyse(row, above, x, width)) < width; x += SIMD_LANES) {
         vi32 here = load_i32(row + x), w = load_i32(row + x - 1), n = load_i32(above + x), nw = load_i32(above + x - 1);
-        vi32 surprise = (here != select_i32(n == nw, w, n)) & (lane_numbers() < width - x);
-        if (!mask_bits(surprise))
+        vi32 mispredicted = (here != select_i32(n == nw, w, n)) & (lane_indices() < width - x);
+        if (!mask_bits(mispredicted))
             continue;
-        vi32 bend = (here >> shift & 255) - (w >> shift & 255) - (n >> shift & 255) + (nw >> shift & 255);
-        vi32 novel = surprise & (here != w) & (here != n);
-        vi32 cost = (surprise & COST_SURPRISE) + (novel & (abs_i32(bend) > 1) & (COST_NOVEL - COST_SURPRISE));
+        vi32 gradient_residual = (here >> shift & 255) - (w >> shift & 255) - (n >> shift & 255) + (nw >> shift & 255);
+        vi32 novel = mispredicted & (here != w) & (here != n);
+        vi32 cost = (mispredicted & COST_MISPREDICTED) +
+                    (novel & (abs_i32(gradient_residual) > 1) & (COST_NOVEL - COST_MISPREDICTED));
         narrow_u16(costs + x, (widen_u16(costs + x) + cost) & 0xFFFF);
-        vu32 lot = ((vu32)here + ((vu32)w >> 3) + ((vu32)n >> 6)) * 0x9E3779B1u;
-        unsigned picked = mask_bits(novel & ((w == n) | ((vi32)(lot >> (32 - s->effort.lot_bits)) == 0)));
-        for (; picked && s->anchor_end <= most_anchors; picked &= picked - 1)
+        vu32 hash_value = ((vu32)here + ((vu32)w >> 3) + ((vu32)n >> 6)) * 0x9E3779B1u;
+        unsigned picked = mask_bits(novel & ((w == n) | ((vi32)(hash_value >> (32 - s->effort.sampling_bits)) == 0)));
+        for (; picked && s->anchor_end <= max_anchors; picked &= picked - 1)
             add_anchor(s, x + __builtin_ctz(picked), y);
     }
 }
@@ -138,7 +141,7 @@ static int cost_of(const copy_search *s, int left, int right, int top, int botto
     int x = left, sum = 0;
     for (; x + SIMD_LANES <= right; x += SIMD_LANES)
         sums += (widen_u16(lower + x) - widen_u16(upper + x)) & 0xFFFF;
-    sums += (widen_u16(lower + x) - widen_u16(upper + x)) & 0xFFFF & (lane_numbers() < right - x);
+    sums += (widen_u16(lower + x) - widen_u16(upper + x)) & 0xFFFF & (lane_indices() < right - x);
     for (int i = 0; i < SIMD_LANES; i++)
         sum += sums[i];
     return sum;
@@ -176,21 +179,21 @@ ALWAYS_INLINE int same_before(const uint8_t *a, const uint8_t *b, int limit) {
 }
 
 typedef struct {
-    copy area;
+    block_copy area;
     int gain;
 } candidate;
 
-/* Grows a match downward from the anchor at `x`, and weighs it each time that it has to narrow. */
-static void try_offset(copy_search *s, int x, int left, int right, int dx, int dy, int price, candidate *best) {
+/* Grows a match downward from the anchor at `x`, and evaluates it each time that it has to narrow. */
+static void try_offset(copy_search *s, int x, int left, int right, int dx, int dy, int copy_cost, candidate *best) {
     const plane *p = &s->plane;
-    int depth = p->depth, y = s->y, last = min_int(y + AHEAD - 1, p->height);
+    int depth = p->depth, y = s->y, last = min_int(y + LOOKAHEAD - 1, p->height);
     left = max_int(left, dx);
     right = min_int(right, p->width + dx);
     if (x < left || x >= right || dy > y)
         return;
     const uint8_t *top = plane_pixel(p, x, y);
     ptrdiff_t stride = (ptrdiff_t)p->width * depth, back = top - plane_pixel(p, x - dx, y - dy);
-    price = price * s->markup / 16;
+    copy_cost = copy_cost * s->cost_scale / 16;
     for (int bottom = y; right > x; bottom++) {
         const uint8_t *here = bottom < last ? top + (bottom - y) * stride : NULL;
         int after = here ? same_after(here, here - back, (right - x) * depth) : 0;
@@ -198,9 +201,9 @@ static void try_offset(copy_search *s, int x, int left, int right, int dx, int d
         s->work_left -= 1 + (before + after) / 128;
         if (after == (right - x) * depth && before == (x - left) * depth)
             continue;
-        if ((right - left) * (bottom - y) * COST_NOVEL - price > best->gain) {
+        if ((right - left) * (bottom - y) * COST_NOVEL - copy_cost > best->gain) {
             s->work_left -= (right - left) / 32;
-            int gain = cost_of(s, left, right, y, bottom) - price;
+            int gain = cost_of(s, left, right, y, bottom) - copy_cost;
             if (gain > best->gain)
                 *best = (candidate){{left, right, bottom, dx, dy}, gain};
         }
@@ -209,8 +212,8 @@ static void try_offset(copy_search *s, int x, int left, int right, int dx, int d
     }
 }
 
-/* Gives back the edges that save nothing, since later copies may want them. */
-static copy trimmed(const copy_search *s, copy c) {
+/* Trims the edges that save nothing, since later block copies may need them. */
+static block_copy trimmed(const copy_search *s, block_copy c) {
     const uint16_t *upper = costs_above(s, s->y), *lower = costs_above(s, c.bottom);
     while (upper[c.left] == lower[c.left])
         c.left++;
@@ -224,14 +227,14 @@ static copy trimmed(const copy_search *s, copy c) {
 static candidate best_copy(copy_search *s, const anchor *a, int left, int right) {
     candidate best = {0};
     if (s->last_dx || s->last_dy)
-        try_offset(s, a->x, left, right, s->last_dx, s->last_dy, PRICE_REPEAT, &best);
+        try_offset(s, a->x, left, right, s->last_dx, s->last_dy, COST_REPEATED_OFFSET, &best);
     for (int k = 0; k < KEYS; k++) {
         uint32_t older = a->older[k];
         for (int tries = s->effort.tries[k]; tries && older; tries--) {
             const anchor *b = &s->anchors[older];
             int dx = a->x - b->x, dy = a->y - b->y;
             if ((dx != s->last_dx || dy != s->last_dy) && (dx != best.area.dx || dy != best.area.dy))
-                try_offset(s, a->x, left, right, dx, dy, PRICE_NEW, &best);
+                try_offset(s, a->x, left, right, dx, dy, COST_NEW_OFFSET, &best);
             older = b->older[k];
         }
     }
@@ -241,11 +244,11 @@ static candidate best_copy(copy_search *s, const anchor *a, int left, int right)
 void SIMD_NAME(copy_search_row)(copy_search *s, int y, size_t spent, const copy_list *active, copy_list *found) {
     s->y = y;
     s->work_left += (s->plane.width * s->effort.work + 63) / 64;
-    /* Where pixels have cost far less than estimated, as in masks and halftones, a copy has to promise more. */
-    s->markup = (int)(12 * (s->estimated + 4096) / (8 * (int64_t)spent + 3072));
-    s->markup = clamp_int(s->markup, 16, 256);
-    for (; s->weighed < min_int(y + AHEAD - 1, s->plane.height); s->weighed++)
-        weigh_row(s, s->weighed);
+    /* Where pixels have cost far less than estimated, as in masks and halftones, a block copy must save more. */
+    s->cost_scale = (int)(12 * (s->estimated + 4096) / (8 * (int64_t)spent + 3072));
+    s->cost_scale = clamp_int(s->cost_scale, 16, 256);
+    for (; s->analysed < min_int(y + LOOKAHEAD - 1, s->plane.height); s->analysed++)
+        analyse_row(s, s->analysed);
     s->estimated += cost_of(s, 0, s->plane.width, y, y + 1);
     found->count = 0;
     for (int gap = 0; s->next_anchor < s->anchor_end && s->anchors[s->next_anchor].y == y; s->next_anchor++) {

@@ -13,7 +13,7 @@ static triad_status encode_plane(range_encoder *io, const plane *p, bool mixed, 
     for (int y = 0; status == TRIAD_OK && y < p->height; y++) {
         start_row(coder, y);
         unpack_colours(plane_pixel(p, 0, y), p->depth, p->width, coder->rows.row);
-        SIMD_NAME(copy_search_row)(search, y, io->size - start, &coder->active, &coder->fresh);
+        SIMD_NAME(copy_search_row)(search, y, io->size - start, &coder->active, &coder->starting);
         if (!code_row(io, coder, y))
             status = TRIAD_BAD_SYMBOL;
         else if (io->size > io->capacity)

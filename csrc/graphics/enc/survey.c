@@ -4,8 +4,8 @@
 
 #define SEEN_BITS 12
 
-/* How `graphics` would come by a pixel. */
-enum { CONTINUED, NEIGHBOUR, REPEATED, NOVEL, KINDS };
+/* How `graphics` would code a pixel. */
+enum { IN_RUN, NEIGHBOUR, REPEATED, NOVEL, KINDS };
 
 typedef struct {
     int kinds[KINDS];
@@ -19,7 +19,7 @@ ALWAYS_INLINE int log_of(uint64_t value) {
     return (63 - zeros) * 16 + fractions[value << zeros >> 59 & 15];
 }
 
-/* The entropy of `count` errors of a two-sided geometric law whose sizes add up to `sum`, roughly. */
+/* The approximate entropy of `count` two-sided geometric residuals whose magnitudes add up to `sum`. */
 ALWAYS_INLINE int cost_of_errors(uint64_t sum, int count) {
     return count ? count * (log_of(5 * sum + (uint64_t)count) - log_of((uint64_t)count)) : 0;
 }
@@ -47,7 +47,7 @@ ALWAYS_INLINE cell measure_cell(const uint8_t *row, const uint8_t *above, int x,
     for (; x < end; x++) {
         const uint8_t *at = row + x * pixel, *over = above + x * pixel;
         uint32_t here = digest_of(at, channels, size), n = digest_of(over, channels, size);
-        int kind = CONTINUED;
+        int kind = IN_RUN;
         if (here != (n == nw ? w : n)) {
             uint64_t hash =
                 (here | (uint64_t)w << 32) * 0x9E3779B97F4A7C15u + (n | (uint64_t)nw << 32) * 0xC2B2AE3D27D4EB4Fu;
@@ -56,12 +56,13 @@ ALWAYS_INLINE cell measure_cell(const uint8_t *row, const uint8_t *above, int x,
             *entry = check;
             uint32_t before = 0;
             for (int c = 0; c < channels; c++) {
-                uint32_t bend = load_sample(at, c, size) - load_sample(at - pixel, c, size) -
-                                load_sample(over, c, size) + load_sample(over - pixel, c, size);
-                uint64_t error = (uint64_t)llabs((int32_t)((bend - (c < 3 ? before : 0)) << unused) >> unused);
+                uint32_t gradient_residual = load_sample(at, c, size) - load_sample(at - pixel, c, size) -
+                                             load_sample(over, c, size) + load_sample(over - pixel, c, size);
+                uint64_t error =
+                    (uint64_t)llabs((int32_t)((gradient_residual - (c < 3 ? before : 0)) << unused) >> unused);
                 found.errors[c] += error;
                 found.novel_errors[c] += kind == NOVEL ? error : 0;
-                before = bend;
+                before = gradient_residual;
             }
         }
         found.kinds[kind]++;
@@ -70,7 +71,7 @@ ALWAYS_INLINE cell measure_cell(const uint8_t *row, const uint8_t *above, int x,
     return found;
 }
 
-/* Under a bound on the error, samples lie on a coarser lattice. */
+/* Near-lossless coding quantises the residuals by a step of 2 max_error + 1. */
 static uint64_t in_steps(uint64_t sum, int max_error) { return max_error ? sum / (2 * (uint64_t)max_error + 1) : sum; }
 
 static int graphics_cost(const cell *c, int count, int channels, int max_error) {

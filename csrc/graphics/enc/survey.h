@@ -1,10 +1,11 @@
-/* A cheap estimate of what `graphics` and a predictor would each spend on a picture, from a few of its rows. */
+/* A cheap estimate of the bits that `graphics` and `predictive` would each need for an image, from a few of its
+ * rows. */
 #ifndef TRIAD_GRAPHICS_ENC_SURVEY_H
 #define TRIAD_GRAPHICS_ENC_SURVEY_H
 
 #include "graphics/graphics.h"
 
-/* Pixels of a row that are judged together. */
+/* The pixels of a row that are estimated together, as one cell. */
 #define SURVEY_CELL 16
 
 /* All in sixteenths of a bit, for the sampled pixels alone. */

@@ -10,34 +10,34 @@ struct run {
     int lane, first, count;
 };
 
-enum { MOST_RUNS = LANES * (BATCH / (LANES * LAG) + 2) };
+enum { MAX_RUNS = LANES * (BATCH / (LANES * LAG) + 2) };
 
-static int list_runs(const image_view *raster, int step, struct run runs[MOST_RUNS]) {
-    int period = sweep_period(raster), count = 0;
+static int list_runs(const image_view *image, int step, struct run runs[MAX_RUNS]) {
+    int period = wavefront_period(image), count = 0;
     int first_band = step < LANES * LAG ? 0 : (step - LANES * LAG) / period;
     for (int band = first_band; band * period < step + BATCH; band++)
-        for (int lane = 0, y = band * LANES; lane < LANES && y < raster->height; lane++, y++) {
+        for (int lane = 0, y = band * LANES; lane < LANES && y < image->height; lane++, y++) {
             int start = band * period + lane * LAG + LEFT_PAD - step;
-            int first = start > 0 ? start : 0, end = start + raster->width < BATCH ? start + raster->width : BATCH;
-            size_t pixel = (size_t)y * (size_t)raster->width + (size_t)(first - start);
+            int first = start > 0 ? start : 0, end = start + image->width < BATCH ? start + image->width : BATCH;
+            size_t pixel = (size_t)y * (size_t)image->width + (size_t)(first - start);
             if (first < end)
-                runs[count++] = (struct run){pixel * (size_t)raster->channels, lane, first, end - first};
+                runs[count++] = (struct run){pixel * (size_t)image->channels, lane, first, end - first};
         }
     return count;
 }
 
-/* Inlined with constants for the usual layouts. `tables` map values to levels, or levels to values when `writing`. */
-ALWAYS_INLINE void move_runs(const struct plan *plan, int step, level_batch batch, const uint16_t *const *given,
+/* Inlined with constants for the usual layouts. `given` maps samples to values, or values to samples when `writing`. */
+ALWAYS_INLINE void move_runs(const struct params *params, int step, value_batch batch, const uint16_t *const *given,
                              int writing, int depth, int channels, int planes) {
-    struct run runs[MOST_RUNS];
-    void *samples = plan->raster.samples;
+    struct run runs[MAX_RUNS];
+    void *samples = params->image.samples;
     const uint16_t *tables[MAX_PLANES];
     int offsets[MAX_PLANES];
     for (int p = 0; p < planes; p++) {
         tables[p] = given[p];
-        offsets[p] = plan->planes[p].channel->offset;
+        offsets[p] = params->planes[p].channel->offset;
     }
-    for (int r = 0, count = list_runs(&plan->raster, step, runs); r < count; r++) {
+    for (int r = 0, count = list_runs(&params->image, step, runs); r < count; r++) {
         struct run run = runs[r];
 #pragma GCC unroll 2
         for (int i = run.first; i < run.first + run.count; i++, run.sample += (size_t)channels)
@@ -49,32 +49,32 @@ ALWAYS_INLINE void move_runs(const struct plan *plan, int step, level_batch batc
     }
 }
 
-ALWAYS_INLINE void move(const struct plan *plan, int step, level_batch batch, const uint16_t *const *tables,
+ALWAYS_INLINE void move(const struct params *params, int step, value_batch batch, const uint16_t *const *tables,
                         int writing) {
-    int depth = bit_depth(&plan->raster), channels = plan->raster.channels, planes = plan->plane_count;
+    int depth = bit_depth(&params->image), channels = params->image.channels, planes = params->plane_count;
     if (depth == 8 && planes == 3)
-        move_runs(plan, step, batch, tables, writing, 8, 3, 3);
+        move_runs(params, step, batch, tables, writing, 8, 3, 3);
     else if (depth == 16 && planes == 3)
-        move_runs(plan, step, batch, tables, writing, 16, 3, 3);
+        move_runs(params, step, batch, tables, writing, 16, 3, 3);
     else if (planes == 1)
-        move_runs(plan, step, batch, tables, writing, depth, channels, 1);
+        move_runs(params, step, batch, tables, writing, depth, channels, 1);
     else
-        move_runs(plan, step, batch, tables, writing, depth, channels, 2);
+        move_runs(params, step, batch, tables, writing, depth, channels, 2);
 }
 
-/* Most pictures have three planes of bytes whose levels are consecutive values. Those move a word at a time. */
-static int is_plain_colour(const struct plan *plan) {
+/* Most images are 8-bit RGB with no gaps in their value tables. Their pixels move as 32-bit words. */
+static int is_dense_rgb8(const struct params *params) {
     int planes = 0;
-    for (int p = 0; p < plan->plane_count; p++) {
-        const struct channel_plan *channel = plan->planes[p].channel;
-        planes += channel->values[channel->count - 1] - channel->values[0] == channel->count - 1;
+    for (int p = 0; p < params->plane_count; p++) {
+        const struct channel_params *channel = params->planes[p].channel;
+        planes += channel->value_table[channel->count - 1] - channel->value_table[0] == channel->count - 1;
     }
-    return bit_depth(&plan->raster) == 8 && planes == MAX_PLANES;
+    return bit_depth(&params->image) == 8 && planes == MAX_PLANES;
 }
 
-static uint32_t darkest_pixel(const struct plan *plan) {
-    return (uint32_t)(plan->channels[1].values[0] | plan->channels[0].values[0] << 8 |
-                      plan->channels[2].values[0] << 16);
+static uint32_t darkest_pixel(const struct params *params) {
+    return (uint32_t)(params->channels[1].value_table[0] | params->channels[0].value_table[0] << 8 |
+                      params->channels[2].value_table[0] << 16);
 }
 
 #endif

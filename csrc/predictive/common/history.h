@@ -1,4 +1,4 @@
-/* What the lanes have coded so far, laid out so that one load gives every lane a pair of its neighbours. */
+/* The causal neighbourhood of the wavefront, laid out so that one load gives every lane a pair of its neighbours. */
 #ifndef TRIAD_PREDICTIVE_COMMON_HISTORY_H
 #define TRIAD_PREDICTIVE_COMMON_HISTORY_H
 
@@ -29,8 +29,8 @@ struct history {
     carried_cells *carried, *carried_end, *newest, *oldest; /* a queue from the last lanes to the first */
 };
 
-static inline size_t history_carry_length(const image_view *raster) {
-    return (size_t)(sweep_period(raster) - LANES * LAG + 1);
+static inline size_t history_carry_length(const image_view *image) {
+    return (size_t)(wavefront_period(image) - LANES * LAG + 1);
 }
 
 static inline int32_t *history_cells(struct history *history, int step) {
@@ -38,19 +38,19 @@ static inline int32_t *history_cells(struct history *history, int step) {
 }
 
 /* `history` and `carried` must be zeroed. */
-static inline void history_init(struct history *history, const struct plan *plan, carried_cells *carried) {
-    history->period = sweep_period(&plan->raster);
-    history->width = plan->raster.width;
-    history->height = plan->raster.height;
-    history->tracks = plan->plane_count * TRACKS_PER_PLANE;
+static inline void history_init(struct history *history, const struct params *params, carried_cells *carried) {
+    history->period = wavefront_period(&params->image);
+    history->width = params->image.width;
+    history->height = params->image.height;
+    history->tracks = params->plane_count * TRACKS_PER_PLANE;
     history->carried = history->oldest = carried;
-    history->carried_end = carried + history_carry_length(&plan->raster);
+    history->carried_end = carried + history_carry_length(&params->image);
     for (int step = 0; step < RING; step++)
         for (int k = 0; k < MAX_PAIRS; k++)
             history->pairs_at[step][k] =
                 history_cells(history, step + PAIR_AT[k].dx + LAG * PAIR_AT[k].dy) + PAIR_AT[k].dy;
     EACH_GROUP (g) {
-        history->y[g] = lane_numbers() + g * SIMD_LANES;
+        history->y[g] = lane_indices() + g * SIMD_LANES;
         history->x[g] = -LEFT_PAD - LAG * history->y[g];
     }
 }
@@ -81,7 +81,7 @@ ALWAYS_INLINE vi16 current(const struct history *history, int plane, int track, 
     return load_i16(history->now + cell_offset(plane, track, g));
 }
 
-/* As early as can be: a load that spans two recent stores has to wait until both are written. */
+/* Done as early as possible: a load that spans two recent stores stalls until both are written. */
 ALWAYS_INLINE void carry_last_lanes(struct history *history, int plane) {
     carried_cells *newest = history->newest, *oldest = history->oldest;
     int32_t *now = history->now + cell_offset(plane, 0, 0);
@@ -91,7 +91,7 @@ ALWAYS_INLINE void carry_last_lanes(struct history *history, int plane) {
     }
 }
 
-/* Lanes outside the picture make up its padding instead. */
+/* Lanes outside the image record padding values instead. */
 ALWAYS_INLINE void pad(const struct history *history, int plane, int track, vi32 values[GROUPS]) {
     EACH_GROUP (g) {
         vi32 west = (vi32)neighbours(history, WEST_PAIR, plane, track, g);
@@ -115,7 +115,7 @@ ALWAYS_INLINE void history_record(struct history *history, int plane, vi32 value
     carry_last_lanes(history, plane);
 }
 
-/* The rows above the picture repeat its first row, as far as that is known. */
+/* The rows above the image repeat its first row, as far as that is known. */
 static inline void repeat_first_row(struct history *history) {
     int tracks = history->tracks, step = history->step, room = history->width + RIGHT_PAD - (step - LEFT_PAD);
     int32_t cells[2][TRACKS];

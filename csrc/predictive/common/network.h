@@ -1,11 +1,11 @@
-/* Evaluates a network for all lanes at once. Values travel in pairs of 16 bits, with ONE for 1. */
+/* Evaluates a network for all lanes at once. Activations are pairs of 16-bit fixed-point numbers, with ONE for 1. */
 #ifndef TRIAD_PREDICTIVE_COMMON_NETWORK_H
 #define TRIAD_PREDICTIVE_COMMON_NETWORK_H
 
 #include "predictive/common/history.h"
 #include "predictive/common/tables.h"
 
-enum { VALUE_BITS = 10, ONE = 1 << VALUE_BITS, NETWORK_WEIGHT_BITS = 11, MOST_LAYER_PAIRS = 48 };
+enum { ACTIVATION_BITS = 10, ONE = 1 << ACTIVATION_BITS, NETWORK_WEIGHT_BITS = 11, MAX_LAYER_PAIRS = 48 };
 enum { CENTRE_OUTPUT, SCALE_OUTPUT, SHAPE_OUTPUT, OUTPUTS };
 
 /* The pairs of inputs that the head of each plane adds to the trunk's outputs. */
@@ -19,8 +19,8 @@ static inline size_t layer_size(int input_pairs, int outputs) {
 }
 
 /* The sums of `count` of a layer's `outputs`, which stay in registers. */
-ALWAYS_INLINE void weigh(const int16_t *weights, int outputs, lane_pairs *inputs, int input_pairs, int count,
-                         vu32 sums[][GROUPS]) {
+ALWAYS_INLINE void dense_sums(const int16_t *weights, int outputs, lane_pairs *inputs, int input_pairs, int count,
+                              vu32 sums[][GROUPS]) {
     UNROLLED_FOR (int o = 0; o < count; o++)
         EACH_GROUP (g)
             sums[o][g] = (vu32)madd_i16((vi16)splat_i32(ONE), splat_pair(weights + 2 * o));
@@ -39,7 +39,7 @@ static void hidden_layer(const int16_t *weights, int outputs, lane_pairs *inputs
     enum { AT_ONCE = GROUPS == 1 ? 8 : 4 };
     for (int first = 0; first < outputs; first += AT_ONCE, results += AT_ONCE / 2) {
         vu32 sums[AT_ONCE][GROUPS];
-        weigh(weights + 2 * first, outputs, inputs, input_pairs, AT_ONCE, sums);
+        dense_sums(weights + 2 * first, outputs, inputs, input_pairs, AT_ONCE, sums);
         UNROLLED_FOR (int o = 0; o < AT_ONCE; o += 2)
             EACH_GROUP (g) {
                 vi16 pair =
@@ -50,9 +50,9 @@ static void hidden_layer(const int16_t *weights, int outputs, lane_pairs *inputs
 }
 
 struct network_state {
-    lane_pairs trunk_inputs[MOST_LAYER_PAIRS];
-    lane_pairs hidden[MOST_LAYER_PAIRS];
-    lane_pairs head_inputs[MOST_LAYER_PAIRS]; /* the trunk's outputs, then the head's own inputs */
+    lane_pairs trunk_inputs[MAX_LAYER_PAIRS];
+    lane_pairs hidden[MAX_LAYER_PAIRS];
+    lane_pairs head_inputs[MAX_LAYER_PAIRS]; /* the trunk's outputs, then the head's own inputs */
     const struct network *network;
     int pairs_per_plane, trunk_output_pairs;
     const int16_t *second_layer, *heads[MAX_PLANES];
@@ -84,7 +84,7 @@ ALWAYS_INLINE void network_run_head(struct network_state *state, int plane, vi32
     int width = state->network->head_width, input_pairs = state->trunk_output_pairs + HEAD_PAIRS[plane];
     vu32 sums[OUTPUTS][GROUPS];
     hidden_layer(state->heads[plane], width, state->head_inputs, input_pairs, state->hidden);
-    weigh(state->heads[plane] + layer_size(input_pairs, width), OUTPUTS, state->hidden, width / 2, OUTPUTS, sums);
+    dense_sums(state->heads[plane] + layer_size(input_pairs, width), OUTPUTS, state->hidden, width / 2, OUTPUTS, sums);
     for (int o = 0; o < OUTPUTS; o++)
         EACH_GROUP (g)
             outputs[o][g] = (vi32)sums[o][g] >> NETWORK_WEIGHT_BITS;

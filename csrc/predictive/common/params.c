@@ -2,33 +2,33 @@
 
 #include <stdlib.h>
 
-struct plan *plan_new(const image_view *raster) {
-    size_t levels = (size_t)1 << bit_depth(raster);
-    struct plan *plan = malloc(sizeof *plan + (size_t)raster->channels * levels * sizeof(uint16_t));
-    if (!plan)
+struct params *predictive_params_new(const image_view *image) {
+    size_t table_size = (size_t)1 << bit_depth(image);
+    struct params *params = malloc(sizeof *params + (size_t)image->channels * table_size * sizeof(uint16_t));
+    if (!params)
         return NULL;
-    *plan = (struct plan){.raster = *raster};
-    for (int c = 0; c < raster->channels; c++) {
-        int green_first = raster->channels == 3 && c < 2 ? 1 - c : c;
-        plan->channels[c] = (struct channel_plan){green_first, -1, 0, plan->storage + (size_t)c * levels};
+    *params = (struct params){.image = *image};
+    for (int c = 0; c < image->channels; c++) {
+        int green_first = image->channels == 3 && c < 2 ? 1 - c : c;
+        params->channels[c] = (struct channel_params){green_first, -1, 0, params->storage + (size_t)c * table_size};
     }
-    return plan;
+    return params;
 }
 
-void plan_list_planes(struct plan *plan) {
-    for (int c = 0; c < plan->raster.channels; c++)
-        if (plan->channels[c].count > 1)
-            plan->planes[plan->plane_count++].channel = &plan->channels[c];
+void predictive_list_planes(struct params *params) {
+    for (int c = 0; c < params->image.channels; c++)
+        if (params->channels[c].count > 1)
+            params->planes[params->plane_count++].channel = &params->channels[c];
 }
 
-int plan_complete_weights(struct phase_plan *phase, int plane) {
+int predictive_complete_weights(struct phase_params *phase, int plane) {
     for (int source = 0; source <= plane; source++) {
-        int west = source == plane ? 1 << WEIGHT_BITS : -phase->here[source];
+        int west = source == plane ? 1 << WEIGHT_BITS : -phase->cross[source];
         for (int k = 1; k < 2 * MAX_PAIRS; k++)
-            west -= phase->near[source][k];
+            west -= phase->spatial[source][k];
         if (abs(west) > INT16_MAX)
             return 0;
-        phase->near[source][0] = (int16_t)west;
+        phase->spatial[source][0] = (int16_t)west;
     }
     return 1;
 }

@@ -2,7 +2,7 @@
 
 #include "predictive/common/params.h"
 
-enum { KNOT_SPACING = 8, KNOTS = REACH / KNOT_SPACING + 1, KNOT_FRACTION_BITS = 8 };
+enum { KNOT_SPACING = 8, KNOTS = MAX_POINT / KNOT_SPACING + 1, KNOT_FRACTION_BITS = 8 };
 
 static const int32_t SHAPE_KNOTS[SHAPES * KNOTS] = {
 #include "tables/predictive_shapes.inc"
@@ -21,22 +21,22 @@ const struct network predictive_networks[MODEL_KINDS] = {
     [MODEL_LARGE_NETWORK] = {9, 5, {64, 48}, 16, LARGE_WEIGHTS},
 };
 
-uint16_t predictive_slots_below[SHAPES << POINT_STRIDE_BITS];
-uint16_t predictive_point_above[(SHAPES << SLOT_BITS) + 1];
+uint16_t predictive_shape_cdfs[SHAPES << POINT_STRIDE_BITS];
+uint16_t predictive_inverse_cdfs[(SHAPES << SLOT_BITS) + 1];
 
 void predictive_init(void) {
     for (int shape = 0; shape < SHAPES; shape++) {
         const int32_t *knots = SHAPE_KNOTS + shape * KNOTS;
-        uint16_t *below = predictive_slots_below + (shape << POINT_STRIDE_BITS);
-        for (int point = 0; point <= REACH; point++) {
+        uint16_t *cdf = predictive_shape_cdfs + (shape << POINT_STRIDE_BITS);
+        for (int point = 0; point <= MAX_POINT; point++) {
             int knot = point / KNOT_SPACING, past = point % KNOT_SPACING;
             int mixed = knots[knot] * (KNOT_SPACING - past) + (past ? knots[knot + 1] * past : 0);
             int slots = (mixed / KNOT_SPACING + (1 << (KNOT_FRACTION_BITS - 1))) >> KNOT_FRACTION_BITS;
-            below[REACH + point] = (uint16_t)(SHAPED_SLOTS / 2 + slots);
-            below[REACH - point] = (uint16_t)(SHAPED_SLOTS / 2 - slots);
+            cdf[MAX_POINT + point] = (uint16_t)(SHAPED_SLOTS / 2 + slots);
+            cdf[MAX_POINT - point] = (uint16_t)(SHAPED_SLOTS / 2 - slots);
         }
-        for (int point = 1, slot = 0; point <= 2 * REACH; point++)
-            while (slot < below[point])
-                predictive_point_above[(shape << SLOT_BITS) + slot++] = (uint16_t)point;
+        for (int point = 1, slot = 0; point <= 2 * MAX_POINT; point++)
+            while (slot < cdf[point])
+                predictive_inverse_cdfs[(shape << SLOT_BITS) + slot++] = (uint16_t)point;
     }
 }

@@ -10,14 +10,14 @@ enum {
     SLOTS = 1 << SLOT_BITS,
     ESCAPE_SLOTS = 4,
     SHAPED_SLOTS = SLOTS - ESCAPE_SLOTS,
-    REACH = 4096, /* a shape has points from -REACH to REACH, 128 to one unit of scale */
+    MAX_POINT = 4096, /* a shape has points from -MAX_POINT to MAX_POINT, 128 to one unit of scale */
     POINT_STRIDE_BITS = 14,
 };
 
-/* The slots below each point, at (shape << POINT_STRIDE_BITS) + REACH + point. */
-extern uint16_t predictive_slots_below[SHAPES << POINT_STRIDE_BITS];
-/* The inverse, at (shape << SLOT_BITS) + slot: REACH + the first point with more slots than that below it. */
-extern uint16_t predictive_point_above[(SHAPES << SLOT_BITS) + 1];
+/* The CDF in slots, at (shape << POINT_STRIDE_BITS) + MAX_POINT + point. */
+extern uint16_t predictive_shape_cdfs[SHAPES << POINT_STRIDE_BITS];
+/* The inverse, at (shape << SLOT_BITS) + slot: MAX_POINT + the first point with more slots than that below it. */
+extern uint16_t predictive_inverse_cdfs[(SHAPES << SLOT_BITS) + 1];
 
 /* 2^(13 - i/16), and 2^28 divided by that. */
 enum { SHRINK_BITS = 13, STRETCH_BITS = 15 };
@@ -33,7 +33,7 @@ struct network {
     const int16_t *weights;
 };
 
-/* By model kind; the plain model's has no weights. */
+/* By model kind; the Laplace model's has no weights. */
 extern const struct network predictive_networks[];
 
 #endif

@@ -6,13 +6,13 @@
 #include "simd/target.h"
 
 /* Returns the header's size, or 0 if it is invalid. */
-size_t plan_read(struct plan *plan, const uint8_t *from, size_t size);
+size_t predictive_read_header(struct params *params, const uint8_t *from, size_t size);
 
 /* Stores the batch that starts at `step` in the image. */
-void sweep_write(const struct plan *plan, int step, level_batch batch);
+void predictive_store_batch(const struct params *params, int step, value_batch batch);
 
 struct stream_decoder {
-    triad_status (*decode)(const struct plan *plan, const uint8_t *stream, size_t size);
+    triad_status (*decode)(const struct params *params, const uint8_t *stream, size_t size);
 };
 
 SIMD_DECLARE(struct stream_decoder, predictive_decoder);

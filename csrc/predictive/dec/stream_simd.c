@@ -3,7 +3,7 @@
 #include "predictive/common/rans.h"
 #include "predictive/dec/decoder.h"
 
-/* The most that one step can read, or load without using. */
+/* The most bytes that one step can read, or load without using. */
 enum { STEP_BYTES = (2 * MAX_PLANES + 1) * LANES * 2 };
 
 struct reader {
@@ -11,7 +11,7 @@ struct reader {
     const uint8_t *next, *end;
 };
 
-ALWAYS_INLINE void refill(struct reader *reader, int g, vu32 state) {
+ALWAYS_INLINE void renormalise(struct reader *reader, int g, vu32 state) {
     vi32 below_zero_if_low = (vi32)(state >> WORD_BITS) - 1;
     unsigned bits = mask_bits(below_zero_if_low);
     vi32 raised = if_negative(below_zero_if_low, (vi32)(state << WORD_BITS), (vi32)state);
@@ -23,15 +23,15 @@ ALWAYS_INLINE vi32 slot_of(const struct reader *reader, int g) { return (vi32)re
 
 ALWAYS_INLINE void consume(struct reader *reader, int g, struct interval interval) {
     vu32 into_interval = (vu32)(slot_of(reader, g) - interval.start);
-    refill(reader, g, (reader->states[g] >> SLOT_BITS) * (vu32)interval.count + into_interval);
+    renormalise(reader, g, (reader->states[g] >> SLOT_BITS) * (vu32)interval.frequency + into_interval);
 }
 
 /* Each stage is one long chain of latencies. Doing it for all groups before the next lets their chains overlap. */
-ALWAYS_INLINE void find_symbols(const struct reader *reader, const struct guess guesses[GROUPS], int top,
+ALWAYS_INLINE void find_symbols(const struct reader *reader, const struct estimate estimates[GROUPS], int max_value,
                                 int has_network, struct distribution d[GROUPS], vi32 symbols[GROUPS],
                                 struct interval intervals[GROUPS]) {
     EACH_GROUP (g)
-        d[g] = distribution_of(guesses[g], top, has_network);
+        d[g] = distribution_of(estimates[g], max_value, has_network);
     EACH_GROUP (g)
         symbols[g] = symbol_at(&d[g], slot_of(reader, g));
     EACH_GROUP (g)
@@ -45,82 +45,83 @@ ALWAYS_INLINE int has_escape(const struct reader *reader) {
     return mask_bits(SHAPED_SLOTS - 1 - highest) != 0;
 }
 
-ALWAYS_INLINE void store_levels(uint16_t *decoded, const vi32 levels[GROUPS]) {
+ALWAYS_INLINE void store_values(uint16_t *decoded, const vi32 sample_values[GROUPS]) {
     EACH_GROUP (g)
-        narrow_u16(decoded + g * SIMD_LANES, levels[g]);
+        narrow_u16(decoded + g * SIMD_LANES, sample_values[g]);
 }
 
-ALWAYS_INLINE void decode_usual(struct model *model, int p, int has_network, const struct guess guesses[GROUPS],
-                                struct reader *reader, uint16_t *decoded) {
+ALWAYS_INLINE void decode_fast_path(struct model *model, int p, int has_network,
+                                    const struct estimate estimates[GROUPS], struct reader *reader, uint16_t *decoded) {
     struct distribution d[GROUPS];
     struct interval intervals[GROUPS];
-    vi32 levels[GROUPS];
-    find_symbols(reader, guesses, model->planes[p].top, has_network, d, levels, intervals);
-    model_update(model, p, has_network, levels); /* first, as the next plane needs it sooner than the states */
+    vi32 sample_values[GROUPS];
+    find_symbols(reader, estimates, model->planes[p].max_value, has_network, d, sample_values, intervals);
+    model_update(model, p, has_network, sample_values); /* first: the next plane needs it sooner than the rANS states */
     EACH_GROUP (g)
         consume(reader, g, intervals[g]);
-    store_levels(decoded, levels);
+    store_values(decoded, sample_values);
 }
 
-/* With escapes, padding or more than 8 bits. */
-ALWAYS_INLINE void decode_unusual(struct model *model, int p, int has_network, const struct guess guesses[GROUPS],
+/* Also handles escapes, padding and high bit depths. */
+ALWAYS_INLINE void decode_general(struct model *model, int p, int has_network, const struct estimate estimates[GROUPS],
                                   struct reader *reader, uint16_t *decoded) {
-    int top = model->planes[p].top;
+    int max_value = model->planes[p].max_value;
     struct distribution d[GROUPS];
     struct interval intervals[GROUPS];
-    vi32 levels[GROUPS], escapes[GROUPS];
-    find_symbols(reader, guesses, top, has_network, d, levels, intervals);
+    vi32 sample_values[GROUPS], escapes[GROUPS];
+    find_symbols(reader, estimates, max_value, has_network, d, sample_values, intervals);
     EACH_GROUP (g) {
         escapes[g] = slot_of(reader, g) >= SHAPED_SLOTS;
         consume(reader, g, final_interval(intervals[g], escapes[g], model->history.inside[g]));
     }
     EACH_GROUP (g) {
-        vi32 bits = plain_bits(top, escapes[g], d[g].low_bits, model->history.inside[g]);
-        vi32 plain = (vi32)reader->states[g] & ((1 << bits) - 1);
-        refill(reader, g, reader->states[g] >> (vu32)bits);
-        levels[g] = min_i32((levels[g] & ~escapes[g]) << bits | plain, splat_i32(top));
+        vi32 bits = bypass_bit_count(max_value, escapes[g], d[g].bypass_bits, model->history.inside[g]);
+        vi32 bypass = (vi32)reader->states[g] & ((1 << bits) - 1);
+        renormalise(reader, g, reader->states[g] >> (vu32)bits);
+        sample_values[g] = min_i32((sample_values[g] & ~escapes[g]) << bits | bypass, splat_i32(max_value));
     }
-    model_update(model, p, has_network, levels);
-    store_levels(decoded, levels);
+    model_update(model, p, has_network, sample_values);
+    store_values(decoded, sample_values);
 }
 
-/* Kept apart, or GCC merges the two paths, and the usual one runs out of registers. */
-static NOINLINE void decode_apart(struct model *model, int p, int has_network, const struct guess guesses[GROUPS],
-                                  struct reader *reader, uint16_t *decoded) {
+/* Not inlined, or GCC merges the two paths and the fast one runs out of registers. */
+static NOINLINE void decode_slow_path(struct model *model, int p, int has_network,
+                                      const struct estimate estimates[GROUPS], struct reader *reader,
+                                      uint16_t *decoded) {
     if (has_network)
-        decode_unusual(model, p, 1, guesses, reader, decoded);
+        decode_general(model, p, 1, estimates, reader, decoded);
     else
-        decode_unusual(model, p, 0, guesses, reader, decoded);
+        decode_general(model, p, 0, estimates, reader, decoded);
 }
 
 ALWAYS_INLINE void decode_plane(struct model *model, int p, int has_network, struct reader *reader, uint16_t *decoded) {
-    struct guess guesses[GROUPS];
-    model_predict(model, p, has_network, guesses);
-    if (UNLIKELY(model->planes[p].top > UINT8_MAX || model->history.has_padding || has_escape(reader)))
-        decode_apart(model, p, has_network, guesses, reader, decoded);
+    struct estimate estimates[GROUPS];
+    model_predict(model, p, has_network, estimates);
+    if (UNLIKELY(model->planes[p].max_value > UINT8_MAX || model->history.has_padding || has_escape(reader)))
+        decode_slow_path(model, p, has_network, estimates, reader, decoded);
     else
-        decode_usual(model, p, has_network, guesses, reader, decoded);
+        decode_fast_path(model, p, has_network, estimates, reader, decoded);
 }
 
-ALWAYS_INLINE int decode_steps(struct model *model, const struct plan *plan, int has_network, const uint8_t *stream,
+ALWAYS_INLINE int decode_steps(struct model *model, const struct params *params, int has_network, const uint8_t *stream,
                                size_t size) {
     uint32_t states[LANES];
-    size_t state_bytes = (size_t)sweep_lanes(&plan->raster) * sizeof *states;
+    size_t state_bytes = (size_t)wavefront_lanes(&params->image) * sizeof *states;
     if (size < state_bytes)
         return 0;
     for (size_t lane = 0; lane < LANES; lane++)
-        states[lane] = LEAST_STATE;
+        states[lane] = MIN_STATE;
     memcpy(states, stream, state_bytes);
     for (size_t lane = 0; lane < LANES; lane++)
-        if (states[lane] < LEAST_STATE)
+        if (states[lane] < MIN_STATE)
             return 0;
     struct reader reader = {.next = stream + state_bytes, .end = stream + size};
     EACH_GROUP (g)
         reader.states[g] = load_u32(states + g * SIMD_LANES);
 
     uint8_t tail[2 * STEP_BYTES] = {0}; /* the stream's end, with room to read past it */
-    level_batch batch = {{{0}}};
-    for (int step = 0, steps = sweep_steps(&plan->raster), in_tail = 0; step < steps; step++) {
+    value_batch batch = {{{0}}};
+    for (int step = 0, steps = wavefront_steps(&params->image), in_tail = 0; step < steps; step++) {
         ptrdiff_t left = reader.end - reader.next;
         if (left < 0)
             return 0;
@@ -133,20 +134,20 @@ ALWAYS_INLINE int decode_steps(struct model *model, const struct plan *plan, int
         EACH_PLANE(model, has_network, p, decode_plane(model, p, has_network, &reader, batch[step % BATCH][p]));
         model_end_step(model);
         if (step % BATCH == BATCH - 1 || step == steps - 1)
-            sweep_write(plan, step - step % BATCH, batch);
+            predictive_store_batch(params, step - step % BATCH, batch);
     }
     unsigned unfinished = 0;
     EACH_GROUP (g)
-        unfinished |= mask_bits((vi32)reader.states[g] != LEAST_STATE);
+        unfinished |= mask_bits((vi32)reader.states[g] != MIN_STATE);
     return !unfinished && reader.next == reader.end;
 }
 
-static triad_status decode(const struct plan *plan, const uint8_t *stream, size_t size) {
-    struct model *model = model_new(plan);
+static triad_status decode(const struct params *params, const uint8_t *stream, size_t size) {
+    struct model *model = model_new(params);
     if (!model)
         return TRIAD_NO_MEMORY;
-    int is_whole = plan->model == MODEL_PLAIN ? decode_steps(model, plan, 0, stream, size)
-                                              : decode_steps(model, plan, 1, stream, size);
+    int is_whole = params->model == MODEL_LAPLACE ? decode_steps(model, params, 0, stream, size)
+                                                  : decode_steps(model, params, 1, stream, size);
     model_free(model);
     return is_whole ? TRIAD_OK : TRIAD_BAD_LENGTH;
 }

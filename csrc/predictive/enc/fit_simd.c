@@ -28,7 +28,8 @@ static void add_products(const float *rows, int count, int stride, int columns, 
     }
 }
 
-static void dot_sizes(const float *rows, int count, int stride, int columns, const float *factors, float *sizes) {
+static void abs_dot_products(const float *rows, int count, int stride, int columns, const float *factors,
+                             float *results) {
     typedef float quad __attribute__((vector_size(16)));
     for (int i = 0; i < count; i++, rows += stride) {
         vf32 parts[PARTS] = {{0}};
@@ -38,8 +39,8 @@ static void dot_sizes(const float *rows, int count, int stride, int columns, con
         quad quads[4];
         memcpy(quads, parts, sizeof quads);
         quad total = (quads[0] + quads[2]) + (quads[1] + quads[3]);
-        sizes[i] = __builtin_fabsf((total[0] + total[2]) + (total[1] + total[3]));
+        results[i] = __builtin_fabsf((total[0] + total[2]) + (total[1] + total[3]));
     }
 }
 
-const struct fit_kernels SIMD_NAME(predictive_fit) = {add_products, dot_sizes};
+const struct fit_kernels SIMD_NAME(predictive_fit) = {add_products, abs_dot_products};

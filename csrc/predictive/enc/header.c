@@ -11,7 +11,7 @@ static void put_bits(struct bit_writer *out, uint32_t value, int count) {
         out->bytes[out->position >> 3] |= (uint8_t)((value >> i & 1) << (out->position & 7));
 }
 
-static void put_number(struct bit_writer *out, uint32_t value, int order) {
+static void put_exp_golomb(struct bit_writer *out, uint32_t value, int order) {
     uint32_t raised = value + (1u << order);
     int length = bit_length(raised) - 1;
     out->position += (size_t)(length - order);
@@ -20,56 +20,57 @@ static void put_number(struct bit_writer *out, uint32_t value, int order) {
 }
 
 static void put_signed(struct bit_writer *out, int value, int order) {
-    put_number(out, (uint32_t)(value < 0 ? -2 * value - 1 : 2 * value), order);
+    put_exp_golomb(out, (uint32_t)(value < 0 ? -2 * value - 1 : 2 * value), order);
 }
 
-static void put_levels(struct bit_writer *out, const struct channel_plan *channel, int depth) {
-    const uint16_t *values = channel->values;
+static void put_value_table(struct bit_writer *out, const struct channel_params *channel, int depth) {
+    const uint16_t *values = channel->value_table;
     put_bits(out, values[0], depth);
     for (int first = 1, end; first < channel->count; first = end) {
         int gap = values[first] - values[first - 1];
         for (end = first + 1; end < channel->count && values[end] - values[end - 1] == gap;)
             end++;
-        put_number(out, (uint32_t)gap, 1);
-        put_number(out, (uint32_t)(end - first - 1), 0);
+        put_exp_golomb(out, (uint32_t)gap, 1);
+        put_exp_golomb(out, (uint32_t)(end - first - 1), 0);
     }
-    put_number(out, 0, 1);
+    put_exp_golomb(out, 0, 1);
 }
 
-static void put_phase(struct bit_writer *out, const struct plan *plan, const struct phase_plan *phase, int plane) {
-    int unit = 1 << (WEIGHT_BITS - plan->precision);
+static void put_phase(struct bit_writer *out, const struct params *params, const struct phase_params *phase,
+                      int plane) {
+    int unit = 1 << (WEIGHT_BITS - params->precision);
     for (int source = 0; source <= plane; source++) {
-        for (int k = 1; k < 2 * plan->pairs; k++)
-            put_signed(out, phase->near[source][k] / unit, weight_order(plan));
+        for (int k = 1; k < 2 * params->pairs; k++)
+            put_signed(out, phase->spatial[source][k] / unit, weight_order(params));
         if (source < plane)
-            put_signed(out, phase->here[source] / unit, weight_order(plan));
+            put_signed(out, phase->cross[source] / unit, weight_order(params));
     }
 }
 
-size_t plan_size_bound(const struct plan *plan) {
+size_t predictive_header_bound(const struct params *params) {
     size_t numbers = 16 + MAX_PLANES * PHASES * (MAX_PLANES * 2 * MAX_PAIRS + 1);
-    for (int c = 0; c < plan->raster.channels; c++)
-        numbers += 2 * (size_t)plan->channels[c].count;
+    for (int c = 0; c < params->image.channels; c++)
+        numbers += 2 * (size_t)params->channels[c].count;
     return 5 * numbers;
 }
 
-size_t plan_write(const struct plan *plan, uint8_t *to) {
+size_t predictive_write_header(const struct params *params, uint8_t *to) {
     struct bit_writer out = {to, 0};
-    for (int c = 0; c < plan->raster.channels; c++) {
-        put_bits(&out, (uint32_t)(plan->channels[c].copy_of + 1), c);
-        if (plan->channels[c].copy_of < 0)
-            put_levels(&out, &plan->channels[c], bit_depth(&plan->raster));
+    for (int c = 0; c < params->image.channels; c++) {
+        put_bits(&out, (uint32_t)(params->channels[c].copy_of + 1), c);
+        if (params->channels[c].copy_of < 0)
+            put_value_table(&out, &params->channels[c], bit_depth(&params->image));
     }
-    if (plan->plane_count) {
-        put_bits(&out, (uint32_t)plan->model, 2);
-        put_bits(&out, (uint32_t)(plan->pairs - 1), 4);
-        put_bits(&out, (uint32_t)(plan->precision - LEAST_PRECISION), 3);
+    if (params->plane_count) {
+        put_bits(&out, (uint32_t)params->model, 2);
+        put_bits(&out, (uint32_t)(params->pairs - 1), 4);
+        put_bits(&out, (uint32_t)(params->precision - MIN_PRECISION), 3);
     }
-    for (int p = 0; p < plan->plane_count; p++) {
-        const struct plane_plan *plane = &plan->planes[p];
+    for (int p = 0; p < params->plane_count; p++) {
+        const struct plane_params *plane = &params->planes[p];
         put_bits(&out, (uint32_t)plane->phased, 1);
         for (int phase = 0; phase < (plane->phased ? PHASES : 1); phase++) {
-            put_phase(&out, plan, &plane->phases[phase], p);
+            put_phase(&out, params, &plane->phases[phase], p);
             put_signed(&out, plane->phases[phase].scale_offset, OFFSET_ORDER);
         }
     }

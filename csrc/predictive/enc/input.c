@@ -5,11 +5,11 @@
 #include "predictive/enc/encoder.h"
 #include "predictive/enc/value_table.h"
 
-static void read_plain_colour(const struct plan *plan, int step, level_batch batch) {
-    struct run runs[MOST_RUNS];
-    uint32_t pixels[BATCH][LANES] = {{0}}, darkest = darkest_pixel(plan);
-    for (int r = 0, count = list_runs(&plan->raster, step, runs); r < count; r++) {
-        const uint8_t *from = (const uint8_t *)plan->raster.samples + runs[r].sample;
+static void load_dense_rgb8(const struct params *params, int step, value_batch batch) {
+    struct run runs[MAX_RUNS];
+    uint32_t pixels[BATCH][LANES] = {{0}}, darkest = darkest_pixel(params);
+    for (int r = 0, count = list_runs(&params->image, step, runs); r < count; r++) {
+        const uint8_t *from = (const uint8_t *)params->image.samples + runs[r].sample;
         int i = runs[r].first, last = i + runs[r].count - 1, lane = runs[r].lane;
 #pragma GCC unroll 4
         for (; i < last; i++, from += 3)
@@ -18,19 +18,19 @@ static void read_plain_colour(const struct plan *plan, int step, level_batch bat
     }
     for (int i = 0; i < BATCH; i++)
         for (int lane = 0; lane < LANES; lane++) {
-            uint32_t levels = pixels[i][lane] - darkest;
-            batch[i][0][lane] = (uint16_t)levels >> 8;
-            batch[i][1][lane] = (uint16_t)levels & 0xff;
-            batch[i][2][lane] = (uint16_t)(levels >> 16) & 0xff;
+            uint32_t sample_values = pixels[i][lane] - darkest;
+            batch[i][0][lane] = (uint16_t)sample_values >> 8;
+            batch[i][1][lane] = (uint16_t)sample_values & 0xff;
+            batch[i][2][lane] = (uint16_t)(sample_values >> 16) & 0xff;
         }
 }
 
-void sweep_read(const struct plan *plan, const uint16_t *levels, int step, level_batch batch) {
+void predictive_load_batch(const struct params *params, const uint16_t *value_maps, int step, value_batch batch) {
     const uint16_t *tables[MAX_PLANES] = {0};
-    for (int p = 0; p < plan->plane_count; p++)
-        tables[p] = levels_of_plane(plan, levels, p);
-    if (is_plain_colour(plan))
-        read_plain_colour(plan, step, batch);
+    for (int p = 0; p < params->plane_count; p++)
+        tables[p] = value_map_of_plane(params, value_maps, p);
+    if (is_dense_rgb8(params))
+        load_dense_rgb8(params, step, batch);
     else
-        move(plan, step, batch, tables, 0);
+        move(params, step, batch, tables, 0);
 }

@@ -1,4 +1,4 @@
-/* rANS codes backwards, so the model's pass only notes what is to be coded, and a second pass codes it. */
+/* rANS encodes backwards, so a first pass runs the model and records the intervals, and a second pass codes them. */
 /* SIMD targets: all */
 #include <stdlib.h>
 
@@ -6,60 +6,61 @@
 #include "predictive/common/rans.h"
 #include "predictive/enc/encoder.h"
 
-/* For each lane, an interval as start | count << 16, or plain bits as value | number of bits << 16. */
-typedef uint32_t note[LANES];
+/* For each lane, an interval as start | frequency << 16, or bypass bits as value | number of bits << 16. */
+typedef uint32_t pending_row[LANES];
 
-struct notes {
-    note *notes;
-    uint8_t *is_plain;
+struct pending {
+    pending_row *rows;
+    uint8_t *is_bypass;
     size_t count;
 };
 
 /* A symbol this far from the centre has no slots either, and the distance to it fits 16 bits. */
-ALWAYS_INLINE vi32 within_reach(const struct distribution *d, vi32 symbol) {
-    vi32 centre = d->guess.centre >> FRACTION_BITS;
+ALWAYS_INLINE vi32 clamp_symbol(const struct distribution *d, vi32 symbol) {
+    vi32 centre = d->estimate.centre >> FRACTION_BITS;
     return centre + clamp_i32(symbol - centre, -INT16_MAX, INT16_MAX);
 }
 
-ALWAYS_INLINE void note_plane(struct model *model, int p, int has_network, const uint16_t *given, struct notes *notes) {
-    int top = model->planes[p].top;
-    struct guess guesses[GROUPS];
-    vi32 levels[GROUPS], bits[GROUPS];
-    unsigned has_plain = 0;
-    uint32_t *noted = notes->notes[notes->count];
-    model_predict(model, p, has_network, guesses);
+ALWAYS_INLINE void model_plane(struct model *model, int p, int has_network, const uint16_t *given,
+                               struct pending *pending) {
+    int max_value = model->planes[p].max_value;
+    struct estimate estimates[GROUPS];
+    vi32 sample_values[GROUPS], bits[GROUPS];
+    unsigned has_bypass = 0;
+    uint32_t *row = pending->rows[pending->count];
+    model_predict(model, p, has_network, estimates);
     EACH_GROUP (g) {
-        struct distribution d = distribution_of(guesses[g], top, has_network);
-        vi32 symbol = levels[g] = widen_u16(given + g * SIMD_LANES);
-        if (UNLIKELY(top > UINT8_MAX))
-            symbol = within_reach(&d, symbol >> d.low_bits);
+        struct distribution d = distribution_of(estimates[g], max_value, has_network);
+        vi32 symbol = sample_values[g] = widen_u16(given + g * SIMD_LANES);
+        if (UNLIKELY(max_value > UINT8_MAX))
+            symbol = clamp_symbol(&d, symbol >> d.bypass_bits);
         struct interval interval = interval_of(&d, symbol);
-        vi32 escapes = interval.count == 0;
+        vi32 escapes = interval.frequency == 0;
         bits[g] = splat_i32(0);
-        if (UNLIKELY(mask_bits(escapes) || model->history.has_padding || top > UINT8_MAX)) {
+        if (UNLIKELY(mask_bits(escapes) || model->history.has_padding || max_value > UINT8_MAX)) {
             interval = final_interval(interval, escapes, model->history.inside[g]);
-            bits[g] = plain_bits(top, escapes, d.low_bits, model->history.inside[g]);
-            has_plain |= mask_bits(bits[g] > 0);
+            bits[g] = bypass_bit_count(max_value, escapes, d.bypass_bits, model->history.inside[g]);
+            has_bypass |= mask_bits(bits[g] > 0);
         }
-        store_u32(noted + g * SIMD_LANES, (vu32)interval.start | (vu32)interval.count << 16);
+        store_u32(row + g * SIMD_LANES, (vu32)interval.start | (vu32)interval.frequency << 16);
     }
-    notes->is_plain[notes->count++] = 0;
-    if (UNLIKELY(has_plain)) {
+    pending->is_bypass[pending->count++] = 0;
+    if (UNLIKELY(has_bypass)) {
         EACH_GROUP (g)
-            store_i32(noted + LANES + g * SIMD_LANES, (levels[g] & ((1 << bits[g]) - 1)) | bits[g] << 16);
-        notes->is_plain[notes->count++] = 1;
+            store_i32(row + LANES + g * SIMD_LANES, (sample_values[g] & ((1 << bits[g]) - 1)) | bits[g] << 16);
+        pending->is_bypass[pending->count++] = 1;
     }
-    model_update(model, p, has_network, levels);
+    model_update(model, p, has_network, sample_values);
 }
 
-ALWAYS_INLINE void take_notes(struct model *model, const struct plan *plan, int has_network, const uint16_t *levels,
-                              struct notes *notes) {
-    level_batch batch = {{{0}}};
-    for (int step = 0, steps = sweep_steps(&plan->raster); step < steps; step++) {
+ALWAYS_INLINE void model_image(struct model *model, const struct params *params, int has_network,
+                               const uint16_t *value_maps, struct pending *pending) {
+    value_batch batch = {{{0}}};
+    for (int step = 0, steps = wavefront_steps(&params->image); step < steps; step++) {
         if (step % BATCH == 0)
-            sweep_read(plan, levels, step, batch);
+            predictive_load_batch(params, value_maps, step, batch);
         model_begin_step(model, has_network);
-        EACH_PLANE(model, has_network, p, note_plane(model, p, has_network, batch[step % BATCH][p], notes));
+        EACH_PLANE(model, has_network, p, model_plane(model, p, has_network, batch[step % BATCH][p], pending));
         model_end_step(model);
     }
 }
@@ -71,32 +72,32 @@ ALWAYS_INLINE vu32 flush(vu32 state, vi32 is_full, uint16_t **words) {
     return (vu32)select_i32(is_full, (vi32)(state >> WORD_BITS), (vi32)state);
 }
 
-ALWAYS_INLINE vu32 put_interval(vu32 state, vu32 start, vu32 count, uint16_t **words) {
-    /* The quotient is below 2^17, so this reciprocal, a shade too small, gives it or one less. */
-    vf32 reciprocal = (2 - 0x1p-19f) / to_f32((vi32)count);
-    state = flush(state, (vi32)(state >> (32 - SLOT_BITS)) >= (vi32)count, words);
+ALWAYS_INLINE vu32 put_interval(vu32 state, vu32 start, vu32 frequency, uint16_t **words) {
+    /* The quotient is below 2^17, so this slightly small reciprocal gives it or one less. */
+    vf32 reciprocal = (2 - 0x1p-19f) / to_f32((vi32)frequency);
+    state = flush(state, (vi32)(state >> (32 - SLOT_BITS)) >= (vi32)frequency, words);
     vu32 quotient = (vu32)truncate_f32((to_f32((vi32)(state >> 1)) + 0.5f) * reciprocal);
-    vu32 rest = state - quotient * count;
-    vu32 is_short = (vu32)((vi32)rest >= (vi32)count);
-    return (quotient << SLOT_BITS) + start + rest + (is_short & (SLOTS - count));
+    vu32 rest = state - quotient * frequency;
+    vu32 is_short = (vu32)((vi32)rest >= (vi32)frequency);
+    return (quotient << SLOT_BITS) + start + rest + (is_short & (SLOTS - frequency));
 }
 
-ALWAYS_INLINE vu32 put_plain(vu32 state, vu32 value, vu32 bits, uint16_t **words) {
+ALWAYS_INLINE vu32 put_bypass(vu32 state, vu32 value, vu32 bits, uint16_t **words) {
     return flush(state, (vi32)(state >> WORD_BITS >> (WORD_BITS - bits)) > 0, words) << bits | value;
 }
 
 /* Writes the stream so that it ends at `words`, and returns its start. */
-static uint16_t *code_notes(const struct notes *notes, int lanes, uint16_t *words) {
+static uint16_t *rans_encode(const struct pending *pending, int lanes, uint16_t *words) {
     vu32 states[GROUPS];
     EACH_GROUP (g)
-        states[g] = splat_u32(LEAST_STATE);
-    for (size_t i = notes->count; i--;) {
-        int is_plain = notes->is_plain[i];
+        states[g] = splat_u32(MIN_STATE);
+    for (size_t i = pending->count; i--;) {
+        int is_bypass = pending->is_bypass[i];
         EACH_GROUP (counted) {
             int g = GROUPS - 1 - counted;
-            vu32 noted = load_u32(notes->notes[i] + g * SIMD_LANES);
-            states[g] = is_plain ? put_plain(states[g], noted & 0xffff, noted >> 16, &words)
-                                 : put_interval(states[g], noted & 0xffff, noted >> 16, &words);
+            vu32 row = load_u32(pending->rows[i] + g * SIMD_LANES);
+            states[g] = is_bypass ? put_bypass(states[g], row & 0xffff, row >> 16, &words)
+                                  : put_interval(states[g], row & 0xffff, row >> 16, &words);
         }
     }
     uint32_t last[LANES];
@@ -105,22 +106,22 @@ static uint16_t *code_notes(const struct notes *notes, int lanes, uint16_t *word
     return memcpy(words - 2 * lanes, last, (size_t)lanes * sizeof *last);
 }
 
-static triad_status encode(const struct plan *plan, const uint16_t *levels, size_t reserved, uint8_t **buffer,
+static triad_status encode(const struct params *params, const uint16_t *value_maps, size_t reserved, uint8_t **buffer,
                            size_t *size) {
-    size_t most = 2 * (size_t)sweep_steps(&plan->raster) * (size_t)plan->plane_count;
-    /* A note gives at most half its size in words, so the words can overwrite the notes that are done with. */
-    enum { SPARE_NOTES = 2 };
-    struct model *model = model_new(plan);
-    note *memory = malloc((most + SPARE_NOTES) * sizeof(note) + most);
+    size_t most = 2 * (size_t)wavefront_steps(&params->image) * (size_t)params->plane_count;
+    /* A row gives at most half its size in words, so the words can overwrite the rows that are already coded. */
+    enum { SPARE_ROWS = 2 };
+    struct model *model = model_new(params);
+    pending_row *memory = malloc((most + SPARE_ROWS) * sizeof(pending_row) + most);
     *buffer = NULL;
     if (model && memory) {
-        struct notes notes = {memory, (uint8_t *)(memory + most + SPARE_NOTES), 0};
-        if (plan->model == MODEL_PLAIN)
-            take_notes(model, plan, 0, levels, &notes);
+        struct pending pending = {memory, (uint8_t *)(memory + most + SPARE_ROWS), 0};
+        if (params->model == MODEL_LAPLACE)
+            model_image(model, params, 0, value_maps, &pending);
         else
-            take_notes(model, plan, 1, levels, &notes);
-        uint16_t *end = (uint16_t *)(memory + notes.count + SPARE_NOTES);
-        uint16_t *start = code_notes(&notes, sweep_lanes(&plan->raster), end);
+            model_image(model, params, 1, value_maps, &pending);
+        uint16_t *end = (uint16_t *)(memory + pending.count + SPARE_ROWS);
+        uint16_t *start = rans_encode(&pending, wavefront_lanes(&params->image), end);
         *size = (size_t)(end - start) * sizeof *start;
         if ((*buffer = malloc(reserved + *size)))
             memcpy(*buffer + reserved, start, *size);

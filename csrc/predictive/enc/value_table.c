@@ -7,11 +7,11 @@
 
 enum { COUNTED_PIXELS = 1 << 14 };
 
-static int are_equal(const image_view *raster, int first, int second) {
-    size_t end = pixel_count(raster) * (size_t)raster->channels;
-    for (size_t i = 0; i < end; i += (size_t)raster->channels)
-        if (sample_at(raster->samples, bit_depth(raster), i + first) !=
-            sample_at(raster->samples, bit_depth(raster), i + second))
+static int are_equal(const image_view *image, int first, int second) {
+    size_t end = pixel_count(image) * (size_t)image->channels;
+    for (size_t i = 0; i < end; i += (size_t)image->channels)
+        if (sample_at(image->samples, bit_depth(image), i + first) !=
+            sample_at(image->samples, bit_depth(image), i + second))
             return 0;
     return 1;
 }
@@ -26,28 +26,28 @@ static inline void mark_samples(const void *samples, size_t pixels, int channels
 /* Marks all values from each channel's least byte to its greatest. This is several times faster than mark_samples. */
 static void mark_ranges(const uint8_t *samples, size_t pixels, size_t channels, uint16_t *marks) {
     enum { BLOCK = 48 }; /* holds whole pixels, and whole vectors */
-    uint8_t least[BLOCK], greatest[BLOCK] = {0};
+    uint8_t lowest[BLOCK], highest[BLOCK] = {0};
     size_t count = pixels * channels;
-    memset(least, UINT8_MAX, sizeof least);
+    memset(lowest, UINT8_MAX, sizeof lowest);
     for (size_t start = 0; start < count; start += BLOCK) {
         const uint8_t *block = samples + (start + BLOCK < count ? start : count - BLOCK);
         for (size_t i = 0; i < BLOCK; i++) {
-            least[i] = block[i] < least[i] ? block[i] : least[i];
-            greatest[i] = block[i] > greatest[i] ? block[i] : greatest[i];
+            lowest[i] = block[i] < lowest[i] ? block[i] : lowest[i];
+            highest[i] = block[i] > highest[i] ? block[i] : highest[i];
         }
     }
     for (size_t i = 0; i < BLOCK; i++)
-        for (size_t value = least[i]; value <= greatest[i]; value++)
-            marks[(i % channels << 8) + value] = 1;
+        for (size_t sample = lowest[i]; sample <= highest[i]; sample++)
+            marks[(i % channels << 8) + sample] = 1;
 }
 
-/* Whether some pixels are enough to show that no channel skips values. */
-static int is_dense(const image_view *raster, const uint16_t *counts) {
-    for (int c = 0; c < raster->channels; c++, counts += 1 << 8) {
+/* Whether a subsample of the pixels is enough to show that no channel skips values. */
+static int is_dense(const image_view *image, const uint16_t *counts) {
+    for (int c = 0; c < image->channels; c++, counts += 1 << 8) {
         int total = 0, beside_gaps = 0;
-        for (int value = 1; value < UINT8_MAX; value++) {
-            total += counts[value];
-            beside_gaps += counts[value + 1] ? 0 : counts[value];
+        for (int sample = 1; sample < UINT8_MAX; sample++) {
+            total += counts[sample];
+            beside_gaps += counts[sample + 1] ? 0 : counts[sample];
         }
         if (beside_gaps >= total / 128)
             return 0;
@@ -55,40 +55,40 @@ static int is_dense(const image_view *raster, const uint16_t *counts) {
     return 1;
 }
 
-static size_t count_some(const image_view *raster, size_t wanted, uint16_t *counts) {
-    size_t pixels = pixel_count(raster), stride = (pixels / wanted + 1) | 1;
+static size_t count_subsample(const image_view *image, size_t wanted, uint16_t *counts) {
+    size_t pixels = pixel_count(image), stride = (pixels / wanted + 1) | 1;
     for (size_t i = 0; i < pixels; i += stride)
-        for (int c = 0; c < raster->channels; c++)
-            counts[((size_t)c << bit_depth(raster)) +
-                   sample_at(raster->samples, bit_depth(raster), i * raster->channels + c)]++;
+        for (int c = 0; c < image->channels; c++)
+            counts[((size_t)c << bit_depth(image)) +
+                   sample_at(image->samples, bit_depth(image), i * image->channels + c)]++;
     return stride;
 }
 
 /* Gives each value that may occur 1, plus its count in a sample of the pixels. Returns the sample's stride, or 0 if
  * no count is needed. */
-static size_t take_census(const image_view *raster, uint16_t *census) {
-    size_t pixels = pixel_count(raster);
-    int channels = raster->channels, depth = bit_depth(raster);
+static size_t count_values(const image_view *image, uint16_t *histogram) {
+    size_t pixels = pixel_count(image);
+    int channels = image->channels, depth = bit_depth(image);
     if (depth == 8 && pixels > COUNTED_PIXELS) {
         uint16_t counts[PREDICTIVE_MAX_CHANNELS << 8] = {0};
-        count_some(raster, COUNTED_PIXELS / 2, counts);
-        if (is_dense(raster, counts)) {
-            mark_ranges(raster->samples, pixels, (size_t)channels, census);
+        count_subsample(image, COUNTED_PIXELS / 2, counts);
+        if (is_dense(image, counts)) {
+            mark_ranges(image->samples, pixels, (size_t)channels, histogram);
             return 0;
         }
     }
     if (depth == 8 && channels == 3)
-        mark_samples(raster->samples, pixels, 3, 8, census);
+        mark_samples(image->samples, pixels, 3, 8, histogram);
     else
-        mark_samples(raster->samples, pixels, channels, depth, census);
-    return count_some(raster, COUNTED_PIXELS, census);
+        mark_samples(image->samples, pixels, channels, depth, histogram);
+    return count_subsample(image, COUNTED_PIXELS, histogram);
 }
 
-/* The step of the values between the first and the last, which clipping often puts out of step. */
-static int inner_step(const struct channel_plan *channel) {
+/* The greatest common divisor of the gaps between samples, without the first and last, which clipping often moves. */
+static int inner_step(const struct channel_params *channel) {
     int step = 0;
     for (int i = 2; i < channel->count - 1 && step != 1; i++)
-        for (int gap = channel->values[i] - channel->values[i - 1]; gap;) {
+        for (int gap = channel->value_table[i] - channel->value_table[i - 1]; gap;) {
             int rest = step % gap;
             step = gap;
             gap = rest;
@@ -96,13 +96,13 @@ static int inner_step(const struct channel_plan *channel) {
     return step;
 }
 
-/* Whether leaving out the unused steps saves clearly more than it costs to name them. */
-static int gaps_pay(const struct channel_plan *channel, int step, const uint16_t *census, size_t stride,
-                    size_t pixels) {
+/* Whether leaving unused samples out of the value table saves clearly more than it costs in the header. */
+static int is_sparse_table_cheaper(const struct channel_params *channel, int step, const uint16_t *histogram,
+                                   size_t stride, size_t pixels) {
     double saved = 0, cost = 0;
     for (int i = 1, last_gap = 0; i < channel->count; i++) {
-        int low = channel->values[i - 1], high = channel->values[i], gap = high - low;
-        int rarer = (census[low] < census[high] ? census[low] : census[high]) - 1;
+        int low = channel->value_table[i - 1], high = channel->value_table[i], gap = high - low;
+        int rarer = (histogram[low] < histogram[high] ? histogram[low] : histogram[high]) - 1;
         if (gap > step)
             saved += (double)stride * rarer * precise_log2((double)gap / step);
         if (gap != last_gap)
@@ -112,37 +112,37 @@ static int gaps_pay(const struct channel_plan *channel, int step, const uint16_t
     return saved > 2 * cost + 0.03 * (double)pixels;
 }
 
-static void fill_gaps(struct channel_plan *channel, int step) {
-    int last = channel->values[channel->count - 1], value = channel->values[1];
-    value -= (value - channel->values[0] - 1) / step * step;
-    for (channel->count = 1; value < last; value += step)
-        channel->values[channel->count++] = (uint16_t)value;
-    channel->values[channel->count++] = (uint16_t)last;
+static void fill_gaps(struct channel_params *channel, int step) {
+    int last = channel->value_table[channel->count - 1], sample = channel->value_table[1];
+    sample -= (sample - channel->value_table[0] - 1) / step * step;
+    for (channel->count = 1; sample < last; sample += step)
+        channel->value_table[channel->count++] = (uint16_t)sample;
+    channel->value_table[channel->count++] = (uint16_t)last;
 }
 
-uint16_t *levels_choose(struct plan *plan) {
-    const image_view *raster = &plan->raster;
-    uint16_t *tables = calloc((size_t)raster->channels << bit_depth(raster), sizeof *tables);
+uint16_t *predictive_choose_value_tables(struct params *params) {
+    const image_view *image = &params->image;
+    uint16_t *tables = calloc((size_t)image->channels << bit_depth(image), sizeof *tables);
     if (!tables)
         return NULL;
-    size_t stride = take_census(raster, tables);
-    for (int c = 0; c < raster->channels; c++) {
-        struct channel_plan *channel = &plan->channels[c];
+    size_t stride = count_values(image, tables);
+    for (int c = 0; c < image->channels; c++) {
+        struct channel_params *channel = &params->channels[c];
         for (int earlier = 0; earlier < c && channel->copy_of < 0; earlier++)
-            if (are_equal(raster, plan->channels[earlier].offset, channel->offset))
+            if (are_equal(image, params->channels[earlier].offset, channel->offset))
                 channel->copy_of = earlier;
         if (channel->copy_of >= 0)
             continue;
-        uint16_t *table = tables + ((size_t)channel->offset << bit_depth(raster));
-        for (int value = 0; value < 1 << bit_depth(raster); value++)
-            if (table[value])
-                channel->values[channel->count++] = (uint16_t)value;
+        uint16_t *table = tables + ((size_t)channel->offset << bit_depth(image));
+        for (int sample = 0; sample < 1 << bit_depth(image); sample++)
+            if (table[sample])
+                channel->value_table[channel->count++] = (uint16_t)sample;
         int step = inner_step(channel);
-        if (step && !gaps_pay(channel, step, table, stride, pixel_count(raster)))
+        if (step && !is_sparse_table_cheaper(channel, step, table, stride, pixel_count(image)))
             fill_gaps(channel, step);
-        for (int level = 0; level < channel->count; level++)
-            table[channel->values[level]] = (uint16_t)level;
+        for (int value = 0; value < channel->count; value++)
+            table[channel->value_table[value]] = (uint16_t)value;
     }
-    plan_list_planes(plan);
+    predictive_list_planes(params);
     return tables;
 }

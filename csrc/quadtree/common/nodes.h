@@ -7,18 +7,18 @@
 bool quadtree_allocate(quadtree *tree, int width, int height);
 borders quadtree_borders(const quadtree *tree, int x, int y, int level);
 
-/* Appends a leaf and paints it for its neighbours to see. */
+/* Appends a leaf and reconstructs it, for its neighbours to predict from. */
 void quadtree_add(quadtree *tree, const leaf *added);
 
 /* Codes a node. A writer takes its leaves from `*next` on. */
 void quadtree_code(quadtree *tree, syntax *s, int x, int y, int level, const leaf **next);
 
 static inline bool node_is_outside(const quadtree *tree, int x, int y) {
-    return x >= tree->canvas.width || y >= tree->canvas.height;
+    return x >= tree->reconstruction.width || y >= tree->reconstruction.height;
 }
 
 static inline bool node_is_whole(const quadtree *tree, int x, int y, int level) {
-    return x + (1 << level) <= tree->canvas.width && y + (1 << level) <= tree->canvas.height;
+    return x + (1 << level) <= tree->reconstruction.width && y + (1 << level) <= tree->reconstruction.height;
 }
 
 static inline bool code_split(quadtree *tree, syntax *s, const borders *around, int level, bool split) {
@@ -26,9 +26,9 @@ static inline bool code_split(quadtree *tree, syntax *s, const borders *around, 
 }
 
 static inline void code_mean(quadtree *tree, syntax *s, const borders *around, leaf *block) {
-    int miss = syntax_signed(s, &tree->mean[around->size][around->activity], block->sent[0]);
-    block->sent[0] = (int16_t)miss;
-    block->mean = as_pixel(around->guess + miss * around->step);
+    int residual = syntax_signed(s, &tree->mean[around->size][around->activity], block->sent[0]);
+    block->sent[0] = (int16_t)residual;
+    block->mean = as_pixel(around->prediction + residual * around->step);
 }
 
 #endif

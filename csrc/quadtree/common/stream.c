@@ -16,13 +16,13 @@ static bool reserve_leaves(quadtree *tree) {
 }
 
 bool quadtree_allocate(quadtree *tree, int width, int height) {
-    tree->canvas = plane_new(width, height);
+    tree->reconstruction = plane_new(width, height);
     tree->levels = malloc((size_t)width * (size_t)height);
-    return tree->canvas.pixels && tree->levels && reserve_leaves(tree);
+    return tree->reconstruction.pixels && tree->levels && reserve_leaves(tree);
 }
 
 void quadtree_free(quadtree *tree) {
-    free(tree->canvas.pixels);
+    free(tree->reconstruction.pixels);
     free(tree->levels);
     free(tree->leaves);
 }
@@ -38,8 +38,8 @@ ALWAYS_INLINE void half_means(const int16_t *line, ptrdiff_t spacing, int means[
 }
 
 ALWAYS_INLINE borders borders_of(const quadtree *tree, int x, int y, int level) {
-    const ptrdiff_t stride = tree->canvas.width, at = y * stride + x;
-    const int16_t *pixel = tree->canvas.pixels + at;
+    const ptrdiff_t stride = tree->reconstruction.width, at = y * stride + x;
+    const int16_t *pixel = tree->reconstruction.pixels + at;
     borders b = {.step = clamp_int(tree->step >> (3 + level), 1, INT16_MAX),
                  .size = clamp_int(level, 0, SIZE_CONTEXTS - 1)};
     if (y) {
@@ -61,8 +61,8 @@ ALWAYS_INLINE borders borders_of(const quadtree *tree, int x, int y, int level) 
         down = left - pixel[-stride - 1];
     }
     /* A change along the top border is an edge that runs down into the block, which then resembles that border. */
-    int trust_top = abs(across) + b.step, trust_left = abs(down) + b.step;
-    b.guess = as_pixel(left + (top - left) * trust_top / (trust_top + trust_left) + ((across + down) >> 3));
+    int weight_top = abs(across) + b.step, weight_left = abs(down) + b.step;
+    b.prediction = as_pixel(left + (top - left) * weight_top / (weight_top + weight_left) + ((across + down) >> 3));
     int change = abs(across) + abs(down) + abs(top - left);
     b.activity = (change > 2 * b.step) + (change > 5 * b.step) + (change > 12 * b.step);
     return b;
@@ -74,12 +74,12 @@ borders quadtree_borders(const quadtree *tree, int x, int y, int level) {
 
 void quadtree_add(quadtree *tree, const leaf *added) {
     tree->leaves[tree->count++] = *added;
-    if (added->contrast && tree->method->paint)
-        tree->method->paint(tree, added);
+    if (added->contrast && tree->method->reconstruct)
+        tree->method->reconstruct(tree, added);
     else
-        plane_fill(tree->canvas, added->x, added->y, added->level, added->mean);
+        plane_fill(tree->reconstruction, added->x, added->y, added->level, added->mean);
     /* Later blocks look only at the last row and column. */
-    const ptrdiff_t stride = tree->canvas.width, last = (1 << added->level) - 1;
+    const ptrdiff_t stride = tree->reconstruction.width, last = (1 << added->level) - 1;
     uint8_t *corner = tree->levels + (added->y + last) * stride + added->x + last;
     for (ptrdiff_t i = 0; i <= last; i++)
         corner[-i] = corner[-i * stride] = added->level;
@@ -104,12 +104,12 @@ void quadtree_code(quadtree *tree, syntax *s, int x, int y, int level, const lea
         quadtree_code(tree, s, x + (i % 2 << (level - 1)), y + (i / 2 << (level - 1)), level - 1, next);
 }
 
-/* It is here so that the compiler can specialise quadtree_code for reading. */
+/* In this file so that the compiler can specialise quadtree_code for reading. */
 triad_status quadtree_read(quadtree *tree, int width, int height, const uint8_t *bytes, size_t size) {
     if (!quadtree_allocate(tree, width, height))
         return TRIAD_NO_MEMORY;
     syntax s = syntax_reader(bytes, size);
-    tree->deblock = syntax_even_bit(&s, false);
+    tree->deblock = syntax_bypass_bit(&s, false);
     for (int y = 0; y < height && !syntax_overrun(&s); y += 1 << ROOT_LEVEL)
         for (int x = 0; x < width; x += 1 << ROOT_LEVEL) {
             if (!reserve_leaves(tree))

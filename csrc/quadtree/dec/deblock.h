@@ -1,21 +1,21 @@
-/* Hides the edges of square blocks (spec/planes.md). Each block leans towards the jump at each of its edges. */
+/* Deblocking of square blocks (spec/planes.md). Each block takes up part of the step across each of its edges. */
 #ifndef TRIAD_QUADTREE_DEC_DEBLOCK_H
 #define TRIAD_QUADTREE_DEC_DEBLOCK_H
 
 #include "quadtree/common/plane.h"
 #include "simd/target.h"
 
-#define LONGEST_RAMP 128
+#define MAX_RAMP 128
 
-/* The pixel i places inside an edge moves by weights[i] / 256 of the jump there, which is cut to `limit`. */
+/* The pixel i places inside an edge moves by weights[i] / 256 of the step there, which is clamped to `limit`. */
 typedef struct {
     int limit, length;
-    int16_t weights[LONGEST_RAMP];
+    int16_t weights[MAX_RAMP];
 } ramp;
 
 struct deblock_kernels {
-    /* Smooths a block's left and right edges, or else its top and bottom, by the jumps that they have in `before`. */
-    void (*smooth)(plane before, plane out, int x, int y, int side, const ramp *, bool sideways);
+    /* Filters a block's left and right edges, or else its top and bottom, by the steps that they have in `before`. */
+    void (*deblock)(plane before, plane out, int x, int y, int side, const ramp *, bool vertical_edges);
 };
 
 SIMD_DECLARE(struct deblock_kernels, deblock_kernels);

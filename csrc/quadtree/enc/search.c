@@ -1,46 +1,46 @@
-/* Chooses the quadtree by rate and distortion, a root at a time, with the prices that the models have learned. */
+/* The RDO search of the quadtree, one root at a time, with rates from the current state of the models. */
 #include <math.h>
 
 #include "common/interrupt.h"
 #include "quadtree/common/nodes.h"
 
-#define BIT_PRICE 0.125f /* in squared steps */
+#define LAMBDA 0.125f /* the distortion that one bit is worth, in squared steps */
 #define MEAN_ROUNDING 0.45f
-/* A leaf that costs fewer bits than this, its error included, is not worth trying to split. */
-#define LEAST_SPLIT_BITS 11
+/* A leaf whose RD cost is below this many bits is not worth trying to split. */
+#define MIN_SPLIT_BITS 11
 
 static int source_mean(const quadtree *tree, const leaf *block) {
     return *pixel_at(tree->source[block->level], block->x >> block->level, block->y >> block->level);
 }
 
 static void code_as_leaf(quadtree *tree, syntax *s, const borders *around, leaf *block) {
-    block->sent[0] = quantise(source_mean(tree, block) - around->guess, around->step, MEAN_ROUNDING);
+    block->sent[0] = quantise(source_mean(tree, block) - around->prediction, around->step, MEAN_ROUNDING);
     code_split(tree, s, around, block->level, false);
     code_mean(tree, s, around, block);
 }
 
 static float fit_leaf(quadtree *tree, const borders *around, leaf *block) {
-    syntax s = {.mode = SYNTAX_PRICE};
+    syntax s = {.mode = SYNTAX_ESTIMATE};
     code_as_leaf(tree, &s, around, block);
-    float miss = (float)(source_mean(tree, block) - block->mean);
-    return s.bits * tree->bit_price + (block->level ? tree->method->fit(tree, around, block) : miss * miss);
+    float residual = (float)(source_mean(tree, block) - block->mean);
+    return s.bits * tree->lambda + (block->level ? tree->method->fit(tree, around, block) : residual * residual);
 }
 
-static enum advice advice_on(quadtree *tree, int x, int y, int level) {
-    return !level ? ADVISE_LEAF : tree->method->advise ? tree->method->advise(tree, x, y, level) : ADVISE_TRYING;
+static enum split_hint hint_for(quadtree *tree, int x, int y, int level) {
+    return !level ? HINT_LEAF : tree->method->hint_split ? tree->method->hint_split(tree, x, y, level) : HINT_TRY_BOTH;
 }
 
 /* Adds the best leaves of a whole node and returns their cost. */
 static float search(quadtree *tree, int x, int y, int level) {
     leaf block = {.x = (uint16_t)x, .y = (uint16_t)y, .level = (uint8_t)level};
     const borders around = quadtree_borders(tree, x, y, level);
-    const enum advice advice = advice_on(tree, x, y, level);
+    const enum split_hint hint = hint_for(tree, x, y, level);
     const size_t count = tree->count;
-    float whole = advice == ADVISE_SPLIT ? INFINITY : fit_leaf(tree, &around, &block), parts = INFINITY;
-    if (advice != ADVISE_LEAF && whole > LEAST_SPLIT_BITS * tree->bit_price) {
-        syntax s = {.mode = SYNTAX_PRICE};
+    float whole = hint == HINT_SPLIT ? INFINITY : fit_leaf(tree, &around, &block), parts = INFINITY;
+    if (hint != HINT_LEAF && whole > MIN_SPLIT_BITS * tree->lambda) {
+        syntax s = {.mode = SYNTAX_ESTIMATE};
         code_split(tree, &s, &around, level, true);
-        parts = s.bits * tree->bit_price;
+        parts = s.bits * tree->lambda;
     }
     for (int i = 0; i < 4 && parts < whole; i++)
         parts += search(tree, x + (i % 2 << (level - 1)), y + (i / 2 << (level - 1)), level - 1);
@@ -51,21 +51,21 @@ static float search(quadtree *tree, int x, int y, int level) {
     return whole;
 }
 
-/* Where the advice is sure, nothing needs a price and the node is written at once. */
+/* Where the hint is certain, no cost is needed and the node is written at once. */
 static void write_node(quadtree *tree, syntax *s, int x, int y, int level) {
     if (node_is_outside(tree, x, y))
         return;
     if (node_is_whole(tree, x, y, level)) {
-        const enum advice advice = advice_on(tree, x, y, level);
+        const enum split_hint hint = hint_for(tree, x, y, level);
         tree->count = 0; /* leaves that are written are not needed again */
-        if (advice == ADVISE_TRYING) {
+        if (hint == HINT_TRY_BOTH) {
             search(tree, x, y, level);
             const leaf *next = tree->leaves;
             quadtree_code(tree, s, x, y, level, &next);
             return;
         }
         const borders around = quadtree_borders(tree, x, y, level);
-        if (advice == ADVISE_LEAF) {
+        if (hint == HINT_LEAF) {
             leaf block = {.x = (uint16_t)x, .y = (uint16_t)y, .level = (uint8_t)level};
             code_as_leaf(tree, s, &around, &block);
             if (level) {
@@ -83,11 +83,11 @@ static void write_node(quadtree *tree, syntax *s, int x, int y, int level) {
 
 static triad_status write_roots(quadtree *tree, uint8_t *bytes, size_t *size) {
     syntax s = syntax_writer(bytes, *size);
-    syntax_even_bit(&s, tree->deblock);
-    for (int y = 0; y < tree->canvas.height; y += 1 << ROOT_LEVEL) {
+    syntax_bypass_bit(&s, tree->deblock);
+    for (int y = 0; y < tree->reconstruction.height; y += 1 << ROOT_LEVEL) {
         if (is_interrupted())
             return TRIAD_INTERRUPTED;
-        for (int x = 0; x < tree->canvas.width; x += 1 << ROOT_LEVEL)
+        for (int x = 0; x < tree->reconstruction.width; x += 1 << ROOT_LEVEL)
             write_node(tree, &s, x, y, ROOT_LEVEL);
     }
     *size = range_encoder_finish(&s.writer);
@@ -95,7 +95,7 @@ static triad_status write_roots(quadtree *tree, uint8_t *bytes, size_t *size) {
 }
 
 triad_status quadtree_write(quadtree *tree, plane source, uint8_t *bytes, size_t *size) {
-    tree->bit_price = BIT_PRICE * (float)tree->step * (float)tree->step / 64;
+    tree->lambda = LAMBDA * (float)tree->step * (float)tree->step / 64;
     tree->source[0] = source;
     for (int level = 1; level <= ROOT_LEVEL; level++)
         tree->source[level] = plane_halved(tree->source[level - 1]);

@@ -7,8 +7,8 @@ static const int16_t seeds[SPHERE_CELLS * 16] = {
 #include "tables/spherical_seeds.inc"
 };
 
-void spherical_start(spherical_state *state, int simd) {
-    state->kernels = SIMD_PICK(spherical_kernels, simd);
+void spherical_start(spherical_state *state, int target) {
+    state->kernels = SIMD_PICK(spherical_kernels, target);
     for (int symmetry = 0; symmetry < SYMMETRIES; symmetry++) {
         const walk w = walk_of(symmetry, 4, 4);
         for (int i = 0; i < 16; i++)
@@ -32,16 +32,16 @@ static void classify(const int vector[3], leaf *block) {
 }
 
 ALWAYS_INLINE void code_vector(spherical_state *state, syntax *s, const borders *around, leaf *block) {
-    int vector[3], busy = abs(block->sent[0]);
-    guess_vector(around, block->mean, vector);
+    int vector[3], residual_sum = abs(block->sent[0]);
+    predict_vector(around, block->mean, vector);
 #pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++) {
-        int context = (busy > axis / 2) + (busy > 2 + axis);
-        int miss =
+        int context = (residual_sum > axis / 2) + (residual_sum > 2 + axis);
+        int residual =
             syntax_signed(s, &state->axes[axis][around->size - 1][around->activity][context], block->sent[1 + axis]);
-        block->sent[1 + axis] = (int16_t)miss;
-        vector[axis] = clamp_int(vector[axis] + miss * around->step, -AXIS_LIMIT, AXIS_LIMIT);
-        busy += abs(miss);
+        block->sent[1 + axis] = (int16_t)residual;
+        vector[axis] = clamp_int(vector[axis] + residual * around->step, -AXIS_LIMIT, AXIS_LIMIT);
+        residual_sum += abs(residual);
     }
     classify(vector, block);
 }
@@ -57,7 +57,7 @@ void spherical_code(quadtree *tree, syntax *s, const borders *around, leaf *bloc
     s->writer = copy.writer;
 }
 
-void spherical_paint(quadtree *tree, const leaf *block) {
+void spherical_reconstruct(quadtree *tree, const leaf *block) {
     const spherical_state *state = tree->state;
-    state->kernels->paint(&state->seeds, block, tree->canvas, 0);
+    state->kernels->reconstruct(&state->seeds, block, tree->reconstruction, 0);
 }

@@ -1,6 +1,5 @@
-/* The spherical base, and a leaf's place in it. A leaf's quadrant means, less their mean, are a vector: (right - left,
- * bottom - top, one diagonal - the other) / 4. Its length is the contrast; its direction picks symmetry and function.
- */
+/* The spherical base. A leaf's quadrant means, less their mean, are a vector: (right - left, bottom - top, one
+ * diagonal - the other) / 4. Its length is the contrast; its direction picks the symmetry and the base function. */
 #ifndef TRIAD_SPHERICAL_COMMON_BASE_H
 #define TRIAD_SPHERICAL_COMMON_BASE_H
 
@@ -17,8 +16,8 @@ typedef struct {
 } seed_table;
 
 struct spherical_kernels {
-    /* Paints a leaf of level 1 or more on a plane that is 2^zoom times as wide as the tree. */
-    void (*paint)(const seed_table *, const leaf *block, plane out, int zoom);
+    /* Reconstructs a leaf of level 1 or more in a plane that is 2^zoom times as wide as the tree. */
+    void (*reconstruct)(const seed_table *, const leaf *block, plane out, int zoom);
     float (*squared_error)(const seed_table *, const leaf *block, plane source);
 };
 
@@ -31,11 +30,11 @@ typedef struct {
     const struct spherical_kernels *kernels;
 } spherical_state;
 
-void spherical_start(spherical_state *state, int simd);
+void spherical_start(spherical_state *state, int target);
 void spherical_code(quadtree *tree, syntax *s, const borders *around, leaf *block);
-void spherical_paint(quadtree *tree, const leaf *block);
+void spherical_reconstruct(quadtree *tree, const leaf *block);
 
-static inline void guess_vector(const borders *b, int mean, int vector[3]) {
+static inline void predict_vector(const borders *b, int mean, int vector[3]) {
     vector[0] = (b->top[1] - b->top[0] + 2 * mean - b->left[0] - b->left[1] + 4) >> 3;
     vector[1] = (b->left[1] - b->left[0] + 2 * mean - b->top[0] - b->top[1] + 4) >> 3;
     vector[2] = 0;

@@ -3,7 +3,7 @@
 #include "simd/simd.h"
 #include "spherical/common/base.h"
 
-#define LARGEST_SIDE (4 << ROOT_LEVEL)
+#define MAX_SIDE (4 << ROOT_LEVEL)
 
 /* Doubles the rows of a block. Each row splits along the slope between its neighbours, and keeps its mean. */
 ALWAYS_INLINE void double_rows(const int16_t *restrict in, int16_t *restrict out, int rows, int width) {
@@ -50,7 +50,7 @@ ALWAYS_INLINE const int16_t *draw(const seed_table *seeds, const leaf *block, in
     /* Larger blocks are widened first, so they start from the seed's columns. */
     const int symmetry = level > 2 ? then_transposed(block->symmetry) : block->symmetry;
     const int16_t *seed = seeds->values[block->pattern[0]][symmetry], contrast = block->contrast, mean = block->mean;
-    int16_t columns[2][4 * LARGEST_SIDE], *restrict shaded = level == 2 ? first : columns[0];
+    int16_t columns[2][4 * MAX_SIDE], *restrict shaded = level == 2 ? first : columns[0];
     for (int i = 0; i < 16; i += SIMD_LANES)
         narrow_i16(shaded + i,
                    clamp_i32(((widen_i16(seed + i) * contrast + (1 << (SEED_BITS - 1))) >> SEED_BITS) + mean,
@@ -68,17 +68,17 @@ ALWAYS_INLINE const int16_t *draw(const seed_table *seeds, const leaf *block, in
     return refine(first, second, side, side);
 }
 
-ALWAYS_INLINE void paint_at(const seed_table *seeds, const leaf *block, int16_t *restrict out, ptrdiff_t stride,
-                            int level) {
-    int16_t buffers[2][LARGEST_SIDE * LARGEST_SIDE];
+ALWAYS_INLINE void reconstruct_at(const seed_table *seeds, const leaf *block, int16_t *restrict out, ptrdiff_t stride,
+                                  int level) {
+    int16_t buffers[2][MAX_SIDE * MAX_SIDE];
     const int16_t *drawn = draw(seeds, block, buffers[0], buffers[1], level);
     for (int y = 0; y < 1 << level; y++)
         for (int x = 0; x < 1 << level; x++)
             out[y * stride + x] = level > 2 ? as_pixel(drawn[(y << level) + x]) : drawn[(y << level) + x];
 }
 
-static void paint(const seed_table *seeds, const leaf *block, plane out, int zoom) {
-    FOR_LEVEL(block->level + zoom, paint_at, seeds, block, pixel_at(out, block->x << zoom, block->y << zoom),
+static void reconstruct(const seed_table *seeds, const leaf *block, plane out, int zoom) {
+    FOR_LEVEL(block->level + zoom, reconstruct_at, seeds, block, pixel_at(out, block->x << zoom, block->y << zoom),
               out.width);
 }
 
@@ -92,8 +92,8 @@ ALWAYS_INLINE float error_at(const seed_table *seeds, const leaf *block, const i
     const int dropped = level > 2 ? level - 2 : 0;
     uint32_t sum = 0;
     for (int i = 0; i < 1 << 2 * level; i++) {
-        int16_t miss = (int16_t)((int16_t)(wanted[i] - drawn[i] + (1 << dropped >> 1)) >> dropped);
-        sum += (uint32_t)(miss * miss);
+        int16_t residual = (int16_t)((int16_t)(wanted[i] - drawn[i] + (1 << dropped >> 1)) >> dropped);
+        sum += (uint32_t)(residual * residual);
     }
     return (float)sum * (float)(1 << 2 * dropped);
 }
@@ -104,4 +104,4 @@ static float squared_error(const seed_table *seeds, const leaf *block, plane sou
                                       : FOR_LEVEL(block->level, error_at, seeds, block, pixels, source.width);
 }
 
-const struct spherical_kernels SIMD_NAME(spherical_kernels) = {paint, squared_error};
+const struct spherical_kernels SIMD_NAME(spherical_kernels) = {reconstruct, squared_error};

@@ -1,13 +1,14 @@
-/* The forecast looks at the source where the stream will look at decoded pixels, and at a linear stand-in for the
- * base. The compiler vectorises it. */
+/* The estimate uses source pixels in place of reconstructed ones, and a linear approximation of the base. The compiler
+ * vectorises it. */
 /* SIMD targets: all */
 #include "simd/simd.h"
 #include "spherical/enc/split_estimate.h"
 
-#define REACH 1.5f        /* a block's edge lies this many times its vector from its mean */
-#define SHARE 0.19f       /* of a block's vector that its function hands to a quadrant, whose step is twice as large */
-#define TWIST_SHARE 0.04f /* the same for the twist */
-#define MISS_BITS 9       /* for a squared step of error that a function leaves */
+#define EDGE_DISTANCE 1.5f /* a block's edge lies this many times its vector from its mean */
+#define QUADRANT_GAIN                                                                                                  \
+    0.19f                /* of a block's vector that its function hands to a quadrant, whose step is twice as large */
+#define TWIST_GAIN 0.04f /* the same for the twist */
+#define ERROR_BITS 9     /* for a squared step of error that a function leaves */
 /* A 2x2 block of more bits than this has so much contrast that the cells of the sphere may be too coarse for it. */
 #define SMALLEST_LEAF_BITS 17
 
@@ -24,45 +25,47 @@ static void measure_row(const int16_t *upper, const int16_t *lower, int columns,
 
 ALWAYS_INLINE float square(float value) { return value * value; }
 
-/* The bits of a leaf, its rounding error included. */
-ALWAYS_INLINE float leaf_bits(layer own, ptrdiff_t at) {
+/* The RD cost of a leaf in bits, counting only its quantisation error. */
+ALWAYS_INLINE float leaf_bits(level_grid own, ptrdiff_t at) {
     const float *across = own.fields[ACROSS] + at, *down = own.fields[DOWN] + at;
     const float *twist = own.fields[TWIST] + at, *mean = own.fields[MEAN] + at;
     const ptrdiff_t above = -own.stride;
-    const float from_top = *mean - mean[above] - REACH * down[above], along = across[above] + twist[above];
-    const float from_left = *mean - mean[-1] - REACH * across[-1], aside = down[-1] + twist[-1];
-    const float misses[4] = {(from_top + from_left) / 2 - (along + aside) / 4, *across - (along + from_left) / 4,
-                             *down - (aside + from_top) / 4, *twist};
-    float spread = 1;
+    const float from_top = *mean - mean[above] - EDGE_DISTANCE * down[above], along = across[above] + twist[above];
+    const float from_left = *mean - mean[-1] - EDGE_DISTANCE * across[-1], aside = down[-1] + twist[-1];
+    const float residuals[4] = {(from_top + from_left) / 2 - (along + aside) / 4, *across - (along + from_left) / 4,
+                                *down - (aside + from_top) / 4, *twist};
+    float product = 1;
     for (int i = 0; i < 4; i++)
-        spread *= 1 + 8 * square(misses[i]);
-    return 3 + 0.7f * coarse_log2(spread);
+        product *= 1 + 8 * square(residuals[i]);
+    return 3 + 0.7f * coarse_log2(product);
 }
 
 /* How far a quadrant's own vector is from what its parent's function draws there, squared. */
-ALWAYS_INLINE float quadrant_miss(layer own, ptrdiff_t at, layer finer, ptrdiff_t child, int quadrant) {
+ALWAYS_INLINE float quadrant_error(level_grid own, ptrdiff_t at, level_grid finer, ptrdiff_t child, int quadrant) {
     const float twist = own.fields[TWIST][at];
     const float across = own.fields[ACROSS][at] + (quadrant / 2 ? twist : -twist);
     const float down = own.fields[DOWN][at] + (quadrant % 2 ? twist : -twist);
-    return square(finer.fields[ACROSS][child] - SHARE * across) + square(finer.fields[DOWN][child] - SHARE * down) +
-           square(finer.fields[TWIST][child] - TWIST_SHARE * twist);
+    return square(finer.fields[ACROSS][child] - QUADRANT_GAIN * across) +
+           square(finer.fields[DOWN][child] - QUADRANT_GAIN * down) +
+           square(finer.fields[TWIST][child] - TWIST_GAIN * twist);
 }
 
-static void weigh_smallest(layer own, ptrdiff_t row, int columns, float *restrict costs, float *restrict savings) {
+static void estimate_smallest(level_grid own, ptrdiff_t row, int columns, float *restrict costs,
+                              float *restrict savings) {
     for (int x = 0; x < columns; x++) {
         costs[x] = leaf_bits(own, row + x);
         savings[x] = (float)(costs[x] < SMALLEST_LEAF_BITS) / -2;
     }
 }
 
-static void weigh(layer own, ptrdiff_t row, layer finer, ptrdiff_t finer_row, int columns, float *restrict misfits,
-                  float *restrict costs, float *restrict savings) {
+static void estimate_row(level_grid own, ptrdiff_t row, level_grid finer, ptrdiff_t finer_row, int columns,
+                         float *restrict misfits, float *restrict costs, float *restrict savings) {
     for (int x = 0; x < columns; x++) {
         float misfit = 0, parts = 1;
 #pragma GCC unroll 4
         for (int quadrant = 0; quadrant < 4; quadrant++) {
             const ptrdiff_t child = finer_row + quadrant / 2 * finer.stride + 2 * x + quadrant % 2;
-            misfit += finer.fields[MISFIT][child] + MISS_BITS * quadrant_miss(own, row + x, finer, child, quadrant);
+            misfit += finer.fields[MISFIT][child] + ERROR_BITS * quadrant_error(own, row + x, finer, child, quadrant);
             parts += finer.fields[COST][child];
         }
         const float whole = leaf_bits(own, row + x) + misfit;
@@ -72,10 +75,10 @@ static void weigh(layer own, ptrdiff_t row, layer finer, ptrdiff_t finer_row, in
     }
 }
 
-static void forecast(const quadtree *tree, int top, const layer *layers) {
+static void estimate_splits(const quadtree *tree, int top, const level_grid *grids) {
     for (int level = 1; level <= ROOT_LEVEL; level++) {
         const plane means = tree->source[level - 1];
-        const layer own = layers[level], finer = layers[level - 1];
+        const level_grid own = grids[level], finer = grids[level - 1];
         const int columns = means.width / 2, rows = 1 << (ROOT_LEVEL - level), first = top >> level;
         for (int y = 0; columns && y < rows && first + y < means.height / 2; y++) {
             const ptrdiff_t row = y * own.stride;
@@ -90,11 +93,12 @@ static void forecast(const quadtree *tree, int top, const layer *layers) {
             if (!top && !y)
                 memcpy(f[MEAN] - own.stride, f[MEAN], size);
             if (level == 1)
-                weigh_smallest(own, row, columns, f[COST] + row, f[SAVING] + row);
+                estimate_smallest(own, row, columns, f[COST] + row, f[SAVING] + row);
             else
-                weigh(own, row, finer, 2 * y * finer.stride, columns, f[MISFIT] + row, f[COST] + row, f[SAVING] + row);
+                estimate_row(own, row, finer, 2 * y * finer.stride, columns, f[MISFIT] + row, f[COST] + row,
+                             f[SAVING] + row);
         }
     }
 }
 
-const struct forecast_kernels SIMD_NAME(forecast_kernels) = {forecast};
+const struct split_estimate_kernels SIMD_NAME(split_estimate_kernels) = {estimate_splits};

@@ -1,4 +1,4 @@
-/* The range-coded part of a subband plane: each block's mean, then the classes of its subintervals. */
+/* The range-coded side information of a subband plane: each block's mean, then the classes of its subintervals. */
 #include "subband/common/blocks.h"
 
 #define DIAGONALS (2 * BANDS - 1)
@@ -6,22 +6,22 @@
 #define MEAN_LIMIT 2047
 #define PITCH (BANDS + 1)
 
-/* What later blocks see of one. Its classes have a margin of zeros above and to the left. */
+/* What later blocks need to know of a block. Its classes have a margin of zeros above and to the left. */
 typedef struct {
     int mean, diagonals;
     uint8_t classes[PITCH * PITCH];
 } neighbour;
 
-struct subband_outlines {
+struct subband_side_info {
     int columns, column, row, mean_step;
     signed_model mean;
     symbol_model diagonals[DIAGONALS / 4 + 1], classes[CLASS_CONTEXTS];
-    bit_model dense[TOP_CLASS + 1][CLASS_CONTEXTS];
+    bit_model dense[MAX_CLASS + 1][CLASS_CONTEXTS];
     neighbour latest[]; /* of each column */
 };
 
-subband_outlines *subband_outlines_new(int width, int step) {
-    subband_outlines *o = calloc(1, sizeof *o + (size_t)(width / SIDE) * sizeof(neighbour));
+subband_side_info *subband_side_info_new(int width, int step) {
+    subband_side_info *o = calloc(1, sizeof *o + (size_t)(width / SIDE) * sizeof(neighbour));
     if (o) {
         o->columns = width / SIDE;
         o->mean_step = 1 + (step >> (STEP_BITS + 5));
@@ -38,13 +38,13 @@ static int diagonals_used(const subband_block *block) {
     return used;
 }
 
-ALWAYS_INLINE int code_mean(subband_outlines *o, syntax *s, int guess, int mean) {
-    int step = o->mean_step, miss = mean - guess;
-    int steps = syntax_signed(s, &o->mean, (2 * miss + (miss < 0 ? -step : step)) / (2 * step));
-    return clamp_int(guess + steps * step, -MEAN_LIMIT, MEAN_LIMIT);
+ALWAYS_INLINE int code_mean(subband_side_info *o, syntax *s, int prediction, int mean) {
+    int step = o->mean_step, residual = mean - prediction;
+    int steps = syntax_signed(s, &o->mean, (2 * residual + (residual < 0 ? -step : step)) / (2 * step));
+    return clamp_int(prediction + steps * step, -MEAN_LIMIT, MEAN_LIMIT);
 }
 
-ALWAYS_INLINE int code_outline(subband_outlines *o, syntax *s, subband_block *block, uint8_t *kept) {
+ALWAYS_INLINE int code_side_info(subband_side_info *o, syntax *s, subband_block *block, uint8_t *kept) {
     neighbour *slot = &o->latest[o->column], own = {0};
     const neighbour *west = o->column ? slot - 1 : slot, *north = o->row ? slot : west;
     int count = 0;
@@ -75,10 +75,11 @@ ALWAYS_INLINE int code_outline(subband_outlines *o, syntax *s, subband_block *bl
     return count;
 }
 
-int subband_code_outline(subband_outlines *o, syntax *s, subband_block *block, uint8_t kept[SUBINTERVALS]) {
+int subband_code_side_info(subband_side_info *o, syntax *s, subband_block *block, uint8_t kept[SUBINTERVALS]) {
     /* A local copy whose mode is known stays in registers. */
     syntax writer = {.mode = SYNTAX_WRITE, .writer = s->writer}, reader = {.mode = SYNTAX_READ, .reader = s->reader};
-    int count = s->mode == SYNTAX_READ ? code_outline(o, &reader, block, kept) : code_outline(o, &writer, block, kept);
+    int count =
+        s->mode == SYNTAX_READ ? code_side_info(o, &reader, block, kept) : code_side_info(o, &writer, block, kept);
     s->writer = writer.writer;
     s->reader = reader.reader;
     return count;

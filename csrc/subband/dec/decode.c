@@ -2,23 +2,23 @@
 #include "quadtree/dec/deblock.h"
 #include "subband/common/coefficients.h"
 
-static bool smooth_blocks(plane picture, int step, int simd) {
+static bool deblock_blocks(plane image, int step, int target) {
     const ramp r = falling_ramp(112, 4, 5 * step >> 9);
-    plane spare = plane_new(picture.width, picture.height);
+    plane spare = plane_new(image.width, image.height);
     if (!spare.pixels)
         return false;
-    for (int sideways = 1; sideways >= 0; sideways--) {
-        plane_copy(picture, spare);
-        for (int y = 0; y < picture.height; y += SIDE)
-            for (int x = 0; x < picture.width; x += SIDE)
-                SIMD_PICK(deblock_kernels, simd)->smooth(spare, picture, x, y, SIDE, &r, sideways);
+    for (int vertical_edges = 1; vertical_edges >= 0; vertical_edges--) {
+        plane_copy(image, spare);
+        for (int y = 0; y < image.height; y += SIDE)
+            for (int x = 0; x < image.width; x += SIDE)
+                SIMD_PICK(deblock_kernels, target)->deblock(spare, image, x, y, SIDE, &r, vertical_edges);
     }
     free(spare.pixels);
     return true;
 }
 
-static bool read_blocks(subband_outlines *outlines, syntax *s, level_reader *levels, size_t level_size, int step,
-                        plane out, int simd) {
+static bool read_blocks(subband_side_info *side_info, syntax *s, coeff_reader *coeffs, size_t coeff_size, int step,
+                        plane out, int target) {
     subband_matrix matrix;
     subband_load_matrix(&matrix, true);
     for (int y = 0; y < out.height; y += SIDE)
@@ -26,32 +26,32 @@ static bool read_blocks(subband_outlines *outlines, syntax *s, level_reader *lev
             subband_block block = {0};
             uint8_t kept[SUBINTERVALS];
             int rows = 0, columns = 0;
-            for (int k = 0, count = subband_code_outline(outlines, s, &block, kept); k < count; k++) {
-                read_levels(levels, &block, kept[k]);
+            for (int k = 0, count = subband_code_side_info(side_info, s, &block, kept); k < count; k++) {
+                subband_read_coeffs(coeffs, &block, kept[k]);
                 rows = clamp_int((kept[k] / BANDS + 1) * VECTORS, rows, SIDE);
                 columns = clamp_int((kept[k] % BANDS + 1) * VECTORS, columns, SIDE);
             }
-            if (levels->position > 8 * level_size || syntax_overrun(s))
+            if (coeffs->position > 8 * coeff_size || syntax_overrun(s))
                 return false;
-            SIMD_PICK(subband_kernels, simd)
+            SIMD_PICK(subband_kernels, target)
                 ->synthesise(&matrix, &block, rows, columns, step, pixel_at(out, x, y), out.width);
         }
-    return ending_passes(range_decoder_finished(&s->reader) && (levels->position + 7) / 8 == level_size);
+    return ending_passes(range_decoder_finished(&s->reader) && (coeffs->position + 7) / 8 == coeff_size);
 }
 
-triad_status subband_decode(const uint8_t *bytes, size_t size, int step, plane out, int simd) {
-    const size_t outline_size = size < PREFIX_BYTES ? 0 : (size_t)(bytes[0] | bytes[1] << 8 | bytes[2] << 16);
-    if (size < PREFIX_BYTES + outline_size)
+triad_status subband_decode(const uint8_t *bytes, size_t size, int step, plane out, int target) {
+    const size_t side_size = size < PREFIX_BYTES ? 0 : (size_t)(bytes[0] | bytes[1] << 8 | bytes[2] << 16);
+    if (size < PREFIX_BYTES + side_size)
         return TRIAD_BAD_LENGTH;
-    const size_t level_size = size - PREFIX_BYTES - outline_size;
-    syntax s = syntax_reader(bytes + PREFIX_BYTES, outline_size);
-    const bool deblock = syntax_even_bit(&s, false);
-    subband_outlines *outlines = subband_outlines_new(out.width, step);
-    level_reader *levels = level_reader_new(bytes + size - level_size, level_size);
+    const size_t coeff_size = size - PREFIX_BYTES - side_size;
+    syntax s = syntax_reader(bytes + PREFIX_BYTES, side_size);
+    const bool deblock = syntax_bypass_bit(&s, false);
+    subband_side_info *side_info = subband_side_info_new(out.width, step);
+    coeff_reader *coeffs = subband_reader_new(bytes + size - coeff_size, coeff_size);
     triad_status status = TRIAD_NO_MEMORY;
-    if (outlines && levels)
-        status = read_blocks(outlines, &s, levels, level_size, step, out, simd) ? TRIAD_OK : TRIAD_BAD_LENGTH;
-    free(outlines);
-    free(levels);
-    return status == TRIAD_OK && deblock && !smooth_blocks(out, step, simd) ? TRIAD_NO_MEMORY : status;
+    if (side_info && coeffs)
+        status = read_blocks(side_info, &s, coeffs, coeff_size, step, out, target) ? TRIAD_OK : TRIAD_BAD_LENGTH;
+    free(side_info);
+    free(coeffs);
+    return status == TRIAD_OK && deblock && !deblock_blocks(out, step, target) ? TRIAD_NO_MEMORY : status;
 }

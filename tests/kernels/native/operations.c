@@ -59,7 +59,7 @@ int main(void) {
     SHOW(gather_u16(words, x & (TABLE - 1)));
     SHOW(lookup16_i32(b, x));
     SHOW(if_negative(x, y, x ^ 0x12345678));
-    SHOW(splat_i32((int32_t)mask_bits(x)) >> lane_numbers() & 1);
+    SHOW(splat_i32((int32_t)mask_bits(x)) >> lane_indices() & 1);
     RUN("narrow_u8", narrow_u8((uint8_t *)out + i, x));
     RUN("narrow_u16", (narrow_u16(packed, x), store_i32(out + i, widen_u16(packed))));
     RUN("narrow_i16", (narrow_i16((int16_t *)packed, x), store_i32(out + i, widen_u16(packed))));

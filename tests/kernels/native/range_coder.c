@@ -26,7 +26,7 @@ static size_t encode(int count, size_t capacity) {
     for (int i = 0; i < count; i++) {
         unsigned argument = steps[i].argument, value = steps[i].value;
         if (steps[i].kind == 'c')
-            range_encode_chance(&coder, argument, value);
+            range_encode_fixed_bit(&coder, argument, value);
         else if (steps[i].kind == 'u')
             range_encode_uniform(&coder, argument, value);
         else if (steps[i].kind == 'b')
@@ -44,7 +44,7 @@ static bool decodes(int count, size_t size) {
     range_decoder coder = range_decoder_start(bytes, size);
     for (int i = 0; i < count; i++) {
         unsigned argument = steps[i].argument;
-        unsigned value = steps[i].kind == 'c'   ? range_decode_chance(&coder, argument)
+        unsigned value = steps[i].kind == 'c'   ? range_decode_fixed_bit(&coder, argument)
                          : steps[i].kind == 'u' ? range_decode_uniform(&coder, argument)
                          : steps[i].kind == 'b' ? range_decode_bit(&coder, &models.bits[argument])
                          : steps[i].kind == 's' ? range_decode_symbol(&coder, &models.symbols[argument])
