@@ -52,8 +52,8 @@ def sample_images(dtype: str) -> Iterator[NDArray[Any]]:
 def same_at_every_level(work: Callable[[int], bytes]) -> bytes | None:
     """What work(number of the level) gives, or None if the data is refused. All vector levels must agree."""
     results: set[bytes | None] = set()
-    for number, level in enumerate(cpu.levels()):
-        cpu.use(level)
+    for number, simd_target in enumerate(cpu.targets()):
+        cpu.use(simd_target)
         try:
             results.add(work(number))
         except codec.DecodeError:

@@ -32,12 +32,12 @@ def photo():
 
 @pytest.fixture(autouse=True)
 def _restore_vector_level():
-    before = cpu.level()
+    before = cpu.target()
     yield
     cpu.use(before)
 
 
-@pytest.fixture(params=cpu.levels())
+@pytest.fixture(params=cpu.targets())
 def level(request):
     """Runs a test at every vector level of this CPU."""
     cpu.use(request.param)

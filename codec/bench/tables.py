@@ -87,7 +87,7 @@ def omissions(bench: Bench) -> list[str]:
 
 def environment() -> dict[str, str]:
     libraries = {name: version(name) for name in ("pillow", "imagecodecs")}
-    return {"codec": codec.__version__, **libraries, "machine": platform.machine(), "vectors": cpu.level()}
+    return {"codec": codec.__version__, **libraries, "machine": platform.machine(), "vectors": cpu.target()}
 
 
 def conditions(bench: Bench) -> str:

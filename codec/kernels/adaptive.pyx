@@ -18,13 +18,13 @@ cdef extern from "adaptive/adaptive.h" nogil:
         ADAPTIVE_TRACE_WIDTH
 
     ctypedef struct adaptive_masking:
-        float floor, fine, middle, coarse, fine_knee, knee, from_luma "luma_masking", dark
+        float floor, fine, middle, coarse, fine_knee, knee, luma_masking, dark
 
     ctypedef struct adaptive_goal:
         int effort
         float to_planes[4][4]
-        float level "plane_unit"[4]
-        float error_bits "inverse_lambda"[4]
+        float plane_unit[4]
+        float inverse_lambda[4]
         adaptive_masking masking[2]
 
     ctypedef struct adaptive_trace:

@@ -15,12 +15,12 @@ cdef int simd_target() noexcept nogil:
     return _target
 
 
-def levels():
+def targets():
     """The targets that this CPU can run, slowest first."""
     return tuple([name for number, name in enumerate(_NAMES) if simd_supports(number)])
 
 
-def level():
+def target():
     """The target in use."""
     return _NAMES[_target]
 
@@ -28,9 +28,9 @@ def level():
 def use(name):
     """Switches every kernel to a target. It is for tests and benchmarks: results are the same on every target."""
     global _target
-    if name not in levels():
-        raise ValueError(f"the SIMD target (CODEC_SIMD) must be one of {', '.join(levels())} here, not {name!r}")
+    if name not in targets():
+        raise ValueError(f"the SIMD target (CODEC_SIMD) must be one of {', '.join(targets())} here, not {name!r}")
     _target = _NAMES.index(name)
 
 
-use(os.environ.get("CODEC_SIMD") or levels()[len(levels()) - 1])
+use(os.environ.get("CODEC_SIMD") or targets()[len(targets()) - 1])

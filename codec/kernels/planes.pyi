@@ -2,7 +2,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 CLASSIFIERS: tuple[str, ...]
-MOST_STEP: int
+MAX_STEP: int
 
 def encode_fractal(pixels: NDArray[np.int16], step: int, classifier: str, effort: int, deblock: bool) -> bytes: ...
 def decode_fractal(stream: bytes | memoryview, step: int, out: NDArray[np.int16], zoom: int) -> None: ...

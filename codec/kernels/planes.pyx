@@ -43,15 +43,15 @@ cdef extern from "subband/subband.h" nogil:
 
 
 CLASSIFIERS = ("none", "fisher", "features", "kohonen", "keypoints")  # in the order of enum fractal_classifier
-MOST_STEP = 65535
+MAX_STEP = 65535
 
 listen()
 
 
 cdef plane checked_plane(const int16_t[:, ::1] pixels, int multiple, int step, int zoom) except *:
     cdef Py_ssize_t height = pixels.shape[0], width = pixels.shape[1]
-    if not 0 <= zoom <= 2 or not 1 <= step <= MOST_STEP:
-        raise ValueError(f"zoom must be from 0 to 2, and step from 1 to {MOST_STEP}")
+    if not 0 <= zoom <= 2 or not 1 <= step <= MAX_STEP:
+        raise ValueError(f"zoom must be from 0 to 2, and step from 1 to {MAX_STEP}")
     multiple <<= zoom
     if not (0 < height <= 32768 << zoom and 0 < width <= 32768 << zoom) or height % multiple or width % multiple:
         raise ValueError(f"the sides of the plane must be multiples of {multiple}, up to {32768 << zoom}")

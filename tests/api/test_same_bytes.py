@@ -31,7 +31,7 @@ def test_a_file_does_not_depend_on_the_cpu(images, options):
     for name, pixels in images.items():
         if pixels.dtype.name in methods.load(options.get("method", "predictive")).dtypes:
             files = set()
-            for level in cpu.levels():
-                cpu.use(level)
+            for simd_target in cpu.targets():
+                cpu.use(simd_target)
                 files.add(codec.encode(pixels, **options))
             assert len(files) == 1, name

@@ -110,11 +110,11 @@ def test_the_package_gives_what_is_listed_at_every_vector_level(case):
         info = codec.info(data, frame=frame)
         assert (info.frames, info.mode, info.lossy) == (len(case["frames"]), listed["mode"], listed["lossy"])
         assert metadata_as_listed(info, frame) == listed["metadata"]
-        for level in cpu.levels():
-            cpu.use(level)
+        for simd_target in cpu.targets():
+            cpu.use(simd_target)
             for scale, pixels in listed["pixels"].items():
                 decoded = codec.decode(data, frame=frame, scale=float(Fraction(scale)))
-                assert describe_samples(decoded) == pixels, (level, scale)
+                assert describe_samples(decoded) == pixels, (simd_target, scale)
 
 
 @each("invalid")
@@ -123,8 +123,8 @@ def test_both_decoders_refuse(case):
     with pytest.raises(reference.InvalidError, match=re.escape(case["fault"])) as refusal:
         reference.decode(read(case))
     assert isinstance(refusal.value, reference.OverLimitError) == over_limit
-    for level in cpu.levels():
-        cpu.use(level)
+    for simd_target in cpu.targets():
+        cpu.use(simd_target)
         with pytest.raises(codec.DecodeError) as refusal:
             read_everything(read(case))
         assert isinstance(refusal.value, codec.LimitError) == over_limit

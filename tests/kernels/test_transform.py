@@ -103,8 +103,8 @@ def test_planes_come_back_but_for_rounding(data, name):
 @given(planes(32767), st.sampled_from(transform.NAMES))
 def test_every_vector_level_agrees_on_any_input(plane, name):
     results = set()
-    for level in cpu.levels():
-        cpu.use(level)
+    for simd_target in cpu.targets():
+        cpu.use(simd_target)
         blocks = np.ascontiguousarray(in_blocks(plane))
         results.add(transform.forward(plane, name).tobytes() + transform.inverse(blocks, name).tobytes())
     assert len(results) == 1

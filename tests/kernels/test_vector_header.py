@@ -28,7 +28,7 @@ def portable(tmp_path_factory):
     return lines
 
 
-@pytest.mark.parametrize("name", cpu.levels()[1:])
+@pytest.mark.parametrize("name", cpu.targets()[1:])
 def test_the_levels_of_this_cpu(portable, tmp_path, name):
     assert hashes(tmp_path, name) == portable
 

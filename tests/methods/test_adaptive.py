@@ -120,8 +120,8 @@ def test_any_image_is_above_50_db_at_quality_100(pixels, tune, effort):
 @given(images(("uint8", "uint16"), longest=72), st.floats(1, 100), st.sampled_from(TUNES), st.integers(1, 3))
 def test_bytes_and_pixels_are_the_same_at_every_vector_level(pixels, quality, tune, effort):
     results = set()
-    for level in cpu.levels():
-        cpu.use(level)
+    for simd_target in cpu.targets():
+        cpu.use(simd_target)
         data = encode(pixels[: 72 // effort], quality=quality, tune=tune, effort=effort)
         results.add((data, codec.decode(data).tobytes(), codec.decode(data, scale=1 / 4).tobytes()))
     assert len(results) == 1
@@ -130,8 +130,8 @@ def test_bytes_and_pixels_are_the_same_at_every_vector_level(pixels, quality, tu
 @pytest.mark.parametrize("effort", [1, 2, 3])
 def test_a_photograph_is_the_same_at_every_vector_level(face, effort):
     results = set()
-    for level in cpu.levels():
-        cpu.use(level)
+    for simd_target in cpu.targets():
+        cpu.use(simd_target)
         data = encode(face[:150, :141], effort=effort)
         results.add((data, codec.decode(data).tobytes()))
     assert len(results) == 1

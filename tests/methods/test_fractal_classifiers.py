@@ -74,8 +74,8 @@ def test_planted_copies_are_found_under_every_symmetry(classifier, sign):
 @pytest.mark.parametrize("classifier", kernel.CLASSIFIERS)
 def test_search_is_the_same_at_every_vector_level(photo, classifier):
     files = set()
-    for level in cpu.levels():
-        cpu.use(level)
+    for simd_target in cpu.targets():
+        cpu.use(simd_target)
         files.add(codec.encode(photo[100:228, 150:278, 1], method="fractal", classifier=classifier))
     assert len(files) == 1
 

@@ -50,8 +50,8 @@ def collages(draw):
 @given(collages(), st.sampled_from(EFFORTS))
 def test_any_samples_come_back_from_the_same_bytes_at_every_level(samples, effort):
     payloads = set()
-    for level in cpu.levels():
-        cpu.use(level)
+    for simd_target in cpu.targets():
+        cpu.use(simd_target)
         payloads.add(payload := payload_of(samples, effort))
         assert decoded(payload, samples).tobytes() == samples.tobytes()
     assert len(payloads) == 1
@@ -128,8 +128,8 @@ def test_damage_is_refused_or_decodes_alike_at_every_level(effort):
         damaged = bytearray(payload)
         damaged[rng.integers(len(payload))] ^= 1 << rng.integers(8)
         outcomes = []
-        for level in cpu.levels():
-            cpu.use(level)
+        for simd_target in cpu.targets():
+            cpu.use(simd_target)
             outcomes.append(None)
             with contextlib.suppress(codec.DecodeError):
                 outcomes[-1] = decoded(damaged, pixels).tobytes()

@@ -83,8 +83,8 @@ def test_pillow_saves_with_the_method(face, method):
 def test_bytes_do_not_depend_on_vector_level_or_threads(photo, method, effort):
     image = np.hstack([photo[100:170], photo[300:370, :90]])
     files = set()
-    for threads, level in enumerate(cpu.levels(), 1):
-        cpu.use(level)
+    for threads, simd_target in enumerate(cpu.targets(), 1):
+        cpu.use(simd_target)
         files.add(codec.encode(image, method=method, effort=effort, threads=threads))
     assert len(files) == 1
 

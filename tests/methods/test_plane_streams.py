@@ -52,8 +52,8 @@ def specified(method, stream, step, shape, zoom=0):
 def assert_decodes_as_specified(method, stream, step, shape):
     for zoom in range(1 if method == "subband" else 3):
         plane = specified(method, stream, step, shape, zoom)
-        for level in cpu.levels():
-            cpu.use(level)
+        for simd_target in cpu.targets():
+            cpu.use(simd_target)
             np.testing.assert_array_equal(decode(method, stream, step, shape, zoom), plane)
 
 

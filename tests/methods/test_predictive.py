@@ -37,8 +37,8 @@ def size_of(samples, **options):
 @given(images(DTYPES, channels=st.integers(1, 3)), EFFORTS)
 def test_every_vector_level_gives_the_same_bytes_and_samples(samples, effort):
     payloads = set()
-    for level in cpu.levels():
-        cpu.use(level)
+    for simd_target in cpu.targets():
+        cpu.use(simd_target)
         payloads.add(payload := payload_of(samples, effort))
         assert same_bits(decoded(payload, samples), samples)
     assert len(payloads) == 1
@@ -48,8 +48,8 @@ def test_every_vector_level_gives_the_same_bytes_and_samples(samples, effort):
 def test_vector_levels_agree_on_a_photograph_with_a_predictor_for_each_phase(photo, effort):
     mosaic = photo[:192, 100:356] // np.tile(np.uint8([[1, 2], [3, 1]]), (96, 128))[:, :, None]
     payloads = set()
-    for level in cpu.levels():
-        cpu.use(level)
+    for simd_target in cpu.targets():
+        cpu.use(simd_target)
         payloads.add(payload := payload_of(mosaic, effort))
         assert np.array_equal(decoded(payload, mosaic), mosaic)
     assert len(payloads) == 1
@@ -108,8 +108,8 @@ def test_a_damaged_payload_is_refused_or_decoded_alike_at_every_level(samples, e
     payload = bytearray(payload_of(samples, effort))
     payload[data.draw(st.integers(0, min(len(payload), 80) - 1))] ^= data.draw(st.integers(1, 255))
     results = set()
-    for level in cpu.levels():
-        cpu.use(level)
+    for simd_target in cpu.targets():
+        cpu.use(simd_target)
         try:
             results.add(decoded(bytes(payload), samples).tobytes())
         except codec.DecodeError as error:

@@ -174,8 +174,8 @@ def test_size_rises_with_quality(photo):
 @pytest.mark.parametrize("name", transform.NAMES)
 def test_bytes_do_not_depend_on_the_vector_level(photo, name):
     files = set()
-    for level in cpu.levels():
-        cpu.use(level)
+    for simd_target in cpu.targets():
+        cpu.use(simd_target)
         files.add(codec.encode(photo[:50, :70], method="zonal", transform=name, color="3fa", quality=80))
     assert len(files) == 1
 

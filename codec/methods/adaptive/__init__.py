@@ -100,8 +100,8 @@ class Coder:
         return header, {
             "effort": settings.effort,
             "to_planes": _padded([_padded(row) for row in self._axes.to_planes], _padded([])),
-            "level": _padded(levels),
-            "error_bits": _padded(error_bits),
+            "plane_unit": _padded(levels),
+            "inverse_lambda": _padded(error_bits),
             "masking": [layer.masking._asdict() for layer in tuned.layers],
         }
 

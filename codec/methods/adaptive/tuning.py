@@ -19,7 +19,7 @@ class Masking(NamedTuple):
     coarse: float = 0
     fine_knee: float = 1
     knee: float = 1
-    from_luma: float = 0
+    luma_masking: float = 0
     dark: float = 0
 
 

@@ -13,7 +13,7 @@ from codec.core import checks
 from codec.core.geometry import Box
 from codec.core.lazy import AnySamples
 from codec.errors import DecodeError
-from codec.kernels.planes import MOST_STEP
+from codec.kernels.planes import MAX_STEP
 from codec.methods.common import color
 from codec.methods.common.base import LossyMethod, Samples, Settings
 
@@ -93,7 +93,7 @@ class _Coder:
         planes = self._space.to_planes(samples, self._codec.multiple, self._codec.fraction_bits)
         payload = [self._space.to_bytes()]
         for number, plane in enumerate(planes):
-            step = min(round(levels * _STEPS_PER_LEVEL * self._coarseness(number)), MOST_STEP)
+            step = min(round(levels * _STEPS_PER_LEVEL * self._coarseness(number)), MAX_STEP)
             stream = self._codec.encode_plane(plane, step, self._options, self._settings)
             payload += [step.to_bytes(2, "little"), sized(stream)]
         return b"".join(payload)

@@ -4,13 +4,13 @@
 
 #include "entropy/range_coder.h"
 
-#define MOST_STEPS 20000
+#define MAX_STEPS 20000
 #define MODELS 4
 
 static struct {
     char kind;
     unsigned argument, value;
-} steps[MOST_STEPS];
+} steps[MAX_STEPS];
 
 static struct {
     bit_model bits[MODELS];
@@ -18,7 +18,7 @@ static struct {
     number_model numbers[MODELS];
 } models;
 
-static uint8_t bytes[8 * MOST_STEPS];
+static uint8_t bytes[8 * MAX_STEPS];
 
 static size_t encode(int count, size_t capacity) {
     memset(&models, 0, sizeof models);
@@ -57,7 +57,7 @@ static bool decodes(int count, size_t size) {
 
 int main(void) {
     int count = 0;
-    while (count < MOST_STEPS &&
+    while (count < MAX_STEPS &&
            scanf(" %c %u %u", &steps[count].kind, &steps[count].argument, &steps[count].value) == 3)
         count++;
     /* A full buffer is not written past, and the size is still counted. */

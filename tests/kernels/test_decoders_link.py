@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-ROOT = next(folder for folder in Path(__file__).parents if (folder / "csrc").is_dir())
+ROOT = Path(__file__).parents[2]
 SHARED = ["common", "simd"]
 # Each engine: the folders that it needs, and a call that decodes `payload`.
 DECODERS = {
