@@ -1,11 +1,12 @@
 """Scaling by powers of two, for methods that have no better way."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from codec.core.geometry import Box
-from codec.methods.common.base import Samples
 
 SCALES = (1 / 8, 1 / 4, 1 / 2, 1, 2, 4)
 
@@ -18,7 +19,7 @@ def scaled_box(box: Box, scale: float) -> Box:
     return Box(math.floor(left), math.floor(top), math.ceil(right), math.ceil(bottom))
 
 
-def resample(samples: Samples, scale: float) -> Samples:
+def resample(samples: NDArray[Any], scale: float) -> NDArray[Any]:
     """Enlarges by repeating pixels. Reduces to the mean of each block, rounded half up for integers."""
     if scale >= 1:
         return samples if scale == 1 else samples.repeat(int(scale), axis=0).repeat(int(scale), axis=1)
@@ -34,5 +35,5 @@ def resample(samples: Samples, scale: float) -> Samples:
             counts.append(np.minimum(side, len(rows) - side * np.arange(len(sums))).astype(sums.dtype))
             sums = sums.swapaxes(0, 1)
         area = np.outer(*counts)[:, :, None]
-        means: Samples = sums / area if is_float else (sums + area // 2) // area
+        means: NDArray[Any] = sums / area if is_float else (sums + area // 2) // area
         return means.astype(samples.dtype)
