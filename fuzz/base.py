@@ -37,7 +37,7 @@ def without_slack(data: bytes) -> memoryview:
 
 
 def sample_images(dtype: str) -> Iterator[NDArray[Any]]:
-    """Smooth in colour, smooth in grey, repeating, noisy, and of few levels."""
+    """Smooth in colour, smooth in grey, repeating, noisy, and of few values."""
     rng = np.random.default_rng(0)
     peak = {"uint8": 255, "int32": 2e9}.get(dtype, 32000)
     field = rng.normal(size=(70, 66, 4)).cumsum(0).cumsum(1)

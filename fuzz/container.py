@@ -1,4 +1,4 @@
-"""Whole files, with their lengths and checksums mended. The first byte chooses a frame, a region and a scale."""
+"""Whole files, with their lengths and checksums corrected. The first byte chooses a frame, a region and a scale."""
 
 import zlib
 from collections.abc import Iterator

@@ -13,7 +13,7 @@ _EFFORTS = (1, 2, 3)
 _MOST_CHANNELS = 5
 _INTEGERS = ("uint8", "uint16", "int16", "int32")
 
-EXACT: list[dict[str, Any]] = [
+LOSSLESS: list[dict[str, Any]] = [
     *({"method": name, "effort": effort} for name in ("auto", "predictive", "graphics") for effort in _EFFORTS),
     {"method": "aperture"},
     {"method": "aperture", "effort": 3, "word_bits": 16},
@@ -56,7 +56,7 @@ def run(table: list[dict[str, Any]], data: bytes) -> None:
     assert errors.max() <= options.get("max_error", peak if table is LOSSY else 0)
     # At its finest a method gives nearly the image, so a value that wrapped around shows.
     least_psnr = options.get("psnr", 30 if options.get("quality") == 100 and "decimate" not in options else 0)
-    assert np.mean(errors**2) <= peak**2 / 10 ** (least_psnr / 10) or table is EXACT
+    assert np.mean(errors**2) <= peak**2 / 10 ** (least_psnr / 10) or table is LOSSLESS
 
 
 def seeds(table: list[dict[str, Any]]) -> Iterator[bytes]:

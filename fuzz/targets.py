@@ -22,6 +22,6 @@ TARGETS = {
     "polyline": Target(streams.code_polyline, streams.polyline_seeds),
     **{
         name: Target(partial(round_trip.run, table), partial(round_trip.seeds, table), encodes=True)
-        for name, table in (("exact_round_trip", round_trip.EXACT), ("lossy_round_trip", round_trip.LOSSY))
+        for name, table in (("lossless_round_trip", round_trip.LOSSLESS), ("lossy_round_trip", round_trip.LOSSY))
     },
 }

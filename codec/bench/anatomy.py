@@ -31,7 +31,7 @@ def _factors(row: Pixels, colours: Pixels) -> None:
     for number, (axes, direction) in enumerate(zip(row, directions, strict=True)):
         factor, share = centred @ direction.astype(np.float32), eigenvalues[number] / (eigenvalues.sum() or 1)
         mix = " ".join(f"{weight:+.2f} {name}" for weight, name in zip(direction, "RGB", strict=True))
-        # At least one level, or a grey image's empty factors would show rounding noise.
+        # At least 1, or a grey image's empty factors would show rounding noise.
         reach = max(float(np.percentile(np.abs(factor[::2, ::2]), 99.5)), 1)
         _show(axes, 127.5 + 127.5 / reach * factor, f"Factor {number + 1}: {mix}, {share:.1%} of the variance")
 
@@ -41,7 +41,7 @@ def _energy(axes: Axes, colours: Pixels, bands: int) -> None:
     scale = LogNorm(min(shares.min(), 0.1), 1)
     image = axes.imshow(shares, norm=scale, cmap="magma", extent=(0, 0.5, 0.5, 0), interpolation="nearest")
     axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.04, 1)), label="share of the energy", format="{x:g}")
-    axes.set(title="Subband energy", xlabel="horizontal, cycles a pixel", ylabel="vertical, cycles a pixel")
+    axes.set(title="Subband energy", xlabel="horizontal, cycles per pixel", ylabel="vertical, cycles per pixel")
 
 
 def _keypoints(axes: Axes, colours: Pixels, shown: Pixels, threshold: float) -> None:

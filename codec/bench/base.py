@@ -20,7 +20,7 @@ class Coder(NamedTuple):
 
     encode: Callable[[Sample], bytes]
     decode: Callable[[bytes, Sample], Pixels]  # may use the sample's previous frame and its shape, not its pixels
-    bound: int | None  # the largest error that it promises: 0 if it is exact, None if it is lossy
+    bound: int | None  # the largest error that it promises: 0 if it is lossless, None if it is lossy
 
 
 class Family(NamedTuple):

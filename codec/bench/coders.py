@@ -11,7 +11,7 @@ from codec import api, methods
 from codec.bench.base import Coder, Family, Options, Sample, Series
 from codec.bench.peers import PEERS
 from codec.encoder import request
-from codec.methods.common.base import ExactMethod, LossyMethod
+from codec.methods.common.base import LosslessMethod, LossyMethod
 
 # Several values of one of these are the points of one curve. Several values of any other option are several series.
 RATE_OPTIONS = ("quality", "psnr", "max_bytes", "distance", "q")
@@ -29,7 +29,7 @@ def _triad(options: Options, threads: int, **fixed: Any) -> Coder:
     keywords = {"threads": threads, **fixed, **options}
     asked = request.parse(keywords)
     method = None if asked.method == "auto" else methods.load(asked.method)
-    is_lossy = asked.has_lossy_method or (isinstance(method, ExactMethod) and method.rounds(asked.options))
+    is_lossy = asked.has_lossy_method or (isinstance(method, LosslessMethod) and method.rounds(asked.options))
     if keywords["threads"] != threads:
         raise TypeError("threads is no option of one coder, since all are timed by one clock; use --threads")
     return Coder(
@@ -82,7 +82,7 @@ def expand(choices: Sequence[Choice], known: Mapping[str, Family], threads: int)
                 options = fixed | {key: value for key, value in rate.items() if value != "none"}
                 points[spelled(rate)] = _tried(label, family, options, threads)
             if len(points) == 1 or (rates and not family.ladder):
-                # The label must tell `triad:quality=75` from the exact `triad`.
+                # The label must tell `triad:quality=75` from the lossless `triad`.
                 listed = {key: ",".join(map(str, each)) for key, each in rates.items()}
                 label = f"{name}:{spelled(fixed | listed)}".removesuffix(":")
             if len(points) == 1:

@@ -19,7 +19,7 @@ class Version(TypedDict):
 
 
 def for_display(pixels: Pixels, original: Pixels) -> Pixels:
-    """8-bit samples that Pillow can show. Deeper ones are stretched over the range that the original uses."""
+    """8-bit samples that Pillow can show. At a high bit depth, the original's range is stretched over them."""
     if pixels.dtype != np.uint8:
         low, high = float(original.min()), float(original.max())
         pixels = np.rint((pixels - low) * (255 / (high - low or 1))).clip(0, 255).astype(np.uint8)

@@ -31,7 +31,7 @@ class Measurement(NamedTuple):
     encode_seconds: float
     decode_seconds: float
     max_error: int
-    scores: Mapping[str, float]  # empty for an exact coder
+    scores: Mapping[str, float]  # empty for a lossless coder
 
     @property
     def pixels(self) -> int:
@@ -68,7 +68,7 @@ def _largest_error(original: Pixels, decoded: Pixels, bound: int | None) -> int:
     if decoded.tobytes() == original.tobytes():
         return 0
     if bound == 0:
-        raise ValueError("it is not exact")
+        raise ValueError("it is not lossless")
     error = int(np.abs(original.astype(np.int64) - decoded).max())
     if bound is not None and error > bound:
         raise ValueError(f"a sample moved by {error}, which is more than {bound}")
@@ -129,6 +129,6 @@ class Bench:
                 self.gallery.add(sample, self._caption(measurement), decoded)
 
     def _caption(self, measurement: Measurement) -> str:
-        figures = [f"{8 * measurement.bytes / measurement.pixels:.3f} bits a pixel"]
+        figures = [f"{8 * measurement.bytes / measurement.pixels:.3f} bits per pixel"]
         figures += [f"{each.title} {measurement.scores[name]:.{each.digits}f}" for name, each in self.metrics.items()]
         return f"{measurement.coder} {measurement.point}".strip() + f" ({', '.join(figures)})"

@@ -13,7 +13,7 @@ from codec.bench.base import Coder, Family, Options, Pixels, Sample, channel_cou
 from codec.core import checks
 
 _MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
-_DEEP = ("uint8", "uint16")
+_UP_TO_16_BITS = ("uint8", "uint16")
 
 
 def _check_known(options: Options, known: Collection[str]) -> None:
@@ -51,12 +51,12 @@ def _imagecodecs(
 def _png(options: Options, threads: int) -> Coder:
     _check_known(options, ["level"])
     level = checks.whole_number("level", options.get("level", 6), 0, 9)
-    shallow = _pillow("PNG", (1, 2, 3, 4), 0, {"compress_level": level})
-    deep = _imagecodecs(partial(imagecodecs.png_encode, level=level), imagecodecs.png_decode, _DEEP, 0)
-    by_size = {1: shallow}  # Pillow has no 16-bit colour
+    with_8_bits = _pillow("PNG", (1, 2, 3, 4), 0, {"compress_level": level})
+    with_16_bits = _imagecodecs(partial(imagecodecs.png_encode, level=level), imagecodecs.png_decode, _UP_TO_16_BITS, 0)
+    by_size = {1: with_8_bits}  # Pillow has no 16-bit colour
     return Coder(
-        lambda sample: by_size.get(sample.pixels.itemsize, deep).encode(sample),
-        lambda data, sample: by_size.get(sample.pixels.itemsize, deep).decode(data, sample),
+        lambda sample: by_size.get(sample.pixels.itemsize, with_16_bits).encode(sample),
+        lambda data, sample: by_size.get(sample.pixels.itemsize, with_16_bits).decode(data, sample),
         0,
     )
 
@@ -90,7 +90,9 @@ def _zstd(options: Options, threads: int) -> Coder:
 def _jpeg_ls(options: Options, threads: int) -> Coder:
     _check_known(options, ["max_error"])
     bound = checks.whole_number("max_error", options.get("max_error", 0), 0, 255)
-    return _imagecodecs(partial(imagecodecs.jpegls_encode, level=bound), imagecodecs.jpegls_decode, _DEEP, bound)
+    return _imagecodecs(
+        partial(imagecodecs.jpegls_encode, level=bound), imagecodecs.jpegls_decode, _UP_TO_16_BITS, bound
+    )
 
 
 def _jpeg_xl(options: Options, threads: int, lossless: bool) -> Coder:
@@ -98,7 +100,9 @@ def _jpeg_xl(options: Options, threads: int, lossless: bool) -> Coder:
     effort = checks.whole_number("effort", options.get("effort", 7), 1, 10)
     distance = None if lossless else checks.number("distance", options.get("distance", 1), 0.05, 25)
     write = partial(imagecodecs.jpegxl_encode, lossless=lossless, distance=distance, effort=effort, numthreads=threads)
-    return _imagecodecs(write, partial(imagecodecs.jpegxl_decode, numthreads=threads), _DEEP, 0 if lossless else None)
+    return _imagecodecs(
+        write, partial(imagecodecs.jpegxl_decode, numthreads=threads), _UP_TO_16_BITS, 0 if lossless else None
+    )
 
 
 def _with_quality(options: Options, others: Collection[str]) -> Options:

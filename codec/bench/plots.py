@@ -72,7 +72,7 @@ def rate_distortion(group: Group, metrics: Mapping[str, Metric]) -> str:
                 style: dict[str, Any] = {"color": next(colours[series.ours]), "linewidth": 2 if series.ours else 1.2}
                 axes.plot(sizes, scores, marker=marker, markersize=4, label=series.label, **style)
             axes.set_title(f"{metric.title} (higher is better)")
-            _logarithmic(axes, "bits a pixel")
+            _logarithmic(axes, "bits per pixel")
         columns = max(1, min(6, 130 // max(len(series.label) + 8 for series in group.series)))
         figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns, frameon=False)
         return _svg(figure)
@@ -87,7 +87,7 @@ def _dots(group: Group, metrics: Mapping[str, Metric]) -> tuple[str, list[_Dot]]
         dots[total.coder].append(_Dot(by_label[total.coder], total.bits_per_pixel, speeds))
     anchor, comparisons = next(iter(group.comparisons.items()), ("", ()))
     if len(dots.get(anchor, ())) < 2:
-        return "bits a pixel", [dot for own in dots.values() for dot in own]
+        return "bits per pixel", [dot for own in dots.values() for dot in own]
     name = next(iter(metrics))
     encoding, decoding = (len(dots[anchor]) / sum(1 / dot.speeds[side] for dot in dots[anchor]) for side in (0, 1))
     relative = [_Dot(by_label[anchor], 1, (encoding, decoding))]

@@ -32,11 +32,13 @@ class Group(NamedTuple):
 
     @property
     def title(self) -> str:
-        return "Lossy" if self.bound is None else f"Error of at most {self.bound}" if self.bound else "Exact"
+        if self.bound is None:
+            return "Lossy"
+        return f"Near-lossless, max_error={self.bound}" if self.bound else "Lossless"
 
 
 def _mean_score(scores: Sequence[float]) -> float:
-    """Of those that are finite, so that one image that came back exact does not hide the others."""
+    """Of those that are finite, so that one image that came back unchanged does not hide the others."""
     finite = [score for score in scores if math.isfinite(score)]
     return statistics.fmean(finite) if finite else scores[0]
 

@@ -1,10 +1,10 @@
 """Measures size, speed and quality on your images, beside other codecs.
 
 A CODER is NAME or NAME:OPTION=VALUE,... and an option may list several values.
-  ours, exact:   triad, predictive, graphics, aperture
-  ours, lossy:   triad-lossy, adaptive, zonal, fractal, spherical, subband, pipeline
-  peers, exact:  png, qoi, webp-lossless, jxl-lossless, jpegls, zstd
-  peers, lossy:  jpeg, webp, avif, avif-psnr, jxl
+  ours, lossless:   triad, predictive, graphics, aperture
+  ours, lossy:      triad-lossy, adaptive, zonal, fractal, spherical, subband, pipeline
+  peers, lossless:  png, qoi, webp-lossless, jxl-lossless, jpegls, zstd
+  peers, lossy:     jpeg, webp, avif, avif-psnr, jxl
 A lossy coder runs at five qualities unless it is given its own.
 
 examples:

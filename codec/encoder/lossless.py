@@ -1,4 +1,4 @@
-"""Codes an image exactly, or within `max_error`."""
+"""Codes an image losslessly, or near-losslessly within `max_error`."""
 
 from dataclasses import replace
 from typing import cast
@@ -9,16 +9,16 @@ from codec.container.writer import CodedFrame
 from codec.core.image import Image, with_plain_colours
 from codec.core.lazy import AnySamples
 from codec.core.threads import in_order
-from codec.encoder.auto import decision as auto
+from codec.encoder import auto
 from codec.encoder.parts import encode_parts
 from codec.encoder.request import Request
-from codec.methods.common.base import ExactMethod, Settings
+from codec.methods.common.base import LosslessMethod, Settings
 
 
 def encode_frame(image: Image, request: Request) -> CodedFrame:
     """The frame's tiles are coded as they are read from it."""
     settings, name = request.settings, request.method
-    rounds = name != "auto" and cast(ExactMethod, methods.load(name)).rounds(request.options)
+    rounds = name != "auto" and cast(LosslessMethod, methods.load(name)).rounds(request.options)
     if settings.max_error and image.spec.sample_type in ("bool", "float32"):
         raise ValueError(f"max_error needs integer samples, not {image.spec.sample_type}")
     lossy = rounds or settings.max_error > 0

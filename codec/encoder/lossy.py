@@ -1,4 +1,4 @@
-"""Codes images with a lossy method, at a quality, a PSNR or a size. Alpha stays exact."""
+"""Codes images with a lossy method, at a quality, a PSNR or a size. Alpha stays lossless."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,9 +6,9 @@ from functools import partial
 from codec import methods
 from codec.container.writer import CodedFrame
 from codec.core.image import Image, with_plain_colours
+from codec.encoder import auto
 from codec.encoder.rate.frame import LossyFrame
-from codec.encoder.rate.graphic import exact_if_smaller
-from codec.encoder.rate.search import Search
+from codec.encoder.rate.search import Search, lossless_frames, measure
 from codec.encoder.request import Request
 
 
@@ -27,5 +27,9 @@ def _encode_frame(image: Image, request: Request) -> CodedFrame:
     if request.psnr is not None:
         return Search([image], request).run()[0]
     frame = LossyFrame(with_plain_colours(image), request)
-    code = partial(frame.coded, frame.recipe_for(request.quality))
-    return exact_if_smaller(image, request, code) if request.automatic else code()
+    recipe = frame.recipe_for(request.quality)
+    if not (request.automatic and auto.has_graphics(image.samples)):
+        return frame.coded(recipe)
+    # A graphic is often smaller when it is coded losslessly.
+    lossless, lossy = measure(partial(lossless_frames, [image], request)), measure(lambda: [frame.coded(recipe)])
+    return (lossless if lossless.size <= lossy.size else lossy).frames[0]

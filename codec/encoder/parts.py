@@ -1,27 +1,32 @@
-"""Runs an exact method over some channels of a tile."""
+"""Runs a lossless method over some channels of a tile."""
 
 from typing import Any, cast
 
 from codec import methods
 from codec.container.parts import Part
 from codec.core.lazy import AnySamples
-from codec.methods.common.base import ExactMethod, NoOptions, Settings, contiguous
+from codec.methods.common.base import LosslessMethod, NoOptions, Settings, contiguous
 
 # What a part's own header can add to its payload.
 _PART_OVERHEAD = 8
+
+
+def select(samples: AnySamples, channels: range | None) -> AnySamples:
+    """A view of these channels; None is all of them."""
+    return samples if channels is None else samples[:, :, channels.start : channels.stop]
 
 
 def encode_parts(
     name: str, samples: AnySamples, channels: range | None, options: Any, settings: Settings
 ) -> list[Part]:
     """As few parts as the method's channel limit allows, or one stored part if that is smaller."""
-    method = cast(ExactMethod, methods.load(name))
+    method = cast(LosslessMethod, methods.load(name))
     every = range(samples.shape[2])
     channels = channels or every
     parts = []
     for start in range(0, len(channels), method.max_channels):
         group = channels[start : start + method.max_channels]
-        payload = method.encode(contiguous(samples[:, :, group.start : group.stop]), options, settings)
+        payload = method.encode(contiguous(select(samples, group)), options, settings)
         parts.append(Part(methods.NUMBERS[name], payload, None if group == every else group))
     size = sum(len(part.payload) for part in parts) + _PART_OVERHEAD * (len(parts) - 1)
     if size > samples.size // len(every) * len(channels) * samples.itemsize:

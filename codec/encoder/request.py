@@ -10,7 +10,7 @@ from codec import methods
 from codec.core import checks
 from codec.core.image import Metadata
 from codec.core.threads import thread_count
-from codec.methods.common.base import ExactMethod, LossyMethod, NoOptions, Settings
+from codec.methods.common.base import LosslessMethod, LossyMethod, NoOptions, Settings
 
 METHODS = ("auto", *(name for name in methods.NUMBERS if name != "stored"))
 TUNES = ("perceptual", "psnr")
@@ -24,7 +24,7 @@ _DEFAULT_LOSSY_METHOD = "adaptive"
 
 @dataclass(frozen=True)
 class Request:
-    method: str  # "auto" only for exact coding
+    method: str  # "auto" only for lossless coding
     automatic: bool  # the caller left the method to us
     options: Any  # the method's own
     settings: Settings
@@ -74,10 +74,10 @@ def _goals(keywords: Mapping[str, Any]) -> dict[str, Any]:
 def _check_goal(name: str, goal: str | None) -> None:
     method = methods.load(name)
     if goal == "max_error":
-        if not (isinstance(method, ExactMethod) and method.honours_max_error):
+        if not (isinstance(method, LosslessMethod) and method.honours_max_error):
             raise ValueError(f"max_error needs method 'auto' or 'predictive', not {name!r}")
     elif goal is not None and not isinstance(method, LossyMethod):
-        raise ValueError(f"{goal} needs a lossy method, and {name!r} is exact")
+        raise ValueError(f"{goal} needs a lossy method, and {name!r} is lossless")
 
 
 def _method_options(name: str, given: dict[str, Any]) -> Any:

@@ -11,7 +11,7 @@ from codec.core import checks
 from codec.errors import DecodeError
 from codec.kernels import apertures, polyadic
 from codec.kernels import color as kernel
-from codec.methods.common.base import ExactMethod, Samples, Settings, contiguous
+from codec.methods.common.base import LosslessMethod, Samples, Settings, contiguous
 
 Plane = NDArray[np.uint16]
 
@@ -41,9 +41,9 @@ class _Layout(NamedTuple):
 
 
 # In a photograph a run's length costs more than it saves, and 4x4 neighbours have the narrowest range.
-_BUSY, _CALM = _Layout(4, 1), _Layout(LONGEST, 4096)
+_NO_RUNS, _LONG_RUNS = _Layout(4, 1), _Layout(LONGEST, 4096)
 _BETWEEN = (_Layout(4, 256), _Layout(16, 1024))
-# By effort, the shares of changing samples between which both of those are tried.
+# By effort, the fractions of changing samples between which both of those are tried.
 _DOUBTFUL = {1: (0.25, 0.25), 2: (0.1, 0.4)}
 _PROBED_ROWS = 7  # one in this many
 
@@ -52,9 +52,10 @@ def _layouts(plane: Plane, options: Options, effort: int) -> list[_Layout]:
     if effort in _DOUBTFUL:
         rows = plane[::_PROBED_ROWS]
         changing = np.count_nonzero(rows[:, 1:] != rows[:, :-1]) / rows.size
-        layouts = [_BUSY] * int(changing > _DOUBTFUL[effort][0]) + [_CALM] * int(changing <= _DOUBTFUL[effort][1])
+        low, high = _DOUBTFUL[effort]
+        layouts = [_NO_RUNS] * int(changing > low) + [_LONG_RUNS] * int(changing <= high)
     else:
-        layouts = [_BUSY, _CALM, *_BETWEEN]
+        layouts = [_NO_RUNS, _LONG_RUNS, *_BETWEEN]
     return sorted(
         {
             _Layout(min(int(options.fragment or fragment), plane.shape[1]), int(options.longest_run or longest_run))
@@ -139,7 +140,7 @@ def decode(payload: memoryview, out: Samples) -> None:
     _to_samples(planes, COLORS[color], out)
 
 
-METHOD = ExactMethod(
+METHOD = LosslessMethod(
     options=Options,
     dtypes=("uint8", "uint16"),
     max_channels=4,

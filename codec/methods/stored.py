@@ -3,7 +3,7 @@
 import numpy as np
 
 from codec.errors import DecodeError
-from codec.methods.common.base import ExactMethod, NoOptions, Samples, Settings
+from codec.methods.common.base import LosslessMethod, NoOptions, Samples, Settings
 
 
 def encode(samples: Samples, options: NoOptions, settings: Settings) -> bytes:
@@ -16,6 +16,6 @@ def decode(payload: memoryview, out: Samples) -> None:
     out[...] = np.frombuffer(payload, out.dtype.newbyteorder("<")).reshape(out.shape)
 
 
-METHOD = ExactMethod(
+METHOD = LosslessMethod(
     dtypes=("uint8", "uint16", "int16", "int32", "float32"), max_channels=64, encode=encode, decode=decode
 )

@@ -39,7 +39,7 @@ def test_bad_images(image, error, words):
         ({"quality": 50, "psnr": 40}, ValueError, "quality and psnr exclude"),
         ({"max_error": -1}, ValueError, "max_error"),
         ({"max_error": 1, "method": "zonal"}, ValueError, "max_error"),
-        ({"quality": 50, "method": "predictive"}, ValueError, "'predictive' is exact"),
+        ({"quality": 50, "method": "predictive"}, ValueError, "'predictive' is lossless"),
         ({"method": "jpeg"}, ValueError, "method must be one of 'auto'"),
         ({"tune": "ssim"}, ValueError, "tune must be one of"),
         ({"threads": 0}, ValueError, "threads"),

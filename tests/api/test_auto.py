@@ -15,7 +15,8 @@ from codec.container import parts
 from codec.core.geometry import Box
 from codec.core.image import from_array
 from codec.decoder.frames import decode_tile
-from codec.encoder.auto import decision as auto
+from codec.encoder import auto
+from codec.encoder.auto import candidates
 from codec.encoder.auto.photographs import find_photographs
 from codec.encoder.auto.survey import survey
 from codec.methods.common.base import Settings
@@ -43,7 +44,7 @@ def single_sizes(pixels, **options):
     return [len(codec.encode(pixels, method=method, **options)) for method in ("graphics", "predictive")]
 
 
-def test_plain_cases_get_one_method(text, photo):
+def test_clear_cases_get_one_method(text, photo):
     for pixels in (photo[:200, :200], photo[:200, :200, 1], photo[100:132, 200:232]):
         assert choices(pixels) == [("predictive", None, None)]
     for pixels in (text, text[:, :, 1], labels(), labels(dtype=np.int32), np.zeros((9, 9), np.float32)):
@@ -63,10 +64,20 @@ def test_by_default_only_small_photographs_on_a_screen_get_the_slow_predictor(te
     pixels[50:170, 50:170], pixels[300:600, 700:1000] = smooth[90:210, 90:210], smooth
     found = survey(pixels, 0)
     efforts = {
-        effort: [insert.settings.effort for insert in find_photographs(pixels, found, Settings(effort=effort))]
+        effort: [each.settings.effort for each in find_photographs(pixels, None, found, Settings(effort=effort))]
         for effort in (2, 3)
     }
     assert efforts == {2: [2, 1], 3: [3, 3]}
+
+
+def test_a_photograph_that_its_trial_covered_is_not_coded_again(text, photo, monkeypatch):
+    pixels, names, encode_parts = np.tile(text, (2, 1, 1)), [], candidates.encode_parts
+    pixels[100:300, 100:314] = photo[30:230, 120:334]
+    monkeypatch.setattr(candidates, "encode_parts", lambda name, *rest: names.append(name) or encode_parts(name, *rest))
+    data = codec.encode(pixels, effort=3)
+    assert codec.info(data).methods == ("predictive", "graphics")
+    assert set(names) == {"graphics"}
+    assert np.array_equal(codec.decode(data), pixels)
 
 
 def test_a_single_row_gets_the_better_method():
@@ -118,7 +129,7 @@ def test_only_a_screen_is_one_large_tile(text, photo):
     assert [auto.choose_grid(from_array(pixels), "auto", Settings()).tiles for pixels in images] == [1, 28, 2]
 
 
-def test_with_quality_a_graphic_is_exact_where_that_is_smaller(text, photo):
+def test_with_quality_a_graphic_is_lossless_where_that_is_smaller(text, photo):
     data = codec.encode(text, quality=75)
     assert np.array_equal(codec.decode(data), text)
     assert len(data) < len(codec.encode(text, quality=75, method="adaptive"))

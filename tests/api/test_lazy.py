@@ -15,7 +15,7 @@ from codec.container.reader import Reader
 from codec.core import lazy
 from codec.core.image import MODES
 from codec.core.sources import MemorySource
-from codec.encoder.auto import decision as auto
+from codec.encoder.auto import candidates
 from codec.pil import decoding
 from codec.pil.images import from_pillow
 
@@ -111,7 +111,7 @@ def test_every_way_of_coding_writes_the_same_file(photo, mode, key, options):
 def test_a_large_photograph_on_a_screen_is_coded_in_bands(photo, monkeypatch, max_error):
     pixels = np.full((420, 900, 3), 250, np.uint8)
     pixels[10:410, :640], pixels[101:331, 663:877] = page(640, 400), photo[30:260, 120:334]
-    monkeypatch.setattr(auto, "_MOST_PHOTOGRAPH_PIXELS", 20_000)
+    monkeypatch.setattr(candidates, "MAX_PREDICTIVE_PIXELS", 20_000)
     whole, pieced = both_ways(lambda: codec.encode(Image.fromarray(pixels), max_error=max_error), 5000)
     assert whole == pieced
     assert np.abs(codec.decode(pieced).astype(int) - pixels).max() == max_error

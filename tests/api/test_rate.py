@@ -54,7 +54,7 @@ def test_a_budget_is_kept_or_the_least_one_is_named(pixels, budget):
     assert len(data) <= budget
 
 
-def test_exact_rows_go_on_where_a_method_ends(face):
+def test_lossless_rows_go_on_where_a_method_ends(face):
     data = codec.encode(face, method="zonal", zone=3, psnr=33)
     assert 33 <= psnr(face, data) < 33.2
     assert "zonal" in codec.info(data).methods
@@ -62,18 +62,18 @@ def test_exact_rows_go_on_where_a_method_ends(face):
 
 
 @pytest.mark.parametrize("goal", [{"psnr": 1e9}, {"max_bytes": 10**30}])
-def test_a_goal_beyond_lossy_coding_gets_the_exact_file(face, goal):
+def test_a_goal_beyond_lossy_coding_gets_the_lossless_file(face, goal):
     assert codec.encode(face, method="zonal", **goal) == codec.encode(face)
 
 
 @pytest.mark.parametrize("goal", [{"psnr": 40}, {"max_bytes": 5000}])
-def test_a_graphic_whose_exact_file_is_smaller_gets_that(goal):
+def test_a_graphic_whose_lossless_file_is_smaller_gets_that(goal):
     pixels = np.tile(np.random.default_rng(0).integers(0, 2, (24, 24, 1), np.uint8) * 255, (11, 11, 3))
     assert codec.encode(pixels, **goal) == codec.encode(pixels)
 
 
 @pytest.mark.parametrize("goal", [{"quality": 20}, {"psnr": 30}, {"max_bytes": 5000}])
-def test_alpha_stays_exact(face, goal):
+def test_alpha_stays_lossless(face, goal):
     pixels = np.dstack([face, face[::-1, :, 1]])[:64, :64]
     data = codec.encode(pixels, method="zonal", **goal)
     assert np.array_equal(codec.decode(data)[..., 3], pixels[..., 3])
@@ -85,7 +85,7 @@ def test_sixteen_bits_have_their_own_peak(face):
     assert 38 <= psnr(pixels, codec.encode(pixels, psnr=38)) < 38.2
 
 
-def test_bits_stay_exact(face):
+def test_bits_stay_lossless(face):
     image = Image.fromarray(face[:64, :64]).convert("1")
     assert np.array_equal(codec.decode(codec.encode(image, quality=10)), np.asarray(image))
 
@@ -121,13 +121,13 @@ def test_a_search_codes_the_image_less_than_four_times(photo, goal, monkeypatch)
 @given(st.floats(-50, 150), st.floats(0, 100), st.sampled_from([math.atan, math.sinh, math.floor, np.sign]))
 def test_the_solver_ends_close_or_on_both_sides_or_at_an_end(root, start, shape):
     solver = Solver(lambda x: 5 * shape(x - root) + 2, 0, 100, 1)
-    last, misses = solver.solve(start), solver.misses
-    assert all(0 <= point <= 100 for point in misses)
+    last, deviations = solver.solve(start), solver.deviations
+    assert all(0 <= point <= 100 for point in deviations)
     assert (
-        abs(misses[last]) <= 1
-        or min(misses.values()) < 0 < max(misses.values())
-        or misses.get(0, 0) > 1
-        or misses.get(100, 0) < -1
+        abs(deviations[last]) <= 1
+        or min(deviations.values()) < 0 < max(deviations.values())
+        or deviations.get(0, 0) > 1
+        or deviations.get(100, 0) < -1
     )
 
 

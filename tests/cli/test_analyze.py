@@ -26,7 +26,7 @@ def test_the_panels_show_the_images_own_figures(run, save_photo):
     assert "0.01" in words, "the scale of energy is in plain numbers"
 
 
-def test_a_flat_deep_image_is_drawn_and_replaces_only_by_force(run):
+def test_a_flat_16_bit_image_is_drawn_and_replaces_only_by_force(run):
     np.save("a.npy", np.zeros((1, 3), np.uint16))
     Path("out.png").write_bytes(b"mine")
     assert run("analyze", "a.npy", "-o", "out.png", status=1).errors == ["codec: out.png exists; --force replaces it"]

@@ -54,7 +54,7 @@ def test_sizes_and_scores_are_those_of_the_real_files(bench, save_photo):
     assert ratio["encode_speed"] == pytest.approx(
         rows["png"]["encode_seconds"] / rows["triad:effort=1"]["encode_seconds"]
     )
-    assert "Exact, against png" in found["text"]
+    assert "Lossless, against png" in found["text"]
     assert f"{ratio['size']:.3f}x" in found["text"]
 
 
@@ -90,7 +90,7 @@ def test_the_help_names_every_coder_and_each_runs(run, bench, save_photo):
 
 
 @pytest.mark.parametrize("mode", ["1", "L", "LA", "P", "RGBA", "CMYK"])
-def test_exact_peers_are_exact_in_every_mode(bench, photo, mode):
+def test_lossless_peers_are_lossless_in_every_mode(bench, photo, mode):
     pixels = np.dstack([photo[:20, :30], photo[100:120, :30, 0] // 128 * 255])
     Image.fromarray(pixels).convert(mode).save("a.tif")
     found = bench("a.tif", "-c", "triad", "-c", "png", "-c", "webp-lossless", "-c", "jxl-lossless:effort=3")
@@ -113,17 +113,17 @@ def test_measurements_are_compared_with_shuffled_zstd(bench, photo, name, dtype,
 
 def test_a_coder_leaves_out_what_it_cannot_hold(bench, save_photo, photo):
     save_photo("in/a.png")
-    deep = photo[:40, :40].astype(np.uint16) * 251
-    Path("in/deep.png").write_bytes(imagecodecs.png_encode(deep))
+    sixteen = photo[:40, :40].astype(np.uint16) * 251
+    Path("in/sixteen.png").write_bytes(imagecodecs.png_encode(sixteen))
     found = bench("in", "-c", "triad", "-c", "webp-lossless", "-c", "png", "-c", "jxl-lossless:effort=3")
     assert [row["pictures"] for row in found["totals"]] == [2, 1, 2, 2]
-    assert found["errors"] == ["codec: webp-lossless left out in/deep.png: it cannot hold 3-channel uint16 samples"]
-    assert found["measurements"][4]["bytes"] == len(codec.encode(deep))
+    assert found["errors"] == ["codec: webp-lossless left out in/sixteen.png: it cannot hold 3-channel uint16 samples"]
+    assert found["measurements"][4]["bytes"] == len(codec.encode(sixteen))
     ours, theirs = found["measurements"][:2]
     assert found["comparisons"][0]["size"] == ours["bytes"] / theirs["bytes"]
 
 
-def test_bounded_errors_are_compared_bound_by_bound(bench, save_photo):
+def test_near_lossless_coders_are_compared_bound_by_bound(bench, save_photo):
     save_photo("a.png")
     found = bench("a.png", "-c", "triad:max_error=1,3", "-c", "jpegls:max_error=1,3")
     assert [row["max_error"] for row in found["totals"]] == [1, 1, 3, 3]
@@ -191,7 +191,7 @@ def test_the_fastest_run_counts():
 
 
 @pytest.mark.parametrize(
-    ("bound", "reason"), [(0, "it is not exact"), (2, "a sample moved by 4, which is more than 2")]
+    ("bound", "reason"), [(0, "it is not lossless"), (2, "a sample moved by 4, which is more than 2")]
 )
 def test_a_broken_promise_fails_the_run(bench, save_photo, monkeypatch, bound, reason):
     liar = Coder(lambda sample: b"x", lambda data, sample: sample.pixels ^ 4, bound)

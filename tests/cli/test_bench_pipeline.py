@@ -45,7 +45,7 @@ def test_every_stage_is_in_the_manual_and_gives_the_image_back(pair, slot, name)
 
 @pytest.mark.parametrize(("slot", "name"), [each for each in BUILT_IN if each[0] in ("frames", "polyline", "coder")])
 @pytest.mark.parametrize("shape", [(1, 1), (33, 17, 3)])
-def test_stages_that_lose_nothing_are_exact(slot, name, shape):
+def test_stages_that_discard_nothing_are_lossless(slot, name, shape):
     sample = Sample("", *np.random.default_rng(1).integers(0, 256, (2, *shape), np.uint8))
     assert np.array_equal(code(sample, **OFF | {slot: name})[1], sample.pixels)
 
@@ -65,8 +65,8 @@ def test_a_difference_pays_for_a_still_scene(pair):
 
 
 def test_deblocking_helps_a_coarse_image(pair):
-    plain, smoothed = (metrics.psnr(pair.pixels, code(pair, q=24, postfilter=name)[1]) for name in ("off", "deblock"))
-    assert smoothed > plain + 0.1
+    plain, deblocked = (metrics.psnr(pair.pixels, code(pair, q=24, postfilter=name)[1]) for name in ("off", "deblock"))
+    assert deblocked > plain + 0.1
 
 
 def test_pairs_are_files_in_order_or_frames(run, save_photo, photo):

@@ -69,7 +69,7 @@ def test_faint_texture_gets_finer_steps_and_strong_edges_coarser():
 @pytest.mark.parametrize("effort", [1, 2])
 @pytest.mark.parametrize("colour", [(1, 1, 1), (1, 0, -1)])
 def test_stripes_of_one_pixel_are_kept(effort, colour):
-    """The quick ways look only at low frequencies, and must notice when that is not enough."""
+    """The fast searches look only at low frequencies, and must notice when that is not enough."""
     ramp = np.linspace(60, 190, 72)[:, None, None].repeat(128, 1)
     pixels = (ramp + np.resize([12, -12], 128)[:, None] * colour).astype(np.uint8)
     assert psnr(pixels, codec.decode(encode(pixels, quality=90, effort=effort, color="yuv"))) > 36
@@ -143,13 +143,13 @@ def test_bytes_do_not_depend_on_threads(photo):
 
 
 @pytest.mark.parametrize("color", ["auto", "3fa", "yuv", "pal", "rgb"])
-def test_every_colour_space_survives_plain_images(face, color):
+def test_every_colour_space_survives_degenerate_images(face, color):
     two_colours = np.where(face[:, :, :1] > 128, np.uint8([255, 0, 0]), np.uint8([0, 0, 255]))
     for pixels in (face, face[:, :, [1, 1, 1]], np.full((40, 50, 3), (9, 200, 77), np.uint8), two_colours):
         assert psnr(pixels, codec.decode(encode(pixels[:, :], color=color, quality=90))) > 33
 
 
-def test_fitted_axes_beat_plain_channels(face):
+def test_fitted_axes_beat_rgb(face):
     assert len(encode(face, psnr=38)) < len(encode(face, psnr=38, color="rgb"))
 
 
@@ -175,24 +175,24 @@ def test_a_palette_is_expanded(face):
     assert encode(image) == encode(image.convert("RGB"))
 
 
-def test_alpha_stays_exact(face):
+def test_alpha_stays_lossless(face):
     pixels = np.dstack([face, face[::-1, :, 0]])
     assert np.array_equal(codec.decode(codec.encode(pixels, quality=30))[:, :, 3], pixels[:, :, 3])
 
 
-def test_quality_follows_the_range_that_deep_samples_use(face):
+def test_quality_follows_the_range_that_16_bit_samples_use(face):
     grey = face[:, :, 1].copy()
     grey[0, :2] = 0, 255
-    shallow = psnr(grey, codec.decode(encode(grey)))
-    deep = (codec.decode(encode(grey * np.uint16(16) + np.uint16(3000))) - 3000.0) / 16
-    assert psnr(grey, deep) == pytest.approx(shallow, abs=0.5)
+    narrow_psnr = psnr(grey, codec.decode(encode(grey)))
+    wide = (codec.decode(encode(grey * np.uint16(16) + np.uint16(3000))) - 3000.0) / 16
+    assert psnr(grey, wide) == pytest.approx(narrow_psnr, abs=0.5)
 
 
-def test_deep_samples_can_be_kept_far_beyond_8_bits(face):
-    deep = face * np.uint16(256) + np.random.default_rng(0).integers(256, size=face.shape, dtype=np.uint16)
-    data = encode(deep, psnr=72)
+def test_16_bit_samples_can_be_kept_far_beyond_8_bits(face):
+    wide = face * np.uint16(256) + np.random.default_rng(0).integers(256, size=face.shape, dtype=np.uint16)
+    data = encode(wide, psnr=72)
     assert codec.info(data).methods == ("adaptive",)
-    assert 72 <= psnr(deep, codec.decode(data)) < 72.2
+    assert 72 <= psnr(wide, codec.decode(data)) < 72.2
 
 
 @pytest.fixture(scope="module")

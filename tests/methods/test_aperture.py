@@ -17,7 +17,7 @@ from spec.reference.notation import Shape
 
 shapes = st.tuples(st.integers(1, 20), st.integers(1, 40), st.integers(1, 4))
 images = arrays(st.sampled_from([np.uint8, np.uint16]), shapes)
-exact_options = st.builds(
+lossless_options = st.builds(
     aperture.Options,
     color=st.sampled_from(["reversible", "rgb"]),
     word_bits=st.integers(16, 64),
@@ -32,7 +32,7 @@ def decoded(payload, like):
     return out
 
 
-@given(images, exact_options, st.integers(1, 3))
+@given(images, lossless_options, st.integers(1, 3))
 def test_every_image_comes_back(pixels, options, effort):
     assert np.array_equal(decoded(aperture.encode(pixels, options, Settings(effort)), pixels), pixels)
 
@@ -68,7 +68,7 @@ def test_the_longest_run_there_is():
     assert np.array_equal(codec.decode(data), pixels)
 
 
-def test_a_photograph_over_several_tiles_is_exact_and_smaller(photo):
+def test_a_photograph_over_several_tiles_is_lossless_and_smaller(photo):
     pixels = np.pad(photo, [(0, 3), (0, 9), (0, 1)], "reflect")
     data = codec.encode(pixels, method="aperture")
     assert np.array_equal(codec.decode(data), pixels)
@@ -97,7 +97,7 @@ def test_ycrcb_keeps_bools():
         ("uint8", {"color": "yuv"}, "color must be one of"),
         ("uint8", {"word_bits": 65}, "word_bits"),
         ("uint8", {"longest_run": 0}, "longest_run"),
-        ("uint8", {"quality": 50}, "exact"),
+        ("uint8", {"quality": 50}, "is lossless"),
     ],
 )
 def test_what_it_cannot_do_is_refused_by_name(dtype, options, cause):

@@ -91,8 +91,8 @@ def test_bytes_do_not_depend_on_vector_level_or_threads(photo, method, effort):
 
 @each_method
 def test_deblocking_lowers_the_error(face, method):
-    plain, smoothed = (codec.encode(face, method=method, quality=20, deblock=deblock) for deblock in (False, True))
-    assert psnr(face, codec.decode(smoothed)) > psnr(face, codec.decode(plain))
+    plain, deblocked = (codec.encode(face, method=method, quality=20, deblock=deblock) for deblock in (False, True))
+    assert psnr(face, codec.decode(deblocked)) > psnr(face, codec.decode(plain))
 
 
 @each_method
@@ -167,7 +167,7 @@ def test_bad_options_are_named(face, method, option, value, error):
 
 
 @each_method
-def test_deep_samples_are_refused(method):
+def test_high_bit_depth_is_refused(method):
     with pytest.raises(ValueError, match="uint16"):
         codec.encode(np.zeros((8, 8), np.uint16), method=method)
 

@@ -36,7 +36,7 @@ def round_trip(pixels, **options):
 
 
 def decoded_blocks(blocks, **options):
-    """The coefficients, in sample levels, that come back from those of one row of blocks."""
+    """The coefficients, in sample values, that come back from those of one row of blocks."""
     options = Options(**options)
     planes = transform.inverse(np.array(2 * blocks[None], np.int16), options.transform)[None]
     payload = groups.encode_group(planes, plan(options, color.FIXED_SPACES["rgb"], None, "psnr")[0])
@@ -105,7 +105,7 @@ def test_chroma_keeps_one_coefficient_by_default(photo):
 
 @pytest.mark.parametrize("fitter", polyline.FITTERS)
 @pytest.mark.parametrize("accuracy", [1, 2.5, 10])
-def test_accuracies_are_in_sample_levels(photo, accuracy, fitter):
+def test_accuracies_are_in_sample_values(photo, accuracy, fitter):
     pixels, yuv = photo[100:164] // 2 + 64, color.FIXED_SPACES["yuv"]
     decoded = round_trip(pixels, accuracy=accuracy, chroma_accuracy=2 * accuracy, polylines=6, fitter=fitter)
     error = (yuv.to_planes(decoded, 8, 4) - yuv.to_planes(pixels, 8, 4)).reshape(3, 8, 8, 64, 8) / 16

@@ -44,8 +44,8 @@ class Quantizer(Stage):
     def forward(self, blocks: Array, context: Context) -> Array:
         return np.asarray(blocks / self._steps(context))
 
-    def inverse(self, levels: Array, context: Context) -> Array:
-        return np.asarray(levels * self._steps(context))
+    def inverse(self, quantised: Array, context: Context) -> Array:
+        return np.asarray(quantised * self._steps(context))
 
     def _steps(self, context: Context) -> Array:
         corner, slope = step_table(self.name, context.q)
@@ -62,10 +62,10 @@ class Zone(Stage):
         checks.whole_number("keep", self.keep, 1, 64)
         checks.whole_number("chroma_keep", self.chroma_keep, 1, 64)
 
-    def forward(self, levels: Array, context: Context) -> Array:
+    def forward(self, quantised: Array, context: Context) -> Array:
         order = scan_order("hadamard" if self.name == "sector" else "dct")
         kept = order[: self.chroma_keep if context.is_chroma else self.keep]
-        return np.asarray(levels * np.isin(np.arange(64), kept).reshape(8, 8))
+        return np.asarray(quantised * np.isin(np.arange(64), kept).reshape(8, 8))
 
 
 @dataclass
@@ -82,30 +82,30 @@ class Polyline(Stage):
         checks.whole_number("accuracy", self.accuracy, 0, 4095)
         checks.whole_number("chroma_accuracy", self.chroma_accuracy, 0, 4095)
 
-    def forward(self, levels: Array, context: Context) -> Array:
-        rest, accuracy = levels.copy(), self.chroma_accuracy if context.is_chroma else self.accuracy
-        for i, j in self._places(context):
-            for array in polyline.fit(levels[:, :, i, j].copy(), accuracy, self.name):
+    def forward(self, quantised: Array, context: Context) -> Array:
+        rest, accuracy = quantised.copy(), self.chroma_accuracy if context.is_chroma else self.accuracy
+        for i, j in self._positions(context):
+            for array in polyline.fit(quantised[:, :, i, j].copy(), accuracy, self.name):
                 context.send(lzw.compress(zones.to_varints(array)))
             rest[:, :, i, j] = 0
         return rest
 
     def inverse(self, rest: Array, context: Context) -> Array:
-        levels = rest.copy()
-        for i, j in self._places(context):
+        quantised = rest.copy()
+        for i, j in self._positions(context):
             gaps, rises = (zones.from_varints(lzw.decompress(context.receive())) for _ in range(2))
-            levels[:, :, i, j] = polyline.draw(gaps, rises, levels.shape[:2])
-        return levels
+            quantised[:, :, i, j] = polyline.draw(gaps, rises, quantised.shape[:2])
+        return quantised
 
-    def _places(self, context: Context) -> list[tuple[int, int]]:
+    def _positions(self, context: Context) -> list[tuple[int, int]]:
         return [divmod(index, 8) for index in _ZIGZAG[: 1 if context.is_chroma else self.polylines].tolist()]
 
 
 class Raw(Stage):
     slot, name = "coder", "off"
 
-    def forward(self, levels: Array, context: Context) -> bytes:
-        return levels.tobytes()
+    def forward(self, quantised: Array, context: Context) -> bytes:
+        return quantised.tobytes()
 
     def inverse(self, data: bytes, context: Context) -> Array:
         return np.frombuffer(data, np.int16).reshape(context.shape)
@@ -114,15 +114,15 @@ class Raw(Stage):
 class Runs(Stage):
     slot = "coder"
 
-    def forward(self, levels: Array, context: Context) -> bytes:
-        strings = zones.to_runs(levels.reshape(-1, 64), _ZIGZAG, _UNIT_STEPS)
+    def forward(self, quantised: Array, context: Context) -> bytes:
+        strings = zones.to_runs(quantised.reshape(-1, 64), _ZIGZAG, _UNIT_STEPS)
         return b"".join(streams.pack(string, self.name) for string in strings)
 
     def inverse(self, data: bytes, context: Context) -> Array:
-        levels, stream = np.zeros(context.shape, np.int16), Cursor(memoryview(data), "the runs")
-        tokens, escapes = (streams.unpack(stream, 3 * levels.size) for _ in range(2))
-        zones.from_runs(tokens, escapes, _ZIGZAG, _UNIT_STEPS, levels.reshape(-1, 64))
-        return levels
+        quantised, stream = np.zeros(context.shape, np.int16), Cursor(memoryview(data), "the runs")
+        tokens, escapes = (streams.unpack(stream, 3 * quantised.size) for _ in range(2))
+        zones.from_runs(tokens, escapes, _ZIGZAG, _UNIT_STEPS, quantised.reshape(-1, 64))
+        return quantised
 
 
 class Polyadic(Stage):
@@ -130,8 +130,8 @@ class Polyadic(Stage):
 
     slot, name = "coder", "polyadic"
 
-    def forward(self, levels: Array, context: Context) -> bytes:
-        values = levels.reshape(-1, 64).T.ravel()
+    def forward(self, quantised: Array, context: Context) -> bytes:
+        values = quantised.reshape(-1, 64).T.ravel()
         return polyadic.pack_array((values << 1 ^ values >> 15).view(np.uint16))
 
     def inverse(self, data: bytes, context: Context) -> Array:

@@ -30,7 +30,7 @@ class Context:
     plane: int  # 0 is luma, or the first factor
     is_chroma: bool
     shape: tuple[int, ...]  # of what `forward` takes and `inverse` gives back
-    q: float  # the coarseness of this point of the curve
+    q: float  # the quantiser scale at this point of the curve
     previous: Array | None = None  # the frame before, as `forward` would take it, while a frames stage is on
     messages: deque[bytes] = field(default_factory=deque)
 

@@ -1,4 +1,4 @@
-"""Measurements that are no comparison of coders: each gives one table of the manual."""
+"""Measurements other than a comparison of coders: each gives one table of the manual."""
 
 from collections.abc import Sequence
 

@@ -59,7 +59,7 @@ def _resident_bytes(field: str) -> int:
     return 1024 * int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0])
 
 
-def _timed_and_weighed(job: Callable[[], Any]) -> tuple[float, int, Any]:
+def _time_and_memory(job: Callable[[], Any]) -> tuple[float, int, Any]:
     """CPU seconds, how far resident memory rose, and the result."""
     Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
     before = _resident_bytes("VmRSS")
@@ -70,7 +70,7 @@ def _timed_and_weighed(job: Callable[[], Any]) -> tuple[float, int, Any]:
 def _encode(source: Path, file: Path, options: dict[str, Any]) -> tuple[float, int]:
     with source.open("rb") as pickled:
         image = pickle.load(pickled)
-    seconds, rise, data = _timed_and_weighed(partial(api.encode, image, threads=THREADS, **options))
+    seconds, rise, data = _time_and_memory(partial(api.encode, image, threads=THREADS, **options))
     file.write_bytes(data)
     return seconds, rise - len(data)
 
@@ -78,10 +78,10 @@ def _encode(source: Path, file: Path, options: dict[str, Any]) -> tuple[float, i
 def _decode(file: Path, as_image: bool) -> tuple[float, int]:
     data = file.read_bytes()
     if not as_image:
-        seconds, rise, pixels = _timed_and_weighed(partial(api.decode, data, threads=THREADS))
+        seconds, rise, pixels = _time_and_memory(partial(api.decode, data, threads=THREADS))
         return seconds, rise - pixels.nbytes
     image = Image.open(io.BytesIO(data))
-    seconds, rise, _ = _timed_and_weighed(image.load)
+    seconds, rise, _ = _time_and_memory(image.load)
     # Pillow gives a pixel of several channels four bytes.
     return seconds, rise - image.width * image.height * (1 if image.mode == "P" else 4)
 
@@ -107,7 +107,7 @@ def size(images: list[Pixels]) -> Rows:
         for height, width in SIZES:
             times, peaks = zip(*_measure(mosaic_of(images, (height, width)), options), strict=True)
             rates = (1e9 * seconds / (height * width) for seconds in times)
-            yield spelled(options) or "exact", height * width / 1e6, *rates, *(peak / 1e6 for peak in peaks)
+            yield spelled(options) or "lossless", height * width / 1e6, *rates, *(peak / 1e6 for peak in peaks)
 
 
 def kinds(images: list[Pixels]) -> Rows:
@@ -117,4 +117,4 @@ def kinds(images: list[Pixels]) -> Rows:
     mosaics = [mosaic_of(images, size) for size in KIND_SIZES]
     for name, convert, options in KINDS:
         peaks = [peak / 1e6 for mosaic in mosaics for _, peak in _measure(convert(mosaic), options)]
-        yield name, spelled(options) or "exact", *peaks
+        yield name, spelled(options) or "lossless", *peaks

@@ -25,7 +25,7 @@ from codec.core.geometry import Box, Grid
 from codec.core.image import ImageSpec
 from codec.encoder import request
 from codec.errors import LimitError
-from codec.methods.common.base import ExactMethod, LossyMethod
+from codec.methods.common.base import LosslessMethod, LossyMethod
 
 SHAPES = ((256, 256), (4096, 1), (1, 4096), (2, 2))
 PATIENCE = 0.35  # seconds before Ctrl-C
@@ -60,7 +60,7 @@ def file_of_one_part(width: int, height: int, name: str, payload: bytes) -> byte
 def payload_of(name: str, pixels: Pixels, **options: Any) -> bytes:
     """By this method, even where `encode` would rather store the samples."""
     method, asked = methods.load(name), request.parse({"method": name, **options})
-    if isinstance(method, ExactMethod):
+    if isinstance(method, LosslessMethod):
         return method.encode(pixels, asked.options, asked.settings)
     coder = cast(LossyMethod, method).prepare(pixels, asked.options, asked.settings)
     return coder.encode_tile(Box(0, 0, pixels.shape[1], pixels.shape[0]), asked.quality)

@@ -21,7 +21,7 @@ from codec.methods.zonal import streams
 
 
 def chroma(images: list[Pixels]) -> Rows:
-    """How far U and V shrink from their two bytes a pixel."""
+    """How far U and V shrink from their two bytes per pixel."""
     yield "chroma_accuracy", "fitter", "median", "least", "most", "mean PSNR"
     for accuracy, fitter in ((10, "fewest"), (10, "greedy"), (1, "fewest")):
         options: dict[str, Any] = {"chroma_accuracy": accuracy, "fitter": fitter}
@@ -36,7 +36,7 @@ def chroma(images: list[Pixels]) -> Rows:
 
 def recipes(images: list[Pixels]) -> Rows:
     """Murzin and Semich's own settings."""
-    yield "options", "bits a pixel", "mean PSNR"
+    yield "options", "bits per pixel", "mean PSNR"
     variants: list[dict[str, Any]] = [{}, {"coder": "lzw"}, {"coder": "rle"}, {"decimate": True}]
     variants += [{"transform": "hadamard"}, {"transform": "hadamard", "decimate": True}]
     variants += [{"polylines": count, "accuracy": 2} for count in (1, 3, 6)]

@@ -1,1 +1,23 @@
-"""The choice of lossless method."""
+"""How `method="auto"` chooses between the two lossless methods, `predictive` and `graphics`.
+
+Coding everything both ways would be several times slower. So a cheap estimate settles the clear cases, and only what it
+leaves in doubt is coded more than once. The modules, in the order of their work:
+
+1. `survey` estimates the size under each method from a few rows, and classifies the samples as a photograph, a graphic
+   or neither.
+2. `grid` chooses the tile size from a coarse survey of the whole image: a screenshot is one large tile.
+3. `decision` surveys each tile. A clear photograph goes straight to `predictive`. Any other tile gets a list of
+   candidates, of which the smallest is kept.
+4. `regions` proposes rectangles in such a tile where the survey favours `predictive`.
+5. `photographs` confirms or rejects each rectangle by a short trial of both methods.
+6. `candidates` codes the tile: as a photograph, or as a graphic with the confirmed photographs painted over it.
+
+The lossy encoder uses `encode_tile` for alpha, and `has_graphics` to learn whether a lossless file could be smaller.
+None of this is part of the format: a threshold changes sizes and speeds, but never what can be decoded.
+"""
+
+from codec.encoder.auto.decision import encode_tile
+from codec.encoder.auto.grid import choose_grid
+from codec.encoder.auto.survey import has_graphics
+
+__all__ = ["choose_grid", "encode_tile", "has_graphics"]

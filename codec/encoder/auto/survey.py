@@ -1,4 +1,4 @@
-"""Tells graphics from photographs by a few of their rows."""
+"""Estimates the size under each lossless method from a few rows, and classifies samples by those estimates."""
 
 from typing import NamedTuple
 
@@ -9,85 +9,117 @@ from codec.core.lazy import AnySamples
 from codec.core.limits import MAX_TILE_SIDE
 from codec.kernels import graphics
 from codec.methods.common.base import contiguous
-from codec.methods.common.near_lossless import snap
+from codec.methods.common.near_lossless import quantise
 
-SIXTEENTHS_A_BYTE = 128
+# The kernel counts in sixteenths of a bit.
+COST_UNITS_PER_BYTE = 128
 
-# Steps are odd, so that the rows fall on every phase of a former JPEG's blocks and of an enlarged image's pixels.
-_SURVEY_STEP = 13
-_GLANCE_STEP = 41
-_FEWEST_ROWS = 6
-_MOST_GLANCED_ROWS = 64
-# The weights and coder states that a `predictive` part carries.
+# Row steps are odd, so that the rows fall on every phase of a former JPEG's blocks and of an enlarged image's pixels.
+_FINE_STEP, _COARSE_STEP = 13, 41
+_MIN_ROWS = 6
+_MAX_COARSE_ROWS = 64
+# Bytes of weights and coder states that a `predictive` part carries.
 _PREDICTIVE_OVERHEAD = 100
+
+# These are fractions of the estimate for `predictive`, set on the training images. The estimates are rough, so between
+# the first two the survey gives no answer.
+_GRAPHIC_BELOW = 0.78
+_PHOTOGRAPH_ABOVE = 0.88
+# A caption or a border saves less than this, which is not worth a search for rectangles.
+_NEGLIGIBLE_SAVING = 0.03
+# From here up, enough of the image is a graphic to bear on its tiles and on the choice between lossless and lossy.
+_NOTABLE_SAVING = 0.05
+
+# Colours are sparse if over half of the sampled pixels repeat another, and under 1 in 16 colours has an adjacent one.
+_MIN_REPEATS, _MAX_ADJACENT = 1 / 2, 1 / 16
+# Gives each channel 9 bits, so that keys differ by 1 only if their colours differ by 1 in red.
+_COLOUR_KEY = np.array([1, 1 << 9, 1 << 18], np.int32)
+# A screenshot is largely flat: at least this fraction of its samples equal the one above.
+_MIN_FLAT = 1 / 2
 
 
 class Survey(NamedTuple):
-    """Estimates, all in bytes. The bounds on them were set on the training images."""
+    """Estimated sizes in bytes, and a map of cells that are graphics.CELL_WIDTH wide and `step` high."""
 
     graphics: float
     predictive: float
     graphics_saving: float  # over the cells where it is clearly the better method
-    gains: NDArray[np.int32]  # what `predictive` saves in one row of each cell, in sixteenths of a bit
-    step: int  # the height of a cell
+    gains: NDArray[np.int32]  # what `predictive` saves in one row of each cell, in cost units
+    step: int
 
     @property
     def is_photograph(self) -> bool:
-        """Whether `predictive` is sure to win."""
-        return self.graphics > 0.88 * self.predictive and self.graphics_saving < 0.03 * self.predictive
+        """Whether `predictive` clearly wins everywhere."""
+        return (
+            self.graphics > _PHOTOGRAPH_ABOVE * self.predictive
+            and self.graphics_saving < _NEGLIGIBLE_SAVING * self.predictive
+        )
 
     @property
     def is_graphic(self) -> bool:
-        """Whether `graphics` is sure to win."""
-        return self.graphics < 0.78 * self.predictive
+        """Whether `graphics` clearly wins on the whole."""
+        return self.graphics < _GRAPHIC_BELOW * self.predictive
 
     @property
     def has_graphics(self) -> bool:
-        """Whether `graphics` is sure to win on some of the image."""
-        return self.is_graphic or self.graphics_saving > 0.05 * self.predictive
+        """Whether `graphics` clearly wins on the whole or on a good part."""
+        return self.is_graphic or self.graphics_saving > _NOTABLE_SAVING * self.predictive
 
 
-def survey(samples: AnySamples, max_error: int, step: int = _SURVEY_STEP) -> Survey:
-    """Looks at the first few channels of samples that are at most a tile wide."""
-    height = len(samples)
-    step = min(step, height // _FEWEST_ROWS) | 1
+def survey(samples: AnySamples, max_error: int, step: int = _FINE_STEP) -> Survey:
+    """Reads one row in `step` of the first few channels. The samples are at most a tile wide."""
+    step = _fitted_step(samples, step)
     samples = samples[:, :, : graphics.MAX_CHANNELS]
-    if height == 1:
+    if len(samples) == 1:
         rows, above = np.asarray(samples), np.zeros(samples.shape, samples.dtype)
     else:
         first = max(step // 2, 1)
         rows, above = np.asarray(samples[first::step]), np.asarray(samples[first - 1 : -1 : step])
     if max_error:
-        rows, above = snap(rows, max_error), snap(above, max_error)
+        rows, above = quantise(rows, max_error), quantise(above, max_error)
     gains, *totals = graphics.survey(contiguous(rows), contiguous(above), max_error)
-    as_graphic, as_photograph, saving = [total * step / SIXTEENTHS_A_BYTE for total in totals]
+    as_graphic, as_photograph, saving = [total * step / COST_UNITS_PER_BYTE for total in totals]
     return Survey(as_graphic, as_photograph + _PREDICTIVE_OVERHEAD, saving, gains, step)
+
+
+def coarse_survey(samples: AnySamples, max_error: int) -> Survey:
+    """A faster survey of an image of any size, or of its middle if it is very wide."""
+    middle, step = _coarse_view(samples)
+    return survey(middle, max_error, step)
+
+
+def refined(coarse: Survey, samples: AnySamples, max_error: int) -> Survey:
+    """The full survey of a tile. In a tile of few rows, the coarse one has already read the same rows."""
+    return coarse if coarse.step == _fitted_step(samples, _FINE_STEP) else survey(samples, max_error)
+
+
+def has_graphics(samples: AnySamples, max_error: int = 0) -> bool:
+    """Whether a whole image is, or holds, a graphic."""
+    return coarse_survey(samples, max_error).has_graphics
+
+
+def is_screenshot(samples: AnySamples, max_error: int) -> bool:
+    """Whether an image has graphics and is largely flat, unlike a mosaic in which photographs repeat."""
+    middle, step = _coarse_view(samples)
+    middle = middle[:, :, : graphics.MAX_CHANNELS]
+    rows, above = np.asarray(middle[1::step]), np.asarray(middle[:-1:step])
+    return bool(np.count_nonzero(rows == above) >= _MIN_FLAT * rows.size) and has_graphics(samples, max_error)
 
 
 def has_sparse_colours(samples: AnySamples) -> bool:
     """Whether colours recur but those next to them do not occur, as in a Photo CD scan. A colour cache pays there."""
     if samples.dtype != np.uint8 or samples.shape[2] < 3:
         return False
-    keys = np.sort(np.asarray(samples[::_SURVEY_STEP, :, :3]).reshape(-1, 3) @ np.array([1, 1 << 9, 1 << 18], np.int32))
-    gaps = np.diff(keys)
-    repeats, beside = int(np.count_nonzero(gaps == 0)), int(np.count_nonzero(gaps == 1))
-    return 2 * repeats > gaps.size and 16 * beside < gaps.size - repeats
+    gaps = np.diff(np.sort(np.asarray(samples[::_FINE_STEP, :, :3]).reshape(-1, 3) @ _COLOUR_KEY))
+    repeats, adjacent = int(np.count_nonzero(gaps == 0)), int(np.count_nonzero(gaps == 1))
+    return repeats > _MIN_REPEATS * gaps.size and adjacent < _MAX_ADJACENT * (gaps.size - repeats)
 
 
-def _glanced(samples: AnySamples) -> tuple[AnySamples, int]:
+def _fitted_step(samples: AnySamples, step: int) -> int:
+    return min(step, len(samples) // _MIN_ROWS) | 1
+
+
+def _coarse_view(samples: AnySamples) -> tuple[AnySamples, int]:
+    """The columns and the row step of a coarse survey."""
     margin = max(samples.shape[1] - MAX_TILE_SIDE, 0) // 2
-    return samples[:, margin : margin + MAX_TILE_SIDE], max(_GLANCE_STEP, len(samples) // _MOST_GLANCED_ROWS)
-
-
-def glance(samples: AnySamples, max_error: int = 0) -> Survey:
-    """A rougher survey of a whole image of any size, or of its middle if it is very wide."""
-    middle, step = _glanced(samples)
-    return survey(middle, max_error, step)
-
-
-def is_screen(samples: AnySamples, max_error: int) -> bool:
-    """Whether an image has graphics and is largely flat, unlike a mosaic in which photographs repeat."""
-    middle, step = _glanced(samples)
-    middle = middle[:, :, : graphics.MAX_CHANNELS]
-    rows, above = np.asarray(middle[1::step]), np.asarray(middle[:-1:step])
-    return bool(2 * np.count_nonzero(rows == above) >= rows.size) and glance(samples, max_error).has_graphics
+    return samples[:, margin : margin + MAX_TILE_SIDE], max(_COARSE_STEP, len(samples) // _MAX_COARSE_ROWS)

@@ -1,1 +1,1 @@
-"""The one search for a PSNR or a file size, shared by every lossy method."""
+"""Rate control: the one search for a PSNR or a file size, shared by every lossy method."""

@@ -10,7 +10,7 @@ from codec.core.geometry import Box
 from codec.core.image import Image
 from codec.core.threads import in_order
 from codec.decoder.frames import decode_tile
-from codec.encoder.auto import decision as auto
+from codec.encoder import auto
 from codec.encoder.request import Request
 from codec.encoder.tiling import grid_for
 from codec.kernels.distance import squared_error
@@ -19,12 +19,12 @@ from codec.methods.common.base import LossyMethod, contiguous
 
 class Recipe(NamedTuple):
     quality: float | None
-    # The share of each tile's rows that is coded exactly: the way on from where a method's qualities end.
-    exact_share: float = 0
+    # The fraction of each tile's rows that is coded losslessly, to go beyond a method's highest quality.
+    lossless_share: float = 0
 
 
 class LossyFrame:
-    """The image has plain colours. With `keep_alpha`, its alpha is coded once however many recipes are tried."""
+    """The image has no palette. With `keep_alpha`, its alpha is coded once however many recipes are tried."""
 
     def __init__(self, image: Image, request: Request, keep_alpha: bool = False) -> None:
         self.image, self._request = image, request
@@ -35,7 +35,7 @@ class LossyFrame:
         self._coders = {
             group: method.prepare(image.samples[:, :, group.start : group.stop], request.options, request.settings)
             for group in groups
-            if image.spec.sample_type != "bool"  # a bit is either right or wrong, so bits stay exact
+            if image.spec.sample_type != "bool"  # a bit is either right or wrong, so bits stay lossless
         }
         self._keep_alpha = keep_alpha
         self._kept_alpha: dict[Box, list[Part]] = {}
@@ -56,13 +56,13 @@ class LossyFrame:
 
     def encode_tile(self, number: int, recipe: Recipe) -> list[Part]:
         box = self.grid.box(number)
-        edge = box.bottom - round(recipe.exact_share * box.height) if self._coders else box.top
+        edge = box.bottom - round(recipe.lossless_share * box.height) if self._coders else box.top
         upper, lower = box._replace(bottom=edge), box._replace(top=edge)
         parts = []
         if upper.height:
             parts += _placed(self._lossy_parts(upper, recipe.quality), upper, box)
         if lower.height:
-            parts += _placed(self._exact_parts(lower, self._colours), lower, box)
+            parts += _placed(self._lossless_parts(lower, self._colours), lower, box)
         return parts + self._alpha_parts(box)
 
     def squared_error(self, number: int, parts: list[Part]) -> int:
@@ -80,13 +80,14 @@ class LossyFrame:
             Part(number, coder.encode_tile(box, quality), self._named(group)) for group, coder in self._coders.items()
         ]
 
-    def _exact_parts(self, box: Box, channels: range) -> list[Part]:
+    def _lossless_parts(self, box: Box, channels: range) -> list[Part]:
         return auto.encode_tile(self.image.samples[box.slices], self._named(channels), self._request.settings)
 
     def _alpha_parts(self, box: Box) -> list[Part]:
         if not self.image.spec.has_alpha:
             return []
-        parts = self._kept_alpha.get(box) or self._exact_parts(box, range(len(self._colours), len(self._colours) + 1))
+        alpha = range(len(self._colours), len(self._colours) + 1)
+        parts = self._kept_alpha.get(box) or self._lossless_parts(box, alpha)
         if self._keep_alpha:
             self._kept_alpha[box] = parts
         return parts

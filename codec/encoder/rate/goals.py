@@ -1,4 +1,4 @@
-"""What a search is after: a window of squared errors, or of file sizes."""
+"""The target of rate control: a window of squared errors, or of file sizes."""
 
 import math
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from codec.encoder.request import Request
 _OVERSHOOT_DB = 0.197
 _LEAST_USED = 0.97
 _SAFETY = 1 - 1e-9  # so that the caller's own arithmetic cannot find the PSNR short
-_HIGHEST_DB = 400  # only exact coding reaches it
+_HIGHEST_DB = 400  # only lossless coding reaches it
 # What halving the quantiser's step typically does to the error and to the size. They only steer the first tries.
 _ERROR_FALLS, _SIZE_GROWS = 2.6, 1.9
 
@@ -23,30 +23,30 @@ class Goal(NamedTuple):
     enough: float
     limit: float
 
-    def miss(self, amount: float) -> float:
+    def deviation(self, amount: float) -> float:
         """Rises with quality, about evenly, and lies within 1 of zero inside the window."""
         ratio = math.log(amount / self.enough) if amount else -math.inf
         return self._signed(ratio / math.log(self.limit / self.enough))
 
-    def amount(self, miss: float) -> float:
-        """The inverse of `miss`."""
-        share = (1 - miss if self.is_error else 1 + miss) / 2
-        return self.enough * math.exp(share * math.log(self.limit / self.enough))
+    def amount(self, deviation: float) -> float:
+        """The inverse of `deviation`."""
+        position = (1 - deviation if self.is_error else 1 + deviation) / 2
+        return self.enough * math.exp(position * math.log(self.limit / self.enough))
 
-    def linear_miss(self, amount: float) -> float:
+    def linear_deviation(self, amount: float) -> float:
         """The same, for a setting that moves the amount itself evenly."""
         return self._signed((amount - self.enough) / (self.limit - self.enough))
 
     @property
     def slope(self) -> float:
-        """A typical rise of `miss` for an octave of the quantiser's step."""
+        """A typical rise of `deviation` for an octave of the quantiser's step."""
         return 2 * math.log(_ERROR_FALLS if self.is_error else _SIZE_GROWS) / math.log(self.limit / self.enough)
 
-    def _signed(self, share: float) -> float:
-        return 1 - 2 * share if self.is_error else 2 * share - 1
+    def _signed(self, position: float) -> float:
+        return 1 - 2 * position if self.is_error else 2 * position - 1
 
 
-def asked_of(spec: ImageSpec, request: Request) -> Goal:
+def goal_of(spec: ImageSpec, request: Request) -> Goal:
     if request.psnr is None:
         size = min(request.max_bytes or 0, 1 << 62)
         return Goal(False, size * _LEAST_USED, size)

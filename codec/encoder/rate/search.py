@@ -1,6 +1,6 @@
 """Tries recipes on some frames until one meets a goal.
 
-The search moves along *fineness*, the number of times that the method's step is halved.
+The search moves along *fineness*, the number of times that the method's quantiser step is halved.
 A mosaic of each image finds the neighbourhood and the slope there, so that the images themselves are mostly
 coded once or twice. Only what was measured on the images themselves is ever returned.
 """
@@ -19,8 +19,7 @@ from codec.container.parts import Part
 from codec.container.writer import CodedFrame
 from codec.core.image import Image, with_plain_colours
 from codec.core.threads import in_order
-from codec.encoder import lossless
-from codec.encoder.auto.survey import glance
+from codec.encoder import auto, lossless
 from codec.encoder.rate import goals, pilot
 from codec.encoder.rate.frame import LossyFrame, Recipe
 from codec.encoder.rate.solver import Solver
@@ -33,10 +32,10 @@ _FIRST_QUALITY = 70
 _PILOT_TOLERANCE = 8
 # Seams and headers make a mosaic larger than its share of the image. Only part of that excess grows with quality.
 _MOSAIC_EXCESS, _PROPORTIONAL_EXCESS = 1.2, 0.8
-# Exact coding is tried on the images if it made their mosaics less than this many times as large as lossy coding.
-_EXACT_IS_PLAUSIBLE = 1.5
-# Most photographs are exact in this share of their samples' bytes.
-_GENEROUS_SHARE = 0.4
+# Lossless coding is tried on the images if it made their mosaics less than this many times as large as lossy coding.
+_LOSSLESS_IS_PLAUSIBLE = 1.5
+# Most photographs fit losslessly in this fraction of their raw size.
+_GENEROUS_FRACTION = 0.4
 
 
 class Trial(NamedTuple):
@@ -45,13 +44,13 @@ class Trial(NamedTuple):
     frames: list[CodedFrame]
 
 
-def exact_frames(images: Sequence[Image], request: Request) -> list[CodedFrame]:
+def lossless_frames(images: Sequence[Image], request: Request) -> list[CodedFrame]:
     request = replace(request, method="auto", options=NoOptions())
     return [lossless.encode_frame(image, request) for image in images]
 
 
-def weigh(code: Callable[[], list[CodedFrame]]) -> Trial:
-    """Reads every tile of the frames that `code` makes."""
+def measure(code: Callable[[], list[CodedFrame]]) -> Trial:
+    """Codes every tile of the frames that `code` makes, to learn their size."""
     frames = code()
     size = writer.header_size(frames)
     kept: list[list[Sequence[Part]]] = [[] for _ in frames]
@@ -75,7 +74,7 @@ class Search:
         self._finenesses = -method.octaves(self._qualities, request.settings)
         self._first = float(np.interp(_FIRST_QUALITY, self._qualities, self._finenesses))
         self._frames = self._prepare([with_plain_colours(image) for image in images])
-        self._goal = goals.asked_of(self._frames[0].image.spec, request)
+        self._goal = goals.goal_of(self._frames[0].image.spec, request)
         self._mosaics = [mosaic for frame in self._frames if (mosaic := pilot.mosaic(frame.image))]
         self._mosaic_sizes: dict[float, int] = {}
         self._best: Trial | None = None
@@ -84,25 +83,25 @@ class Search:
     def run(self) -> list[CodedFrame]:
         goal = self._goal
         may_switch = self._request.automatic or not goal.is_error
-        has_graphics = may_switch and any(glance(frame.image.samples).has_graphics for frame in self._frames)
-        is_generous = not goal.is_error and goal.limit > _GENEROUS_SHARE * _sample_bytes(self._frames)
-        # First, since it may save the search, and exact coding then has the memory to itself.
-        whole = self._weigh_exact() if has_graphics or is_generous else None
-        if whole and self._fits(whole):
-            return whole.frames
-        solver = self._solver(lambda fineness: goal.miss(self._try(self._recipe(fineness))))
+        has_graphics = may_switch and any(auto.has_graphics(frame.image.samples) for frame in self._frames)
+        is_generous = not goal.is_error and goal.limit > _GENEROUS_FRACTION * _sample_bytes(self._frames)
+        # First, since it may save the search, and lossless coding then has the memory to itself.
+        lossless_trial = self._measure_lossless() if has_graphics or is_generous else None
+        if lossless_trial and self._fits(lossless_trial):
+            return lossless_trial.frames
+        solver = self._solver(lambda fineness: goal.deviation(self._try(self._recipe(fineness))))
         fineness = solver.solve(self._steer(solver) if self._mosaics else self._first)
         falls_short = self._best is None or (not goal.is_error and self._best.size < goal.enough)
-        if not whole and (falls_short or (may_switch and self._exact_is_plausible(fineness))):
-            whole = self._weigh_exact()
-        if whole:
-            if self._fits(whole):
-                return whole.frames
-            self._least_size = min(self._least_size, whole.size)
-            if falls_short and (short := [point for point, miss in solver.misses.items() if miss < -1]):
-                self._add_exact_rows(max(short), solver.misses[max(short)], whole)
-            if goal.is_error and (self._best is None or whole.size <= self._best.size):
-                return whole.frames
+        if not lossless_trial and (falls_short or (may_switch and self._lossless_is_plausible(fineness))):
+            lossless_trial = self._measure_lossless()
+        if lossless_trial:
+            if self._fits(lossless_trial):
+                return lossless_trial.frames
+            self._least_size = min(self._least_size, lossless_trial.size)
+            if falls_short and (short := [point for point, deviation in solver.deviations.items() if deviation < -1]):
+                self._add_lossless_rows(max(short), solver.deviations[max(short)], lossless_trial)
+            if goal.is_error and (self._best is None or lossless_trial.size <= self._best.size):
+                return lossless_trial.frames
         if self._best is None:
             raise ValueError(
                 f"max_bytes must be at least {self._least_size} for this image with method "
@@ -116,51 +115,56 @@ class Search:
         scale = _samples(self._frames) / _samples(frames)
         headers = [writer.header_size([frame.holding([]) for frame in group]) for group in (self._frames, frames)]
 
-        def estimated_miss(fineness: float) -> float:
+        def estimated_deviation(fineness: float) -> float:
             trial = self._code(frames, self._recipe(fineness))
             self._mosaic_sizes[fineness] = trial.size
             size = headers[0] + (trial.size - headers[1]) * scale / _MOSAIC_EXCESS
-            return goal.miss(trial.error * scale if goal.is_error else size)
+            return goal.deviation(trial.error * scale if goal.is_error else size)
 
-        guide = self._solver(estimated_miss)
+        guide = self._solver(estimated_deviation)
         fineness = guide.solve(self._first, tolerance=_PILOT_TOLERANCE)
-        miss, estimate = solver.at(fineness), guide.at(fineness)
-        if abs(miss) <= 1 or not math.isfinite(miss + estimate):
+        deviation, estimate = solver.at(fineness), guide.at(fineness)
+        if abs(deviation) <= 1 or not math.isfinite(deviation + estimate):
             return fineness
-        aim = estimate - miss
+        aim = estimate - deviation
         if not goal.is_error:
-            actual, estimated = goal.amount(miss), goal.amount(estimate)
+            actual, estimated = goal.amount(deviation), goal.amount(estimate)
             gain = (estimated * _MOSAIC_EXCESS / actual) ** _PROPORTIONAL_EXCESS / _MOSAIC_EXCESS
-            aim = goal.miss(max(estimated + (goal.amount(0) - actual) * gain, estimated / 10))
+            aim = goal.deviation(max(estimated + (goal.amount(0) - actual) * gain, estimated / 10))
         guide.solve(guide.guess(aim), aim, _PILOT_TOLERANCE)
         return guide.guess(aim)
 
-    def _weigh_exact(self) -> Trial:
-        whole = weigh(partial(exact_frames, self._images, self._request))
-        return whole if self._goal.is_error or self._fits(whole) else whole._replace(frames=[])
+    def _measure_lossless(self) -> Trial:
+        trial = measure(partial(lossless_frames, self._images, self._request))
+        return trial if self._goal.is_error or self._fits(trial) else trial._replace(frames=[])
 
     def _fits(self, trial: Trial) -> bool:
         return not self._goal.is_error and trial.size <= self._goal.limit
 
-    def _exact_is_plausible(self, fineness: float) -> bool:
+    def _lossless_is_plausible(self, fineness: float) -> bool:
         if not self._mosaics:
             return True
         lossy_size = self._mosaic_sizes[min(self._mosaic_sizes, key=lambda tried: abs(tried - fineness))]
-        return weigh(partial(exact_frames, self._mosaics, self._request)).size < _EXACT_IS_PLAUSIBLE * lossy_size
+        lossless_size = measure(partial(lossless_frames, self._mosaics, self._request)).size
+        return lossless_size < _LOSSLESS_IS_PLAUSIBLE * lossy_size
 
-    def _add_exact_rows(self, fineness: float, miss: float, whole: Trial) -> None:
-        """Goes on from a fineness that falls short, towards exact coding."""
+    def _add_lossless_rows(self, fineness: float, deviation: float, lossless_trial: Trial) -> None:
+        """Goes on from a fineness that falls short, towards lossless coding."""
         goal = self._goal
-        start, end = goal.linear_miss(goal.amount(miss)), goal.linear_miss(self._amount(whole))
-        solver = Solver(lambda share: goal.linear_miss(self._try(self._recipe(fineness, share))), 0, 1, end - start)
-        solver.misses = {0: start, 1: end}
+        start, end = goal.linear_deviation(goal.amount(deviation)), goal.linear_deviation(self._amount(lossless_trial))
+
+        def deviation_at(share: float) -> float:
+            return goal.linear_deviation(self._try(self._recipe(fineness, share)))
+
+        solver = Solver(deviation_at, 0, 1, end - start)
+        solver.deviations = {0: start, 1: end}
         solver.solve(solver.guess())
 
-    def _solver(self, miss: Callable[[float], float]) -> Solver:
-        return Solver(miss, float(self._finenesses[0]), float(self._finenesses[-1]), self._goal.slope)
+    def _solver(self, deviation: Callable[[float], float]) -> Solver:
+        return Solver(deviation, float(self._finenesses[0]), float(self._finenesses[-1]), self._goal.slope)
 
-    def _recipe(self, fineness: float, exact_share: float = 0) -> Recipe:
-        return Recipe(float(np.interp(fineness, self._finenesses, self._qualities)), exact_share)
+    def _recipe(self, fineness: float, lossless_share: float = 0) -> Recipe:
+        return Recipe(float(np.interp(fineness, self._finenesses, self._qualities)), lossless_share)
 
     def _try(self, recipe: Recipe) -> int:
         """Codes the images, and keeps the trial that has come closest to the goal's limit without passing it."""
@@ -181,7 +185,7 @@ class Search:
 
     def _code(self, frames: Sequence[LossyFrame], recipe: Recipe) -> Trial:
         if not self._goal.is_error:
-            return weigh(lambda: [frame.coded(recipe) for frame in frames])
+            return measure(lambda: [frame.coded(recipe) for frame in frames])
         errors: list[int] = []
 
         def measured_tiles(frame: LossyFrame) -> Iterator[list[Part]]:
@@ -192,7 +196,7 @@ class Search:
 
             return in_order(encode_tile, range(frame.grid.tiles), self._request.threads)
 
-        return weigh(lambda: [frame.holding(measured_tiles(frame)) for frame in frames])._replace(error=sum(errors))
+        return measure(lambda: [frame.holding(measured_tiles(frame)) for frame in frames])._replace(error=sum(errors))
 
 
 def _sample_bytes(frames: Iterable[LossyFrame]) -> int:

@@ -1,4 +1,4 @@
-"""Finds where a rising, rough and costly function comes within 1 of zero."""
+"""Finds where an increasing, noisy and costly function comes within 1 of zero."""
 
 import math
 from collections.abc import Callable
@@ -9,21 +9,21 @@ _NOISE = 1  # in the function's values
 
 
 class Solver:
-    """`misses` holds what the function gave at each point tried. `slope` is its typical slope."""
+    """`deviations` holds what the function gave at each point tried. `slope` is its typical slope."""
 
     def __init__(self, function: Callable[[float], float], low: float, high: float, slope: float) -> None:
         self._function, self._low, self._high, self._slope = function, low, high, slope
-        self.misses: dict[float, float] = {}
+        self.deviations: dict[float, float] = {}
 
     def at(self, point: float) -> float:
-        if point not in self.misses:
-            self.misses[point] = self._function(point)
-        return self.misses[point]
+        if point not in self.deviations:
+            self.deviations[point] = self._function(point)
+        return self.deviations[point]
 
     def solve(self, point: float, aim: float = 0, tolerance: float = 1) -> float:
         """Tries points, starting with this one, until one is close to the aim or none is left; returns the last."""
         for _ in range(_MOST_TRIES):
-            if abs(self.at(point) - aim) <= tolerance or (following := self.guess(aim)) in self.misses:
+            if abs(self.at(point) - aim) <= tolerance or (following := self.guess(aim)) in self.deviations:
                 break
             point = following
         else:
@@ -45,29 +45,29 @@ class Solver:
         if below is None:
             return max(point, low) if point < high else low
         # Halving now and then bounds the search where interpolation creeps along a step.
-        creeping = len(self.misses) > 4 and len(self.misses) % 2
+        creeping = len(self.deviations) > 4 and len(self.deviations) % 2
         return point if low < point < high and not creeping else (low + high) / 2
 
     def _bracket(self, aim: float) -> tuple[float | None, float | None]:
-        above = min((point for point, miss in self.misses.items() if miss > aim), default=None)
-        before = [point for point in self.misses if above is None or point < above]
+        above = min((point for point, deviation in self.deviations.items() if deviation > aim), default=None)
+        before = [point for point in self.deviations if above is None or point < above]
         return max(before, default=None), above
 
     def _interpolate(self, aim: float) -> float:
-        """The point as a polynomial of the miss, through the three nearest tries that are not almost the same."""
+        """The point as a polynomial of the deviation, through the three nearest tries that are not almost the same."""
         nearest: list[tuple[float, float]] = []
-        for point, miss in sorted(self.misses.items(), key=lambda known: abs(known[1] - aim)):
-            if math.isfinite(miss) and all(abs(miss - aim - other) > _NOISE for other, _ in nearest):
-                nearest.append((miss - aim, point))
+        for point, deviation in sorted(self.deviations.items(), key=lambda known: abs(known[1] - aim)):
+            if math.isfinite(deviation) and all(abs(deviation - aim - other) > _NOISE for other, _ in nearest):
+                nearest.append((deviation - aim, point))
         if not nearest:
             return math.nan
-        miss, point = nearest[0]
-        runs = [(other - point) / (rise - miss) for rise, other in nearest[1:3]]
+        deviation, point = nearest[0]
+        runs = [(other - point) / (rise - deviation) for rise, other in nearest[1:3]]
         if not runs or runs[0] <= 0:
             # A function that hardly rises is given ever longer strides.
-            return point - miss / self._slope * 2.0 ** (len(self.misses) - 1)
-        step = -miss * runs[0]
+            return point - deviation / self._slope * 2.0 ** (len(self.deviations) - 1)
+        step = -deviation * runs[0]
         if len(runs) == 2 and runs[1] > 0:
-            bend = miss * nearest[1][0] * (runs[1] - runs[0]) / (nearest[2][0] - nearest[1][0])
-            step += max(-abs(step) / 2, min(bend, abs(step) / 2))
+            curvature = deviation * nearest[1][0] * (runs[1] - runs[0]) / (nearest[2][0] - nearest[1][0])
+            step += max(-abs(step) / 2, min(curvature, abs(step) / 2))
         return point + step

@@ -1,4 +1,4 @@
-"""What a method is: each module of this package ends with a METHOD made from these."""
+"""What a method is: each module of codec.methods ends with a METHOD made from these."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -41,16 +41,16 @@ class Method:
     # decode(payload, out) fills `out`, which is C-contiguous and in native byte order, or raises DecodeError.
     decode: Callable[[memoryview, Samples], None]
     # decode_scaled(payload, out, (height, width), scale) does the same at a scale other than 1 (1/8 to 4), into
-    # ceil(side * scale) pixels a side. It returns False for a scale that it leaves to plain resampling.
+    # ceil(side * scale) pixels a side. It returns False for a scale that it leaves to generic resampling.
     decode_scaled: Callable[[memoryview, Samples, tuple[int, int], float], bool] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
-class ExactMethod(Method):
+class LosslessMethod(Method):
     # encode(samples, options, settings) is the payload of one part, given C-contiguous samples in native byte order.
     encode: Callable[[Samples, Any, Settings], bytes]
     honours_max_error: bool = False
-    # Whether these options give up exactness, which the file then says.
+    # Whether these options round the samples, so that the file is marked lossy.
     rounds: Callable[[Any], bool] = lambda options: False
 
 

@@ -24,7 +24,7 @@ _EXACTLY_SUMMED = 1 << 20
 
 @dataclass(frozen=True)
 class ColorSpace:
-    """Planes lie within 260 sample levels of zero. Except in "rgb", the first carries the most."""
+    """Planes lie within 260 of zero. Except in "rgb", the first carries the most."""
 
     name: str
     forward: Matrix  # over 32768
@@ -49,7 +49,7 @@ class ColorSpace:
         out[...] = (shown >> fraction_bits).transpose(1, 2, 0)
 
     def weight(self, plane: int) -> float:
-        """The squared error, summed over a pixel's samples, that an error of one level in a plane causes."""
+        """The squared error, summed over a pixel's samples, that an error of 1 in a plane causes."""
         if self.name == "rgb":
             return 1.0
         return sum(row[plane] ** 2 for row in self.inverse) / (1 << 2 * kernel.INVERSE_BITS)
@@ -126,7 +126,7 @@ def choose(name: str, samples: AnySamples) -> ColorSpace:
     # Stretching the axes by root 3 gives the planes the range and the weight of luma.
     sent = np.rint(axes.T * math.sqrt(3) * (1 << SENT_BITS)) / (1 << SENT_BITS)
     forward = _fixed(np.linalg.inv(sent), kernel.FORWARD_BITS)
-    return ColorSpace("3fa", forward, _fixed(sent, kernel.INVERSE_BITS), tuple(round(level) for level in center))
+    return ColorSpace("3fa", forward, _fixed(sent, kernel.INVERSE_BITS), tuple(round(value) for value in center))
 
 
 def read(payload: memoryview, channels: int) -> tuple[ColorSpace, memoryview]:

@@ -20,10 +20,10 @@ from codec.methods.common.base import LossyMethod, Samples, Settings
 Plane = NDArray[np.int16]
 
 DEFAULT_QUALITY = 75
-_STEPS_PER_LEVEL = 128
-# The step in sample levels at each quality. From 10 to 90, PSNR is then near JPEG's at the same quality.
+_STEP_UNITS = 128  # in one sample value
+# The quantiser step, in sample values, at each quality. From 10 to 90, PSNR is then near JPEG's at the same quality.
 _QUALITIES = (-30, 1, 10, 30, 50, 75, 90, 100, 110)
-_OCTAVES = tuple(map(math.log2, (511, 120, 56, 29, 21, 14, 8, 2, 0.5)))
+_LOG2_STEPS = tuple(map(math.log2, (511, 120, 56, 29, 21, 14, 8, 2, 0.5)))
 _ZOOMS = {2: 1, 4: 2}
 
 
@@ -33,7 +33,7 @@ class PlaneOptions:
     chroma_step: float = field(
         default=1.1, metadata={"help": "step of the second and third planes over the first's, 0.25 to 8"}
     )
-    deblock: bool = field(default=True, metadata={"help": "smooth the edges of blocks when decoding"})
+    deblock: bool = field(default=True, metadata={"help": "deblock when decoding"})
 
     def __post_init__(self) -> None:
         checks.one_of("color", self.color, color.NAMES)
@@ -61,7 +61,7 @@ class PlaneCodec:
             decode=lambda payload, out: self._decode(payload, out, out.shape[:2], 0),
             decode_scaled=self._decode_scaled if self.enlarges else None,
             qualities=(_QUALITIES[0], _QUALITIES[-1]),
-            octaves=lambda qualities, _: np.interp(qualities, _QUALITIES, _OCTAVES),
+            octaves=lambda qualities, _: np.interp(qualities, _QUALITIES, _LOG2_STEPS),
         )
 
     def _decode_scaled(self, payload: memoryview, out: Samples, size: tuple[int, int], scale: float) -> bool:
@@ -88,17 +88,17 @@ class _Coder:
         self._space = color.choose(options.color, samples)
 
     def encode_tile(self, box: Box, quality: float | None) -> bytes:
-        levels = 2 ** float(np.interp(DEFAULT_QUALITY if quality is None else quality, _QUALITIES, _OCTAVES))
+        base_step = 2 ** float(np.interp(DEFAULT_QUALITY if quality is None else quality, _QUALITIES, _LOG2_STEPS))
         samples = np.asarray(self._samples[box.slices])
         planes = self._space.to_planes(samples, self._codec.multiple, self._codec.fraction_bits)
         payload = [self._space.to_bytes()]
         for number, plane in enumerate(planes):
-            step = min(round(levels * _STEPS_PER_LEVEL * self._coarseness(number)), MAX_STEP)
+            step = min(round(base_step * _STEP_UNITS * self._relative_step(number)), MAX_STEP)
             stream = self._codec.encode_plane(plane, step, self._options, self._settings)
             payload += [step.to_bytes(2, "little"), sized(stream)]
         return b"".join(payload)
 
-    def _coarseness(self, plane: int) -> float:
+    def _relative_step(self, plane: int) -> float:
         """A `chroma_step` of 1 makes a step cost the same error in every plane."""
         if plane == 0 or self._space.name == "rgb":
             return 1

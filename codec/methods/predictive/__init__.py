@@ -1,10 +1,10 @@
-"""Exact coding of photographs and measurements (spec/predictive.md)."""
+"""Lossless coding of photographs and measurements (spec/predictive.md)."""
 
 import numpy as np
 
 from codec.kernels import predictive as engine
-from codec.methods.common.base import ExactMethod, NoOptions, Samples, Settings
-from codec.methods.common.near_lossless import snap
+from codec.methods.common.base import LosslessMethod, NoOptions, Samples, Settings
+from codec.methods.common.near_lossless import quantise
 from codec.methods.predictive import wide
 
 _SIGN = np.uint16(0x8000)
@@ -12,7 +12,7 @@ _SIGN = np.uint16(0x8000)
 
 def encode(samples: Samples, options: NoOptions, settings: Settings) -> bytes:
     if settings.max_error:
-        samples = snap(samples, settings.max_error)
+        samples = quantise(samples, settings.max_error)
     if samples.itemsize == 4:
         return wide.encode(samples, settings.effort)
     return engine.encode(samples.view(np.uint16) ^ _SIGN if samples.dtype.kind == "i" else samples, settings.effort)
@@ -29,7 +29,7 @@ def decode(payload: memoryview, out: Samples) -> None:
         engine.decode(payload, out)
 
 
-METHOD = ExactMethod(
+METHOD = LosslessMethod(
     dtypes=("uint8", "uint16", "int16", "int32", "float32"),
     max_channels=engine.MAX_CHANNELS,
     encode=encode,

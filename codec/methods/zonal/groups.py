@@ -13,7 +13,7 @@ from codec.methods.zonal import streams
 
 FRACTION_BITS = 1  # of planes and coefficients
 _STEP_UNITS = 16  # in one unit of a coefficient
-_UNITS_PER_LEVEL = _STEP_UNITS << FRACTION_BITS
+_UNITS_PER_SAMPLE_VALUE = _STEP_UNITS << FRACTION_BITS
 _LARGEST_STEP = 1 << 20
 _MOST_POLYLINES = 6
 _DECIMATED = 0x80
@@ -27,7 +27,7 @@ _SECTOR = np.lexsort((_ROW, _ROW**2 + _COLUMN**2)).astype(np.uint8)
 
 
 class Plan(NamedTuple):
-    """How to code one group. Coefficient (i, j) has the step corner + slope (i + j), in sample levels."""
+    """How to code one group. Coefficient (i, j) has the step corner + slope (i + j), in sample values."""
 
     transform: str
     decimate: bool
@@ -50,15 +50,15 @@ def _steps(corner: int, slope: int) -> NDArray[np.int32]:
 
 
 def _in_units(step: float) -> int:
-    return min(round(step * _UNITS_PER_LEVEL), _LARGEST_STEP)
+    return min(round(step * _UNITS_PER_SAMPLE_VALUE), _LARGEST_STEP)
 
 
 def _encode_polylines(blocks: NDArray[np.int16], index: int, columns: int, least_step: int, plan: Plan) -> bytes:
     """A coefficient is 8 times the change that it makes to its block's samples, so the accuracy is too."""
-    accuracy = int(8 * plan.accuracy * _UNITS_PER_LEVEL) - _STEP_UNITS // 2 * (plan.accuracy > 0)
+    accuracy = int(8 * plan.accuracy * _UNITS_PER_SAMPLE_VALUE) - _STEP_UNITS // 2 * (plan.accuracy > 0)
     step = min(max(least_step, 2 * accuracy // (2 * _ACCURACY_STEPS + 1)), _LARGEST_STEP)
-    levels = zones.to_levels(blocks[:, index], step).reshape(-1, columns)
-    breaks = polyline.fit(levels, max((2 * accuracy - step) // (2 * step), 0), plan.fitter)
+    quantised = zones.to_levels(blocks[:, index], step).reshape(-1, columns)
+    breaks = polyline.fit(quantised, max((2 * accuracy - step) // (2 * step), 0), plan.fitter)
     return varint(step) + b"".join(streams.pack(zones.to_varints(array), "lzw") for array in breaks)
 
 

@@ -1,6 +1,6 @@
 """The options of the zonal method, and what those that are left out come to.
 
-With no goal they are the paper's. With `quality`, `psnr` or `max_bytes`, zones are whole, polylines are exact and
+With no goal they are the paper's. With `quality`, `psnr` or `max_bytes`, zones are whole, polylines are lossless and
 the table is flatter, which gives much smaller files for their PSNR.
 """
 
@@ -30,13 +30,13 @@ class Options:
     color: str | None = _option(None, "yuv, rgb, pal or 3fa (default yuv; rgb with hadamard)")
     transform: str = _option("dct", ", ".join(transform.NAMES))
     quantization: str | None = _option(None, "coarse, fine or single")
-    q: float | None = _option(None, "coarseness of the quantisation table, 0 to 1000")
+    q: float | None = _option(None, "scale of the quantisation table, 0 to 1000")
     zone: int | None = _option(None, "coefficients kept of luma, or of each plane of rgb, 1 to 64")
     chroma_zone: int | None = _option(None, "coefficients kept of each chroma plane, 1 to 64")
     decimate: bool = _option(False, "code the means of 2x2 pixels, and interpolate")
     polylines: int = _option(1, "luma coefficients that follow polylines: 1, 3 or 6")
-    accuracy: float | None = _option(None, "how far a luma polyline may stray, in sample levels")
-    chroma_accuracy: float | None = _option(None, "how far a chroma polyline may stray, in sample levels")
+    accuracy: float | None = _option(None, "how far a luma polyline may stray, in sample values")
+    chroma_accuracy: float | None = _option(None, "how far a chroma polyline may stray, in sample values")
     fitter: str = _option("fewest", "fewest (breaks) or greedy")
     coder: str = _option("huffman", "rle, lzw or huffman")
 
