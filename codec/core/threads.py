@@ -2,27 +2,39 @@
 
 import os
 import threading
+import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sized
+from functools import lru_cache
 from typing import TypeVar
 
-from codec.core import checks
+from codec.core import cgroups, checks
 from codec.kernels import stopping
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
+# A container can be resized while it runs, but its quota is too slow to read for every thumbnail.
+_QUOTA_SECONDS = 10
+
+
+@lru_cache(maxsize=1)
+def _cpu_quota(interval: float) -> int | None:
+    return cgroups.cpu_quota()
+
 
 def thread_count(threads: object) -> int:
-    """The `threads` argument as a number: None is one for each CPU that this process may use."""
+    """The `threads` argument as a number: None is one for each CPU that this process may use, within its quota."""
     if threads is not None:
         return checks.whole_number("threads", threads, 1)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cpus, _cpu_quota(time.monotonic() // _QUOTA_SECONDS) or cpus)
 
 
-def in_order(work: Callable[[Job], Result], jobs: Sequence[Job], threads: int) -> Iterator[Result]:
-    """Like `map`. Only a few results wait in memory, however many jobs there are."""
-    threads = min(threads, len(jobs))
+def in_order(work: Callable[[Job], Result], jobs: Iterable[Job], threads: int) -> Iterator[Result]:
+    """Like `map`. The calling thread takes the jobs, and only a few jobs and results wait in memory."""
+    if isinstance(jobs, Sized):
+        threads = min(threads, len(jobs))
     if threads <= 1:
         yield from map(work, jobs)
         return
