@@ -1,8 +1,8 @@
 """The public functions. docs/api.md describes them in full."""
 
-import io
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from types import EllipsisType
 from typing import Any, TypeAlias
@@ -51,10 +51,11 @@ def _open(data: Data) -> Reader:
 
 
 def encode(image: ImageLike, **options: Any) -> bytes:
-    """An array or a Pillow image as the bytes of a TRIAD file: exact, unless an option says otherwise.
+    """An array or a Pillow image as the bytes of a TRIAD file: lossless, unless an option says otherwise.
 
     One of these at most: `quality` (1 to 100), `psnr` (the least, in dB), `max_bytes`, `max_error` (for any sample).
-    `effort` is 1 (fastest), 2 or 3 (smallest); `tune` is "perceptual" or "psnr"; `threads` defaults to all CPUs.
+    `effort` is 1 (fastest), 2 or 3 (smallest); `tune` is "perceptual" or "psnr"; `threads` defaults to the CPUs
+    that the process may use.
     `method` names a method, whose own options then become keywords.
     `icc_profile`, `exif`, `xmp`, `dpi` and `text` default to the image's own; None omits one.
     """
@@ -118,22 +119,36 @@ def read(
     threads: int | None = None,
     max_pixels: int | None = DEFAULT_MAX_PIXELS,
 ) -> NDArray[Any]:
-    """`decode` from a path or a binary file. It reads only the header and the tiles that it needs."""
+    """`decode` from a path or a binary file. It reads the header and the tiles that it needs, once and in order."""
     with sources.reading(path) as source:
-        return decode_frame(
-            Reader(source), region=region, scale=scale, frame=frame, out=out, threads=threads, max_pixels=max_pixels
+        reader = Reader(source)
+        pixels = decode_frame(
+            reader, region=region, scale=scale, frame=frame, out=out, threads=threads, max_pixels=max_pixels
         )
+        reader.check_length()
+        return pixels
 
 
 def info(data: Data | files.PathOrFile, *, frame: int = 0) -> Info:
     """Describes a file, given as bytes, a path or a binary file, without decoding any pixels."""
-    if isinstance(data, str | os.PathLike | io.IOBase) or (hasattr(data, "read") and not hasattr(data, "__len__")):
-        with sources.reading(data) as source:
-            return _describe(Reader(source), frame)
-    return _describe(_open(data), frame)  # type: ignore[arg-type]
+    if not _is_path_or_file(data):
+        return describe(_open(data), frame)  # type: ignore[arg-type]
+    with sources.reading(data) as source:  # type: ignore[arg-type]
+        reader = Reader(source)
+        reader.check_length()
+        return describe(reader, frame)
 
 
-def _describe(reader: Reader, frame: int) -> Info:
+def _is_path_or_file(data: Any) -> bool:
+    if not hasattr(data, "read"):
+        return isinstance(data, str | os.PathLike)
+    with suppress(TypeError), memoryview(data):
+        return False  # an mmap is both, and counts as its bytes
+    return True
+
+
+def describe(reader: Reader, frame: int) -> Info:
+    """`info`, from an open file."""
     record = reader.frames[frame_number(reader, frame)]
     spec, metadata = record.spec, chunks.to_metadata(record.chunks)
     shown = expanded_spec(spec, palette_colours(metadata)) if spec.has_palette else spec

@@ -1,6 +1,6 @@
 """Decodes the tiles of a frame that a region touches."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from codec import methods
 from codec.container import chunks
 from codec.container.header import Frame
 from codec.container.parts import Part
-from codec.container.reader import Reader
+from codec.container.reader import FetchedTile, Reader
 from codec.core import checks, lazy, limits
 from codec.core.geometry import Box
 from codec.core.image import ImageSpec, expand_palette, expanded_spec, palette_colours
@@ -42,10 +42,12 @@ def decode_frame(
     threads: int | None = None,
     max_pixels: int | None = limits.DEFAULT_MAX_PIXELS,
     keep_palette: bool = False,
+    fetched: Iterable[FetchedTile] | None = None,
 ) -> NDArray[Any]:
     """`codec.decode`, from an open file. Tiles that a truncated file lacks are zero.
 
     With `keep_palette` the result holds a palette image's indices, which only scale 1 can keep.
+    `fetched` has the region's tiles, if the caller has read them already.
     """
     frame = frame_number(reader, frame)
     record = reader.frames[frame]
@@ -63,15 +65,16 @@ def decode_frame(
     result = _checked_out(out, shown.shape(window.height, window.width), shown.dtype)
     canvas = result if result.ndim == 3 else result[:, :, None]
 
-    def decode_into_canvas(number: int) -> None:
+    def decode_into_canvas(tile: FetchedTile) -> None:
+        number, data = tile
         box = grid.box(number)
         place = scaled_box(box, scale)
         shared = place.overlap(window)
         target = canvas[shared.within(window).slices]
-        if not reader.has_tile(frame, number):
+        if data is None:
             target[...] = 0
             return
-        parts = reader.tile(frame, number)
+        parts = reader.unpack(frame, number, data)
         samples: lazy.AnySamples
         if colours is None:
             samples = decode_tile(parts, box, spec, scale, target)
@@ -82,8 +85,10 @@ def decode_frame(
             for piece, pixels in lazy.pieces(samples[shared.within(place).slices]):
                 target[piece.slices] = pixels
 
+    numbers = grid.touching(wanted)
+    workers = 1 if threads is None and len(numbers) == 1 else min(thread_count(threads), len(numbers))
     try:
-        for _ in in_order(decode_into_canvas, grid.touching(wanted), thread_count(threads)):
+        for _ in in_order(decode_into_canvas, fetched or reader.fetch(frame, numbers), workers):
             pass
     except MemoryError as error:
         raise LimitError("there is not enough memory to decode a tile") from error

@@ -5,7 +5,7 @@ from functools import partial
 
 from PIL import Image
 
-from codec.container.reader import Reader
+from codec.container.reader import FetchedTile, Reader
 from codec.core import lazy
 from codec.core.resample import scaled_box
 from codec.core.threads import in_order, thread_count
@@ -35,12 +35,12 @@ def decode_to_pillow(
     check_limits(window if scale > 1 else wanted, spec, max_pixels)
     image = Image.new(mode_of(spec), (window.width, window.height), None)
 
-    def paste_tile(number: int) -> None:
-        shared = grid.box(number).overlap(wanted)
+    def paste_tile(tile: FetchedTile) -> None:
+        shared = grid.box(tile[0]).overlap(wanted)
         place = scaled_box(shared, scale).within(window)
-        for box, pixels in lazy.pieces(decode(region=shared, threads=1)):
+        for box, pixels in lazy.pieces(decode(region=shared, threads=1, fetched=[tile])):
             image.paste(to_pillow(pixels, spec, {}), (place.left + box.left, place.top + box.top))
 
-    for _ in in_order(paste_tile, grid.touching(wanted), thread_count(threads)):
+    for _ in in_order(paste_tile, reader.fetch(frame, grid.touching(wanted)), thread_count(threads)):
         pass
     return image

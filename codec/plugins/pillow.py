@@ -10,10 +10,10 @@ from typing import IO, Any
 from PIL import Image, ImageFile, ImagePalette, ImageSequence
 
 from codec import api
-from codec.container import chunks
+from codec.container import chunks, header
 from codec.container.reader import Reader
 from codec.core import files
-from codec.core.sources import FileSource, MemorySource
+from codec.core.sources import MemorySource, source_of
 from codec.encoder import request
 from codec.errors import DecodeError
 from codec.pil.decoding import decode_to_pillow
@@ -36,12 +36,10 @@ class TriadImageFile(ImageFile.ImageFile):
 
     def _open(self) -> None:
         assert self.fp is not None
-        start = self.fp.tell()
-        if not has_signature(self.fp.read(16)):
+        self._source = source_of(self.fp)
+        if not has_signature(bytes(self._source.read(0, header.PREFIX_BYTES))):
             raise SyntaxError("not a TRIAD file")
-        self.fp.seek(start)
         self._fp = self._file = self.fp
-        self._source: FileSource | MemorySource = FileSource(self.fp)
         # As with Pillow's own formats, a file that ends early fails only when it is loaded.
         self._reader = Reader(self._source, allow_truncated=True)
         self.n_frames = len(self._reader.frames)
@@ -86,7 +84,12 @@ class TriadImageFile(ImageFile.ImageFile):
         if self._im is None:
             self._check_readable(allow_truncated=ImageFile.LOAD_TRUNCATED_IMAGES)
             # Pillow's own limit was applied by `Image.open` or `seek`.
-            self.im = decode_to_pillow(self._reader, frame=self._frame, scale=1 / self._reduction).im
+            image = decode_to_pillow(self._reader, frame=self._frame, scale=1 / self._reduction)
+            # A stream shows its length only now, and is measured only when no frame is still ahead.
+            if self._frame == self.n_frames - 1:
+                self._reader.check_length()
+            self._check_readable(allow_truncated=ImageFile.LOAD_TRUNCATED_IMAGES)
+            self.im = image.im
             self.readonly = 0
             if not self.is_animated:
                 self._release()
@@ -101,13 +104,14 @@ class TriadImageFile(ImageFile.ImageFile):
             for frame, record in enumerate(self._reader.frames):
                 for tile in range(record.grid.tiles):
                     self._reader.tile(frame, tile)
+            self._reader.check_length()
         finally:
             super().verify()
 
     def _check_readable(self, allow_truncated: bool) -> None:
         if self.fp is None:
             raise ValueError("Operation on closed image")
-        if not allow_truncated and not self._reader.has_tile(self.n_frames - 1, self._reader.frames[-1].grid.tiles - 1):
+        if not allow_truncated and self._reader.is_truncated:
             raise DecodeError(f"image file is truncated: it ends after {self._source.size} bytes")
 
     def _release(self) -> None:
@@ -119,7 +123,7 @@ class TriadImageFile(ImageFile.ImageFile):
     def save(self, fp: Any, format: str | None = None, **params: Any) -> None:
         # Pillow empties the target before it asks for the frames, which would lose those not yet read from it.
         if self.is_animated and self.fp is not None and _is_same_file(fp, self._file):
-            self._source = MemorySource(self._source.read(0, self._source.size))
+            self._source = MemorySource(self._source.read(0, self._reader.length))
             self._reader = Reader(self._source, allow_truncated=True)
         super().save(fp, format, **params)
 
