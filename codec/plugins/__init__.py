@@ -13,9 +13,9 @@ MEDIA_TYPE = "image/x-triad"
 
 def register() -> None:
     """Lets Pillow open and save TRIAD files. `import codec` has done this already; a further call is harmless."""
-    Image.register_open(FORMAT, partial(_call_plugin, "TriadImageFile"), has_signature)
-    Image.register_save(FORMAT, partial(_call_plugin, "save"))
-    Image.register_save_all(FORMAT, partial(_call_plugin, "save_all"))
+    Image.register_open(FORMAT, partial(_call_plugin, "pillow", "TriadImageFile"), has_signature)
+    Image.register_save(FORMAT, partial(_call_plugin, "pillow_saving", "save"))
+    Image.register_save_all(FORMAT, partial(_call_plugin, "pillow_saving", "save_all"))
     Image.register_extension(FORMAT, EXTENSION)
     Image.register_mime(FORMAT, MEDIA_TYPE)
 
@@ -26,5 +26,5 @@ def has_signature(prefix: bytes) -> bool:
     return prefix.startswith(SIGNATURE)
 
 
-def _call_plugin(name: str, *arguments: Any) -> Any:
-    return getattr(import_module("codec.plugins.pillow"), name)(*arguments)
+def _call_plugin(module: str, name: str, *arguments: Any) -> Any:
+    return getattr(import_module(f"codec.plugins.{module}"), name)(*arguments)

@@ -1,20 +1,15 @@
-"""Pillow's `Image.open` and `Image.save` for TRIAD files."""
+"""Pillow's `Image.open` for TRIAD files."""
 
 import io
 import os
-from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import fields
 from typing import IO, Any
 
-from PIL import Image, ImageFile, ImagePalette, ImageSequence
+from PIL import Image, ImageFile, ImagePalette
 
-from codec import api
 from codec.container import chunks, header
 from codec.container.reader import Reader
-from codec.core import files
 from codec.core.sources import MemorySource, source_of
-from codec.encoder import request
 from codec.errors import DecodeError
 from codec.pil.decoding import decode_to_pillow
 from codec.pil.images import info_of, mode_of, palette_of
@@ -144,46 +139,3 @@ def _is_same_file(path: object, file: IO[bytes]) -> bool:
         with suppress(OSError, AttributeError, io.UnsupportedOperation):
             return os.path.samestat(os.stat(path), os.fstat(file.fileno()))
     return False
-
-
-def save(image: Image.Image, file: IO[bytes], filename: str | bytes) -> None:
-    api.write(file, _as_asked(image, image.encoderinfo), **_options(image.encoderinfo))
-
-
-def save_all(image: Image.Image, file: IO[bytes], filename: str | bytes) -> None:
-    keys = image.encoderinfo
-    frames = (_as_asked(frame, keys) for frame in _frames([image, *(keys.get("append_images") or ())]))
-    data = api.encode_frames(frames, keys.get("duration", ...), keys.get("loop", ...), **_options(keys))
-    with files.writing(file) as target:
-        target.write(data)
-
-
-def _frames(images: list[Image.Image]) -> Iterator[Image.Image]:
-    for image in images:
-        if not isinstance(image, Image.Image):
-            raise TypeError(f"append_images must hold Pillow images, not {type(image).__name__}")
-        position = image.tell()
-        try:
-            yield from ImageSequence.Iterator(image)
-        finally:
-            image.seek(position)
-
-
-def _as_asked(image: Image.Image, keys: Mapping[str, Any]) -> Image.Image:
-    if "transparency" in keys:
-        image.load()
-        image = image._new(image.im)  # its own `info`, and the same pixels
-        image.info["transparency"] = keys["transparency"]
-    return image
-
-
-def _options(keys: Mapping[str, Any]) -> dict[str, Any]:
-    """The keys that are ours. Programs hand one set of keys to every format, so the rest are no error."""
-    options = {key: keys[key] for key in request.KEYWORDS if keys.get(key) is not None}
-    options |= {key: None for key in request.METADATA_KEYS if key in keys and not keys[key]}
-    if isinstance(options.get("method"), int):  # WebP's effort
-        del options["method"]
-    if keys.get("lossless") or options.get("quality") == "keep":  # WebP's and JPEG's ways to ask for no more loss
-        options.pop("quality", None)
-    own = fields(request.parse(options).options)
-    return options | {field.name: keys[field.name] for field in own if field.name in keys}

@@ -1,0 +1,107 @@
+"""The keys of `Image.save` that come from other formats: append, pnginfo and comment."""
+
+import io
+import struct
+import zlib
+
+import pytest
+from PIL import Image
+from PIL.PngImagePlugin import PngInfo
+
+import codec
+
+
+def pnginfo(*chunks):
+    info = PngInfo()
+    for chunk in chunks:
+        info.add(*chunk)
+    return info
+
+
+@pytest.mark.parametrize("save_all", [False, True])
+@pytest.mark.parametrize("mode", [None, "r+b", "ab", "a+b"])
+def test_append_is_refused_and_leaves_the_file_whole(save_all, mode, noise, tmp_path):
+    (path := tmp_path / "a.triad").write_bytes(data := codec.encode(noise()))
+    with open(path, mode or "rb") as file, pytest.raises(ValueError, match="append_images"):
+        noise("L").save(file if mode else path, append=True, save_all=save_all)
+    assert path.read_bytes() == data
+
+
+def test_append_to_an_empty_file_writes_it(noise):
+    noise().save(file := io.BytesIO(), "TRIAD", append=True)
+    with pytest.raises(ValueError, match="append"):
+        noise().save(file, "TRIAD", append=True)
+    assert file.getvalue() == codec.encode(noise())
+
+
+@pytest.mark.parametrize("save_all", [False, True])
+def test_pnginfo_gives_what_it_gives_in_a_png(save_all, noise, reopened):
+    info = pnginfo(
+        (b"gAMA", struct.pack(">I", 45455)),
+        (b"cHRM", struct.pack(">8I", *range(1000, 9000, 1000))),
+        (b"sRGB", b"\1"),
+    )
+    for key, value, is_zipped in ("a", "café", False), ("b", "café", True), ("c", "日本", False), ("d", "日本", True):
+        info.add_text(key, value, is_zipped)
+    info.add_itxt("XML:com.adobe.xmp", "<x/>")
+    expected = reopened(reopened(noise(), "PNG", pnginfo=info)).info
+    assert len(expected) == 8
+    assert reopened(noise(), pnginfo=info, save_all=save_all).info == expected
+
+
+def test_pnginfo_chunks_that_have_keys_of_their_own(noise, reopened):
+    info = pnginfo(
+        (b"cICP", bytes([9, 16, 0, 1])),
+        (b"iCCP", b"name\0\0" + zlib.compress(b"profile")),
+        (b"eXIf", b"II*\0"),
+        (b"pHYs", struct.pack(">IIB", 5000, 10000, 1)),
+    )
+    expected = {"cicp": (9, 16, 0, 1), "icc_profile": b"profile", "exif": b"Exif\0\0II*\0", "dpi": (127, 254)}
+    assert reopened(noise(), pnginfo=info).info == expected
+    assert reopened(noise(), pnginfo=info, dpi=(1, 2)).info == expected | {"dpi": (1, 2)}
+
+
+def test_exif_hidden_in_pnginfo_text_counts_as_exif(noise, reopened):
+    info = pnginfo((b"tEXt", b"Raw profile type exif\0\nexif\n2\n4949\n"))
+    assert reopened(noise(), pnginfo=info).info == {"exif": b"II"}
+    assert reopened(noise(), pnginfo=info, exif=None).info == {}
+
+
+@pytest.mark.parametrize(
+    ("chunk", "named"),
+    [
+        ((b"prVt", b"x", True), "the prVt chunk"),
+        ((b"pHYs", struct.pack(">IIB", 2, 1, 0)), "the pHYs chunk"),
+        ((b"gAMA", b"x"), "malformed gAMA"),
+        ((b"zTXt", b"k\0\0" + zlib.compress(b"text")[:-1]), "malformed zTXt"),
+        ((b"tEXt", b"Title\0old"), "an earlier text 'Title'"),
+        ((b"iTXt", b"Title\0\0\0de\0Titel\0new"), "language"),
+    ],
+)
+def test_what_cannot_be_kept_is_named(chunk, named, noise, reopened):
+    with pytest.warns(UserWarning, match=named):
+        assert reopened(noise(), pnginfo=pnginfo(chunk, (b"tEXt", b"Title\0new"))).info == {"Title": "new"}
+
+
+@pytest.mark.parametrize("comment", ["café", "café".encode(), "café".encode("latin-1")])
+def test_a_comment_is_on_every_frame(comment, noise, reopened):
+    back = reopened(noise(), comment=comment, append_images=[noise("L")])
+    assert back.info == {"comment": "café"}
+    back.seek(1)
+    assert back.info == {"comment": "café"}
+
+
+def test_how_the_sources_of_text_combine(noise, reopened):
+    image, info = noise(), pnginfo((b"tEXt", b"b\0png"), (b"tEXt", b"c\0png"))
+    image.info = own = {"a": "own", "b": "own", "comment": "own"}
+    assert reopened(image, pnginfo=info, comment="new").text == {"a": "own", "b": "png", "c": "png", "comment": "new"}
+    assert reopened(image, pnginfo=info, text={"c": "text"}).text == {"b": "png", "c": "text"}
+    assert reopened(image, comment="new", text=None).text == {"comment": "new"}
+    assert reopened(image, comment=None, pnginfo=None).text == {"a": "own", "b": "own"}
+    assert reopened(image).text == own == {"a": "own", "b": "own", "comment": "own"}
+
+
+@pytest.mark.parametrize("keys", [{"comment": 5}, {"pnginfo": {"Title": "t"}}])
+def test_a_wrong_type_is_an_error(keys):
+    with pytest.raises(TypeError, match=next(iter(keys))):
+        Image.new("L", (1, 1)).save(io.BytesIO(), "TRIAD", **keys)
