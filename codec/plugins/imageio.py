@@ -4,8 +4,9 @@ Without it, imageio reaches TRIAD files through Pillow, and so only in Pillow's 
 """
 
 from collections.abc import Iterator
+from contextlib import ExitStack
 from types import EllipsisType
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from imageio.config import FileExtension, PluginConfig, known_extensions, known_plugins
@@ -17,12 +18,10 @@ from codec import api
 from codec.container import writer
 from codec.container.reader import Reader
 from codec.core import files
-from codec.core.sources import FileSource
+from codec.core.sources import source_of
 from codec.decoder.frames import decode_frame
-from codec.encoder import request
-from codec.encoder.frames import code_sequence, kept
-from codec.pil.inputs import as_frames
-from codec.plugins import EXTENSION, FORMAT, has_signature
+from codec.encoder.frames import kept
+from codec.plugins import EXTENSION, FORMAT, imageio_search, imageio_writing
 
 Index = int | EllipsisType | None
 
@@ -30,22 +29,23 @@ Index = int | EllipsisType | None
 class TriadPlugin(PluginV3):  # type: ignore[misc]
     """An `index` of ... is all frames, and None is all frames if there are several."""
 
-    def __init__(self, request: Any) -> None:
+    def __init__(self, request: Any, _opened: imageio_search.Opened | None = None) -> None:
         super().__init__(request)
         self._written: list[writer.CodedFrame] = []
-        if request.mode.io_mode == IOMode.write:
-            if request.extension != EXTENSION:
-                raise InitializationError(f"the extension is not {EXTENSION}")
-        elif not has_signature(request.firstbytes):
-            raise InitializationError("not a TRIAD file")
-        else:
-            self._file = request.get_file()
-            self._start = self._file.tell()
-            self._reader = Reader(FileSource(self._file))
-
-    def _info(self, frame: int) -> api.Info:
-        self._file.seek(self._start)
-        return api.info(self._file, frame=frame)
+        self._closing = ExitStack()
+        self._is_reading = request.mode.io_mode == IOMode.read
+        if self._is_reading:
+            with ExitStack() as closing:
+                closing.callback(request.finish)
+                opened = _opened or imageio_search.sniff(request)
+                if opened.is_copy:
+                    closing.enter_context(opened.file)
+                if not opened.is_triad:
+                    raise InitializationError("not a TRIAD file")
+                source = source_of(opened.file)
+                closing.callback(imageio_search.rewind, opened.file, source)
+                self._reader = Reader(source)
+                self._closing = closing.pop_all()
 
     def _frame(self, index: Index) -> int | None:
         """The number of the one frame that `index` means, or None for all."""
@@ -56,61 +56,89 @@ class TriadPlugin(PluginV3):  # type: ignore[misc]
             raise IndexError(f"index {index} is outside the file's {count} frames")
         return (index or 0) % count
 
+    def _decode(self, frame: int, **options: Any) -> NDArray[Any]:
+        pixels = decode_frame(self._reader, frame=frame, **options)
+        if frame == len(self._reader.frames) - 1:  # sooner, a stream would have to come back for the next frame
+            self._reader.check_length()
+        return pixels
+
     def read(self, *, index: Index = None, **options: Any) -> NDArray[Any]:
         """The options are those of `codec.decode`."""
         if (frame := self._frame(index)) is not None:
-            return decode_frame(self._reader, frame=frame, **options)
+            return self._decode(frame, **options)
+        out = options.pop("out", None)
         frames = list(self.iter(**options))
         if len({(frame.shape, frame.dtype) for frame in frames}) > 1:
             raise ValueError("the frames differ in size or mode; read them by index, or with imiter")
-        return np.stack(frames)
+        # Left to itself, `stack` would change the byte order.
+        stack = np.stack(frames, dtype=frames[0].dtype) if out is None else np.stack(frames, out=out, casting="equiv")
+        return imageio_writing.mark_as_stack(stack)
 
     def iter(self, **options: Any) -> Iterator[NDArray[Any]]:
         for frame in range(len(self._reader.frames)):
-            yield decode_frame(self._reader, frame=frame, **options)
+            yield self._decode(frame, **options)
 
-    def write(
-        self, ndimage: Any, *, is_batch: bool | None = None, duration: Any = None, loop: Any = None, **options: Any
-    ) -> bytes | None:
-        """Adds a frame, or several from a list or a 4-D array. The options are those of `codec.encode`."""
-        if is_batch is None:
-            is_batch = isinstance(ndimage, list | tuple) or np.ndim(ndimage) == 4
-        self._written += kept(
-            code_sequence(as_frames(ndimage if is_batch else [ndimage]), duration, loop, request.parse(options))
-        )
-        return writer.to_bytes(self._written) if self.request.raw_uri == "<bytes>" else None
+    def write(self, ndimage: Any, **options: Any) -> bytes | None:
+        """Adds one frame or several. The options are those of `codec.encode`, `is_batch`, and what `metadata` gives."""
+        self._written += kept(imageio_writing.code(ndimage, **options))
+        return writer.to_bytes(self._written) if self._returns_bytes else None
+
+    @property
+    def _returns_bytes(self) -> bool:
+        return bool(self.request.filename.startswith("<bytes>"))
 
     def properties(self, index: Index = None) -> ImageProperties:
         frame = self._frame(index)
-        info = self._info(frame or 0)
+        info = api.describe(self._reader, frame or 0)
         if frame is None:
             return ImageProperties((info.frames, *info.shape), info.dtype, n_images=info.frames, is_batch=True)
         return ImageProperties(info.shape, info.dtype)
 
     def metadata(self, index: Index = None, exclude_applied: bool = True) -> dict[str, Any]:
-        frame = self._frame(index) or 0
-        info = self._info(frame)
-        found = {"mode": info.mode, "duration": info.durations[frame], "loop": info.loop, **info.metadata}
+        frame = self._frame(index)
+        info = api.describe(self._reader, frame or 0)
+        found = {"mode": info.mode, "duration": info.durations[frame or 0], "loop": info.loop, **info.metadata}
+        if frame is None and len(set(info.durations)) > 1:
+            found["durations"] = info.durations
         applied = ("palette", "transparency") if exclude_applied and info.mode in ("P", "PA") else ()
         return {key: value for key, value in found.items() if value is not None and key not in applied}
 
-    def close(self) -> None:
-        frames, self._written = self._written, []
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
         try:
-            if frames and self.request.raw_uri != "<bytes>":
-                with files.writing(self.request.get_local_filename()) as file:
+            if self._is_reading and kind is None:
+                self._reader.check_length()
+        finally:
+            self.close()
+
+    def close(self) -> None:
+        frames, self._written, self._is_reading = self._written, [], False
+        try:
+            self._closing.close()
+            if frames and not self._returns_bytes:
+                given = self.request.raw_uri
+                target: str | IO[bytes] = given if hasattr(given, "write") else self.request.get_local_filename()
+                with files.writing(target) as file:
                     writer.write(file, frames)
         finally:
             super().close()
 
 
+def _open(request: Any, **options: Any) -> Any:
+    if imageio_search.is_searching():
+        return imageio_search.take_or_pass_on(request, options, TriadPlugin)
+    return TriadPlugin(request, **options)
+
+
 def _register() -> None:
-    name = FORMAT.lower()
-    known_extensions[EXTENSION] = [FileExtension(extension=EXTENSION, priority=[name], name=FORMAT)]
+    known_extensions[EXTENSION] = [FileExtension(extension=EXTENSION, priority=[imageio_search.NAME], name=FORMAT)]
+    ours = [
+        PluginConfig(imageio_search.MARKER, imageio_search.begin.__name__, imageio_search.__name__),
+        PluginConfig(imageio_search.NAME, _open.__name__, __name__),
+    ]
     # First, or Pillow would claim the files that come without a name.
     others = dict(known_plugins)
     known_plugins.clear()
-    known_plugins.update({name: PluginConfig(name, TriadPlugin.__name__, __name__), **others})
+    known_plugins.update({config.name: config for config in ours} | others)
 
 
 _register()
