@@ -12,6 +12,7 @@ from zarr.registry import register_codec
 
 from codec import api
 from codec.core import checks
+from codec.core.image import SAMPLE_TYPES
 from codec.encoder import request
 from codec.errors import DecodeError
 from codec.plugins import arrays
@@ -21,7 +22,7 @@ _NAME = "triad"
 
 @dataclass(frozen=True, kw_only=True)
 class TriadCodec(ArrayBytesCodec):  # type: ignore[misc]
-    """Exact, or within `max_error`. `channel_axis` names an axis whose planes are alike, and so coded together."""
+    """Lossless, or within `max_error`, which spares the fill value. The planes of `channel_axis` are coded together."""
 
     is_fixed_size = False
 
@@ -50,7 +51,13 @@ class TriadCodec(ArrayBytesCodec):  # type: ignore[misc]
     def evolve_from_array_spec(self, array_spec: Any) -> Self:
         """Refuses an array when it is made. Zarr calls this, unlike `validate`, for the codecs inside a shard too."""
         dimensions = len(array_spec.shape)
-        arrays.check(dimensions, array_spec.dtype.to_native_dtype(), self.max_error)
+        dtype = array_spec.dtype.to_native_dtype()
+        if dimensions < 2:
+            raise ValueError(f"the triad codec needs chunks of two or more dimensions, not {dimensions}")
+        if dtype.name not in SAMPLE_TYPES:
+            raise TypeError(f"the triad codec cannot hold dtype {dtype}; it must be one of {', '.join(SAMPLE_TYPES)}")
+        if self.max_error and dtype.kind not in "iu":
+            raise ValueError(f"max_error needs integer samples, not {dtype}")
         if self.channel_axis is not None:
             checks.whole_number("channel_axis", self.channel_axis, -dimensions, dimensions - 1)
         return self
@@ -59,7 +66,7 @@ class TriadCodec(ArrayBytesCodec):  # type: ignore[misc]
         raise NotImplementedError("the size of a TRIAD chunk depends on its samples")
 
     async def _encode_single(self, chunk_array: Any, chunk_spec: Any) -> Any:
-        data = await asyncio.to_thread(self._encode, chunk_array.as_numpy_array())
+        data = await asyncio.to_thread(self._encode, chunk_array.as_numpy_array(), chunk_spec.fill_value)
         return chunk_spec.prototype.buffer.from_bytes(data)
 
     async def _decode_single(self, chunk_bytes: Any, chunk_spec: Any) -> Any:
@@ -67,12 +74,11 @@ class TriadCodec(ArrayBytesCodec):  # type: ignore[misc]
         chunk = await asyncio.to_thread(self._decode, chunk_bytes.as_numpy_array().data, chunk_spec.shape, dtype)
         return chunk_spec.prototype.nd_buffer.from_numpy_array(chunk)
 
-    def _encode(self, chunk: NDArray[Any]) -> bytes:
+    def _encode(self, chunk: NDArray[Any], fill_value: Any) -> bytes:
         if self.channel_axis is not None:
             chunk = np.moveaxis(chunk, self.channel_axis, -1)
         image = arrays.as_image(chunk, has_channels=self.channel_axis is not None)
-        # Zarr runs chunks side by side already.
-        return api.encode(image, max_error=self.max_error, effort=self.effort, threads=1)
+        return arrays.encode(image, self.max_error, int(fill_value) if self.max_error else None, effort=self.effort)
 
     def _decode(self, data: memoryview, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
         image = api.decode(data, threads=1, max_pixels=math.prod(shape))

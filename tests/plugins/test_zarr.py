@@ -6,12 +6,10 @@ import zarr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
-from numcodecs import get_codec
 from numpy.testing import assert_array_equal
 
 import codec
 from codec.core.image import SAMPLE_TYPES
-from codec.plugins.numcodecs import Triad
 from codec.plugins.zarr import TriadCodec
 
 DTYPES = st.builds(np.dtype.newbyteorder, st.sampled_from(SAMPLE_TYPES).map(np.dtype), st.sampled_from("<>"))
@@ -116,26 +114,3 @@ def test_a_damaged_or_foreign_chunk_is_a_decode_error(spoil, tmp_path):
     (tmp_path / "c/0/0").write_bytes(spoil((tmp_path / "c/0/0").read_bytes()))
     with pytest.raises(codec.DecodeError):
         array[...]
-
-
-@given(CHUNKS, st.sampled_from("CF"))
-def test_numcodecs_keeps_dtype_shape_and_order(chunk, order):
-    chunk = np.array(chunk, order=order)
-    data = Triad().encode(chunk)
-    back = Triad().decode(data)
-    assert (back.dtype, back.shape, back.tobytes("A")) == (chunk.dtype, chunk.shape, chunk.tobytes("A"))
-    Triad().decode(np.frombuffer(data, np.uint8), out := bytearray(chunk.nbytes))
-    assert out == chunk.tobytes("A")
-
-
-def test_numcodecs_configuration():
-    assert get_codec(json.loads(json.dumps(Triad(np.int64(2)).get_config()))) == Triad(max_error=2)
-    with pytest.raises(ValueError, match="two or more dimensions"):
-        Triad().encode(b"plain bytes")
-
-
-@pytest.mark.parametrize("order", "CF")
-def test_zarr_format_2(order, photo):
-    store, pixels = {}, photo[:70, :90]
-    zarr.create_array(store, data=pixels, chunks=(32, 64, 3), zarr_format=2, compressors=Triad(), order=order)
-    assert_array_equal(zarr.open_array(store)[...], pixels)
