@@ -49,8 +49,8 @@ def sample_images(dtype: str) -> Iterator[NDArray[Any]]:
     yield rng.choice(smooth[0, :9, 0], (20, 24, 2))
 
 
-def same_at_every_level(work: Callable[[int], bytes]) -> bytes | None:
-    """What work(number of the level) gives, or None if the data is refused. All vector levels must agree."""
+def same_on_every_target(work: Callable[[int], bytes]) -> bytes | None:
+    """What work(number of the target) gives, or None if the data is refused. All SIMD targets must agree."""
     results: set[bytes | None] = set()
     for number, simd_target in enumerate(cpu.targets()):
         cpu.use(simd_target)
@@ -58,5 +58,5 @@ def same_at_every_level(work: Callable[[int], bytes]) -> bytes | None:
             results.add(work(number))
         except codec.DecodeError:
             results.add(None)
-    assert len(results) == 1, "the vector levels disagree"
+    assert len(results) == 1, "the SIMD targets disagree"
     return results.pop()

@@ -12,7 +12,7 @@ import codec
 from codec import methods
 from codec.container.reader import Reader
 from codec.core.sources import MemorySource
-from fuzz.base import PREFIX, prefix_for, same_at_every_level, sample_images, size_of, without_slack
+from fuzz.base import PREFIX, prefix_for, same_on_every_target, sample_images, size_of, without_slack
 
 _SCALES = (1, 1, 1 / 8, 1 / 4, 1 / 2, 2, 4)
 _MOST_CHANNELS = 5
@@ -39,17 +39,17 @@ def decode(name: str, data: bytes) -> None:
     size, scale, payload = size_of(width, height), _SCALES[choice % len(_SCALES)], without_slack(data[PREFIX.size :])
     channels, dtype = channels % min(method.max_channels, _MOST_CHANNELS) + 1, method.dtypes[dtype % len(method.dtypes)]
 
-    def pixels(level: int) -> bytes:
+    def pixels(target: int) -> bytes:
         def filled(factor: float) -> NDArray[Any]:
-            """Differently at each level, so that a sample left unwritten shows."""
-            return np.full((*(math.ceil(side * factor) for side in size), channels), level, dtype)
+            """Differently on each target, so that a sample left unwritten shows."""
+            return np.full((*(math.ceil(side * factor) for side in size), channels), target, dtype)
 
         if scale != 1 and method.decode_scaled and method.decode_scaled(payload, out := filled(scale), size, scale):
             return out.tobytes()
         method.decode(payload, out := filled(1))
         return out.tobytes()
 
-    same_at_every_level(pixels)
+    same_on_every_target(pixels)
 
 
 def seeds(name: str) -> Iterator[bytes]:

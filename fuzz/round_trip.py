@@ -7,7 +7,7 @@ import numpy as np
 
 import codec
 from codec import methods
-from fuzz.base import PREFIX, prefix_for, same_at_every_level, sample_images, size_of
+from fuzz.base import PREFIX, prefix_for, same_on_every_target, sample_images, size_of
 
 _EFFORTS = (1, 2, 3)
 _MOST_CHANNELS = 5
@@ -45,7 +45,7 @@ def run(table: list[dict[str, Any]], data: bytes) -> None:
     dtypes = _dtypes(options)
     image = np.empty((*size_of(width, height), channels % _MOST_CHANNELS + 1), dtypes[dtype % len(dtypes)])
     image.view(np.uint8).ravel()[:] = np.resize(np.frombuffer(data[PREFIX.size :], np.uint8), image.nbytes)
-    file = same_at_every_level(lambda _: codec.encode(image, threads=1, **options))
+    file = same_on_every_target(lambda _: codec.encode(image, threads=1, **options))
     assert file is not None
     decoded = codec.decode(file, threads=1)
     assert (decoded.shape, decoded.dtype) == (image.shape, image.dtype)

@@ -31,14 +31,14 @@ def photo():
 
 
 @pytest.fixture(autouse=True)
-def _restore_vector_level():
+def _restore_simd_target():
     before = cpu.target()
     yield
     cpu.use(before)
 
 
 @pytest.fixture(params=cpu.targets())
-def level(request):
-    """Runs a test at every vector level of this CPU."""
+def simd_target(request):
+    """Runs a test on every SIMD target of this CPU."""
     cpu.use(request.param)
     return request.param

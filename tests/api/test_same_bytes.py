@@ -1,8 +1,9 @@
-"""Whole images give the same file at every vector level. An encoder's searches need more room than a property has."""
+"""Whole images give the same file on every SIMD target. Property tests' images are too small for the searches."""
 
 import numpy as np
 import pytest
 from support.graphics import page
+from support.simd import needs_two_targets
 
 import codec
 from codec import methods
@@ -23,9 +24,10 @@ def images(photo):
     text, face = page(483, 301), photo[20:251, 130:371]
     illustrated = text.copy()
     illustrated[90:260, 200:440] = face[:170, :240]
-    return {"text": text, "illustrated": illustrated, "photograph": face, "deep": face[:, :, 1] * np.uint16(251)}
+    return {"text": text, "illustrated": illustrated, "photograph": face, "16-bit": face[:, :, 1] * np.uint16(251)}
 
 
+@needs_two_targets
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 def test_a_file_does_not_depend_on_the_cpu(images, options):
     for name, pixels in images.items():

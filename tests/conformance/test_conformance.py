@@ -104,7 +104,7 @@ def test_the_reference_decoder_gives_what_is_listed(case):
 
 
 @each("valid")
-def test_the_package_gives_what_is_listed_at_every_vector_level(case):
+def test_the_package_gives_what_is_listed_on_every_simd_target(case):
     data = read(case)
     for frame, listed in enumerate(case["frames"]):
         info = codec.info(data, frame=frame)

@@ -40,7 +40,7 @@ def test_a_vector_may_point_anywhere():
     assert (blocks.compensate(reference, np.array([[[2**31 - 1, -(2**31)]]], np.int32), 4) == 8).all()
 
 
-def test_deblocking_softens_a_step_and_spares_a_slope(level):
+def test_deblocking_softens_a_step_and_spares_a_slope(simd_target):
     step = np.repeat(np.array([[0, 20]], np.int16), 8, axis=1).repeat(8, axis=0)
     assert blocks.deblock(step, 50)[0, 5:11].tolist() == [1, 3, 6, 14, 17, 19]
     assert np.array_equal(blocks.deblock(step.T.copy(), 50), blocks.deblock(step, 50).T)

@@ -37,7 +37,7 @@ def test_every_colour_comes_back_from_yuv_within_one():
     assert worst == 1
 
 
-def test_yuv_is_the_papers_formula(level):
+def test_yuv_is_the_papers_formula(simd_target):
     pixels = np.random.default_rng(0).integers(0, 256, (9, 101, 3), np.uint8)
     r, g, b = pixels.transpose(2, 0, 1).astype(int)
     y = (9798 * r + 19235 * g + 3735 * b + 16384) >> 15
@@ -51,7 +51,7 @@ def test_yuv_is_the_papers_formula(level):
 
 
 @given(arrays(np.int16, (3, 2, 37)), st.binary(min_size=12, max_size=12), st.integers(0, 4))
-def test_any_planes_and_matrix_decode_as_the_spec_says(level, planes, header, bits):
+def test_any_planes_and_matrix_decode_as_the_spec_says(simd_target, planes, header, bits):
     out = np.empty((2, 37, 3), np.uint8)
     color.read(memoryview(b"\3" + header), 3)[0].to_samples(planes, out, bits)
     matrix = 128 * np.frombuffer(header[3:], np.int8).reshape(3, 3).astype(int)
@@ -80,7 +80,7 @@ def test_other_channel_counts_stay_as_they_are(pixels, bits):
 
 
 @given(images() | images(np.uint16))
-def test_colour_differences_are_the_specs_and_reversible(level, pixels):
+def test_colour_differences_are_the_specs_and_reversible(simd_target, pixels):
     back, size = np.empty_like(pixels), np.iinfo(pixels.dtype).max + 1
     r, g, b = pixels.transpose(2, 0, 1).astype(int)
     red, blue = (r - g + size // 2) % size, (b - g + size // 2) % size

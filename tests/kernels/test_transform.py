@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import fft, linalg, ndimage
+from support.simd import needs_two_targets
 
 from codec.kernels import cpu, transform
 
@@ -32,7 +33,7 @@ def in_blocks(plane):
     return plane.reshape(len(plane) // 8, 8, -1, 8).swapaxes(1, 2)
 
 
-def test_the_dct_is_the_papers_formula(level):
+def test_the_dct_is_the_papers_formula(simd_target):
     i, j = np.mgrid[:8, :8]
     basis = 0.5 * np.where(i == 0, 1 / np.sqrt(2), 1) * np.cos(i * np.pi * (2 * j + 1) / 16)
     plane = noise((64, 72))
@@ -100,8 +101,9 @@ def test_planes_come_back_but_for_rounding(data, name):
     assert np.mean(error**2) < 1
 
 
+@needs_two_targets
 @given(planes(32767), st.sampled_from(transform.NAMES))
-def test_every_vector_level_agrees_on_any_input(plane, name):
+def test_every_simd_target_agrees_on_any_input(plane, name):
     results = set()
     for simd_target in cpu.targets():
         cpu.use(simd_target)

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
+from support.simd import needs_two_targets
 from support.strategies import images
 
 import codec
@@ -117,8 +118,9 @@ def test_any_image_is_above_50_db_at_quality_100(pixels, tune, effort):
     assert psnr(pixels, decoded) > 50 or np.abs(pixels.astype(int) - decoded).max() <= 1
 
 
+@needs_two_targets
 @given(images(("uint8", "uint16"), longest=72), st.floats(1, 100), st.sampled_from(TUNES), st.integers(1, 3))
-def test_bytes_and_pixels_are_the_same_at_every_vector_level(pixels, quality, tune, effort):
+def test_bytes_and_pixels_are_the_same_on_every_simd_target(pixels, quality, tune, effort):
     results = set()
     for simd_target in cpu.targets():
         cpu.use(simd_target)
@@ -127,8 +129,9 @@ def test_bytes_and_pixels_are_the_same_at_every_vector_level(pixels, quality, tu
     assert len(results) == 1
 
 
+@needs_two_targets
 @pytest.mark.parametrize("effort", [1, 2, 3])
-def test_a_photograph_is_the_same_at_every_vector_level(face, effort):
+def test_a_photograph_is_the_same_on_every_simd_target(face, effort):
     results = set()
     for simd_target in cpu.targets():
         cpu.use(simd_target)

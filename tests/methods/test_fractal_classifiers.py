@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from skimage.metrics import peak_signal_noise_ratio as psnr
+from support.simd import needs_two_targets
 
 import codec
 from codec.analysis import keypoint_histogram, keypoints
@@ -71,8 +72,9 @@ def test_planted_copies_are_found_under_every_symmetry(classifier, sign):
     assert found == [(0, 0, symmetry, 16 * sign) for symmetry in range(8)]
 
 
+@needs_two_targets
 @pytest.mark.parametrize("classifier", kernel.CLASSIFIERS)
-def test_search_is_the_same_at_every_vector_level(photo, classifier):
+def test_search_is_the_same_on_every_simd_target(photo, classifier):
     files = set()
     for simd_target in cpu.targets():
         cpu.use(simd_target)

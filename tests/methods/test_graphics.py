@@ -48,7 +48,7 @@ def collages(draw):
 
 
 @given(collages(), st.sampled_from(EFFORTS))
-def test_any_samples_come_back_from_the_same_bytes_at_every_level(samples, effort):
+def test_any_samples_come_back_from_the_same_bytes_on_every_simd_target(samples, effort):
     payloads = set()
     for simd_target in cpu.targets():
         cpu.use(simd_target)
@@ -121,7 +121,7 @@ def test_a_payload_of_the_wrong_length_or_profile_is_refused(effort):
 
 
 @pytest.mark.parametrize("effort", [2, 3])
-def test_damage_is_refused_or_decodes_alike_at_every_level(effort):
+def test_damage_is_refused_or_decodes_alike_on_every_simd_target(effort):
     pixels, rng = page(96, 60), np.random.default_rng(effort)
     payload, refused = payload_of(pixels, effort), 0
     for _ in range(100):

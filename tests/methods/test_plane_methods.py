@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 from skimage.metrics import peak_signal_noise_ratio as psnr
+from support.simd import needs_two_targets
 
 import codec
 from codec import methods
@@ -78,15 +79,22 @@ def test_pillow_saves_with_the_method(face, method):
     assert psnr(face, np.asarray(Image.open(file))) > 33
 
 
+@needs_two_targets
 @each_method
 @pytest.mark.parametrize("effort", [1, 2, 3])
-def test_bytes_do_not_depend_on_vector_level_or_threads(photo, method, effort):
+def test_bytes_do_not_depend_on_the_simd_target(photo, method, effort):
     image = np.hstack([photo[100:170], photo[300:370, :90]])
     files = set()
-    for threads, simd_target in enumerate(cpu.targets(), 1):
+    for simd_target in cpu.targets():
         cpu.use(simd_target)
-        files.add(codec.encode(image, method=method, effort=effort, threads=threads))
+        files.add(codec.encode(image, method=method, effort=effort))
     assert len(files) == 1
+
+
+@each_method
+def test_bytes_do_not_depend_on_threads(photo, method):
+    image = np.hstack([photo[100:170], photo[300:370, :90]])
+    assert codec.encode(image, method=method, threads=1) == codec.encode(image, method=method, threads=2)
 
 
 @each_method

@@ -35,7 +35,7 @@ def size_of(samples, **options):
 
 @settings(max_examples=150)
 @given(images(DTYPES, channels=st.integers(1, 3)), EFFORTS)
-def test_every_vector_level_gives_the_same_bytes_and_samples(samples, effort):
+def test_every_simd_target_gives_the_same_bytes_and_samples(samples, effort):
     payloads = set()
     for simd_target in cpu.targets():
         cpu.use(simd_target)
@@ -45,7 +45,7 @@ def test_every_vector_level_gives_the_same_bytes_and_samples(samples, effort):
 
 
 @pytest.mark.parametrize("effort", [1, 2, 3])
-def test_vector_levels_agree_on_a_photograph_with_a_predictor_for_each_phase(photo, effort):
+def test_simd_targets_agree_on_a_mosaic_with_a_predictor_for_each_phase(photo, effort):
     mosaic = photo[:192, 100:356] // np.tile(np.uint8([[1, 2], [3, 1]]), (96, 128))[:, :, None]
     payloads = set()
     for simd_target in cpu.targets():
@@ -104,7 +104,7 @@ def test_each_phase_gets_its_own_predictor(photo):
 
 @settings(max_examples=150)
 @given(images(DTYPES, channels=st.integers(1, 3), longest=24), EFFORTS, st.data())
-def test_a_damaged_payload_is_refused_or_decoded_alike_at_every_level(samples, effort, data):
+def test_a_damaged_payload_is_refused_or_decoded_alike_on_every_simd_target(samples, effort, data):
     payload = bytearray(payload_of(samples, effort))
     payload[data.draw(st.integers(0, min(len(payload), 80) - 1))] ^= data.draw(st.integers(1, 255))
     results = set()

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from PIL import Image
 from scipy import fft
+from support.simd import needs_two_targets
 
 import codec
 from codec.container.wire import Cursor
@@ -171,8 +172,9 @@ def test_size_rises_with_quality(photo):
     assert sizes == sorted(set(sizes))
 
 
+@needs_two_targets
 @pytest.mark.parametrize("name", transform.NAMES)
-def test_bytes_do_not_depend_on_the_vector_level(photo, name):
+def test_bytes_do_not_depend_on_the_simd_target(photo, name):
     files = set()
     for simd_target in cpu.targets():
         cpu.use(simd_target)

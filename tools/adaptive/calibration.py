@@ -48,7 +48,7 @@ def main() -> None:
     parser.add_argument("corpus", type=Path, help="a folder that holds train/ and large/")
     photographs = list(images(parser.parse_args().corpus))
     scores = [ssimulacra2(pixels, unadjusted(pixels, QUALITIES[0])) for pixels in photographs]
-    terms = np.array([(1, *calibration.shares(pixels)) for pixels in photographs])
+    terms = np.array([(1, *calibration.features(pixels)) for pixels in photographs])
     print("weights", np.linalg.lstsq(terms, scores, rcond=None)[0].round(1), f"typical score {np.mean(scores):.0f}")
     for tune in ("perceptual", "psnr"):
         for quality in QUALITIES:

@@ -1,4 +1,4 @@
-"""The default lossy method: predicted blocks of many sizes, trellis-coded (spec/adaptive.md)."""
+"""The default lossy method: intra prediction and trellis-coded quantisation (spec/adaptive.md)."""
 
 import math
 import struct
@@ -19,11 +19,11 @@ from codec.methods.common.base import LossyMethod, Samples, Settings, contiguous
 
 DEFAULT_QUALITY = 75
 _STEPS_PER_OCTAVE = 64
-_GREATEST_STEP = 1023
+_MAX_STEP = 1023
 _REDUCTIONS = {1 / 2: 1, 1 / 4: 2, 1 / 8: 3}
 _PREVIEW_SCALE = 1 / 8
 # Smaller images decode in a few hundredths of a second anyway, and are of little use at an eighth of their size.
-_PREVIEWED_PIXELS = 1_000_000
+_MIN_PREVIEW_PIXELS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Coder:
         metric = tuning.metric(settings.tune, samples.shape[2])
         # Effort 1 does not predict one plane from another, so black text must not spill into the coarser ones.
         self._axes = axes.choose(samples, options.color, metric, near_grey=settings.effort == 1)
-        is_large = samples.shape[0] * samples.shape[1] >= _PREVIEWED_PIXELS
+        is_large = samples.shape[0] * samples.shape[1] >= _MIN_PREVIEW_PIXELS
         self._has_preview = is_large if options.preview is None else options.preview
 
     def encode_tile(self, box: Box, quality: float | None) -> bytes:
@@ -67,42 +67,42 @@ class Coder:
         preview = b""
         if self._has_preview:
             # A preview is mostly fine detail, which the perceptual tune would blur.
-            instructions = self._instructions(box, quality, replace(self._settings, tune="psnr"))
-            preview = kernel.encode(contiguous(resample(samples, _PREVIEW_SCALE)), *instructions)
-        return sized(preview) + kernel.encode(samples, *self._instructions(box, quality, self._settings))
+            arguments = self._header_and_goal(box, quality, replace(self._settings, tune="psnr"))
+            preview = kernel.encode(contiguous(resample(samples, _PREVIEW_SCALE)), *arguments)
+        return sized(preview) + kernel.encode(samples, *self._header_and_goal(box, quality, self._settings))
 
     def trace(self, box: Box, quality: float, with_symbols: bool) -> Trace:
-        """Codes a tile, and tells how."""
+        """Codes a tile, and records its blocks and, if asked, its symbols."""
         samples = contiguous(self._samples[box.slices])
-        room = (box.width + 8) * (box.height + 8) * samples.shape[2] * (16 if with_symbols else 1) // 8
-        rows = np.full((room, kernel.TRACE_WIDTH), -1, np.int32)
-        stream = kernel.encode(samples, *self._instructions(box, quality, self._settings), rows, with_symbols)
+        capacity = (box.width + 8) * (box.height + 8) * samples.shape[2] * (16 if with_symbols else 1) // 8
+        rows = np.full((capacity, kernel.TRACE_WIDTH), -1, np.int32)
+        stream = kernel.encode(samples, *self._header_and_goal(box, quality, self._settings), rows, with_symbols)
         return Trace(stream, rows[rows[:, 0] >= 0])
 
-    def _instructions(self, box: Box, quality: float, settings: Settings) -> tuple[bytes, dict[str, Any]]:
+    def _header_and_goal(self, box: Box, quality: float, settings: Settings) -> tuple[bytes, dict[str, Any]]:
         """The header of a tile, and the goal that the engine takes with it."""
-        tuned, levels = tuning.TUNINGS[settings.tune], self._axes.levels
+        tuned, units = tuning.TUNINGS[settings.tune], self._axes.plane_units
         octaves = float(tuning.octaves(quality, settings))
         height, width = self._samples.shape[:2]
         seams = (box.left > 0) | (box.right < width) << 1 | (box.top > 0) << 2 | (box.bottom < height) << 3
         filters = tuning.filters(quality, settings)
-        header = _nibbles(*filters, seams, tuning.seam_step(quality), *tuned.gains) + self._axes.header
-        for layer in tuned.layers[: len(levels)]:
-            header += _nibbles(*(rise + 2 for rise in layer.rises))
-        error_bits = []
-        for plane, level in enumerate(levels):
-            layer = tuned.layers[min(plane, 1)]
-            wanted = _STEPS_PER_OCTAVE * (octaves + layer.octaves - math.log2(level))
-            step = min(max(round(wanted), 0), _GREATEST_STEP)
+        header = _nibbles(*filters, seams, tuning.seam_step(quality), *tuned.q_offset_gains) + self._axes.header
+        for tree in tuned.trees[: len(units)]:
+            header += _nibbles(*(rise + 2 for rise in tree.rises))
+        inverse_lambdas = []
+        for plane, unit in enumerate(units):
+            tree = tuned.trees[min(plane, 1)]
+            wanted = _STEPS_PER_OCTAVE * (octaves + tree.step_offset - math.log2(unit))
+            step = min(max(round(wanted), 0), _MAX_STEP)
             header += struct.pack("<H", step)
-            # What the rounding of the step leaves undone, the price of error does, so size moves smoothly.
-            error_bits.append(layer.error_bits * 4 ** ((step - wanted) / _STEPS_PER_OCTAVE))
+            # Lambda makes up for the rounding of the step, so that size moves smoothly with quality.
+            inverse_lambdas.append(tree.inverse_lambda * 4 ** ((step - wanted) / _STEPS_PER_OCTAVE))
         return header, {
             "effort": settings.effort,
             "to_planes": _padded([_padded(row) for row in self._axes.to_planes], _padded([])),
-            "plane_unit": _padded(levels),
-            "inverse_lambda": _padded(error_bits),
-            "masking": [layer.masking._asdict() for layer in tuned.layers],
+            "plane_unit": _padded(units),
+            "inverse_lambda": _padded(inverse_lambdas),
+            "masking": [tree.masking._asdict() for tree in tuned.trees],
         }
 
 

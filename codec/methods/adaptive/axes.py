@@ -1,4 +1,4 @@
-"""The colour axes of an image, as the whole numbers that its tiles carry."""
+"""The colour axes of an image, as the integer matrix that its tiles carry."""
 
 import math
 import struct
@@ -17,17 +17,17 @@ _PLANE_RANGE = 15900  # a little under the format's limit
 _BYTE_SHIFT = 12
 _SAMPLED_PIXELS = 1 << 11
 _CONTRAST_SPAN = 2  # pixels between the two whose difference is sampled
-_SMALL_CONTRAST = 4  # in 8-bit levels
+_SMALL_CONTRAST = 4  # in 8-bit values
 
 
 class Axes(NamedTuple):
-    header: bytes  # their part of it
+    header: bytes  # their part of the tile's header
     to_planes: list[list[float]]
-    levels: list[float]  # the error, in 8-bit levels of grey, that is as bad as one unit of each plane
+    plane_units: list[float]  # the error, in 8-bit values of grey, that is as bad as one unit of each plane
 
 
 class Metric(NamedTuple):
-    """The length of `whiten @ error` says how bad an error of a colour is. One level in every channel gives 1."""
+    """The length of `whiten @ error` says how bad a colour error is. An error of 1 in every channel gives 1."""
 
     whiten: Matrix
     unwhiten: Matrix
@@ -38,16 +38,16 @@ def choose(samples: AnySamples, name: str, metric: Metric, near_grey: bool) -> A
     offsets, half_range = extent(samples)
     directions = _directions(samples, name, metric, half_range / 128, near_grey)
     shift = _BYTE_SHIFT - math.ceil(math.log2(half_range / 128))
-    matrix, inverse = _whole_numbers(directions, half_range * (1 << shift))
+    matrix, inverse = _integer_matrix(directions, half_range * (1 << shift))
     header = matrix.astype(np.int8).tobytes()
     if samples.itemsize == 2:
         header += struct.pack(f"<B{len(offsets)}H", shift, *offsets)
-    levels = [math.hypot(*column) * 128 / (half_range << shift) for column in (metric.whiten @ matrix).T.tolist()]
-    return Axes(header, (inverse * (1 << shift)).tolist(), levels)
+    units = [math.hypot(*column) * 128 / (half_range << shift) for column in (metric.whiten @ matrix).T.tolist()]
+    return Axes(header, (inverse * (1 << shift)).tolist(), units)
 
 
 def extent(samples: AnySamples) -> tuple[list[int], int]:
-    """The middle of each channel, and how far samples stray from it. Deep images often use few of their bits."""
+    """The middle of each channel, and how far samples stray from it. 16-bit images often use few of their bits."""
     if samples.itemsize == 1:
         return [128] * samples.shape[2], 128
     ends = [int(end) for _, piece in pieces(samples) for end in (piece.min(), piece.max())]
@@ -55,23 +55,23 @@ def extent(samples: AnySamples) -> tuple[list[int], int]:
     return [(low + high + 1) // 2] * samples.shape[2], max((high - low + 1) // 2, 128)
 
 
-def _directions(samples: AnySamples, name: str, metric: Metric, level: float, near_grey: bool) -> Matrix:
+def _directions(samples: AnySamples, name: str, metric: Metric, unit: float, near_grey: bool) -> Matrix:
     """What each plane adds to the channels, as columns."""
     height, width, channels = samples.shape
     if name == "3fa" and channels == 3:
         step = math.ceil(math.sqrt(height * width / color.ANALYSED_PIXELS))
-        return _brightening(color.factors(np.asarray(samples[::step, ::step])).axes.T)
+        return _with_positive_luma(color.factors(np.asarray(samples[::step, ::step])).axes.T)
     if name in color.FIXED_SPACES and channels == 3:
         return np.array(color.FIXED_SPACES[name].inverse, np.float64)
     if name == "rgb" or channels == 1:
         return np.eye(channels)
     contrasts = metric.whiten @ _contrasts(samples)
     # Bits grow with the logarithm of a contrast, so the few strong edges must not decide alone.
-    damped = contrasts / ((_SMALL_CONTRAST * level) ** 2 + (contrasts * contrasts).sum(axis=0))
+    damped = contrasts / ((_SMALL_CONTRAST * unit) ** 2 + (contrasts * contrasts).sum(axis=0))
     grey = metric.whiten.sum(axis=1)
     scatter = damped @ contrasts.T
     _, columns = np.linalg.eigh(scatter + grey[:, None] * (grey * (0.01 + near_grey * scatter.trace())))
-    return _brightening(metric.unwhiten @ columns[:, ::-1])
+    return _with_positive_luma(metric.unwhiten @ columns[:, ::-1])
 
 
 def _contrasts(samples: AnySamples) -> Matrix:
@@ -85,12 +85,12 @@ def _contrasts(samples: AnySamples) -> Matrix:
     return contrasts
 
 
-def _brightening(columns: Matrix) -> Matrix:
+def _with_positive_luma(columns: Matrix) -> Matrix:
     """The encoder looks for shadows among the low values of the first plane."""
     return columns if columns[:, 0].sum() >= 0 else -columns
 
 
-def _whole_numbers(directions: Matrix, reach: float) -> tuple[Matrix, Matrix]:
+def _integer_matrix(directions: Matrix, reach: float) -> tuple[Matrix, Matrix]:
     """The shortest columns, and so the finest planes, with which every colour still fits; and their inverse."""
     lengths = np.abs(np.linalg.inv(directions)).sum(axis=1) * reach / _PLANE_RANGE
     while True:

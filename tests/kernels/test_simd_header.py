@@ -1,4 +1,4 @@
-"""Each target of the vector header against the portable one, which states what the operations mean."""
+"""Each target of csrc/simd/simd.h against the portable one, which states what the operations mean."""
 
 import platform
 import shutil
@@ -13,10 +13,10 @@ ROOT = Path(__file__).parents[2]
 FLAGS = {"avx2": ["-mavx2"], "avx512": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]}
 
 
-def hashes(folder, level, compiler=("cc",), runner=()):
-    program = folder / level
+def hashes(folder, target, compiler=("cc",), runner=()):
+    program = folder / target
     sources = ["tests/kernels/native/operations.c", "csrc/simd/shuffles.c"]
-    flags = ["-std=c11", "-O1", "-fno-math-errno", "-Icsrc", f"-DSIMD_TARGET_{level.upper()}", *FLAGS.get(level, [])]
+    flags = ["-std=c11", "-O1", "-fno-math-errno", "-Icsrc", f"-DSIMD_TARGET_{target.upper()}", *FLAGS.get(target, [])]
     subprocess.run([*compiler, *flags, *sources, "-lm", "-o", program], cwd=ROOT, check=True)
     return subprocess.run([*runner, program], capture_output=True, text=True, check=True).stdout.splitlines()
 
@@ -29,7 +29,7 @@ def portable(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", cpu.targets()[1:])
-def test_the_levels_of_this_cpu(portable, tmp_path, name):
+def test_the_targets_of_this_cpu(portable, tmp_path, name):
     assert hashes(tmp_path, name) == portable
 
 
