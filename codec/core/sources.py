@@ -14,7 +14,7 @@ from codec.core.files import PathOrFile, check_binary
 # A stream is asked for this much at a time, so a false length in a header allocates nothing.
 _PIECE_BYTES = 1 << 22
 # Streams refuse to seek in all these ways, some of them after `seekable` has said yes.
-_REFUSALS = (AttributeError, NotImplementedError, ValueError)
+REFUSALS = (AttributeError, NotImplementedError, ValueError)
 
 
 class Source(Protocol):
@@ -113,7 +113,7 @@ class StreamSource:
     def rewind(self) -> None:
         if self._start is not None:
             # A gzip file over a pipe says that it can seek, and can only forward.
-            with suppress(OSError, *_REFUSALS):
+            with suppress(OSError, *REFUSALS):
                 self._file.seek(self._start)
 
     def _move_to(self, offset: int) -> None:
@@ -131,7 +131,7 @@ class StreamSource:
             return False
         try:
             self._file.seek(offset, whence)
-        except _REFUSALS:
+        except REFUSALS:
             return False
         self._position = self._file.tell() - self._start
         return True
@@ -159,7 +159,7 @@ class StreamSource:
 
 def seekable_position(file: Any) -> int | None:
     """The position of a file that claims to seek, or else None."""
-    with suppress(OSError, *_REFUSALS):
+    with suppress(OSError, *REFUSALS):
         if file.seekable() if hasattr(file, "seekable") else hasattr(file, "seek"):
             return int(file.tell())
     return None

@@ -11,7 +11,7 @@ from imageio.config import known_plugins
 from imageio.core.request import InitializationError, IOMode, Request, SeekableFileObject, read_n_bytes
 
 from codec.container.header import SIGNATURE
-from codec.core.sources import Source, seekable_position
+from codec.core.sources import REFUSALS, Source, seekable_position
 from codec.plugins import EXTENSION, FORMAT
 
 NAME = FORMAT.lower()
@@ -49,7 +49,7 @@ def sniff(request: Any) -> Opened:
         # imageio's wrapper of URLs and zip members copies all that it holds at every read.
         file = file.f
     elif position is not None:
-        with suppress(OSError, ValueError):
+        with suppress(OSError, *REFUSALS):
             file.seek(position)
             return Opened(file, is_triad)
     with ExitStack() as closing:
