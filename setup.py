@@ -33,6 +33,14 @@ if "neon" in TARGETS:
     EXTRA.append("-fno-tree-slp-vectorize")
 # Cython's memoryview support, compiled once: a copy in each kernel would double the time of a build.
 SHARED = "codec.kernels._cython"
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    # This holds while native tables are filled at import and only read afterwards, and no call keeps state.
+    "freethreading_compatible": True,
+}
 # For the SIMD builds, where the compiler has them.
 TUNING = [
     # GCC otherwise builds each vector constant anew from a register, on the port that the kernels need most.
@@ -118,9 +126,11 @@ def kernels() -> list[Extension]:
         ],
         build_dir="build/cython",
         shared_utility_qualified_name=SHARED,
-        compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True},
+        compiler_directives=DIRECTIVES,
     )
     shared.extra_compile_args = ["-O2", "-g0", *EXTRA]
+    # The directives do not reach the shared module, and one module without this would turn the GIL on.
+    shared.define_macros.append(("CYTHON_FREETHREADING_COMPATIBLE", "1"))
     return [shared, *rest]
 
 
