@@ -10,7 +10,7 @@ NATIVE_NAMES = conformance fuzz_targets interrupts blocks polyadic polyline stre
 NATIVE_TESTS = $(wildcard $(NATIVE_NAMES:%=tests/*/test_%.py)) -k "not reference"
 # Files of tests that take too long under the sanitizers for CI. `make sanitize SLOW=` runs them too.
 SLOW ?= adaptive arrays auto bench* command_files dask docs fractal_classifiers imageio lazy loaders pillow_files \
-	pillow_leaks plane_methods predictive rate same_bytes simd_header zarr
+	file_objects many_threads numcodecs pillow_leaks plane_methods predictive rate same_bytes simd_header zarr
 # The sanitizers cannot live with a cap on memory or with a browser, and the reference decoder is plain Python.
 SANITIZED_TESTS = $(SLOW:%=--ignore-glob='*/test_%.py') --ignore=tests/api/test_limits.py -k "not reference and not browser"
 

@@ -21,7 +21,8 @@ import codec
 
 THREADS, ROUNDS = 16, int(sys.argv[1])
 rows, columns = np.mgrid[:48, :1100]
-wide = (np.dstack([rows, columns, rows + columns]) + np.random.default_rng(0).integers(0, 9, (48, 1100, 3))).astype("u1")
+noise = np.random.default_rng(0).integers(0, 9, (48, 1100, 3))
+wide = (np.dstack([rows, columns, rows + columns]) + noise).astype("u1")
 small, image = wide[:, :64], Image.fromarray(wide)
 
 
