@@ -49,3 +49,12 @@ def test_links_lead_somewhere(path):
 def test_the_readme_lists_every_page():
     listed = set(re.findall(r"\]\((docs/[\w-]+\.md)", MANUAL[0].read_text("utf-8")))
     assert listed == set(map(name_of, MANUAL[1:]))
+
+
+def test_the_architecture_names_every_folder():
+    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    for top, section in (("codec", "The Python package"), ("csrc", "The C engines")):
+        table = text.partition(f"## {section}\n")[2].partition("\n#")[0]
+        named = {name for cell in re.findall(r"^\| (`.*?) \|", table, re.M) for name in re.findall(r"`(\w+)/`", cell)}
+        sources = (path.relative_to(ROOT / top) for path in (ROOT / top).rglob("*") if path.suffix in (".py", ".h"))
+        assert named >= {path.parts[0] for path in sources if len(path.parts) > 1}
