@@ -12,6 +12,7 @@ from tqdm import tqdm
 from codec.cli.jobs import Outcome, Work, attempt
 from codec.cli.messages import byte_count, complain, counted, say
 from codec.cli.plan import PIPE, Plan
+from codec.core.files import descriptor_named
 from codec.core.threads import in_order, thread_count
 
 Outcomes = Generator[Outcome, None, None]
@@ -35,12 +36,18 @@ def report(verb: str, outcomes: Outcomes, plan: Plan, arguments: Namespace) -> i
     tally = _Tally(verb, plan, arguments)
     for path, why in plan.refused:
         tally.fail(path, why)
+    for path, why in plan.unread:
+        if getattr(arguments, "strict", False):
+            tally.fail(path, why)
+        else:
+            tally.note(path, f"not converted: {why}")
     # With None, tqdm draws only on a terminal.
     hidden = True if arguments.quiet or len(plan.jobs) < 2 else None
     with closing(outcomes), tqdm(total=len(plan.jobs), unit="file", leave=False, disable=hidden) as bar:
         for outcome in outcomes:
             tally.add(outcome)
             bar.update()
+    tally.print_notes()
     if not arguments.quiet:
         tally.sum_up()
     return 1 if tally.failed else 0
@@ -51,6 +58,7 @@ class _Tally:
         self.verb, self.plan = verb, plan
         self.is_alone = len(plan.jobs) + len(plan.refused) + plan.done == 1
         self.each_file = arguments.verbose or (self.is_alone and not arguments.quiet)
+        self.is_quiet = arguments.quiet
         self.started = time.perf_counter()
         self.succeeded = self.failed = self.source_bytes = self.target_bytes = 0
         self.note_counts: Counter[str] = Counter()
@@ -72,12 +80,16 @@ class _Tally:
             say(f"{_name(source)}: ok")
         elif self.each_file and target is not None and not _is_stdout(target):
             say(f"{_name(source)} -> {target}: {self._sizes(outcome.source_bytes, outcome.target_bytes)}")
-        for note in outcome.notes:
-            if self.each_file:
-                complain(f"{_name(source)}: {note}")
-            else:
-                self.note_counts[note] += 1
-                self.first_noted.setdefault(note, source)
+        # What is left out is said even with --quiet.
+        for note in *outcome.losses, *(() if self.is_quiet else outcome.remarks):
+            self.note(source, note)
+
+    def note(self, path: str, note: str) -> None:
+        if self.each_file:
+            complain(f"{_name(path)}: {note}")
+        else:
+            self.note_counts[note] += 1
+            self.first_noted.setdefault(note, _name(path))
 
     def _sizes(self, before: int, after: int) -> str:
         if not after:
@@ -89,9 +101,11 @@ class _Tally:
             return f"{change}, larger by {byte_count(after - before)} ({after / before - 1:.1%})"
         return f"{change}, saved {byte_count(before - after)} ({1 - after / before:.1%})"
 
-    def sum_up(self) -> None:
+    def print_notes(self) -> None:
         for note, count in self.note_counts.items():
             complain(f"{self.first_noted[note]}{f' and {count - 1:,} more' if count > 1 else ''}: {note}")
+
+    def sum_up(self) -> None:
         if self.is_alone and not (self.plan.done or self.plan.ignored):
             return
         parts = [f"{self.verb} {counted(self.succeeded, 'file')}"]
@@ -112,4 +126,4 @@ def _name(path: str) -> str:
 
 
 def _is_stdout(path: str) -> bool:
-    return path in (PIPE, "/dev/stdout", "/dev/fd/1")
+    return path == PIPE or descriptor_named(path) == 1

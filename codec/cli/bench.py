@@ -26,7 +26,8 @@ from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
-from codec.cli import flags, formats, samples
+from codec import convert
+from codec.cli import flags, samples
 from codec.cli.messages import UsageError, complain, counted, reason, say
 from codec.core import files
 from codec.core.limits import DEFAULT_MAX_PIXELS
@@ -169,7 +170,7 @@ def _check_outputs(arguments: Namespace, inputs: Sequence[str]) -> None:
     for flag in _OUTPUTS:
         if (path := getattr(arguments, flag)) is None:
             continue
-        if path.lower().endswith((EXTENSION, *formats.SUFFIXES)):
+        if path.lower().endswith((EXTENSION, *convert.SUFFIXES)):
             raise UsageError(f"--{flag} writes text, and {path} is the name of an image")
         if (real := os.path.realpath(path)) in taken:
             raise UsageError(f"--{flag} {path} is also an input or another output")

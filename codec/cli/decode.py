@@ -2,6 +2,7 @@
 
 The format is that of --format or of the output's name. Otherwise it is PNG where that holds every sample,
 and TIFF where it does not: floats, CMYK, many channels, pages. Samples are never cut to 8 bits.
+Whatever the format has no place for is named on stderr.
 Nothing is overwritten without --force. A run that was stopped leaves no partial file: run it again to resume.
 
 examples:
@@ -15,10 +16,11 @@ import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import dataclass
 
-from codec.cli import batch, flags, formats, plan
-from codec.cli.formats.triad import Frames, View
+from codec import convert
+from codec.cli import batch, flags, plan
 from codec.cli.jobs import Task
 from codec.cli.messages import UsageError
+from codec.convert.triad import Frames, View
 from codec.core import checks
 from codec.core.resample import SCALES
 from codec.plugins import EXTENSION
@@ -28,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s IN... [-o OUT] [options]"
     flags.add_inputs(parser)
     flags.add_outputs(parser)
-    parser.add_argument("--format", type=_suffix, metavar="NAME", help=formats.WRITTEN)
+    parser.add_argument("--format", type=_suffix, metavar="NAME", help=convert.WRITTEN)
     view = parser.add_argument_group("what to decode")
     view.add_argument("--region", type=_region, metavar="L,T,R,B", help="left, top, right, bottom, in full-size pixels")
     view.add_argument("--scale", type=_scale, default=1, metavar="S", help="1/8, 1/4, 1/2, 1, 2 or 4")
@@ -37,8 +39,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _suffix(word: str) -> str:
-    if (suffix := "." + word.lower().removeprefix(".")) not in formats.SUFFIXES:
-        raise ArgumentTypeError(f"must be one of {formats.WRITTEN}, not {word!r}")
+    if (suffix := "." + word.lower().removeprefix(".")) not in convert.WRITTEN_SUFFIXES:
+        raise ArgumentTypeError(f"must be one of {convert.WRITTEN}, not {word!r}")
     return suffix
 
 
@@ -75,9 +77,10 @@ def run(arguments: Namespace) -> int:
         resume=arguments.resume,
     )
     for _, target in planned.jobs:
-        if not arguments.format and _suffix_of(target) not in ("", *formats.SUFFIXES):
-            raise UsageError(f"cannot tell the format of {target}; end its name with one of {formats.WRITTEN}")
-    work = Decoder(view._replace(threads=batch.threads_per_file(planned, arguments)), arguments.format)
+        if not arguments.format and _suffix_of(target) not in ("", *convert.WRITTEN_SUFFIXES):
+            raise UsageError(f"cannot tell the format of {target}; end its name with one of {convert.WRITTEN}")
+    view = view._replace(threads=batch.threads_per_file(planned, arguments))
+    work = Decoder(view, arguments.format, arguments.strict, arguments.preserve)
     return batch.report("decoded", batch.run_here(work, planned, arguments), planned, arguments)
 
 
@@ -90,7 +93,7 @@ def _best_suffix(source: str, view: View) -> str:
         return ".png"
     try:
         with open(source, "rb") as file:
-            return formats.best_suffix(Frames(file, view))
+            return convert.best_suffix(Frames(file, view, lambda loss: None))
     except (OSError, ValueError):  # the job will meet the same error, and report it
         return ".png"
 
@@ -99,9 +102,12 @@ def _best_suffix(source: str, view: View) -> str:
 class Decoder:
     view: View
     suffix: str | None
+    is_strict: bool
+    keeps_times: bool
 
     def __call__(self, task: Task) -> None:
-        frames = Frames(task.source, self.view)
-        suffix = self.suffix or _suffix_of(task.job.target) or formats.best_suffix(frames)
-        with task.output() as file:
-            formats.write(file, suffix, frames, task.note)
+        task.is_strict = self.is_strict
+        frames = Frames(task.source, self.view, task.note)
+        suffix = self.suffix or _suffix_of(task.job.target) or convert.best_suffix(frames)
+        with task.output(self.keeps_times) as file:
+            convert.write(file, suffix, frames, task.note)

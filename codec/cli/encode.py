@@ -1,27 +1,36 @@
-"""Converts images to TRIAD files: exactly, unless a flag allows some loss.
+"""Converts images to TRIAD files: losslessly, unless a flag allows some loss.
 
-Reads PNG and TIFF (with all 16 bits), NumPy's .npy, and whatever Pillow opens, with every frame and the metadata.
+Reads PNG, TIFF, JPEG, WebP, AVIF, GIF, JPEG 2000, JPEG XL, Netpbm, BMP, NumPy's .npy and some others.
+All that a file holds is kept, or named on stderr as left out, or the file is refused.
 Nothing is overwritten without --force. A run that was stopped leaves no partial file: run it again to resume.
 
 examples:
   codec encode photo.png                       writes photo.triad
   codec encode photo.png -q 75 -o small.triad  lossy
   codec encode scans/ -o packed/ --effort 3    a whole tree, on all CPUs
+  codec encode scans/ --verify --strict        before you delete the originals
   codec encode - < plot.png > plot.triad       through pipes
 """
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
 
-from codec.cli import batch, cluster, flags, formats, options, plan
+from codec import convert
+from codec.cli import batch, cluster, flags, options, plan
 from codec.cli.jobs import Task
 from codec.cli.messages import UsageError
 from codec.container import writer
+from codec.convert import compare
+from codec.convert.base import TIMING
+from codec.convert.lossy import check_may_change
+from codec.core.image import Image
 from codec.encoder import request
 from codec.encoder.frames import code_image, code_sequence, kept
+from codec.encoder.request import Request
 from codec.plugins import EXTENSION
 
 _JPEG_START = b"\xff\xd8"
@@ -31,6 +40,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s IN... [-o OUT] [options]"
     flags.add_inputs(parser)
     flags.add_outputs(parser)
+    parser.add_argument(
+        "--verify", action="store_true", help="decode each output and compare it with its input before it appears"
+    )
     running = flags.add_running(parser)
     running.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, which shares the files")
     options.add_arguments(parser)
@@ -41,17 +53,19 @@ def run(arguments: Namespace) -> int:
     planned = plan.for_converting(
         arguments.inputs,
         arguments.output,
-        formats.SUFFIXES,
+        convert.SUFFIXES,
         lambda source: EXTENSION,
         force=arguments.force,
         resume=arguments.resume,
     )
     for _, target in planned.jobs:
-        if str(target).lower().endswith(formats.SUFFIXES):
+        if str(target).lower().endswith(convert.SUFFIXES):
             raise UsageError(f"{target} would be a TRIAD file under another format's name; end it with {EXTENSION}")
     keywords.setdefault("threads", 1 if arguments.scheduler else batch.threads_per_file(planned, arguments))
     timing = {key: value for key, value in vars(arguments).items() if key in ("durations", "loop")}
-    work = Encoder(keywords, timing, arguments.max_pixels)
+    work = Encoder(
+        keywords, timing, arguments.max_pixels, arguments.strip, arguments.verify, arguments.strict, arguments.preserve
+    )
     if arguments.scheduler:
         return batch.report("encoded", cluster.run_on(arguments.scheduler, work, planned.jobs), planned, arguments)
     return batch.report("encoded", batch.run_here(work, planned, arguments), planned, arguments)
@@ -62,21 +76,37 @@ class Encoder:
     keywords: dict[str, Any]
     timing: dict[str, Any]
     max_pixels: int | None
+    strips: bool
+    verifies: bool
+    is_strict: bool
+    keeps_times: bool
 
     def __call__(self, task: Task) -> None:
+        task.is_strict = self.is_strict
         asked = request.parse(self.keywords)
-        with closing(formats.read(task.source, self.max_pixels, task.note)) as images:
+        with closing(self._images(task, asked)) as images:
             first = list(islice(images, 2))
-            if len(first) == 1 and not self.timing:
+            if len(first) == 1 and not self.timing and first[0].metadata.keys().isdisjoint(TIMING):
                 # A lone image is written tile by tile, so a mapped array may be larger than memory.
-                frames = code_image(first[0], asked)
+                frames = code_image(first.pop(), asked)
             else:
                 timing = self.timing.get("durations", ...), self.timing.get("loop", ...)
                 frames = kept(code_sequence(chain(first, images), *timing, asked))
-            with task.output() as file:
+            with task.output(self.keeps_times) as file:
                 writer.write(file, frames)
+                if self.verifies:
+                    replaced = [key.removesuffix("s") for key in self.timing]
+                    with closing(self._images(task, asked)) as again:
+                        compare.verify(file, again, asked, replaced)
         if task.target_bytes > task.source_bytes:
             task.source.seek(0)
             is_jpeg = task.source.read(len(_JPEG_START)) == _JPEG_START
             advice = "; a JPEG shrinks only with --quality" if is_jpeg and not frames[0].lossy else ""
-            task.note(f"the output is larger than the input{advice}")
+            task.remarks.append(f"the output is larger than the input{advice}")
+
+    def _images(self, task: Task, asked: Request) -> Generator[Image, None, None]:
+        with closing(convert.read(task.source, self.max_pixels, task.note)) as images:
+            for image in images:
+                if asked.is_lossy:
+                    check_may_change(image, asked)
+                yield convert.overridden(image, asked.metadata, self.strips, task.note)

@@ -24,6 +24,8 @@ def add_outputs(parser: ArgumentParser) -> None:
     existing.add_argument(
         "--resume", action="store_true", help="skip named files whose outputs are done, as is always so in a folder"
     )
+    parser.add_argument("--preserve", action="store_true", help="give each output the times of its input")
+    parser.add_argument("--strict", action="store_true", help="fail a file rather than leave anything out of it")
 
 
 def add_running(parser: ArgumentParser) -> Any:
@@ -39,7 +41,7 @@ def add_running(parser: ArgumentParser) -> Any:
     )
     volume = group.add_mutually_exclusive_group()
     volume.add_argument("-v", "--verbose", action="store_true", help="print a line for each file")
-    volume.add_argument("--quiet", action="store_true", help="print only errors")
+    volume.add_argument("--quiet", action="store_true", help="print only errors and what is left out")
     return group
 
 

@@ -17,6 +17,9 @@ from codec import api
 from codec.cli import flags, plan
 from codec.cli.jobs import opened
 from codec.cli.messages import byte_count, complain, counted, reason, say
+from codec.container import chunks
+from codec.container.reader import Reader
+from codec.core.sources import FileSource
 
 _LONGEST_VALUE = 80
 
@@ -47,6 +50,7 @@ def run(arguments: Namespace) -> int:
 
 def _facts(file: IO[bytes], frame: int) -> dict[str, Any]:
     info = api.info(file, frame=frame)
+    source = chunks.to_metadata(Reader(FileSource(file)).frames[frame].chunks, with_source=True).get("source")
     return {
         "bytes": file.seek(0, os.SEEK_END),
         "size": info.size,
@@ -59,6 +63,7 @@ def _facts(file: IO[bytes], frame: int) -> dict[str, Any]:
         "durations": info.durations,
         "loop": info.loop,
         "metadata": {key: _brief(key, value) for key, value in info.metadata.items()},
+        "source": source and {"format": source.format, "records": [name for name, _ in source.records]},
     }
 
 
@@ -78,8 +83,8 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     width, height = facts["size"]
     channels = counted(facts["shape"][2] if len(facts["shape"]) == 3 else 1, "channel")
     yield "image", f"{width}x{height}, {facts['mode'] or channels}, {facts['dtype']}"
-    yield "coding", f"{'lossy' if facts['lossy'] else 'exact'}, by {', '.join(facts['methods'])}"
-    rate = f", {8 * facts['bytes'] / (width * height):.3g} bits a pixel" if facts["frames"] == 1 else ""
+    yield "coding", f"{'lossy' if facts['lossy'] else 'lossless'}, by {', '.join(facts['methods'])}"
+    rate = f", {8 * facts['bytes'] / (width * height):.3g} bits per pixel" if facts["frames"] == 1 else ""
     yield "file", byte_count(facts["bytes"]) + rate
     if facts["frames"] > 1:
         seconds = sum(duration or 0 for duration in facts["durations"]) / 1000
@@ -92,3 +97,5 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
             yield from ((key, f"{count:,} {unit}") for unit, count in value.items())
         else:
             yield key, ", ".join(f"{number:g}" for number in (value if isinstance(value, tuple) else [value]))
+    if source := facts["source"]:
+        yield "source", f"{source['format']}, {counted(len(source['records']), 'record')}"

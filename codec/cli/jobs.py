@@ -2,14 +2,16 @@
 
 import io
 import os
+import stat
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO, NamedTuple
 
 from codec.cli.messages import reason
 from codec.cli.plan import PIPE, Job
 from codec.core import files
+from codec.core.origin import Origin, make_folders
 
 
 class Outcome(NamedTuple):
@@ -17,34 +19,50 @@ class Outcome(NamedTuple):
     error: str | None = None
     source_bytes: int = 0
     target_bytes: int = 0
-    notes: tuple[str, ...] = ()
+    losses: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
 
 
 class Task:
     """What a subcommand's work gets: the open input, and ways to write the output and to remark on it."""
 
     def __init__(self, job: Job, source: IO[bytes]) -> None:
+        # Before any reading, which may move the time of access.
+        self._origin = _origin_of(job.source)
         self.job = job
         self.source = source
         self.source_bytes = source.seek(0, os.SEEK_END)
         self.target_bytes = 0
-        self.notes: list[str] = []
+        self.losses: list[str] = []
+        self.remarks: list[str] = []
+        self.is_strict = False
         source.seek(0)
 
-    def note(self, remark: str) -> None:
-        if remark not in self.notes:
-            self.notes.append(remark)
+    def note(self, loss: str) -> None:
+        """Records something that the output lacks."""
+        if self.is_strict:
+            raise ValueError(f"not converted, because of --strict: {loss}")
+        if loss not in self.losses:
+            self.losses.append(loss)
 
     @contextmanager
-    def output(self) -> Iterator[IO[bytes]]:
+    def output(self, keeps_times: bool) -> Iterator[IO[bytes]]:
         """A file that reaches the target only if the block ends without an error."""
         target = self.job.target
         assert target is not None
-        if (folder := os.path.dirname(target)) and not os.path.lexists(folder):
-            os.makedirs(folder, exist_ok=True)
-        with files.writing(sys.stdout.buffer if target == PIPE else target) as file:
+        origin = self._origin and self._origin._replace(keeps_times=keeps_times)
+        make_folders(os.path.dirname(target), like=os.path.dirname(self.job.source))
+        with files.writing(sys.stdout.buffer if target == PIPE else target, origin) as file:
             yield file
             self.target_bytes = file.seek(0, os.SEEK_END)
+
+
+def _origin_of(path: str) -> Origin | None:
+    """None for a pipe, whose permissions and times say nothing of the data."""
+    with suppress(OSError):
+        origin = Origin.of(sys.stdin.fileno() if path == PIPE else path)
+        return origin if stat.S_ISREG(origin.status.st_mode) else None
+    return None
 
 
 Work = Callable[[Task], None]
@@ -69,4 +87,4 @@ def attempt(work: Work, job: Job) -> Outcome:
         raise
     except Exception as error:  # readers of other formats raise all kinds, and one bad file must not end the run
         return Outcome(job, reason(error, job.source))
-    return Outcome(job, None, task.source_bytes, task.target_bytes, tuple(task.notes))
+    return Outcome(job, None, task.source_bytes, task.target_bytes, tuple(task.losses), tuple(task.remarks))

@@ -16,7 +16,7 @@ _STRIPPED = ("exif", "xmp", "dpi", "text")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    goal = parser.add_argument_group("loss (one at most; without any, every sample is kept exactly)")
+    goal = parser.add_argument_group("loss (one at most; without any, every sample is kept)")
     goal.add_argument("-q", "--quality", type=literal, metavar="1..100", help="lossy, at this quality")
     goal.add_argument("--psnr", type=literal, metavar="DB", help="the smallest file with at least this PSNR")
     goal.add_argument("--max-bytes", type=amount, metavar="N", help="the best image that fits, as in 50000 or 50k")
@@ -37,7 +37,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     kept.add_argument("--xmp", type=or_none(_contents), metavar="FILE", help="an XMP packet")
     kept.add_argument("--dpi", type=or_none(_pair), metavar="X[,Y]", help="the resolution")
     kept.add_argument("--text", type=or_none(_entry), action="append", metavar="KEY=VALUE", help="may be repeated")
-    kept.add_argument("--strip", action="store_true", default=False, help="leave out EXIF, XMP, dpi and text")
+    kept.add_argument(
+        "--strip", action="store_true", default=False, help="leave out all metadata that does not affect the colours"
+    )
     kept.add_argument("--durations", type=literal, metavar="MS[,MS...]", help="for all frames, or for each")
     kept.add_argument("--loop", type=literal, metavar="N", help="how often an animation plays; 0 is for ever")
 

@@ -9,8 +9,9 @@ from functools import cache
 from typing import NamedTuple
 
 from codec import api
-from codec.cli.formats import SUFFIXES
 from codec.cli.messages import UsageError, reason
+from codec.convert import MINOR_SUFFIXES, SUFFIXES, unread
+from codec.core.files import descriptor_named
 from codec.plugins import EXTENSION
 
 PIPE = "-"
@@ -25,6 +26,7 @@ class Job(NamedTuple):
 class Plan:
     jobs: list[Job] = field(default_factory=list)
     refused: list[tuple[str, str]] = field(default_factory=list)  # a path, and why
+    unread: list[tuple[str, str]] = field(default_factory=list)  # images in the folders, in formats that are not read
     done: int = 0  # inputs whose outputs an earlier run made
     ignored: int = 0  # files of other kinds in the folders
 
@@ -51,6 +53,8 @@ def files_under(folder: str | os.PathLike[str], suffixes: Collection[str], plan:
             # A broken link deserves its error, while a pipe would hang the run.
             if suffix in suffixes and (os.path.isfile(path) or not os.path.exists(path)):
                 yield path
+            elif suffix in unread.NAME_OF_SUFFIX and EXTENSION not in suffixes:
+                record.unread.append((path, f"codec does not read {unread.NAME_OF_SUFFIX[suffix]} files"))
             elif suffix != EXTENSION:
                 record.ignored += 1
 
@@ -140,11 +144,15 @@ def _targets(
     places = [each.path if folder is None else os.path.join(folder, each.name) for each in inputs]
     suffixes = [output_suffix(each.path) for each in inputs]
     short = [_with_suffix(place, suffix) for place, suffix in zip(places, suffixes, strict=True)]
+    gives_way = [not each.named and each.path.lower().endswith(MINOR_SUFFIXES) for each in inputs]
     claims = Counter(map(identity, short))
+    firm_claims = Counter(identity(name) for name, is_minor in zip(short, gives_way, strict=True) if not is_minor)
     shared = Counter(map(identity, places))
     return [
-        place + suffix if suffix == EXTENSION and claims[identity(name)] > shared[identity(place)] else name
-        for place, suffix, name in zip(places, suffixes, short, strict=True)
+        place + suffix
+        if suffix == EXTENSION and (claims if is_minor else firm_claims)[identity(name)] > shared[identity(place)]
+        else name
+        for place, suffix, name, is_minor in zip(places, suffixes, short, gives_way, strict=True)
     ]
 
 
@@ -169,6 +177,8 @@ def _identities() -> Callable[[str], str]:
 
 def _is_occupied(path: str) -> bool:
     """Writing to a device or a pipe, such as /dev/null, destroys nothing."""
+    if descriptor_named(path) is not None:
+        return False
     return os.path.isfile(path) or (os.path.lexists(path) and not os.path.exists(path))
 
 

@@ -10,8 +10,9 @@ import numpy as np
 import PIL.Image
 from numpy.typing import NDArray
 
-from codec.cli import formats, plan
-from codec.cli.formats.base import with_alpha
+from codec import convert
+from codec.cli import plan
+from codec.convert.base import with_alpha
 from codec.core.image import Image
 from codec.methods.common.base import contiguous
 from codec.plugins import EXTENSION
@@ -31,7 +32,7 @@ def find(inputs: Sequence[str]) -> list[str]:
     found = []
     for path in inputs:
         os.stat(path)
-        inside = list(plan.files_under(path, (*formats.SUFFIXES, EXTENSION))) if os.path.isdir(path) else [path]
+        inside = list(plan.files_under(path, (*convert.SUFFIXES, EXTENSION))) if os.path.isdir(path) else [path]
         if not inside:
             raise ValueError(f"{path}: the folder has no images")
         found += inside
@@ -50,7 +51,7 @@ def _plain(image: Image) -> Pixels:
 
 
 def frames(path: str, max_pixels: int | None, most: int | None = None) -> Iterator[Pixels]:
-    return map(_plain, islice(formats.read(path, max_pixels), most))
+    return map(_plain, islice(convert.read(path, max_pixels), most))
 
 
 def _as_image(pixels: Pixels, flag: str) -> PIL.Image.Image:

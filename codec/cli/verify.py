@@ -11,10 +11,10 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 
 from codec.cli import batch, flags, plan
-from codec.cli.formats.base import check_size
 from codec.cli.jobs import Task
 from codec.container import chunks
 from codec.container.reader import Reader
+from codec.convert.base import check_size
 from codec.core.sources import FileSource
 from codec.core.threads import in_order
 from codec.decoder.frames import decode_tile, method_names
@@ -37,7 +37,7 @@ def _verify(task: Task, max_pixels: int | None, threads: int) -> None:
     for frame, record in enumerate(reader.frames):
         check_size(record.spec.width, record.spec.height, max_pixels)
         method_names(record)
-        chunks.to_metadata(record.chunks)
+        chunks.to_metadata(record.chunks, with_source=True)
         for _ in in_order(partial(_decode_tile, reader, frame), range(record.grid.tiles), threads):
             pass
 

@@ -8,13 +8,15 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from codec.container.wire import Cursor, sized, varint
-from codec.core.image import Metadata
-from codec.core.limits import MAX_CHUNKS, MAX_METADATA_BYTES, MAX_TEXTS
+from codec.core.image import Metadata, Record, SourceMetadata
+from codec.core.limits import MAX_CHUNKS, MAX_METADATA_BYTES, MAX_SOURCE_RECORDS, MAX_TEXTS
 from codec.errors import DecodeError, LimitError
 
 _REQUIRED, _DEFLATED, _KIND_SHIFT = 1, 2, 2
 _WORTH_DEFLATING = 48
 _DURATION = 7
+# The conformance files use kinds 13 to 268 as unknown ones.
+_SOURCE = 269
 _FRACTION_UNIT = 100_000  # as in PNG
 _INDEX_OR_GREY, _ALPHA_TABLE, _COLOUR_KEY = range(3)
 
@@ -104,6 +106,26 @@ def _unpack_chromaticity(body: Cursor) -> tuple[float, ...]:
     return tuple(_unpack_fraction(body) for _ in range(8))
 
 
+def _pack_source(source: SourceMetadata) -> bytes:
+    if len(source.records) > MAX_SOURCE_RECORDS:
+        raise ValueError(f"the source metadata has more than the limit of {MAX_SOURCE_RECORDS} records")
+    records = (sized(name.encode()) + sized(value) for name, value in source.records)
+    return b"".join([sized(source.format.encode()), *records])
+
+
+def _unpack_source(body: Cursor) -> SourceMetadata:
+    records: list[Record] = []
+    try:
+        format_name = str(body.sized(), "utf-8")
+        while body.remaining and len(records) < MAX_SOURCE_RECORDS:
+            records.append(Record(str(body.sized(), "utf-8"), bytes(body.sized())))
+    except UnicodeDecodeError as error:
+        raise DecodeError("a name in the source chunk is not UTF-8") from error
+    if body.remaining:
+        raise LimitError(f"the source chunk has more than the limit of {MAX_SOURCE_RECORDS} records")
+    return SourceMetadata(format_name, tuple(records))
+
+
 class _Kind(NamedTuple):
     key: str
     pack: Callable[[Any], bytes]
@@ -125,6 +147,7 @@ _KINDS = {
     10: _Kind("chromaticity", lambda points: b"".join(map(_pack_fraction, points)), _unpack_chromaticity),
     11: _Kind("srgb", lambda intent: bytes([intent]), Cursor.byte),
     12: _Kind("cicp", bytes, lambda body: tuple(body.take(4))),
+    _SOURCE: _Kind("source", _pack_source, _unpack_source),
 }
 
 
@@ -142,11 +165,16 @@ def from_metadata(metadata: Metadata) -> tuple[Chunk, ...]:
     return tuple(chunks)
 
 
-def to_metadata(chunks: Iterable[Chunk]) -> dict[str, Any]:
-    counted = _those_that_count(chunks)
-    if sum(map(_plain_length, counted)) > MAX_METADATA_BYTES:
+def to_metadata(chunks: Iterable[Chunk], with_source: bool = False) -> dict[str, Any]:
+    """Only a converter has a use for the source metadata, which may be large."""
+    effective = _effective(chunks)
+    if sum(map(_plain_length, effective)) > MAX_METADATA_BYTES:
         raise LimitError(f"the metadata is larger than the limit of {MAX_METADATA_BYTES} bytes")
-    return {_KINDS[chunk.kind].key: _value(chunk) for chunk in counted}
+    return {_KINDS[chunk.kind].key: _value(chunk) for chunk in effective if with_source or chunk.kind != _SOURCE}
+
+
+def unknown_kinds(chunks: Iterable[Chunk]) -> list[int]:
+    return [chunk.kind for chunk in chunks if chunk.kind not in _KINDS]
 
 
 def durations(frames: Iterable[Iterable[Chunk]]) -> list[float | None]:
@@ -155,7 +183,7 @@ def durations(frames: Iterable[Iterable[Chunk]]) -> list[float | None]:
     return [milliseconds(tuple(chunk for chunk in chunks if chunk.kind == _DURATION)[-1:]) for chunks in frames]
 
 
-def _those_that_count(chunks: Iterable[Chunk]) -> tuple[Chunk, ...]:
+def _effective(chunks: Iterable[Chunk]) -> tuple[Chunk, ...]:
     """The last of each known kind."""
     return tuple({chunk.kind: chunk for chunk in chunks if chunk.kind in _KINDS}.values())
 
@@ -206,4 +234,6 @@ def unpack(header: Cursor) -> tuple[Chunk, ...]:
         if chunk.flags & _REQUIRED and chunk.kind not in _KINDS:
             raise DecodeError(f"unknown required chunk {chunk.kind}: a later version of codec may read this file")
         chunks.append(chunk)
-    return _those_that_count(chunks)
+    # One unknown chunk stays, without its body, so that a converter can say that it leaves something out.
+    unknown = [chunk._replace(body=b"") for chunk in chunks if chunk.kind not in _KINDS]
+    return (*_effective(chunks), *unknown[:1])

@@ -6,13 +6,17 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import IO, Any
+
+from codec.core.origin import Origin
 
 Path = str | os.PathLike[str]
 PathOrFile = Path | IO[bytes]
 
 _SPOOL_BYTES = 1 << 24
 _COPY_BYTES = 1 << 20
+_MOST_LINKS = 40
 
 
 def check_binary(file: Any, method: str) -> None:
@@ -20,19 +24,36 @@ def check_binary(file: Any, method: str) -> None:
         raise TypeError(f"path must be a path or a file opened in binary mode, not {type(file).__name__}")
 
 
+def descriptor_named(path: Path) -> int | None:
+    """The number of the open file that a path such as /dev/stdout stands for."""
+    path = os.fspath(path)
+    for _ in range(_MOST_LINKS):
+        folder, name = os.path.split(path)
+        if name.isdecimal() and os.path.realpath(folder) in ("/dev/fd", f"/proc/{os.getpid()}/fd"):
+            return int(name)
+        if not os.path.islink(path):
+            break
+        path = os.path.join(folder, os.readlink(path))
+    return None
+
+
 @contextmanager
-def writing(path: PathOrFile) -> Iterator[IO[bytes]]:
+def writing(path: PathOrFile, origin: Origin | None = None) -> Iterator[IO[bytes]]:
     """An empty, seekable file whose bytes reach `path` only if the block ends without an error."""
     if not isinstance(path, str | os.PathLike):
         check_binary(path, "write")
         with _spooling(path) as file:
+            yield file
+    elif (descriptor := descriptor_named(path)) is not None:
+        # Whoever opened it reads this very file, perhaps after other bytes, so it is neither replaced nor emptied.
+        with open(descriptor, "wb", closefd=False) as opened, _spooling(opened) as file:
             yield file
     elif os.path.exists(path) and not os.path.isfile(path):
         # A device or a pipe must be written to, not replaced.
         with open(path, "wb") as device, _spooling(device) as file:
             yield file
     else:
-        with _replacing(os.path.realpath(path)) as file:
+        with _replacing(os.path.realpath(path), origin) as file:
             yield file
 
 
@@ -61,16 +82,21 @@ def _open_nameless(folder: str) -> int | None:
 
 
 @contextmanager
-def _replacing(path: str) -> Iterator[IO[bytes]]:
+def _replacing(path: str, origin: Origin | None) -> Iterator[IO[bytes]]:
     folder = os.path.dirname(path)
     temporary = os.path.join(folder, f".{os.urandom(8).hex()}.partial")
     nameless = _open_nameless(folder)
+    create = partial(os.open, mode=0o666 & (origin.mode if origin else 0o666))
     try:
-        with open(temporary, "x+b") if nameless is None else open(nameless, "r+b") as file:
+        with open(temporary, "x+b", opener=create) if nameless is None else open(nameless, "r+b") as file:
             with suppress(FileNotFoundError):
                 os.fchmod(file.fileno(), stat.S_IMODE(os.stat(path).st_mode))
+            if origin:
+                origin.restrict(file.fileno(), os.fstat(file.fileno()).st_mode)
             yield file
             file.flush()
+            if origin:
+                origin.set_times(file.fileno())
             os.fsync(file.fileno())
             if nameless is not None:
                 # A directory descriptor, unused for an absolute path, makes Python call linkat and follow the link.

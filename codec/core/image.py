@@ -42,6 +42,18 @@ _TYPE_NAMES = {np.dtype(name).newbyteorder(order): name for name in SAMPLE_TYPES
 Metadata = Mapping[str, Any]
 
 
+class Record(NamedTuple):
+    name: str
+    value: bytes
+
+
+class SourceMetadata(NamedTuple):
+    """The value of the key "source": what another format's file held, and no other key does."""
+
+    format: str
+    records: tuple[Record, ...]
+
+
 def sample_type(samples: AnySamples) -> str:
     """The name in SAMPLE_TYPES of an array's dtype."""
     return _TYPE_NAMES[samples.dtype]

@@ -1,7 +1,6 @@
 """Codes an image losslessly, or near-losslessly within `max_error`."""
 
 from dataclasses import replace
-from typing import cast
 
 from codec import methods
 from codec.container.parts import Part
@@ -12,16 +11,15 @@ from codec.core.threads import in_order
 from codec.encoder import auto
 from codec.encoder.parts import encode_parts
 from codec.encoder.request import Request
-from codec.methods.common.base import LosslessMethod, Settings
+from codec.methods.common.base import Settings
 
 
 def encode_frame(image: Image, request: Request) -> CodedFrame:
     """The frame's tiles are coded as they are read from it."""
     settings, name = request.settings, request.method
-    rounds = name != "auto" and cast(LosslessMethod, methods.load(name)).rounds(request.options)
     if settings.max_error and image.spec.sample_type in ("bool", "float32"):
         raise ValueError(f"max_error needs integer samples, not {image.spec.sample_type}")
-    lossy = rounds or settings.max_error > 0
+    lossy = request.is_lossy
     samples, spec, metadata = image = with_plain_colours(image) if lossy else image
     if name != "auto":
         methods.check_holds(name, spec)

@@ -38,6 +38,14 @@ class Request:
     def has_lossy_method(self) -> bool:
         return self.method != "auto" and isinstance(methods.load(self.method), LossyMethod)
 
+    @property
+    def is_lossy(self) -> bool:
+        """Whether any sample may change."""
+        if self.settings.max_error or self.method == "auto":
+            return self.settings.max_error > 0
+        method = methods.load(self.method)
+        return not isinstance(method, LosslessMethod) or method.rounds(self.options)
+
 
 def parse(keywords: Mapping[str, Any]) -> Request:
     goals = _goals(keywords)

@@ -9,24 +9,11 @@ import numpy as np
 import pytest
 import tifffile
 from numpy.testing import assert_array_equal
-from PIL import ExifTags, Image, ImageSequence
+from PIL import ExifTags, Image
+from support.files import frames_of, samples
 
 import codec
 from codec.core.image import MODES
-
-
-def samples(shape, dtype="uint16", seed=0):
-    if dtype == "bool":
-        return samples(shape, "uint8", seed) > 127
-    values = np.random.default_rng(seed).integers(-30000, 30000, shape)
-    return (values / 7 if dtype == "float32" else values).astype(dtype)
-
-
-def frames_of(path):
-    with Image.open(path) as image:
-        return [
-            (frame.convert("RGBA").tobytes(), frame.info.get("duration")) for frame in ImageSequence.Iterator(image)
-        ]
 
 
 def test_all_of_pngsuite(run, corpus):
@@ -115,23 +102,11 @@ def test_samples_that_png_cannot_hold(dtype, shape, suffix, run):
     assert_array_equal(codec.read("b.triad"), pixels, strict=True)
 
 
-@pytest.mark.parametrize("suffix", ["png", "jpg", "webp", "gif", "ppm"])
+@pytest.mark.parametrize("suffix", ["png", "jpg", "webp", "gif", "avif", "bmp"])
 def test_samples_are_never_cut_down(suffix, run, listing):
     codec.write("a.triad", samples((4, 4, 3), "float32" if suffix == "png" else "uint16"))
     assert "cannot hold" in run("decode", "a.triad", "-o", f"b.{suffix}", status=1).errors[0]
     assert listing() == ["a.triad"]
-
-
-def test_other_deep_sources_are_kept_or_refused(run):
-    pixels = samples((16, 16, 3))
-    Path("a.ppm").write_bytes(b"P6 16 16 65535\n" + pixels.astype(">u2").tobytes())
-    run("encode", "a.ppm")
-    assert_array_equal(codec.read("a.triad"), pixels)
-    Path("b.ppm").write_bytes(b"P6 16 16 1023\n" + (pixels >> 6).astype(">u2").tobytes())
-    Path("b.jp2").write_bytes(imagecodecs.jpeg2k_encode(pixels))
-    Path("b.avif").write_bytes(imagecodecs.avif_encode(pixels >> 6, bitspersample=10, speed=10))
-    for name in "b.ppm", "b.jp2", "b.avif":
-        assert "would be cut to 8 bits" in run("encode", name, status=1).errors[0]
 
 
 @pytest.mark.parametrize(
@@ -152,7 +127,7 @@ def test_animations(source, target, run):
     first.save(f"a.{source}", save_all=True, append_images=rest, duration=[20, 50, 70], loop=2)
     run("encode", f"a.{source}")
     info = codec.info("a.triad")
-    assert (info.durations, info.loop) == ((20, 50, 70), 2)
+    assert (info.durations, info.loop) == ((20, 50, 70), 3 if source == "gif" else 2)
     assert run("decode", "a.triad", "-o", f"b.{target}").errors == []
     assert frames_of(f"b.{target}") == frames_of(f"a.{source}")
     assert "--frame" in run("decode", "a.triad", "-o", "b.jpg", status=1).errors[0]

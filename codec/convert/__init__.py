@@ -1,0 +1,91 @@
+"""Other formats' files to images and back, with a module for each format.
+
+One rule holds throughout. All that a source holds is kept, or named through `note` as left out, or the file is refused.
+Sample values and counts are never merely named: they are kept or refused.
+"""
+
+import os
+from collections import Counter
+from collections.abc import Collection, Generator
+from typing import IO
+
+from codec.convert import checked, formats, records, unread
+from codec.convert.base import WAY_ROUND, Note
+from codec.convert.png import pixels as png_pixels
+from codec.convert.tiff import skeleton
+from codec.convert.triad import Frames
+from codec.core.image import Image, Metadata
+from codec.core.limits import MAX_METADATA_BYTES, MAX_SOURCE_RECORDS
+
+WRITTEN_SUFFIXES = tuple(formats.BY_SUFFIX)
+WRITTEN = "png, tif, npy, jpg, webp, avif, gif, jp2, j2k, bmp, ppm, pam, qoi, tga"
+# Sought in folders. An input with a minor suffix never changes the name of another input's output.
+MINOR_SUFFIXES = (".jxl", ".j2k", ".j2c", ".jpf", ".jpx", ".pam", ".mpo", ".btf", ".tf8", ".lsm", ".stk", ".svs")
+SUFFIXES = tuple(dict.fromkeys((*WRITTEN_SUFFIXES, *MINOR_SUFFIXES)))
+
+# Files of other formats may begin like these.
+_AMBIGUOUS = ("TIFF", "JPEG")
+# With room for the other chunks of the frame.
+_MOST_SOURCE_BYTES = MAX_METADATA_BYTES * 7 // 8
+
+
+def read(
+    source: str | os.PathLike[str] | IO[bytes], max_pixels: int | None = None, note: Note = lambda remark: None
+) -> Generator[Image, None, None]:
+    """Each frame of a file, whose format is told by its first bytes."""
+    if isinstance(source, str | os.PathLike):
+        with open(source, "rb") as file:
+            yield from read(file, max_pixels, note)
+        return
+    source.seek(0)
+    start = source.read(unread.SIGNATURE_BYTES)
+    source.seek(0)
+    format = formats.by_signature(start)
+    if (format is None or format.name in _AMBIGUOUS) and (name := unread.name_of(start)):
+        raise ValueError(f"codec does not read {name} files; {WAY_ROUND}")
+    for image in (format or formats.PILLOW).load("read")(source, max_pixels, note):
+        yield image._replace(metadata=_within_limit(image.metadata, note))
+
+
+def _within_limit(metadata: Metadata, note: Note) -> Metadata:
+    """Leaves out the largest records first."""
+    while (
+        len(found := records.of(metadata)) > MAX_SOURCE_RECORDS
+        or sum(len(each.value) for each in found) > _MOST_SOURCE_BYTES
+    ):
+        weights: Counter[str] = Counter()
+        for name, value in found:
+            weights[name] += (len(value) + _MOST_SOURCE_BYTES // MAX_SOURCE_RECORDS) * (not records.is_layout(name))
+        ((heaviest, weight),) = weights.most_common(1)
+        if not weight:
+            break
+        note(f"left out, since it is over the limit on a frame's metadata: {heaviest}")
+        metadata = records.filtered(metadata, heaviest.__ne__)
+    return metadata
+
+
+def overridden(image: Image, keys: Collection[str], strip: bool, note: Note) -> Image:
+    """The image without the source metadata that --strip removes, or that would undo new values for these keys."""
+    metadata = image.metadata
+    if "source" not in metadata or not (keys or strip):
+        return image
+    if not strip and records.get(metadata, skeleton.PRIVATE) is not None:
+        note("left out, since they hold the metadata that is replaced: the TIFF file's private structures")
+    metadata = records.filtered(
+        metadata, lambda name: name not in skeleton.NAMES and (records.is_layout(name) or not strip)
+    )
+    return image._replace(metadata=records.without_copies_of(metadata, keys))
+
+
+def best_suffix(frames: Frames) -> str:
+    is_pages = len(frames) > 1 and (frames.durations[-1] is None or frames.specs[0].sample_type == "uint16")
+    return ".tif" if is_pages or png_pixels.obstacle(frames.specs, frames.metadata) else ".png"
+
+
+def write(file: IO[bytes], suffix: str, frames: Frames, note: Note) -> None:
+    """Fills an empty, seekable file. Raises ValueError rather than cut samples down or drop frames."""
+    format = formats.BY_SUFFIX[suffix]
+    if format.is_checked:
+        checked.write(file, format, frames, note)
+    else:
+        format.load("write")(file, frames, note)

@@ -1,0 +1,223 @@
+"""JPEG, as decoded pixels, with its marker segments and the images attached to it."""
+
+import io
+import re
+import struct
+from collections.abc import Iterator, Sequence
+from typing import IO, Any, NamedTuple
+
+import imagecodecs
+import numpy as np
+from PIL.JpegImagePlugin import JpegImageFile
+
+from codec.convert import ifd, pillow_formats, records
+from codec.convert.animation import alike
+from codec.convert.base import Note, as_pillow, check_size, damaged, decoding, image_of, unsupported
+from codec.core.image import Image, Record
+from codec.pil.images import from_pillow
+
+FORMAT = "JPEG"
+
+_APP0, _APP1, _APP2, _COMMENT, _END = 0xE0, 0xE1, 0xE2, 0xFE, 0xD9
+_FRAME_HEADERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+_LOSSLESS = (0xC3, 0xCB)
+# Within coded data, 0xFF is followed by zero or a restart marker.
+_MARKER = re.compile(rb"\xff([\xc0-\xcf\xd9-\xfe])")
+_XMP, _ICC, _MPF, _JFIF = b"http://ns.adobe.com/xap/1.0/\0", b"ICC_PROFILE\0", b"MPF\0", b"JFIF\0"
+_NAMES = {b"Photoshop 3.0\0": "IPTC", b"http://ns.adobe.com/xmp/extension/\0": "extended XMP", _MPF: "MPF"}
+_ATTACHMENTS = "attachments"  # all that follows an image with an MPF segment
+_MP_ENTRIES, _MP_ENTRY = 0xB002, "IIIHH"
+_LONGEST_BODY = (1 << 16) - 3
+_ICC_PIECE = _LONGEST_BODY - len(_ICC) - 2
+_LARGEST_DENSITY = (1 << 16) - 1
+
+
+class _Segment(NamedTuple):
+    marker: int
+    start: int  # of the body
+    body: bytes
+
+
+def _segments(data: bytes) -> tuple[list[_Segment], int]:
+    """Those of the first image, and where it ends."""
+    found: list[_Segment] = []
+    position = 2
+    while match := _MARKER.search(data, position):
+        if match[1][0] == _END:
+            return found, match.end()
+        position = match.end() + int.from_bytes(data[match.end() : match.end() + 2])
+        found.append(_Segment(match[1][0], match.end() + 2, data[match.end() + 2 : position]))
+    return found, len(data)
+
+
+def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]:
+    data = file.read()
+    segments, end = _segments(data)
+    size = _frame_header(segments).body[1:5]
+    others = [data[start : start + length] for start, length in _attached(segments)]
+    # Views of one size, as from a stereo camera, are frames. Previews and gain maps only serve the main image.
+    if others and all(_size_of(each) == size for each in others) and end + sum(map(len, others)) + 64 > len(data):
+        for each in (data[:end], *others):
+            yield _image(each, max_pixels, is_frame=True)
+    else:
+        yield _image(data, max_pixels, is_frame=False)
+
+
+def _frame_header(segments: Sequence[_Segment]) -> _Segment:
+    header = next((segment for segment in segments if segment.marker in _FRAME_HEADERS), None)
+    if header is None and any(segment.marker == 0xF7 for segment in segments):
+        raise unsupported(FORMAT, "JPEG-LS coding")
+    if header is None or len(header.body) < 6:
+        raise damaged(FORMAT, "it has no frame header")
+    return header
+
+
+def _size_of(data: bytes) -> bytes | None:
+    return next((each.body[1:5] for each in _segments(data)[0] if each.marker in _FRAME_HEADERS), None)
+
+
+def _image(data: bytes, max_pixels: int | None, is_frame: bool) -> Image:
+    segments, end = _segments(data)
+    header = _frame_header(segments)
+    bits, height, width, channels = struct.unpack_from(">BHHB", header.body)
+    check_size(width, height, max_pixels)
+    if bits == 8 and header.marker not in _LOSSLESS and channels != 2:
+        try:
+            # `Image.open` would interpret the MPF segment too.
+            image, kept = from_pillow(JpegImageFile(io.BytesIO(data))), []
+        except (SyntaxError, IndexError, TypeError, struct.error) as error:
+            raise ValueError(f"the header of this JPEG file cannot be parsed: {error}") from None
+    else:
+        if not data[:end].endswith(b"\xff\xd9"):  # the library would fill in the rest
+            raise damaged(FORMAT, "it is cut short")
+        with decoding(FORMAT):
+            samples = imagecodecs.jpeg8_decode(data)
+        kept = records.for_bits(bits, 8 * samples.itemsize)
+        kept += [Record(records.CHANNELS, b"bands")] * (channels in (2, 4))
+        image = image_of(samples, records.attached({}, FORMAT, kept))
+    keys, own = _sorted_out(segments, "dpi" in image.metadata)
+    if is_frame:
+        own = [record for record in own if record.name != "MPF"]
+    elif mpf := _mpf_segment(segments):
+        own = [_moved_mpf(each, mpf.start + len(_MPF) - end, end) if each.name == "MPF" else each for each in own]
+    if data[end:].strip(b"\0\xff") and not is_frame:
+        own.append(Record(_ATTACHMENTS if _mpf_segment(segments) else records.TRAILER, data[end:]))
+    dpi = {key: value for key, value in image.metadata.items() if key == "dpi"}
+    metadata, comments = records.with_comments(dpi | keys, [each.body for each in segments if each.marker == _COMMENT])
+    return image._replace(metadata=records.attached(metadata, FORMAT, kept + own + comments))
+
+
+def _sorted_out(segments: Sequence[_Segment], has_dpi: bool) -> tuple[dict[str, Any], list[Record]]:
+    """The metadata keys of the application segments, and records for the rest: a marker and its body."""
+    keys: dict[str, Any] = {}
+    profile, rest = [], []
+    for marker, _, body in segments:
+        name = next((name for start, name in _NAMES.items() if body.startswith(start)), f"APP{marker - _APP0}")
+        if not _APP0 <= marker < _APP0 + 16 or (marker == _APP0 + 14 and body.startswith(b"Adobe")):
+            continue  # Adobe's segment says how the colours were coded
+        if marker == _APP1 and body.startswith(ifd.EXIF_PREFIX):
+            keys["exif"] = keys.get("exif", ifd.EXIF_PREFIX) + body.removeprefix(ifd.EXIF_PREFIX)
+        elif marker == _APP1 and body.startswith(_XMP):
+            if "xmp" in keys:
+                rest.append(Record("extended XMP", bytes([marker]) + body))
+            keys.setdefault("xmp", body.removeprefix(_XMP))
+        elif marker == _APP2 and body.startswith(_ICC):
+            profile.append(body.removeprefix(_ICC))
+        elif marker == _APP0 and body.startswith(_JFIF):
+            has_aspect = body[7:8] == b"\0" and body[8:10] != body[10:12]
+            if has_aspect or any(body[12:14]) or (body[7:8] == b"\2" and has_dpi):
+                rest.append(Record("JFIF", bytes([marker]) + body))
+        else:
+            rest.append(Record(name, bytes([marker]) + body))
+    if profile:
+        keys["icc_profile"] = b"".join(piece[2:] for piece in sorted(profile, key=lambda piece: piece[:1]))
+    return keys, rest
+
+
+def _mpf_segment(segments: Sequence[_Segment]) -> _Segment | None:
+    return next((each for each in segments if each.marker == _APP2 and each.body.startswith(_MPF)), None)
+
+
+def _mp_entries(body: bytes) -> tuple[struct.Struct, bytes]:
+    """The layout and the bytes of an MPF segment's list of images."""
+    try:
+        directory, order = ifd.from_exif(body.removeprefix(_MPF))
+    except ifd.InvalidError:
+        return struct.Struct(_MP_ENTRY), b""
+    entry, tag = struct.Struct(order + _MP_ENTRY), ifd.find(directory.tags, _MP_ENTRIES)
+    return entry, tag.data if tag and len(tag.data) % entry.size == 0 else b""
+
+
+def _attached(segments: Sequence[_Segment]) -> list[tuple[int, int]]:
+    """The offset and length of each further image."""
+    if (mpf := _mpf_segment(segments)) is None:
+        return []
+    entry, entries = _mp_entries(mpf.body)
+    return [(mpf.start + len(_MPF) + offset, size) for _, size, offset, _, _ in entry.iter_unpack(entries)][1:]
+
+
+def _moved_mpf(record: Record, shift: int, main_size: int) -> Record:
+    """A record's offsets count from the end of the main image, and a segment's from its own start."""
+    entry, entries = _mp_entries(record.value[1:])
+    moved = b"".join(
+        entry.pack(kind, size if number else main_size, (offset + shift) % (1 << 32) if number else 0, *rest)
+        for number, (kind, size, offset, *rest) in enumerate(entry.iter_unpack(entries))
+    )
+    return record._replace(value=record.value.replace(entries, moved, 1))
+
+
+def encode(format_name: str, images: Sequence[Image]) -> bytes:
+    if len(images) == 1:
+        return _encoded(images[0])
+    others = list(map(_encoded, images[1:]))
+    offsets = np.cumsum([0, *map(len, others)]).tolist()
+    entries = struct.pack("<" + _MP_ENTRY, 0x20030000, 0, 0, 0, 0)  # the representative, primary image
+    entries += b"".join(
+        struct.pack("<" + _MP_ENTRY, 0, len(each), at, 0, 0) for each, at in zip(others, offsets, strict=False)
+    )
+    index = [ifd.Tag(0xB000, ifd.UNDEFINED, b"0100"), ifd.make(0xB001, ifd.LONG, [len(images)])]
+    body = ifd.to_exif([*index, ifd.Tag(_MP_ENTRIES, ifd.UNDEFINED, entries)]).removeprefix(ifd.EXIF_PREFIX)
+    own = [Record("MPF", bytes([_APP2]) + _MPF + body), Record(_ATTACHMENTS, b"".join(others))]
+    first = images[0].metadata
+    return _encoded(images[0]._replace(metadata=records.attached(first, FORMAT, [*records.of(first, FORMAT), *own])))
+
+
+def _encoded(image: Image) -> bytes:
+    (image,) = alike([image])
+    if image.spec.has_alpha:
+        raise ValueError("JPEG cannot hold alpha; use PNG")
+    metadata = image.metadata
+    own = [record for record in records.of(metadata, FORMAT) if not records.is_layout(record.name)]
+    keys = {"dpi": metadata["dpi"]} if 0.5 < max(metadata.get("dpi", [0])) <= _LARGEST_DENSITY else {}
+    coded = pillow_formats.saved(as_pillow(image), FORMAT, quality=95, subsampling=0, **keys)
+    first = _segments(coded)[0][0]
+    start = first.start + len(first.body) if first.marker == _APP0 else 2
+    jfif = records.get(metadata, "JFIF", FORMAT)
+    head = b"\xff\xd8" + _segment(jfif) if jfif and first.marker == _APP0 else coded[:start]
+    head += b"".join(map(_segment, _bodies_of_keys(metadata)))
+    special = ("JFIF", "MPF", _ATTACHMENTS, records.TRAILER, records.COMMENT)
+    head += b"".join(_segment(value) for name, value in own if name not in special)
+    if mpf := next((record for record in own if record.name == "MPF"), None):
+        rest = len(mpf.value) - 1 + len(coded) - start
+        head += _segment(_moved_mpf(mpf, rest - len(_MPF), len(head) + 4 + rest).value)
+    return head + coded[start:] + b"".join(value for name, value in own if name in (_ATTACHMENTS, records.TRAILER))
+
+
+def _bodies_of_keys(metadata: Any) -> Iterator[bytes]:
+    """Each after its marker."""
+    if "exif" in metadata:
+        yield bytes([_APP1]) + ifd.EXIF_PREFIX + metadata["exif"].removeprefix(ifd.EXIF_PREFIX)
+    if "xmp" in metadata:
+        yield bytes([_APP1]) + _XMP + metadata["xmp"]
+    profile = metadata.get("icc_profile", b"")
+    if len(starts := range(0, len(profile), _ICC_PIECE)) < 256:
+        for number, start in enumerate(starts, 1):
+            yield bytes([_APP2]) + _ICC + bytes([number, len(starts)]) + profile[start : start + _ICC_PIECE]
+    yield from (bytes([_COMMENT]) + comment for comment in records.comments(metadata, FORMAT))
+
+
+def _segment(marked_body: bytes) -> bytes:
+    """Nothing if it is too long, which the check of the output then names."""
+    if not 0 < len(marked_body) <= _LONGEST_BODY + 1:
+        return b""
+    return b"\xff" + marked_body[:1] + (len(marked_body) + 1).to_bytes(2) + marked_body[1:]

@@ -1,0 +1,1 @@
+"""PNG and animated PNG. Libraries code the pixels; the chunks are carried as they are."""

@@ -1,0 +1,71 @@
+"""Between samples and the zlib stream of a PNG's image data."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import PIL.Image
+from numpy.typing import NDArray
+
+from codec.convert import pillow_formats, records
+from codec.convert.base import decoding, samples_named
+from codec.convert.png import chunks
+from codec.convert.png.chunks import FORMAT, Header
+from codec.core.image import ImageSpec, Metadata, Record
+
+_MODES = ("1", "L", "LA", "RGB", "RGBA", "P", "PA")
+
+
+def obstacle(specs: Sequence[ImageSpec], metadata: Sequence[Metadata]) -> str | None:
+    """What PNG cannot hold of these frames."""
+    for spec, each in zip(specs, metadata, strict=True):
+        if not (spec.mode in _MODES or (spec.sample_type == "uint16" and spec.channels <= 4)):
+            return samples_named(spec)
+        if (words := records.get(each, records.CHANNELS)) is not None:
+            return f"channels that are {words.decode(errors='replace')}"
+        if (spec.width, spec.height) != (specs[0].width, specs[0].height):
+            return "frames of different sizes"
+    return None
+
+
+def step(depth: int) -> int:
+    """Grey of under 8 bits is stretched to the range of a byte, by this factor."""
+    return 255 // ((1 << min(depth, 8)) - 1)
+
+
+def decode(header: Header, data: Sequence[bytes]) -> NDArray[Any]:
+    """(height, width, channels): indices of a palette, bool for one bit of grey, and otherwise whole bytes."""
+    import imagecodecs  # slow to import
+
+    # Declared as grey, indices come back unexpanded.
+    is_palette = header.colour_type == chunks.PALETTE
+    plain = header._replace(colour_type=chunks.GREY) if is_palette else header
+    with decoding(FORMAT):
+        samples: NDArray[Any] = imagecodecs.png_decode(
+            chunks.to_file([plain.chunk(), *(Record("IDAT", each) for each in data)])
+        )
+    samples = samples.reshape(header.height, header.width, -1)
+    if is_palette:
+        return samples // step(header.depth) if header.depth < 8 else samples
+    return samples > 0 if header.depth == 1 else samples
+
+
+def encode(samples: NDArray[Any], depth: int) -> bytes:
+    """Samples of under 8 bits are their stored values."""
+    samples = samples if samples.shape[2] > 1 else samples[:, :, 0]
+    if depth == 16:
+        import imagecodecs
+
+        return _image_data(bytes(imagecodecs.png_encode(np.array(samples, np.uint16, order="C"))))
+    image = PIL.Image.fromarray(samples)
+    if depth < 8:
+        image.putpalette(bytes(3 << depth))
+    return encode_pillow(image, depth)
+
+
+def encode_pillow(image: PIL.Image.Image, depth: int) -> bytes:
+    return _image_data(pillow_formats.saved(image, FORMAT, bits=depth))
+
+
+def _image_data(file: bytes) -> bytes:
+    return b"".join(value for name, value in chunks.parse(file) if name == "IDAT")

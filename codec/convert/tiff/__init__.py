@@ -1,0 +1,1 @@
+"""TIFF. tifffile decodes the samples of every page; the tags are carried as they are."""

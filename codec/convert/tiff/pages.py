@@ -1,0 +1,162 @@
+"""Finds every page of a TIFF file, checks that its samples can be kept, and decodes them."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import pairwise
+from typing import IO, Any, NamedTuple
+
+import imagecodecs
+import numpy as np
+import tifffile
+from numpy.typing import NDArray
+
+from codec.convert import ifd
+from codec.convert.base import WAY_ROUND, check_samples, check_size, damaged, decoding, unsupported
+from codec.convert.tiff import skeleton
+from codec.convert.tiff import tags as t
+from codec.convert.tiff.skeleton import Extent
+from codec.core.limits import MAX_FRAMES
+
+JPEG_COMPRESSIONS = (6, 7, 33007, 34892)
+_LERC = 34887
+_DNG_VERSION, _CR2_SLICES = 50706, 50752
+_SENSOR_PHOTOMETRICS = (32803, 34892)
+# Series that span several files are not followed, and no pages are guessed from a fixed stride.
+_ONE_FILE: dict[str, Any] = dict.fromkeys(("is_ome", "is_mmstack", "is_ndtiff", "is_scanimage"), False)
+
+
+class Page(NamedTuple):
+    directory: ifd.Directory
+    parsed: Any  # tifffile's page
+    decoder: Any  # the same, or its frame, for which tifffile has mended the byte counts
+    parent: int | None  # for a SubIFD, its parent's place in the list of pages
+    stacked: int  # how many such images lie one after the other behind this one directory
+
+    @property
+    def frames(self) -> int:
+        return int(self.stacked * self.parsed.imagedepth)
+
+    @property
+    def segments(self) -> list[Extent]:
+        if self.stacked > 1:
+            return [(self.decoder.dataoffsets[0], self.stacked * self.parsed.nbytes)]
+        return [
+            extent for extent in zip(self.decoder.dataoffsets, self.decoder.databytecounts, strict=False) if all(extent)
+        ]
+
+    @property
+    def places(self) -> list[Extent] | None:
+        """Where the samples of each frame lie, if they lie there as plain arrays."""
+        page, segments = self.parsed, self.segments
+        if (page.compression, page.predictor, page.fillorder, page.imagedepth) != (1, 1, 1, 1) or not segments:
+            return None
+        is_one_run = all(sum(a) == b[0] for a, b in pairwise(segments))
+        if page.is_tiled or page.bitspersample != 8 * page.dtype.itemsize or not is_one_run:
+            return None
+        return [(segments[0][0] + number * page.nbytes, page.nbytes) for number in range(self.stacked)]
+
+
+def open_tiff(file: IO[bytes]) -> Any:
+    file.seek(0)
+    with decoding(t.FORMAT):
+        return tifffile.TiffFile(file, name="input", **_ONE_FILE)
+
+
+def directories(parser: ifd.Parser) -> list[tuple[ifd.Directory, int | None]]:
+    """Each with its parent's place in the list. The main chain comes first, so that frame n is page n."""
+    found: list[tuple[ifd.Directory, int | None]] = []
+    chains: deque[tuple[int, int | None]] = deque([(parser.first, None)])
+    seen = set()
+    while chains:
+        offset, parent = chains.popleft()
+        while offset and offset not in seen:
+            if len(found) == MAX_FRAMES:
+                raise ValueError(f"this TIFF file has more pages than the limit of {MAX_FRAMES} frames")
+            seen.add(offset)
+            directory = parser.directory(offset)
+            chains += [(int(below), len(found)) for below in ifd.numbers(directory.tags, ifd.SUB_IFDS)]
+            if directory.tags or directory.unreadable:
+                found.append((directory, parent))
+            offset = directory.next
+    for directory, parent in found:
+        _check_directory(directory, parent)
+    return found
+
+
+def _check_directory(directory: ifd.Directory, parent: int | None) -> None:
+    tags = directory.tags
+    is_sensor = parent is not None and any(kind in _SENSOR_PHOTOMETRICS for kind in ifd.numbers(tags, t.PHOTOMETRIC))
+    if is_sensor or ifd.find(tags, _DNG_VERSION) or ifd.find(tags, _CR2_SLICES):
+        raise ValueError(f"this is a camera raw file (DNG or the like), which codec does not read; {WAY_ROUND}")
+    if vital := [code for code in directory.unreadable if code in t.CODING or code in t.LAYOUT_TAGS]:
+        raise damaged(t.FORMAT, f"its tag {vital[0]} cannot be read")
+
+
+def parsed(file: IO[bytes], tiff: Any, found: list[tuple[ifd.Directory, int | None]]) -> Iterator[Page]:
+    stacks = _stacks(file) if tiff.is_imagej or tiff.is_shaped or tiff.is_stk else {}
+    mended = {page.offset: page for page in tiff.pages} if tiff.is_lsm else {}
+    for number, (directory, parent) in enumerate(found):
+        with decoding(t.FORMAT):
+            tiff.filehandle.seek(directory.offset)
+            page = tifffile.TiffPage(tiff, number)
+        yield Page(directory, page, mended.get(directory.offset, page), parent, stacks.get(directory.offset, 1))
+
+
+def _stacks(file: IO[bytes]) -> dict[int, int]:
+    """ImageJ's large files, STK and tifffile's truncated series have one directory for many images."""
+    # A description that does not fit its file is only text.
+    with open_tiff(file) as tiff, suppress(ValueError, TypeError, KeyError, IndexError, RuntimeError, AssertionError):
+        return {each.keyframe.offset: each.size // each.keyframe.size for each in tiff.series if each.is_truncated}
+    return {}
+
+
+def check(page: Page, size: int, max_pixels: int | None) -> None:
+    parsed = page.parsed
+    if not parsed.shape or 0 in parsed.shaped:
+        raise unsupported(t.FORMAT, "a page without pixels")
+    check_size(parsed.imagewidth, parsed.imagelength, max_pixels)
+    if page.frames > MAX_FRAMES:
+        raise ValueError(f"this TIFF file has more planes than the limit of {MAX_FRAMES} frames")
+    if parsed.dtype is None or isinstance(parsed.bitspersample, tuple):
+        raise unsupported(t.FORMAT, f"samples of {parsed.bitspersample} bits in sample format {parsed.sampleformat}")
+    check_samples(t.FORMAT, parsed.dtype, parsed.samplesperpixel)
+    if parsed.compression != 1 and parsed.compression not in tifffile.TIFF.DECOMPRESSORS:
+        raise unsupported(t.FORMAT, f"the compression {getattr(parsed.compression, 'name', parsed.compression)}")
+    if parsed.is_subsampled and parsed.compression not in JPEG_COMPRESSIONS:
+        raise unsupported(t.FORMAT, "subsampled YCbCr")
+    # tifffile would fill in what is missing.
+    if min(len(page.decoder.dataoffsets), len(page.decoder.databytecounts)) < math.prod(parsed.chunked):
+        raise damaged(t.FORMAT, "a page lacks some of its strips or tiles")
+    if (end := max(map(sum, page.places or page.segments), default=0)) > size:
+        raise damaged(t.FORMAT, f"it ends before byte {end:,}")
+
+
+def frames(file: IO[bytes], page: Page) -> Iterator[NDArray[Any]]:
+    """The samples of each frame, as (height, width, channels)."""
+    for volume in _volumes(file, page):
+        # From (planes, depth, height, width, samples), where planes or samples is 1.
+        yield from np.moveaxis(volume.reshape(page.parsed.shaped), 0, -1).reshape(*page.parsed.shaped[1:4], -1)
+
+
+def _volumes(file: IO[bytes], page: Page) -> Iterator[NDArray[Any]]:
+    parsed = page.parsed
+    if page.stacked > 1:
+        if not page.places:
+            raise unsupported(t.FORMAT, "a compressed or packed stack behind one directory")
+        for extent in page.places:
+            stored = np.frombuffer(skeleton.read(file, extent), parsed.dtype.newbyteorder(parsed.parent.byteorder))
+            yield stored.astype(parsed.dtype)
+        return
+    with decoding(t.FORMAT):
+        is_masked = parsed.compression == _LERC and any(_has_holes(skeleton.read(file, each)) for each in page.segments)
+        volume = page.decoder.asarray(maxworkers=1)
+    if is_masked:
+        raise unsupported(t.FORMAT, "LERC's masks of invalid samples")
+    yield volume
+
+
+def _has_holes(segment: bytes) -> bool:
+    mask = imagecodecs.lerc_decode(segment, masks=True)[1]
+    return mask is not None and not mask.all()

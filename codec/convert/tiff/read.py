@@ -1,0 +1,138 @@
+"""TIFF pages as images."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import IO, Any
+
+import numpy as np
+
+from codec.convert import ifd, records
+from codec.convert.base import Note, damaged, image_of, note_left_out, unsupported
+from codec.convert.ifd import Tag
+from codec.convert.tiff import layout, pages, resolution, skeleton
+from codec.convert.tiff import tags as t
+from codec.convert.tiff.pages import Page
+from codec.core.image import Image, Record
+from codec.pil.images import DESCRIPTIVE_TAGS, EXIF_DIRECTORIES
+
+# Alignment, and the lengths that GDAL puts around tiles.
+_PADDING = 16
+_GDAL_PREAMBLE = 1 << 10
+
+
+def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]:
+    try:
+        parser = ifd.Parser(file)
+        found = pages.directories(parser)
+    except ifd.InvalidError as error:
+        raise damaged(t.FORMAT, str(error)) from None
+    if not found:
+        raise ValueError("the TIFF file has no pages")
+    with pages.open_tiff(file) as tiff:
+        every = list(pages.parsed(file, tiff, found))
+        for page in every:
+            pages.check(page, parser.size, max_pixels)
+        bones = _skeleton_records(file, parser, every, note)
+        flavour = [Record(t.BIG_ENDIAN, b"")] * (parser.flavour.order == ">")
+        flavour += [Record(t.BIGTIFF, b"")] * parser.flavour.is_big
+        starts = list(accumulate((page.frames for page in every), initial=0))
+        for page, start in zip(every, starts, strict=False):
+            own = flavour + ([] if page.parent is None else [records.number(t.PARENT, starts[page.parent])])
+            for number, image in enumerate(_images(file, page, parser.flavour.order, own)):
+                if bones:
+                    assert page.places
+                    place = skeleton.place(page.places[number], page.parsed.shaped[0] > 1)
+                    kept = [*records.of(image.metadata), place, *(bones if start + number == 0 else ())]
+                    image = image._replace(metadata=records.attached(image.metadata, t.FORMAT, kept))
+                yield image
+
+
+def _skeleton_records(file: IO[bytes], parser: ifd.Parser, every: Sequence[Page], note: Note) -> list[Record]:
+    """The records for a skeleton, where one is needed and possible. Otherwise it names what is left out."""
+    unread = [code for page in every for code in page.directory.unreadable]
+    unread += [tag.code for page in every for tag in page.directory.tags if tag.code in t.POINTER_TAGS]
+    used = [*parser.extents, *(extent for page in every for extent in page.segments)]
+    loose = [gap for gap in skeleton.gaps(used, parser.size) if gap[1] > _PADDING and not _is_blank(file, gap)]
+    loose_bytes = sum(length for _, length in loose)
+    has_trailer = bool(loose) and sum(loose[-1]) == parser.size
+    if has_trailer:
+        _check_imagej_count(every)
+    if loose_bytes > skeleton.MOST_BYTES:
+        raise unsupported(t.FORMAT, f"{loose_bytes:,} bytes that belong to no page")
+    if (unread or loose or any(page.stacked > 1 for page in every)) and all(page.places for page in every):
+        places = [extent for page in every for extent in page.places or ()]
+        if (bones := skeleton.of_file(file, places, parser.size)) is not None:
+            return [Record(skeleton.SKELETON, bones), *[Record(skeleton.PRIVATE, b"")] * bool(unread or loose)]
+    # An editor that changes a tag leaves the old directories behind.
+    is_stale = loose_bytes <= _GDAL_PREAMBLE + sum(length for _, length in parser.extents) and not has_trailer
+    note_left_out(t.FORMAT, [f"tag {code}" for code in unread] + ["bytes that no tag refers to"] * (not is_stale), note)
+    return []
+
+
+def _is_blank(file: IO[bytes], extent: skeleton.Extent) -> bool:
+    offset, length = extent
+    step = 1 << 20
+    pieces = ((start, min(step, offset + length - start)) for start in range(offset, offset + length, step))
+    return not any(skeleton.read(file, piece).strip(b"\0 ") for piece in pieces)
+
+
+def _check_imagej_count(every: Sequence[Page]) -> None:
+    """Of a stack that was cut short, tifffile sees only the first image."""
+    claimed = (every[0].parsed.parent.imagej_metadata or {}).get("images")
+    if isinstance(claimed, int) and claimed > sum(page.frames * page.parsed.samplesperpixel for page in every):
+        raise damaged(t.FORMAT, f"it ends before the last of its {claimed} images")
+
+
+def _images(file: IO[bytes], page: Page, order: str, own: list[Record]) -> Iterator[Image]:
+    tags, channel_tags = page.directory.tags, _channel_tags(page)
+    mode, palette, shared = layout.meaning(channel_tags, page.parsed.dtype)
+    keys, rest = _sorted_out(tags, order)
+    shared += own + [t.to_record(tag) for tag in tags if _is_page_layout(tag)]
+    for number, samples in enumerate(pages.frames(file, page)):
+        samples = samples.astype(np.uint8, copy=False) if palette else samples
+        image = image_of(samples, records.attached(keys | palette, t.FORMAT, shared), mode)
+        kept = shared + _unless_default(channel_tags, image)
+        if number == 0:
+            kept += [records.number(t.SLICES, page.parsed.imagedepth)] * (page.parsed.imagedepth > 1)
+            kept += map(t.to_record, rest)
+        else:
+            kept += (t.to_record(tag) for tag in rest if tag.code in t.RESOLUTION)
+        yield image._replace(metadata=records.attached(image.metadata, t.FORMAT, kept))
+        keys = {key: value for key, value in keys.items() if key in ("icc_profile", "dpi")}
+
+
+def _unless_default(tags: list[Tag], image: Image) -> list[Record]:
+    return [] if tags == layout.default_tags(image.spec, image.metadata) else list(map(t.to_record, tags))
+
+
+def _is_page_layout(tag: Tag) -> bool:
+    return tag.code in t.LAYOUT_TAGS - t.CHANNEL_TAGS and any(tag.data)
+
+
+def _channel_tags(page: Page) -> list[Tag]:
+    """Those that describe the samples as tifffile decodes them."""
+    parsed = page.parsed
+    tags = {tag.code: tag for tag in reversed(page.directory.tags) if tag.code in t.CHANNEL_TAGS}
+    channels = parsed.shaped[0] * parsed.shaped[4]
+    bits = 32 if parsed.dtype.kind == "f" else parsed.bitspersample
+    planar = t.SEPARATE_PLANES if parsed.shaped[0] > 1 else t.CONTIGUOUS
+    values = {t.BITS: [bits] * channels, t.SAMPLES: [channels], t.PLANAR: [planar]}
+    is_jpeg = parsed.compression in pages.JPEG_COMPRESSIONS
+    if is_jpeg and parsed.photometric == t.YCBCR and planar == t.CONTIGUOUS and not parsed.extrasamples:
+        tags = {code: tag for code, tag in tags.items() if code not in t.YCBCR_TAGS}
+        values[t.PHOTOMETRIC] = [t.RGB]
+    return sorted((tags | {code: ifd.make(code, ifd.SHORT, each) for code, each in values.items()}).values())
+
+
+def _sorted_out(tags: Sequence[Tag], order: str) -> tuple[dict[str, Any], list[Tag]]:
+    """The metadata keys that the tags give, and the tags that only a record can carry."""
+    keys, exif, rest = resolution.sorted_out(tags)
+    for tag in tags:
+        key = {t.ICC_PROFILE: "icc_profile", t.XMP: "xmp"}.get(tag.code)
+        if key and key not in keys and tag.data and tag.type in (ifd.BYTE, ifd.ASCII, ifd.UNDEFINED):
+            keys[key] = tag.data.rstrip(b"\0") if tag.type == ifd.ASCII else tag.data
+        elif tag.code in (*DESCRIPTIVE_TAGS, *EXIF_DIRECTORIES) and not ifd.find(exif, tag.code):
+            exif.append(tag)
+        elif not any(tag.code in codes for codes in (t.CODING, t.LAYOUT_TAGS, t.POINTER_TAGS, t.RESOLUTION)):
+            rest.append(tag)
+    return keys | ({"exif": ifd.to_exif(exif, order)} if exif else {}), rest

@@ -1,0 +1,82 @@
+"""Which of a page's tags go where: into EXIF, into other metadata keys, into records, or nowhere."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from codec.convert import ifd, records
+from codec.convert.ifd import Tag
+from codec.core.image import Metadata, Record
+
+FORMAT = "TIFF"
+
+SUBFILE_TYPE, OLD_SUBFILE_TYPE, WIDTH, HEIGHT, BITS, COMPRESSION, PHOTOMETRIC = 254, 255, 256, 257, 258, 259, 262
+DESCRIPTION, STRIP_OFFSETS, SAMPLES, ROWS_PER_STRIP, STRIP_BYTES, MAX_SAMPLE = 270, 273, 277, 278, 279, 281
+X_RESOLUTION, Y_RESOLUTION, PLANAR, RESOLUTION_UNIT, PREDICTOR, COLOUR_MAP = 282, 283, 284, 296, 317, 320
+TILE_WIDTH, TILE_HEIGHT, TILE_OFFSETS, TILE_BYTES, EXTRA_SAMPLES, SAMPLE_FORMAT = 322, 323, 324, 325, 338, 339
+SUBSAMPLING, XMP, DEPTH, ICC_PROFILE, GDAL_NODATA = 530, 700, 32997, 34675, 42113
+RESOLUTION = (X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT)
+
+WHITE_IS_ZERO, BLACK_IS_ZERO, RGB, PALETTE, MASK, SEPARATED, YCBCR, CIELAB = 0, 1, 2, 3, 4, 5, 6, 8
+UNSPECIFIED, PREMULTIPLIED, ALPHA = range(3)
+CONTIGUOUS, SEPARATE_PLANES = 1, 2
+NO_UNIT, INCH, CENTIMETRE = 1, 2, 3
+
+# How the samples were coded and where they lay. A writer makes its own.
+CODING = {
+    *(WIDTH, HEIGHT, COMPRESSION, STRIP_OFFSETS, ROWS_PER_STRIP, STRIP_BYTES, PREDICTOR, TILE_OFFSETS, TILE_BYTES),
+    *(SAMPLE_FORMAT, SUBSAMPLING, DEPTH, ifd.SUB_IFDS, 32998),
+    *(266, 288, 289, 292, 293, 347, 50674),  # bit order, free space, fax options, JPEG tables, LERC
+    *range(512, 522),  # the first kind of JPEG
+}
+# What the channels are. They are kept together or not at all.
+YCBCR_TAGS = (529, 531, 532)
+CHANNEL_TAGS = {BITS, PHOTOMETRIC, SAMPLES, PLANAR, COLOUR_MAP, EXTRA_SAMPLES, 332, *YCBCR_TAGS}
+LAYOUT_TAGS = {SUBFILE_TYPE, OLD_SUBFILE_TYPE, TILE_WIDTH, TILE_HEIGHT, *CHANNEL_TAGS}
+# These hold offsets into the file, and are true only while every byte stays in its place.
+POINTER_TAGS = {
+    *(33628, 33629, 33630, 33631),  # MetaMorph STK
+    *(34412, 33560, 33471, 37706),  # Zeiss LSM, Olympus SIS, TVIPS
+    *(65426, 65432),  # Hamamatsu NDPI
+}
+
+BIG_ENDIAN, BIGTIFF = records.LAYOUT + "big-endian", records.LAYOUT + "BigTIFF"
+PARENT = records.LAYOUT + "parent"  # of a SubIFD: the number of the frame that it hangs from
+SLICES = records.LAYOUT + "slices"  # of a page that is a volume: how many frames it fills
+
+
+def to_record(tag: Tag) -> Record:
+    name = f"{records.LAYOUT if tag.code in LAYOUT_TAGS else ''}tag {tag.code}"
+    return Record(name, bytes([tag.type]) + (ifd.to_exif(tag.children) if tag.type == ifd.IFD else tag.data))
+
+
+def to_tag(record: Record) -> Tag | None:
+    """None for a record that is no tag."""
+    word, _, code = record.name.removeprefix(records.LAYOUT).partition(" ")
+    if word != "tag":
+        return None
+    if code.isdecimal() and len(code) < 6 and int(code) < 1 << 16 and int(code) not in CODING and record.value:
+        tag = Tag(int(code), record.value[0], record.value[1:])
+        if tag.type == ifd.IFD:
+            return tag._replace(data=b"", children=ifd.from_exif(tag.data)[0].tags)
+        if ifd.is_whole(tag):
+            return tag
+    raise ValueError(f"the source metadata is invalid: its record {record.name!r} is no TIFF tag")
+
+
+def in_records(source: Iterable[Record]) -> Iterator[Tag]:
+    return filter(None, map(to_tag, source))
+
+
+def is_reduced(metadata: Metadata) -> bool:
+    """Whether a frame was an overview or a thumbnail."""
+    tags = list(in_records(each for each in records.of(metadata, FORMAT) if records.is_layout(each.name)))
+    kind = ifd.numbers(tags, SUBFILE_TYPE)
+    return bool(kind and int(kind[0]) & 1) or ifd.numbers(tags, OLD_SUBFILE_TYPE) == [2]
+
+
+def nodata(metadata: Metadata) -> float | None:
+    """The sample value with which a GeoTIFF marks its holes."""
+    with suppress(ValueError):
+        if "exif" in metadata and (tag := ifd.find(ifd.from_exif(metadata["exif"])[0].tags, GDAL_NODATA)):
+            return float(tag.data.rstrip(b"\0").replace(b",", b"."))
+    return None

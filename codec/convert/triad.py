@@ -1,0 +1,152 @@
+"""The frames of a TRIAD file as images."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+import PIL.Image
+from numpy.typing import NDArray
+
+from codec.container import chunks
+from codec.container.reader import Reader
+from codec.convert import records
+from codec.convert.adjust import adjusted
+from codec.convert.base import TIMING, Note, as_pillow, note_left_out, with_alpha
+from codec.convert.crop import Crop
+from codec.convert.tiff import tags as tiff_tags
+from codec.core.image import Image, ImageSpec, Metadata, from_array
+from codec.core.resample import resample
+from codec.core.sources import FileSource
+from codec.decoder.frames import checked_region, decode_frame, frame_number
+from codec.pil.decoding import decode_to_pillow
+from codec.pil.images import described
+
+
+class View(NamedTuple):
+    """The arguments of `codec.decode`, except that no frame means all of them."""
+
+    frame: int | None = None
+    region: Sequence[int] | None = None
+    scale: float = 1
+    max_pixels: int | None = None
+    threads: int | None = 1
+
+
+def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]:
+    return iter(Frames(file, View(max_pixels=max_pixels), note))
+
+
+class Frames:
+    """Each frame is decoded when it is reached. Its spec and its duration are known beforehand."""
+
+    def __init__(self, file: IO[bytes], view: View, note: Note) -> None:
+        self._reader = reader = Reader(FileSource(file))
+        self._view, self._note = view, note
+        self.numbers: Sequence[int] = range(len(reader.frames))
+        if view.frame is not None:
+            self.numbers = [frame_number(reader, view.frame)]
+        elif view.region is not None or view.scale != 1:
+            # A region is measured in the full image, and would be another part of a reduced copy.
+            full = [number for number in self.numbers if not (number and tiff_tags.is_reduced(self._stored(number)))]
+            if len(full) < len(self.numbers):
+                note("the reduced copies of the image are left out, since they do not fit this region or scale")
+                self.numbers = full
+        self.specs = [self._spec(number) for number in self.numbers]
+        self.durations = chunks.durations(reader.frames[number].chunks for number in self.numbers)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __iter__(self) -> Iterator[Image]:
+        return map(self._image, self.numbers)
+
+    @cached_property
+    def metadata(self) -> list[Metadata]:
+        """Of each frame, before any correction for the view."""
+        return [self._stored(number) for number in self.numbers]
+
+    @property
+    def most_bytes(self) -> int:
+        """At least the size of all the decoded samples."""
+        return sum(spec.width * spec.height * (spec.pixel_bytes + 3 * spec.has_palette) for spec in self.specs)
+
+    def first_as_pillow(self) -> tuple[PIL.Image.Image, Metadata]:
+        """The first frame, which must have a mode, and its metadata. It is not held as an array too."""
+        number, (_, region, scale, max_pixels, threads) = self.numbers[0], self._view
+        spec, metadata = self.specs[0], self._adjusted(number)
+        if self._needs_full_size(spec, metadata) or self._maximum_to_restore(number, metadata):
+            image = self._image(number)
+            return as_pillow(image), image.metadata
+        decoded = decode_to_pillow(
+            self._reader, frame=number, region=region, scale=scale, threads=threads, max_pixels=max_pixels
+        )
+        return described(decoded, spec, metadata), metadata
+
+    def _crop(self, number: int) -> Crop:
+        spec, region = self._reader.frames[number].spec, self._view.region
+        return Crop(spec.width, spec.height, None if region is None else checked_region(region, spec), self._view.scale)
+
+    def _spec(self, number: int) -> ImageSpec:
+        window = self._crop(number).window
+        return self._reader.frames[number].spec._replace(width=window.width, height=window.height)
+
+    def _stored(self, number: int) -> Metadata:
+        return chunks.to_metadata(self._reader.frames[number].chunks, with_source=True)
+
+    def _adjusted(self, number: int) -> Metadata:
+        unknown = chunks.unknown_kinds(self._reader.frames[number].chunks)
+        note_left_out("TRIAD", (f"a chunk of a later version (kind {kind})" for kind in unknown), self._note)
+        metadata, is_picked = self._stored(number), self._view.frame is not None
+        if is_picked:
+            metadata = {key: value for key, value in metadata.items() if key not in TIMING}
+        return adjusted(metadata, self._crop(number), not is_picked or len(self._reader.frames) == 1, self._note)
+
+    def _needs_full_size(self, spec: ImageSpec, metadata: Metadata) -> bool:
+        """Indices, colour keys and a no-data value cannot be averaged as they are."""
+        if self._view.scale < 1 and tiff_tags.nodata(metadata) is not None:
+            return True
+        return self._view.scale != 1 and (spec.has_palette or "transparency" in metadata)
+
+    def _maximum_to_restore(self, number: int, metadata: Metadata) -> int | None:
+        """Lossy coding knows only the dtype's range, and may overshoot the source's."""
+        record = self._reader.frames[number]
+        maximum = records.get_number(metadata, records.MAXIMUM)
+        is_unsigned = record.spec.dtype.kind == "u"
+        return (
+            maximum if record.lossy and is_unsigned and (maximum or 0) < 1 << 8 * record.spec.dtype.itemsize else None
+        )
+
+    def _image(self, number: int) -> Image:
+        _, region, scale, max_pixels, threads = self._view
+        spec, metadata = self._reader.frames[number].spec, self._adjusted(number)
+        decode = partial(decode_frame, self._reader, frame=number, max_pixels=max_pixels, threads=threads)
+        if not self._needs_full_size(spec, metadata):
+            pixels = decode(region=region, scale=scale, keep_palette=True)
+        else:
+            decode(region=region, scale=scale)  # checks the limit
+            nodata = None if spec.has_palette else tiff_tags.nodata(metadata)
+            samples, spec, metadata = with_alpha(_with_mode(decode(keep_palette=True), spec, metadata))
+            scaled = _resampled(np.asarray(samples), scale, nodata)[self._crop(number).window.slices]
+            pixels = scaled.astype(spec.dtype).reshape(spec.shape(*scaled.shape[:2]))
+        if maximum := self._maximum_to_restore(number, metadata):
+            np.minimum(pixels, maximum, out=pixels)
+        return _with_mode(pixels, spec, metadata)
+
+
+def _with_mode(pixels: NDArray[Any], spec: ImageSpec, metadata: Metadata) -> Image:
+    """Even where the mode is None, and one would fit."""
+    image = from_array(pixels, spec.mode, metadata)
+    return image._replace(spec=image.spec._replace(mode=spec.mode))
+
+
+def _resampled(samples: NDArray[Any], scale: float, nodata: float | None) -> NDArray[Any]:
+    """Each block becomes the mean of its samples that hold data."""
+    if nodata is None or scale >= 1:
+        return resample(samples, scale)
+    with np.errstate(all="ignore"):
+        has_data = ~np.isnan(samples) if np.isnan(nodata) else samples != nodata
+        share = resample(has_data.astype(np.float64), scale)
+        means = resample(np.where(has_data, samples, 0).astype(np.float64), scale) / share
+        means = means if samples.dtype.kind == "f" else np.floor(means + 0.5)
+        return np.where(share > 0, means, nodata).astype(samples.dtype)
