@@ -114,6 +114,7 @@ class Parser:
         self._file = file
         self.size = file.seek(0, io.SEEK_END)
         self.extents: dict[tuple[int, int], bytes] = {}  # all that was read, by offset and length
+        self.shared: set[bytes] = set()  # the values that were reached more than once
         # Values may overlap, so a small file could otherwise claim any amount of memory.
         self._allowance = self.size + _SPARE_BYTES
         self._seen: set[int] = set()
@@ -132,6 +133,8 @@ class Parser:
             self._allowance -= count
             self._file.seek(offset)
             self.extents[offset, count] = self._file.read(count)
+        else:
+            self.shared.add(self.extents[offset, count])
         return self.extents[offset, count]
 
     def directory(self, offset: int, depth: int = 0) -> Directory:

@@ -16,7 +16,7 @@ _FORMATS = (
     Unread("DICOM", rb".{128}DICM", ".dcm .dicom"),
     Unread(
         "camera raw",
-        rb"II\*\0.{4}CR|II(RO|RS|U\0)|MMOR|FUJIFILMCCD|.{4}ftypcrx |FOVb|\0MRM|II.{4}HEAPCCDR|.{8}IIII.waR",
+        rb"II\*\0\x10\0\0\0CR\x02\0|II(RO|RS|U\0)|MMOR|FUJIFILMCCD|.{4}ftypcrx |FOVb|\0MRM|II.{4}HEAPCCDR|.{8}IIII.waR",
         ".dng .cr2 .cr3 .crw .nef .nrw .arw .sr2 .raf .orf .rw2 .pef .srw .x3f .mrw .3fr .iiq",
     ),
     Unread("FITS", rb"SIMPLE  =", ".fits .fit .fts"),

@@ -19,6 +19,7 @@ _KEYS = {"ICCP": "icc_profile", "EXIF": "exif", "XMP ": "xmp"}
 _IMAGE_CHUNKS = ("VP8 ", "VP8L", "VP8X", "ALPH", "ANIM", "ANMF")
 _FLAGS = {"icc_profile": 0x20, "exif": 0x08, "xmp": 0x04}
 _HAS_ALPHA, _IS_ANIMATED, _NO_BLENDING = 0x10, 0x02, 0x02
+_BACKGROUND = records.LAYOUT + "background"
 _HEADER = struct.Struct("<4sI")
 _MOST_PLAYS, _LONGEST_DURATION = (1 << 16) - 1, (1 << 24) - 1
 
@@ -47,6 +48,8 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
     for chunk in _chunks(data):
         if chunk.name in _KEYS:
             keys.setdefault(_KEYS[chunk.name], chunk.value)  # later ones are to be ignored
+        elif chunk.name == "ANIM" and any(chunk.value[:4]):
+            own.append(Record(_BACKGROUND, chunk.value[:4]))
         elif chunk.name not in _IMAGE_CHUNKS:
             own.append(chunk)
     with pillow_formats.opened(io.BytesIO(data), FORMAT, max_pixels) as source:
@@ -74,7 +77,9 @@ def encode(format_name: str, images: Sequence[Image]) -> bytes:
 
 
 def _animation(frames: Sequence[NDArray[Any]], images: Sequence[Image]) -> Iterator[bytes]:
-    yield _chunk("ANIM", bytes(4) + min(animation.plays(images[0].metadata), _MOST_PLAYS).to_bytes(2, "little"))
+    metadata = images[0].metadata
+    background = records.get(metadata, _BACKGROUND, FORMAT) or b""
+    yield _chunk("ANIM", struct.pack("<4sH", background, min(animation.plays(metadata), _MOST_PLAYS)))
     for frame, before, image in zip(frames, [None, *frames], images, strict=False):
         box = animation.changed_box(frame, before)
         box = box._replace(left=box.left & ~1, top=box.top & ~1)  # the format halves them

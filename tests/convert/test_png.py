@@ -98,7 +98,9 @@ CONTROLS = st.lists(st.tuples(RECTANGLES, st.integers(0, 2), st.integers(0, 1)),
 
 @given(st.sampled_from([4, 6]), st.sampled_from([8, 16]), st.integers(0, 1), CONTROLS)
 def test_frames_are_placed_and_disposed_of_as_imagecodecs_does(trip, kind, depth, disposal, controls):
-    source = animation(kind, depth, [], [((0, 0, 7, 5), disposal, 0), *((*each[:2], 0) for each in controls)])
+    source = animation(
+        kind, depth, [], [((0, 0, 7, 5), disposal, 0), *((box, kind % 2, 0) for box, kind, _ in controls)]
+    )
     assert trip(put("a.png", source), "b.png") == ""
     assert_array_equal(frames_read("x.triad"), imagecodecs.apng_decode(source), strict=True)
     assert_array_equal(imagecodecs.apng_decode(Path("b.png").read_bytes()), imagecodecs.apng_decode(source))
@@ -126,6 +128,14 @@ def test_blending_is_the_over_operator(depth, run):
     alpha = over[..., 3:] + shows
     wanted = np.dstack([(over[..., :3] * over[..., 3:] + under[..., :3] * shows) / alpha, alpha])
     assert np.abs(codec.read("a.triad", frame=1) - wanted * full).max() < 1.000001
+
+
+@pytest.mark.parametrize("disposal", [0, 1])
+def test_a_frame_that_is_undone_leaves_what_was_there_before_it(disposal, run):
+    controls = [((0, 0, 7, 5), disposal, 0), ((0, 0, 7, 5), 2, 0), ((6, 4, 1, 1), 0, 0)]
+    run("encode", put("a.png", animation(6, 8, [], controls)))
+    first, _, last = frames_read("a.triad")
+    assert_array_equal(last[:4], first[:4] * (1 - disposal))
 
 
 def test_a_cleared_canvas_gives_rgb_frames_alpha(run):

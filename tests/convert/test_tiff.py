@@ -21,7 +21,7 @@ CODING = {256, 257, 258, 259, 266, 273, 278, 279, 284, 292, 293, 317, 324, 325, 
 COLOURS = {"minisblack": 1, "miniswhite": 1, "palette": 1, "rgb": 3, "separated": 4, "cielab": 3, "ycbcr": 3}
 TAGS = [
     (34682, "s", 0, "[Scan]\r\nPixelWidth=1e-9\r\n"),
-    (33723, "B", 8, b"\x1c\x02\x05\x00\x03abc"),
+    (33723, "B", 11, b"\x1c\x02\x05\x00\x06abcdef"),
     (33550, "d", 3, (10, 10, 0)),
     (315, "s", 0, "Zoë".encode()),
     (65000, "h", 3, (-1, 2, 3)),

@@ -18,6 +18,8 @@ from codec.pil.images import DESCRIPTIVE_TAGS, EXIF_DIRECTORIES
 # Alignment, and the lengths that GDAL puts around tiles.
 _PADDING = 16
 _GDAL_PREAMBLE = 1 << 10
+_MOST_SHARED = 64
+_PIECE_BYTES = 1 << 22
 
 
 def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]:
@@ -52,7 +54,9 @@ def _skeleton_records(file: IO[bytes], parser: ifd.Parser, every: Sequence[Page]
     unread = [code for page in every for code in page.directory.unreadable]
     unread += [tag.code for page in every for tag in page.directory.tags if tag.code in t.POINTER_TAGS]
     used = [*parser.extents, *(extent for page in every for extent in page.segments)]
-    loose = [gap for gap in skeleton.gaps(used, parser.size) if gap[1] > _PADDING and not _is_blank(file, gap)]
+    # tifffile writes a copy of the values that pages share after each directory, and refers to only the first.
+    copies = sorted(parser.shared, key=lambda value: (-len(value), value))[:_MOST_SHARED]
+    loose = [gap for gap in skeleton.gaps(used, parser.size) if gap[1] > _PADDING and not _is_blank(file, gap, copies)]
     loose_bytes = sum(length for _, length in loose)
     has_trailer = bool(loose) and sum(loose[-1]) == parser.size
     if has_trailer:
@@ -69,11 +73,15 @@ def _skeleton_records(file: IO[bytes], parser: ifd.Parser, every: Sequence[Page]
     return []
 
 
-def _is_blank(file: IO[bytes], extent: skeleton.Extent) -> bool:
-    offset, length = extent
-    step = 1 << 20
-    pieces = ((start, min(step, offset + length - start)) for start in range(offset, offset + length, step))
-    return not any(skeleton.read(file, piece).strip(b"\0 ") for piece in pieces)
+def _is_blank(file: IO[bytes], extent: skeleton.Extent, copies: Sequence[bytes]) -> bool:
+    end = sum(extent)
+    for start in range(extent[0], end, _PIECE_BYTES):
+        piece = skeleton.read(file, (start, min(_PIECE_BYTES, end - start)))
+        for value in copies:
+            piece = piece.replace(value, b"")
+        if piece.strip(b"\0 "):
+            return False
+    return True
 
 
 def _check_imagej_count(every: Sequence[Page]) -> None:
