@@ -49,8 +49,8 @@ def decoding(format_name: str) -> Iterator[None]:
     """Around a library's decoder, whose errors do not tell a damaged file from a feature that it lacks."""
     try:
         yield
-    except (RuntimeError, ValueError, IndexError) as error:
-        raise ValueError(f"the samples of this {format_name} file cannot be decoded: {error}") from error
+    except (RuntimeError, ValueError, IndexError, TypeError, ArithmeticError, SyntaxError) as error:
+        raise ValueError(f"this {format_name} file cannot be decoded: {error}") from error
 
 
 def image_of(samples: NDArray[Any], metadata: Metadata, mode: str | None = None) -> Image:

@@ -10,7 +10,7 @@ import PIL.Image
 
 from codec.convert import records
 from codec.convert.animation import alike
-from codec.convert.base import WAY_ROUND, Note, as_pillow, check_size, damaged, note_left_out, unsupported
+from codec.convert.base import WAY_ROUND, Note, as_pillow, check_size, damaged, decoding, note_left_out, unsupported
 from codec.core.image import Image, Metadata, in_memory
 from codec.pil.images import from_pillow
 
@@ -23,7 +23,8 @@ _PSD_PROFILE = 1039
 def opened(file: IO[bytes], format_name: str, max_pixels: int | None) -> PIL.Image.Image:
     """A file whose signature is that of this format."""
     try:
-        image = PIL.Image.open(file, formats=[format_name.upper()])
+        with decoding(format_name):
+            image = PIL.Image.open(file, formats=[format_name.upper()])
     except PIL.UnidentifiedImageError:
         raise ValueError(f"the header of this {format_name} file is cut short, or of a kind that is not read") from None
     check_size(*image.size, max_pixels)
@@ -36,7 +37,8 @@ def frames_of(source: PIL.Image.Image, max_pixels: int | None, plays: int) -> It
     for number in range(count):
         source.seek(number)
         check_size(*source.size, max_pixels)
-        image = from_pillow(source)
+        with decoding(str(source.format)):
+            image = from_pillow(source)
         if count > 1:
             timing = {"duration": source.info.get("duration", 0), "loop": plays}
             image = in_memory(image)._replace(metadata={**image.metadata, **timing})

@@ -92,7 +92,14 @@ def test_every_mode_through_the_format_that_is_chosen_for_it(mode, run, listing)
 @pytest.mark.parametrize("suffix", ["tif", "npy"])
 @pytest.mark.parametrize(
     ("dtype", "shape"),
-    [("bool", (5, 9)), ("int16", (5, 9)), ("int32", (3, 4, 2)), ("float32", (4, 3, 3)), ("uint8", (3, 5, 7))],
+    [
+        ("bool", (5, 9)),
+        ("bool", (5, 9, 2)),
+        ("int16", (5, 9)),
+        ("int32", (3, 4, 2)),
+        ("float32", (4, 3, 3)),
+        ("uint8", (3, 5, 7)),
+    ],
 )
 def test_samples_that_png_cannot_hold(dtype, shape, suffix, run):
     codec.write("a.triad", pixels := samples(shape, dtype))

@@ -17,7 +17,7 @@ from support.files import put, samples
 import codec
 
 # How the samples are coded is the writer's own choice.
-CODING = {256, 257, 258, 259, 266, 273, 278, 279, 284, 292, 293, 317, 324, 325, 330, 339, 347, 530, 32997, 32998}
+CODING = {256, 257, 258, 259, 266, 273, 278, 279, 284, 292, 293, 317, 324, 325, 330, 339, 347, 530, 32997, 32998, 50674}
 COLOURS = {"minisblack": 1, "miniswhite": 1, "palette": 1, "rgb": 3, "separated": 4, "cielab": 3, "ycbcr": 3}
 TAGS = [
     (34682, "s", 0, "[Scan]\r\nPixelWidth=1e-9\r\n"),
@@ -295,6 +295,21 @@ def test_lerc_holes_are_not_filled_in(refusal):
     segment = imagecodecs.lerc_encode(samples((16, 16), "float32"), masks=samples((16, 16), "bool"))
     tifffile.imwrite("a.tif", iter([segment]), shape=(16, 16), dtype="float32", tile=(16, 16), compression="lerc")
     assert "LERC's masks" in refusal("a.tif")
+
+
+def test_a_lerc_mask_over_the_spare_part_of_a_tile_is_no_hole(trip):
+    segment = imagecodecs.lerc_encode(samples((16, 16), "float32"), masks=np.tile(np.arange(16) < 9, (16, 1)))
+    tifffile.imwrite("a.tif", iter([segment]), shape=(16, 9), dtype="float32", tile=(16, 16), compression="lerc")
+    assert_same(trip)
+
+
+def test_a_directory_that_an_editor_left_behind_is_no_loss(trip):
+    Image.fromarray(samples((8, 8), "uint8")).save("a.tif")
+    data = Path("a.tif").read_bytes()
+    put("a.tif", data[:4] + struct.pack("<I", len(data)) + data[8:] + data[8 : 14 + 12 * data[8]])
+    assert trip("a.tif", "b.tif", "--scale", "2") == ""
+    with tifffile.TiffFile("b.tif") as tiff:
+        assert 282 not in tiff.pages[0].tags
 
 
 def test_missing_strips_are_not_filled_in(refusal):

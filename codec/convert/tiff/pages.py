@@ -21,6 +21,9 @@ from codec.core.limits import MAX_FRAMES
 
 JPEG_COMPRESSIONS = (6, 7, 33007, 34892)
 _LERC = 34887
+_SIZES = (t.WIDTH, t.HEIGHT, t.SAMPLES, t.TILE_WIDTH, t.TILE_HEIGHT, t.DEPTH)
+_LISTS = (t.BITS, t.STRIP_OFFSETS, t.STRIP_BYTES, t.TILE_OFFSETS, t.TILE_BYTES)
+_INTEGER_TYPES = (ifd.SHORT, ifd.LONG, ifd.LONG8, 8, 9, 17)
 _DNG_VERSION, _CR2_SLICES = 50706, 50752
 _SENSOR_PHOTOMETRICS = (32803, 34892)
 # Series that span several files are not followed, and no pages are guessed from a fixed stride.
@@ -90,7 +93,9 @@ def _check_directory(directory: ifd.Directory, parent: int | None) -> None:
     is_sensor = parent is not None and any(kind in _SENSOR_PHOTOMETRICS for kind in ifd.numbers(tags, t.PHOTOMETRIC))
     if is_sensor or ifd.find(tags, _DNG_VERSION) or ifd.find(tags, _CR2_SLICES):
         raise ValueError(f"this is a camera raw file (DNG or the like), which codec does not read; {WAY_ROUND}")
-    if vital := [code for code in directory.unreadable if code in t.CODING or code in t.LAYOUT_TAGS]:
+    vital = [code for code in directory.unreadable if code in t.CODING or code in t.LAYOUT_TAGS]
+    vital += [tag.code for tag in tags if tag.code in (*_SIZES, *_LISTS) and tag.type not in _INTEGER_TYPES]
+    if vital := vital + [tag.code for tag in tags if tag.code in _SIZES and len(tag.numbers) != 1]:
         raise damaged(t.FORMAT, f"its tag {vital[0]} cannot be read")
 
 
@@ -107,7 +112,10 @@ def parsed(file: IO[bytes], tiff: Any, found: list[tuple[ifd.Directory, int | No
 def _stacks(file: IO[bytes]) -> dict[int, int]:
     """ImageJ's large files, STK and tifffile's truncated series have one directory for many images."""
     # A description that does not fit its file is only text.
-    with open_tiff(file) as tiff, suppress(ValueError, TypeError, KeyError, IndexError, RuntimeError, AssertionError):
+    with (
+        open_tiff(file) as tiff,
+        suppress(ValueError, TypeError, KeyError, IndexError, RuntimeError, ArithmeticError, AssertionError),
+    ):
         return {each.keyframe.offset: each.size // each.keyframe.size for each in tiff.series if each.is_truncated}
     return {}
 
@@ -150,13 +158,18 @@ def _volumes(file: IO[bytes], page: Page) -> Iterator[NDArray[Any]]:
             yield stored.astype(parsed.dtype)
         return
     with decoding(t.FORMAT):
-        is_masked = parsed.compression == _LERC and any(_has_holes(skeleton.read(file, each)) for each in page.segments)
+        is_masked = parsed.compression == _LERC and _has_holes(file, parsed)
         volume = page.decoder.asarray(maxworkers=1)
     if is_masked:
         raise unsupported(t.FORMAT, "LERC's masks of invalid samples")
     yield volume
 
 
-def _has_holes(segment: bytes) -> bool:
-    mask = imagecodecs.lerc_decode(segment, masks=True)[1]
-    return mask is not None and not mask.all()
+def _has_holes(file: IO[bytes], page: Any) -> bool:
+    """tifffile passes over LERC's masks. Those that cover only the spare part of a tile do not matter."""
+    for number, extent in enumerate(zip(page.dataoffsets, page.databytecounts, strict=False)):
+        if all(extent) and (mask := imagecodecs.lerc_decode(skeleton.read(file, extent), masks=True)[1]) is not None:
+            _, _, top, left, _ = page.decode(None, number)[1]
+            if not mask[..., : page.imagelength - top, : page.imagewidth - left].all():
+                return True
+    return False

@@ -18,6 +18,7 @@ from codec.pil.images import DESCRIPTIVE_TAGS, EXIF_DIRECTORIES
 # Alignment, and the lengths that GDAL puts around tiles.
 _PADDING = 16
 _GDAL_PREAMBLE = 1 << 10
+_LIKELY_EDITS = 4
 _MOST_SHARED = 64
 _PIECE_BYTES = 1 << 22
 
@@ -63,12 +64,14 @@ def _skeleton_records(file: IO[bytes], parser: ifd.Parser, every: Sequence[Page]
         _check_imagej_count(every)
     if loose_bytes > skeleton.MOST_BYTES:
         raise unsupported(t.FORMAT, f"{loose_bytes:,} bytes that belong to no page")
+    # An editor leaves the old directories behind each time that it changes a tag.
+    is_stale = (
+        loose_bytes <= _GDAL_PREAMBLE + _LIKELY_EDITS * sum(length for _, length in parser.extents) and not has_trailer
+    )
     if (unread or loose or any(page.stacked > 1 for page in every)) and all(page.places for page in every):
         places = [extent for page in every for extent in page.places or ()]
         if (bones := skeleton.of_file(file, places, parser.size)) is not None:
-            return [Record(skeleton.SKELETON, bones), *[Record(skeleton.PRIVATE, b"")] * bool(unread or loose)]
-    # An editor that changes a tag leaves the old directories behind.
-    is_stale = loose_bytes <= _GDAL_PREAMBLE + sum(length for _, length in parser.extents) and not has_trailer
+            return [Record(skeleton.SKELETON, bones), *[Record(skeleton.PRIVATE, b"")] * (bool(unread) or not is_stale)]
     note_left_out(t.FORMAT, [f"tag {code}" for code in unread] + ["bytes that no tag refers to"] * (not is_stale), note)
     return []
 
@@ -96,6 +99,7 @@ def _images(file: IO[bytes], page: Page, order: str, own: list[Record]) -> Itera
     mode, palette, shared = layout.meaning(channel_tags, page.parsed.dtype)
     keys, rest = _sorted_out(tags, order)
     shared += own + [t.to_record(tag) for tag in tags if _is_page_layout(tag)]
+    shared += [Record(t.NO_RESOLUTION, b"")] * (not any(tag.code in t.RESOLUTION for tag in tags))
     for number, samples in enumerate(pages.frames(file, page)):
         samples = samples.astype(np.uint8, copy=False) if palette else samples
         image = image_of(samples, records.attached(keys | palette, t.FORMAT, shared), mode)

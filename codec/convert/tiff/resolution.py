@@ -37,6 +37,6 @@ def sorted_out(tags: Sequence[Tag]) -> tuple[dict[str, Any], list[Tag], list[Tag
     return {"dpi": dpi}, [], [] if own == _tags(dpi, t.INCH) else own
 
 
-def chosen(dpi: Sequence[float] | None, exif: Sequence[Tag], source: Sequence[Tag]) -> list[Tag]:
+def chosen(dpi: Sequence[float] | None, exif: Sequence[Tag], source: Sequence[Tag], may_omit: bool) -> list[Tag]:
     """The tags to write."""
-    return _own(source) or (_tags(dpi, t.INCH) if dpi else _own(exif) or _UNKNOWN)
+    return _own(source) or (_tags(dpi, t.INCH) if dpi else _own(exif) or ([] if may_omit else _UNKNOWN))

@@ -40,6 +40,7 @@ POINTER_TAGS = {
 }
 
 BIG_ENDIAN, BIGTIFF = records.LAYOUT + "big-endian", records.LAYOUT + "BigTIFF"
+NO_RESOLUTION = records.LAYOUT + "no resolution"  # not even the usual 1 by 1
 PARENT = records.LAYOUT + "parent"  # of a SubIFD: the number of the frame that it hangs from
 SLICES = records.LAYOUT + "slices"  # of a page that is a volume: how many frames it fills
 

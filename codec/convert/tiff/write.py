@@ -117,8 +117,6 @@ def _has_channel_tags(image: Image, source: Sequence[Tag]) -> bool:
 
 def _default_tags(image: Image, note: Note) -> list[Tag]:
     _, spec, metadata = image
-    if spec.sample_type == "bool" and spec.channels > 1:
-        raise ValueError(f"TIFF cannot hold {spec.channels} channels of bool; use --format npy")
     words = b"HSV" if spec.mode == "HSV" else records.get(metadata, records.CHANNELS)
     if words not in (None, b"bands") and not records.of(metadata, t.FORMAT):
         note(f"the samples are kept, but the TIFF output does not mark them as {words.decode(errors='replace')}")
@@ -143,7 +141,7 @@ def _with_metadata(tags: list[Tag], metadata: Metadata, lost: list[str]) -> list
     blocks = [(t.ICC_PROFILE, ifd.UNDEFINED, "icc_profile"), (t.XMP, ifd.BYTE, "xmp")]
     own = [Tag(code, type, metadata[key]) for code, type, key in blocks if key in metadata]
     exif = [tag for tag in exif if tag.code not in t.POINTER_TAGS and not ifd.find(own, tag.code)]
-    scale = resolution.chosen(metadata.get("dpi"), exif, tags)
+    scale = resolution.chosen(metadata.get("dpi"), exif, tags, may_omit=_has(metadata, t.NO_RESOLUTION))
     return [tag for tag in (*exif, *own, *tags) if tag.code not in t.RESOLUTION] + scale
 
 
