@@ -57,4 +57,4 @@ def test_the_architecture_names_every_folder():
         table = text.partition(f"## {section}\n")[2].partition("\n#")[0]
         named = {name for cell in re.findall(r"^\| (`.*?) \|", table, re.M) for name in re.findall(r"`(\w+)/`", cell)}
         sources = (path.relative_to(ROOT / top) for path in (ROOT / top).rglob("*") if path.suffix in (".py", ".h"))
-        assert named >= {path.parts[0] for path in sources if len(path.parts) > 1}
+        assert named == {path.parts[0] for path in sources if len(path.parts) > 1}
