@@ -193,14 +193,14 @@ def _encoded(image: Image) -> bytes:
     first = _segments(coded)[0][0]
     start = first.start + len(first.body) if first.marker == _APP0 else 2
     jfif = records.get(metadata, "JFIF", FORMAT)
-    head = b"\xff\xd8" + _segment(jfif) if jfif and first.marker == _APP0 else coded[:start]
-    head += b"".join(map(_segment, _bodies_of_keys(metadata)))
+    header = b"\xff\xd8" + _segment(jfif) if jfif and first.marker == _APP0 else coded[:start]
+    header += b"".join(map(_segment, _bodies_of_keys(metadata)))
     special = ("JFIF", "MPF", _ATTACHMENTS, records.TRAILER, records.COMMENT)
-    head += b"".join(_segment(value) for name, value in own if name not in special)
+    header += b"".join(_segment(value) for name, value in own if name not in special)
     if mpf := next((record for record in own if record.name == "MPF"), None):
         rest = len(mpf.value) - 1 + len(coded) - start
-        head += _segment(_moved_mpf(mpf, rest - len(_MPF), len(head) + 4 + rest).value)
-    return head + coded[start:] + b"".join(value for name, value in own if name in (_ATTACHMENTS, records.TRAILER))
+        header += _segment(_moved_mpf(mpf, rest - len(_MPF), len(header) + 4 + rest).value)
+    return header + coded[start:] + b"".join(value for name, value in own if name in (_ATTACHMENTS, records.TRAILER))
 
 
 def _bodies_of_keys(metadata: Any) -> Iterator[bytes]:

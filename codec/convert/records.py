@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 
 from codec.core.image import Metadata, Record, SourceMetadata
+from codec.pil.images import comment_text
 
 # Records that mean the same in every format.
 MAXIMUM = "maximum"  # the sample value of full intensity, where that is not the dtype's largest
@@ -88,11 +89,7 @@ def comment(metadata: Metadata) -> bytes:
 
 def with_comments(metadata: Metadata, found: Sequence[bytes]) -> tuple[Metadata, list[Record]]:
     """The metadata with a file's comments as one text, and records for them if that text cannot give them back."""
-    joined = b"\n".join(found)
-    try:
-        text = joined.decode()
-    except UnicodeDecodeError:
-        text = joined.decode("latin-1")
+    text = comment_text(b"\n".join(found))
     rest = {key: value for key, value in metadata.items() if key != "text"}
     own = [] if list(found) in ([], [text.encode()]) else [Record(COMMENT, each) for each in found]
     return rest | ({"text": {"comment": text}} if text else {}), own

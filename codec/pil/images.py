@@ -93,15 +93,21 @@ def _descriptions_of(info: Mapping[Any, Any]) -> dict[str, Any]:
         for key, value in info.items()
         if isinstance(key, str) and isinstance(value, str) and key not in _NOT_TEXT
     }
-    if isinstance(comment := info.get("comment"), bytes) and comment:  # of a JPEG or GIF, in no stated encoding
-        text["comment"] = comment.decode("latin-1")
-        with suppress(UnicodeDecodeError):
-            text["comment"] = comment.decode()
+    if isinstance(comment := info.get("comment"), bytes) and comment:
+        text["comment"] = comment_text(comment)
     with suppress(KeyError, ValueError):
         # As text it would outlive exif=None, with the place where the image was taken.
         metadata.setdefault("exif", bytes.fromhex(text[_EXIF_AS_TEXT].split("\n", 3)[-1]))
         del text[_EXIF_AS_TEXT]
     return metadata | ({"text": text} if text else {})
+
+
+def comment_text(comment: bytes) -> str:
+    """The comments of JPEG, GIF and others are in no stated encoding."""
+    try:
+        return comment.decode()
+    except UnicodeDecodeError:
+        return comment.decode("latin-1")
 
 
 def _colour_space_of(info: Mapping[Any, Any]) -> dict[str, Any]:

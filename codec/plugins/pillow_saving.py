@@ -1,6 +1,7 @@
 """Pillow's `Image.save` for TRIAD files."""
 
 import os
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import fields, replace
@@ -11,13 +12,13 @@ from PIL import ImageSequence
 
 from codec.container import writer
 from codec.core import files
-from codec.core.image import Image, Metadata
+from codec.core.image import Image, Metadata, Record
 from codec.core.sources import seekable_position
 from codec.encoder import request
 from codec.encoder.frames import code_image, code_sequence
 from codec.encoder.request import Request
+from codec.pil.images import comment_text
 from codec.pil.inputs import as_frames, as_image
-from codec.plugins import pnginfo
 
 Keys = Mapping[str, Any]
 
@@ -80,7 +81,7 @@ def _with_transparency(image: PIL.Image.Image, keys: Keys) -> PIL.Image.Image:
 def _parse(keys: Keys) -> tuple[Request, Metadata]:
     """The request, and the metadata that `pnginfo` and `comment` add to each image's own."""
     asked = request.parse(_options(keys))
-    added = pnginfo.metadata_of(keys["pnginfo"]) if keys.get("pnginfo") else {}
+    added = _png_metadata(keys["pnginfo"], asked) if keys.get("pnginfo") else {}
     if keys.get("comment"):
         added["text"] = added.get("text", {}) | {"comment": _comment(keys["comment"])}
     if "text" in added and "text" in asked.metadata:
@@ -90,15 +91,30 @@ def _parse(keys: Keys) -> tuple[Request, Metadata]:
     return asked, added
 
 
+def _png_metadata(pnginfo: Any, asked: Request) -> dict[str, Any]:
+    """What the command would keep of a PNG file with these chunks."""
+    from codec.convert import records  # most callers never need the converters
+    from codec.convert.png import metadata
+    from codec.convert.png.chunks import FORMAT
+
+    if not hasattr(pnginfo, "chunks"):
+        raise TypeError(f"pnginfo must be a PngImagePlugin.PngInfo, not {type(pnginfo).__name__}")
+    chunks = [Record(name.decode("latin-1"), body) for name, body, *_ in pnginfo.chunks]
+    if others := [name for name, _ in chunks if not metadata.is_metadata(name)]:
+        warnings.warn(f"pnginfo: left out, since they are not metadata: {', '.join(others)}", stacklevel=2)
+    found, own = metadata.sorted_out([chunk for chunk in chunks if chunk.name not in others])
+    replaced = set(asked.metadata)
+    if found.get("text", {}).keys().isdisjoint(asked.metadata.get("text") or ()):
+        replaced.discard("text")
+    return dict(records.without_copies_of(records.attached(found, FORMAT, own), replaced))
+
+
 def _comment(comment: object) -> str:
     if isinstance(comment, str):
         return comment
     if not isinstance(comment, bytes | bytearray):
         raise TypeError(f"comment must be a string, bytes or None, not {type(comment).__name__}")
-    try:
-        return comment.decode()
-    except UnicodeDecodeError:
-        return comment.decode("latin-1")
+    return comment_text(bytes(comment))
 
 
 def _described(image: Image, added: Metadata, keys: Keys) -> Image:

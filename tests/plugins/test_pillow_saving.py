@@ -7,8 +7,10 @@ import zlib
 import pytest
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
+from support.files import png_chunks
 
 import codec
+from codec.cli.main import main
 
 
 def pnginfo(*chunks):
@@ -68,19 +70,26 @@ def test_exif_hidden_in_pnginfo_text_counts_as_exif(noise, reopened):
 
 
 @pytest.mark.parametrize(
-    ("chunk", "named"),
+    "chunk",
     [
-        ((b"prVt", b"x", True), "the prVt chunk"),
-        ((b"pHYs", struct.pack(">IIB", 2, 1, 0)), "the pHYs chunk"),
-        ((b"gAMA", b"x"), "malformed gAMA"),
-        ((b"zTXt", b"k\0\0" + zlib.compress(b"text")[:-1]), "malformed zTXt"),
-        ((b"tEXt", b"Title\0old"), "an earlier text 'Title'"),
-        ((b"iTXt", b"Title\0\0\0de\0Titel\0new"), "language"),
+        (b"prVt", b"x"),
+        (b"pHYs", struct.pack(">IIB", 2, 1, 0)),
+        (b"gAMA", b"x"),
+        (b"zTXt", b"k\0\0" + zlib.compress(b"text")[:-1]),
+        (b"tEXt", b"Title\0old"),
+        (b"iTXt", b"Title\0\0\0de\0Titel\0new"),
     ],
 )
-def test_what_cannot_be_kept_is_named(chunk, named, noise, reopened):
-    with pytest.warns(UserWarning, match=named):
-        assert reopened(noise(), pnginfo=pnginfo(chunk, (b"tEXt", b"Title\0new"))).info == {"Title": "new"}
+def test_a_chunk_without_a_key_returns_through_the_command(chunk, noise, tmp_path):
+    noise().save(path := tmp_path / "a.triad", pnginfo=pnginfo(chunk, (b"tEXt", b"Title\0new")))
+    assert codec.info(path).metadata == {"text": {"Title": "new"}}
+    assert main(["decode", str(path), "--quiet"]) == 0
+    assert {chunk, (b"tEXt", b"Title\0new")} <= set(png_chunks(path.with_suffix(".png").read_bytes()))
+
+
+def test_a_chunk_that_is_no_metadata_is_named(noise, reopened):
+    with pytest.warns(UserWarning, match="acTL"):
+        assert reopened(noise(), pnginfo=pnginfo((b"acTL", bytes(8)))).info == {}
 
 
 @pytest.mark.parametrize("comment", ["café", "café".encode(), "café".encode("latin-1")])

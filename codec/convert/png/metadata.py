@@ -72,6 +72,12 @@ def _key(chunk: Record, inflate: _Inflater) -> tuple[str, Any] | None:
     return ("cicp", struct.unpack("4B", body)) if name == "cICP" else None
 
 
+def is_metadata(name: str) -> bool:
+    """Whether such a chunk says nothing that the samples need. Beside RGB samples, PLTE is only a suggestion."""
+    is_ancillary = len(name) == 4 and name.isascii() and name.isalpha() and name[0].islower()
+    return name == "PLTE" or (is_ancillary and name not in ("tRNS", "acTL", "fcTL", "fdAT"))
+
+
 def sorted_out(ancillary: Sequence[Record]) -> tuple[dict[str, Any], list[Record]]:
     """The metadata keys, and the records."""
     keys: dict[str, Any] = {}
@@ -157,7 +163,7 @@ def to_chunks(metadata: Metadata) -> tuple[list[Record], list[Record], list[str]
     for name, value in records.of(metadata, FORMAT):
         if name in (_EXIF_AS_TEXT, "extended XMP"):
             name, value = value[:4].decode("latin-1"), value[4:]
-        if name == IMAGE_DATA or (len(name) == 4 and name.isascii() and name.isalpha()):
+        if name == IMAGE_DATA or is_metadata(name):
             own.append(Record(name, value))
     names, keywords = [name for name, _ in own], {_keyword(chunk) for chunk in own if chunk.name in _TEXTS}
     text = {key: value for key, value in metadata.get("text", {}).items() if key not in keywords}

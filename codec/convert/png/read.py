@@ -56,9 +56,9 @@ def _contents(data: bytes) -> _Contents:
             contents.palette = body
         elif name == "tRNS" and colour_type in (chunks.GREY, chunks.RGB, chunks.PALETTE):
             contents.transparency = body
-        elif name[0].islower() or name == "PLTE":
+        elif metadata.is_metadata(name) or name == records.TRAILER:
             contents.ancillary.append(Record(name, body))
-        else:
+        elif name != "tRNS":  # which means nothing beside alpha
             raise unsupported(FORMAT, f"the unknown critical chunk {name}")
     _check(contents)
     return contents
