@@ -13,6 +13,7 @@ from codec.cli import flags, samples
 from codec.cli.messages import UsageError, reason
 from codec.core import checks, files
 from codec.core.limits import DEFAULT_MAX_PIXELS
+from codec.core.origin import Origin
 
 _KINDS = ("png", "svg", "pdf")
 
@@ -49,7 +50,7 @@ def run(arguments: Namespace) -> int:
     except Exception as error:  # a damaged file can make a reader raise anything
         raise ValueError(f"{source}: {reason(error, source)}") from error
     warnings.filterwarnings("ignore", "Glyph .* missing")  # from the title, in a script that the font lacks
-    with files.writing(target) as file:
+    with files.writing(target, Origin.of(source)) as file:
         title = samples.as_text(os.path.basename(source))
         anatomy.draw(file, kind, pixels, title, quality=quality, bands=bands, threshold=threshold)
     return 0

@@ -186,6 +186,14 @@ def test_a_chunk_for_another_colour_type_is_named(trip):
     assert "lacks this metadata: bKGD" in trip("a.png", "b.png", "--scale", "2")
 
 
+@pytest.mark.parametrize("depth", [1, 4, 8])
+def test_a_row_that_is_too_long_for_libpng(depth, trip):
+    row = values(1, 1_000_001, 0, depth, 0)
+    assert trip(put("a.png", png_file(row, depth, 0)), "b.png", encoding=["-e", 1]) == ""
+    assert_array_equal(codec.read("x.triad") * (255 if depth == 1 else 1), row[:, :, 0] * (255 // ((1 << depth) - 1)))
+    assert_array_equal(Image.open("b.png"), codec.read("x.triad"))
+
+
 def test_large_metadata_is_no_obstacle(trip):
     chunks = [(b"iCCP", b"big\0\0" + zlib.compress(bytes(3 << 20))), (b"zTXt", b"a\0\0" + zlib.compress(b"a" * 10**7))]
     assert trip(put("a.png", png_file(RGB, 8, 2, chunks)), "b.png") == ""

@@ -1,5 +1,6 @@
 """Between samples and the zlib stream of a PNG's image data."""
 
+import io
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,12 +9,13 @@ import PIL.Image
 from numpy.typing import NDArray
 
 from codec.convert import pillow_formats, records
-from codec.convert.base import decoding, samples_named
+from codec.convert.base import decoding, samples_named, unsupported
 from codec.convert.png import chunks
 from codec.convert.png.chunks import FORMAT, Header
 from codec.core.image import ImageSpec, Metadata, Record
 
 _MODES = ("1", "L", "LA", "RGB", "RGBA", "P", "PA")
+_LIBPNG_SIDE = 1_000_000
 
 
 def obstacle(specs: Sequence[ImageSpec], metadata: Sequence[Metadata]) -> str | None:
@@ -21,6 +23,8 @@ def obstacle(specs: Sequence[ImageSpec], metadata: Sequence[Metadata]) -> str | 
     for spec, each in zip(specs, metadata, strict=True):
         if not (spec.mode in _MODES or (spec.sample_type == "uint16" and spec.channels <= 4)):
             return samples_named(spec)
+        if spec.sample_type == "uint16" and max(spec.width, spec.height) > _LIBPNG_SIDE:
+            return f"16-bit samples with a side of over {_LIBPNG_SIDE:,} pixels"
         if (words := records.get(each, records.CHANNELS)) is not None:
             return f"channels that are {words.decode(errors='replace')}"
         if (spec.width, spec.height) != (specs[0].width, specs[0].height):
@@ -35,19 +39,26 @@ def step(depth: int) -> int:
 
 def decode(header: Header, data: Sequence[bytes]) -> NDArray[Any]:
     """(height, width, channels): indices of a palette, bool for one bit of grey, and otherwise whole bytes."""
-    import imagecodecs  # slow to import
-
     # Declared as grey, indices come back unexpanded.
     is_palette = header.colour_type == chunks.PALETTE
     plain = header._replace(colour_type=chunks.GREY) if is_palette else header
-    with decoding(FORMAT):
-        samples: NDArray[Any] = imagecodecs.png_decode(
-            chunks.to_file([plain.chunk(), *(Record("IDAT", each) for each in data)])
-        )
-    samples = samples.reshape(header.height, header.width, -1)
+    file = chunks.to_file([plain.chunk(), *(Record("IDAT", each) for each in data)])
+    samples = _decoded(file, plain).reshape(header.height, header.width, -1)
     if is_palette:
         return samples // step(header.depth) if header.depth < 8 else samples
     return samples > 0 if header.depth == 1 else samples
+
+
+def _decoded(file: bytes, header: Header) -> NDArray[Any]:
+    import imagecodecs  # slow to import
+
+    if max(header.width, header.height) <= _LIBPNG_SIDE:
+        with decoding(FORMAT):
+            return np.asarray(imagecodecs.png_decode(file))
+    if header.depth == 16 and header.colour_type != chunks.GREY:
+        raise unsupported(FORMAT, f"16-bit colour with a side of over {_LIBPNG_SIDE:,} pixels")
+    with pillow_formats.opened(io.BytesIO(file), FORMAT, None) as image:
+        return np.asarray(image.convert("L") if image.mode == "1" else image)
 
 
 def encode(samples: NDArray[Any], depth: int) -> bytes:
