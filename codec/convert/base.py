@@ -1,5 +1,6 @@
 """What the readers and writers of all formats share."""
 
+import struct
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -49,7 +50,7 @@ def decoding(format_name: str) -> Iterator[None]:
     """Around a library's decoder, whose errors do not tell a damaged file from a feature that it lacks."""
     try:
         yield
-    except (RuntimeError, ValueError, IndexError, TypeError, ArithmeticError, SyntaxError) as error:
+    except (RuntimeError, ValueError, IndexError, TypeError, ArithmeticError, SyntaxError, struct.error) as error:
         raise ValueError(f"this {format_name} file cannot be decoded: {error}") from error
 
 

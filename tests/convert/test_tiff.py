@@ -194,8 +194,29 @@ def test_private_structures_come_back_in_their_places(trip):
     assert b"serial" not in Path("b.tif").read_bytes()
 
 
-def test_private_structures_beside_compressed_samples_are_named(trip, refusal):
-    with_private_block(compression="zlib")
+@pytest.mark.parametrize("keys", [{}, {"compression": "lzw", "predictor": True}])
+def test_a_zeiss_stack_keeps_its_axes(keys, trip):
+    info = np.zeros(1, tifffile.TIFF.CZ_LSMINFO)
+    fields = {"MagicNumber": 67127628, "StructureSize": info.nbytes, "DimensionChannels": 3, "DimensionTime": 2}
+    for name, value in (fields | {"DimensionX": 9, "DimensionY": 8, "DimensionZ": 3, "ScanType": 6}).items():
+        info[name] = value
+    stack, tags = samples((2, 3, 3, 8, 9)), [(34412, "B", info.nbytes, info.tobytes())]
+    with tifffile.TiffWriter("a.lsm", shaped=False) as tiff:
+        for planes in stack.reshape(6, 3, 8, 9):
+            tiff.write(planes, photometric="minisblack", planarconfig="separate", extratags=tags, **keys)
+            tiff.write(samples((3, 4, 4), "uint8"), photometric="rgb", planarconfig="separate", subfiletype=1)
+            tags = []
+    with tifffile.TiffFile("a.lsm", is_lsm=False, mode="r+b") as tiff:
+        for page in tiff.pages[::2]:
+            page.tags[279].overwrite((144,) * 3)  # LSM gives the lengths before compression
+    assert trip("a.lsm", "b.tif") == ""
+    with tifffile.TiffFile("b.tif") as tiff:
+        assert (tiff.series[0].kind, tiff.series[0].axes) == ("lsm", "TZCYX")
+        assert_array_equal(tiff.asarray(), stack)
+
+
+def test_private_structures_beside_compressed_tiles_are_named(trip, refusal):
+    with_private_block(compression="zlib", tile=(16, 16))
     assert "tag 37706, bytes that no tag refers to" in trip("a.tif", "b.tif")
     assert "--strict" in refusal("a.tif", "--strict")
 

@@ -7,20 +7,13 @@ from typing import IO, Any
 import numpy as np
 
 from codec.convert import ifd, records
-from codec.convert.base import Note, damaged, image_of, note_left_out, unsupported
+from codec.convert.base import Note, damaged, image_of
 from codec.convert.ifd import Tag
-from codec.convert.tiff import layout, pages, resolution, skeleton
+from codec.convert.tiff import layout, pages, private, resolution, skeleton
 from codec.convert.tiff import tags as t
 from codec.convert.tiff.pages import Page
 from codec.core.image import Image, Record
 from codec.pil.images import DESCRIPTIVE_TAGS, EXIF_DIRECTORIES
-
-# Alignment, and the lengths that GDAL puts around tiles.
-_PADDING = 16
-_GDAL_PREAMBLE = 1 << 10
-_LIKELY_EDITS = 4
-_MOST_SHARED = 64
-_PIECE_BYTES = 1 << 22
 
 
 def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]:
@@ -35,7 +28,7 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
         every = list(pages.parsed(file, tiff, found))
         for page in every:
             pages.check(page, parser.size, max_pixels)
-        bones = _skeleton_records(file, parser, every, note)
+        bones = private.kept(file, parser, every, note)
         flavour = [Record(t.BIG_ENDIAN, b"")] * (parser.flavour.order == ">")
         flavour += [Record(t.BIGTIFF, b"")] * parser.flavour.is_big
         starts = list(accumulate((page.frames for page in every), initial=0))
@@ -43,55 +36,10 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
             own = flavour + ([] if page.parent is None else [records.number(t.PARENT, starts[page.parent])])
             for number, image in enumerate(_images(file, page, parser.flavour.order, own)):
                 if bones:
-                    assert page.places
-                    place = skeleton.place(page.places[number], page.parsed.shaped[0] > 1)
-                    kept = [*records.of(image.metadata), place, *(bones if start + number == 0 else ())]
+                    place = skeleton.place(bones.places[start + number], page.parsed.shaped[0] > 1)
+                    kept = [*records.of(image.metadata), place, *(bones.records if start + number == 0 else ())]
                     image = image._replace(metadata=records.attached(image.metadata, t.FORMAT, kept))
                 yield image
-
-
-def _skeleton_records(file: IO[bytes], parser: ifd.Parser, every: Sequence[Page], note: Note) -> list[Record]:
-    """The records for a skeleton, where one is needed and possible. Otherwise it names what is left out."""
-    unread = [code for page in every for code in page.directory.unreadable]
-    unread += [tag.code for page in every for tag in page.directory.tags if tag.code in t.POINTER_TAGS]
-    used = [*parser.extents, *(extent for page in every for extent in page.segments)]
-    # tifffile writes a copy of the values that pages share after each directory, and refers to only the first.
-    copies = sorted(parser.shared, key=lambda value: (-len(value), value))[:_MOST_SHARED]
-    loose = [gap for gap in skeleton.gaps(used, parser.size) if gap[1] > _PADDING and not _is_blank(file, gap, copies)]
-    loose_bytes = sum(length for _, length in loose)
-    has_trailer = bool(loose) and sum(loose[-1]) == parser.size
-    if has_trailer:
-        _check_imagej_count(every)
-    if loose_bytes > skeleton.MOST_BYTES:
-        raise unsupported(t.FORMAT, f"{loose_bytes:,} bytes that belong to no page")
-    # An editor leaves the old directories behind each time that it changes a tag.
-    is_stale = (
-        loose_bytes <= _GDAL_PREAMBLE + _LIKELY_EDITS * sum(length for _, length in parser.extents) and not has_trailer
-    )
-    if (unread or loose or any(page.stacked > 1 for page in every)) and all(page.places for page in every):
-        places = [extent for page in every for extent in page.places or ()]
-        if (bones := skeleton.of_file(file, places, parser.size)) is not None:
-            return [Record(skeleton.SKELETON, bones), *[Record(skeleton.PRIVATE, b"")] * (bool(unread) or not is_stale)]
-    note_left_out(t.FORMAT, [f"tag {code}" for code in unread] + ["bytes that no tag refers to"] * (not is_stale), note)
-    return []
-
-
-def _is_blank(file: IO[bytes], extent: skeleton.Extent, copies: Sequence[bytes]) -> bool:
-    end = sum(extent)
-    for start in range(extent[0], end, _PIECE_BYTES):
-        piece = skeleton.read(file, (start, min(_PIECE_BYTES, end - start)))
-        for value in copies:
-            piece = piece.replace(value, b"")
-        if piece.strip(b"\0 "):
-            return False
-    return True
-
-
-def _check_imagej_count(every: Sequence[Page]) -> None:
-    """Of a stack that was cut short, tifffile sees only the first image."""
-    claimed = (every[0].parsed.parent.imagej_metadata or {}).get("images")
-    if isinstance(claimed, int) and claimed > sum(page.frames * page.parsed.samplesperpixel for page in every):
-        raise damaged(t.FORMAT, f"it ends before the last of its {claimed} images")
 
 
 def _images(file: IO[bytes], page: Page, order: str, own: list[Record]) -> Iterator[Image]:

@@ -1,7 +1,7 @@
 """Files whose meaning depends on where their bytes lie: microscopes' formats, and stacks behind one directory.
 
-If the samples are not compressed, all the other bytes are kept as the file's skeleton. Putting the samples back into it
-gives the same file, whatever its maker's structures mean.
+All the bytes but the samples are kept as the file's skeleton. Putting the samples back into it gives the same
+file, whatever its maker's structures mean.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
