@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN ?= .venv/bin
 FUZZ_SECONDS ?= 600
 
-C_FILES = $(shell find csrc fuzz tools tests -name '*.[ch]')
+C_FILES = $(shell find csrc examples fuzz tools tests -name '*.[ch]')
 PYTEST = $(BIN)/python -m pytest --numprocesses=auto --dist=worksteal
 # What reaches native code directly and quickly: for the builds by Clang and for ARM.
 NATIVE_NAMES = conformance fuzz_targets interrupts blocks polyadic polyline streams
@@ -69,6 +69,8 @@ arm: build
 
 package: $(call step,dev)
 	tools/package.sh $(BIN)/python
+
+include csrc/lib.mk
 
 clean:
 	rm -rf build dist .venv *.egg-info codec/kernels/*.so

@@ -26,6 +26,6 @@ def build(name: str, flags: str, link_flags: str = "") -> Path:
 
 
 def environment(copy: Path) -> dict[str, str]:
-    """For a Python that imports `codec` from a copy. csrc/entropy/ending.h explains CODEC_ANY_ENDING."""
+    """For a Python that imports `codec` from a copy. csrc/common/waivers.h explains CODEC_ANY_ENDING."""
     paths = os.pathsep.join(map(str, (copy, ROOT)))
     return os.environ | {"PYTHONPATH": paths, "PYTHONSAFEPATH": "1", "CODEC_ANY_ENDING": "1"}

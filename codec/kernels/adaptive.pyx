@@ -34,7 +34,7 @@ cdef extern from "adaptive/adaptive.h" nogil:
 
     void adaptive_init()
     void adaptive_encoder_init()
-    triad_status adaptive_decode(int target, const uint8_t *payload, size_t size, image_view out, int reduction)
+    triad_status adaptive_decode(int target, const uint8_t *payload, size_t size, image_view out, int reduction, void *)
     triad_status adaptive_encode(int target, image_view pixels, const uint8_t *header, size_t header_size,
                                  const adaptive_goal *goal, adaptive_trace *trace, uint8_t **payload, size_t *size)
 
@@ -93,7 +93,7 @@ def decode(const uint8_t[::1] payload not None, out, int height, int width, int 
     if not 0 <= reduction <= 3 or out.shape[:2] != (((height - 1) >> reduction) + 1, ((width - 1) >> reduction) + 1):
         raise ValueError(f"out of shape {out.shape} is not {width}x{height} reduced by 2**{reduction}")
     with nogil:
-        status = adaptive_decode(simd_target(), &payload[0], payload.shape[0], pixels, reduction)
+        status = adaptive_decode(simd_target(), &payload[0], payload.shape[0], pixels, reduction, NULL)
     if status == TRIAD_NO_MEMORY:
         raise LimitError(f"there is not enough memory for a tile of {width}x{height}")
     if status == TRIAD_BAD_HEADER:

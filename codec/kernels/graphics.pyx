@@ -26,7 +26,7 @@ cdef extern from "graphics/enc/survey.h" nogil:
         int64_t graphics, predictive, graphics_saving
 
     triad_status graphics_encode(const image_view *, int effort, int target, uint8_t *payload, size_t *size)
-    triad_status graphics_decode(const uint8_t *payload, size_t size, int target, const image_view *)
+    triad_status graphics_decode(const uint8_t *payload, size_t size, int target, const image_view *, void *)
     survey_totals graphics_survey(const image_view *rows, const uint8_t *above, int max_error, int32_t *gains)
 
 
@@ -80,7 +80,7 @@ def decode(const uint8_t[::1] payload not None, out):
     cdef triad_status status = TRIAD_BAD_HEADER
     if payload.shape[0]:
         with nogil:
-            status = graphics_decode(&payload[0], payload.shape[0], simd_target(), &image)
+            status = graphics_decode(&payload[0], payload.shape[0], simd_target(), &image, NULL)
     if status == TRIAD_NO_MEMORY:
         raise MemoryError
     if status != TRIAD_OK:

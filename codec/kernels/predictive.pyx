@@ -15,7 +15,7 @@ cdef extern from "predictive/predictive.h" nogil:
 
     void predictive_init()
     triad_status predictive_encode(const image_view *, int effort, int target, uint8_t **payload, size_t *size)
-    triad_status predictive_decode(const uint8_t *payload, size_t size, int target, const image_view *)
+    triad_status predictive_decode(const uint8_t *payload, size_t size, int target, const image_view *, void *)
 
 ctypedef fused sample:
     uint8_t
@@ -69,5 +69,5 @@ def decode(const uint8_t[::1] payload, out):
     if not out.flags.writeable:
         raise ValueError("out must be writable")
     with nogil:
-        status = predictive_decode(&payload[0], payload.shape[0], simd_target(), &image)
+        status = predictive_decode(&payload[0], payload.shape[0], simd_target(), &image, NULL)
     check(status)

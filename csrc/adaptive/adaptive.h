@@ -13,8 +13,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "common/image.h"
-#include "common/status.h"
+#include "common/part.h"
 
 #define ADAPTIVE_MAX_PLANES 4
 
@@ -48,7 +47,7 @@ typedef struct {
     int has_symbols; /* otherwise only blocks are logged */
 } adaptive_trace;
 
-/* Fills the tables that all tiles share. Call it once, before the rest. */
+/* Fills the tables that all tiles share. Call it before the rest; adaptive_decode_part does so itself. */
 void adaptive_init(void);
 
 /* Fills the tables that only the encoder needs. Call it once, after adaptive_init. */
@@ -56,7 +55,11 @@ void adaptive_encoder_init(void);
 
 /* Decodes at 1 / 2^reduction of the size, for a reduction from 0 to 3. The width and height in `out` are the tile's
  * own, even if its samples are reduced. `target` is a simd_target. */
-triad_status adaptive_decode(int target, const uint8_t *payload, size_t size, image_view out, int reduction);
+triad_status adaptive_decode(int target, const uint8_t *payload, size_t size, image_view out, int reduction,
+                             const triad_allocator *allocator);
+
+/* A whole payload, with its preview. */
+part_decoder adaptive_decode_part;
 
 /* The payload starts with `header`, and is the caller's to free. `trace` may be NULL. */
 triad_status adaptive_encode(int target, image_view in, const uint8_t *header, size_t header_size,

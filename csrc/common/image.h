@@ -18,6 +18,8 @@ static inline uint8_t *image_bytes(const image_view *image) { return image->samp
 static inline size_t pixel_bytes(const image_view *image) { return (size_t)image->channels * image->sample_bytes; }
 static inline size_t pixel_count(const image_view *image) { return (size_t)image->width * (size_t)image->height; }
 static inline size_t sample_count(const image_view *image) { return pixel_count(image) * (size_t)image->channels; }
+static inline size_t row_bytes(const image_view *image) { return (size_t)image->width * pixel_bytes(image); }
+static inline size_t image_size(const image_view *image) { return pixel_count(image) * pixel_bytes(image); }
 
 /* For a `depth` of 8 or 16 bits, which hot loops pass as a constant. */
 ALWAYS_INLINE unsigned sample_at(const void *samples, int depth, size_t index) {

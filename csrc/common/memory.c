@@ -3,6 +3,27 @@
 #include <stdlib.h>
 #include <string.h>
 
+static bool is_custom(const triad_allocator *allocator) { return allocator && allocator->allocate; }
+
+void *mem_alloc(const triad_allocator *allocator, size_t size) {
+    size += size == 0;
+    return is_custom(allocator) ? allocator->allocate(allocator->user, size) : malloc(size);
+}
+
+void *mem_calloc(const triad_allocator *allocator, size_t size) {
+    if (!is_custom(allocator))
+        return calloc(1, size + (size == 0)); /* which need not touch fresh pages */
+    void *memory = mem_alloc(allocator, size);
+    return memory ? memset(memory, 0, size) : NULL;
+}
+
+void mem_free(const triad_allocator *allocator, void *memory) {
+    if (!is_custom(allocator))
+        free(memory);
+    else if (memory)
+        allocator->release(allocator->user, memory);
+}
+
 /* The byte before the result holds its distance from the start of the allocation. */
 static void *aligned_within(uint8_t *allocation) {
     if (!allocation)
@@ -12,14 +33,18 @@ static void *aligned_within(uint8_t *allocation) {
     return memory;
 }
 
-void *aligned_malloc(size_t size) { return aligned_within(malloc(size + CACHE_LINE)); }
+void *aligned_malloc(const triad_allocator *allocator, size_t size) {
+    return aligned_within(mem_alloc(allocator, size + CACHE_LINE));
+}
 
-void *aligned_calloc(size_t size) { return aligned_within(calloc(1, size + CACHE_LINE)); }
+void *aligned_calloc(const triad_allocator *allocator, size_t size) {
+    return aligned_within(mem_calloc(allocator, size + CACHE_LINE));
+}
 
-void aligned_free(void *memory) {
+void aligned_free(const triad_allocator *allocator, void *memory) {
     uint8_t *bytes = memory;
     if (bytes)
-        free(bytes - bytes[-1]);
+        mem_free(allocator, bytes - bytes[-1]);
 }
 
 void *arena_take(arena *a, size_t size, bool is_cleared) {
@@ -31,7 +56,7 @@ void *arena_take(arena *a, size_t size, bool is_cleared) {
     return is_cleared ? memset(room, 0, size) : room;
 }
 
-bool arena_allocate(arena *a) {
-    *a = (arena){malloc(a->used + CACHE_LINE), 0};
+bool arena_allocate(const triad_allocator *allocator, arena *a) {
+    *a = (arena){mem_alloc(allocator, a->used + CACHE_LINE), 0};
     return a->memory;
 }

@@ -11,8 +11,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "common/image.h"
-#include "common/status.h"
+#include "common/part.h"
 
 #define GRAPHICS_MAX_SIDE (1 << 15)
 #define GRAPHICS_MAX_PIXELS (1 << 24)
@@ -23,6 +22,9 @@
  * `target` is a simd_target. */
 triad_status graphics_encode(const image_view *image, int effort, int target, uint8_t *payload, size_t *size);
 
-triad_status graphics_decode(const uint8_t *payload, size_t size, int target, const image_view *image);
+triad_status graphics_decode(const uint8_t *payload, size_t size, int target, const image_view *image,
+                             const triad_allocator *allocator);
+
+part_decoder graphics_decode_part;
 
 #endif

@@ -266,6 +266,7 @@ typedef struct {
     uint32_t tile_width, tile_height, tile_count; /* tiles are numbered row by row, and cropped to the frame */
     uint32_t methods;                             /* the set that its tiles may use */
     uint32_t chunk_count;                         /* see triad_get_chunk */
+    bool has_unknown_chunks;                      /* optional ones, which are skipped */
     bool is_lossy;
     bool is_big_endian, has_channel_axis; /* how an array library should present it; they change no sample */
 } triad_frame_info;

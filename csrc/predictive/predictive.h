@@ -12,17 +12,20 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "common/image.h"
-#include "common/status.h"
+#include "common/part.h"
 
 enum { PREDICTIVE_MAX_CHANNELS = 3 };
 
-/* Builds the tables. Call it once, before anything else here. */
+/* Builds the tables. Call it before anything else here; predictive_decode_part does so itself. */
 void predictive_init(void);
 
 /* On success the caller frees *payload. */
 triad_status predictive_encode(const image_view *image, int effort, int target, uint8_t **payload, size_t *size);
 
-triad_status predictive_decode(const uint8_t *payload, size_t size, int target, const image_view *image);
+triad_status predictive_decode(const uint8_t *payload, size_t size, int target, const image_view *image,
+                               const triad_allocator *allocator);
+
+/* A whole payload, of any sample type. */
+part_decoder predictive_decode_part;
 
 #endif

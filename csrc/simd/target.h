@@ -7,6 +7,9 @@ enum simd_target { SIMD_PORTABLE, SIMD_AVX2, SIMD_AVX512, SIMD_NEON, SIMD_TARGET
 /* Whether this build has the target and this CPU can run it. */
 int simd_supports(int target);
 
+int simd_best_target(void);
+const char *simd_target_name(int target);
+
 /* A *_simd.c file is compiled once for each target, with SIMD_TARGET_<NAME> defined. A comment line of its own tells
  * the build for which: "SIMD targets: all", or "SIMD targets: all but avx512".
  *

@@ -25,7 +25,7 @@ static void copy_pairs(lane_pairs *from, int count, int lane, int32_t *to) {
  * their number. */
 int observe(void *samples, int width, int height, int channels, int depth, int32_t *inputs, int row_pairs,
             struct target (*targets)[MAX_PLANES]) {
-    struct params *params = predictive_params_new(&(image_view){samples, width, height, channels, depth / 8});
+    struct params *params = predictive_params_new(&(image_view){samples, width, height, channels, depth / 8}, NULL);
     uint16_t *table = params ? predictive_choose_value_tables(params) : NULL;
     if (!table || (params->plane_count && predictive_fit_weights(params, table, 2, SIMD_PORTABLE) != TRIAD_OK))
         abort();
@@ -72,7 +72,7 @@ int observe(void *samples, int width, int height, int channels, int depth, int32
         }
         model_end_step(model);
     }
-    model_free(model);
+    model_free(model, params);
     free(table);
     free(params);
     return count;

@@ -4,6 +4,7 @@
 
 #include "adaptive/common/cdf.h"
 #include "adaptive/common/coefficients.h"
+#include "common/once.h"
 
 static const int16_t cosines[] = {
 #include "tables/adaptive_cosines.inc"
@@ -104,7 +105,7 @@ static void fill_scan_order(common_tables *tables, int shape) {
     }
 }
 
-void adaptive_init(void) {
+static void fill_tables(void) {
     common_tables *tables = &adaptive_tables;
     for (int side_log = MI_LOG; side_log <= SUPERBLOCK_LOG; side_log++) {
         fill_basis(&tables->bases[0][side_log - MI_LOG], side_log, dct_basis);
@@ -127,4 +128,9 @@ void adaptive_init(void) {
     for (int shape = 0; shape < SIDES * SIDES; shape++)
         fill_scan_order(tables, shape);
     memcpy(tables->initial.flags, flag_probabilities, sizeof flag_probabilities);
+}
+
+void adaptive_init(void) {
+    static once_state state;
+    run_once(&state, fill_tables);
 }

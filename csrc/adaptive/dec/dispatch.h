@@ -7,9 +7,9 @@
 #include "simd/target.h"
 
 /* Corrects luma with the restoration network. Returns false if memory ran out. */
-typedef bool (*adaptive_restore_fn)(const tile *t);
+typedef bool (*adaptive_restore_fn)(const tile *t, const triad_allocator *allocator);
 typedef triad_status (*adaptive_decode_fn)(const uint8_t *payload, size_t size, image_view out, int reduction,
-                                           adaptive_restore_fn restore);
+                                           const triad_allocator *allocator, adaptive_restore_fn restore);
 
 SIMD_DECLARE(adaptive_restore_fn, adaptive_restorer);
 SIMD_DECLARE(adaptive_decode_fn, adaptive_decoder);

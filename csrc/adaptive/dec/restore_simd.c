@@ -134,10 +134,10 @@ static void load_block_inputs(const workspace *w, const tile *t, int y) {
     }
 }
 
-static bool restore(const tile *t) {
+static bool restore(const tile *t, const triad_allocator *allocator) {
     int count = t->width / 2;
     workspace w = {.stride = (count + 47) & ~15};
-    int32_t *memory = calloc((size_t)((2 * HIDDEN_LAYERS * PAIRS + 3) * w.stride + 16), sizeof *memory);
+    int32_t *memory = mem_calloc(allocator, (size_t)((2 * HIDDEN_LAYERS * PAIRS + 3) * w.stride + 16) * sizeof *memory);
     if (!memory)
         return false;
     w.steps = align_to_cache_line(memory);
@@ -159,7 +159,7 @@ static bool restore(const tile *t) {
             last_layer(&w, row - HIDDEN_LAYERS, plane_at(t, 0, 0, 2 * (row - HIDDEN_LAYERS)), t->stride, count,
                        t->header.restoration);
     }
-    free(memory);
+    mem_free(allocator, memory);
     return true;
 }
 

@@ -1,14 +1,12 @@
 /* Parses the luma and chroma trees of a tile, and reconstructs its planes block by block. */
 /* SIMD targets: all but avx512 */
-#include <stdlib.h>
-
 #include "adaptive/common/coeff_contexts.h"
 #include "adaptive/common/reconstruct.h"
 #include "adaptive/common/seam.h"
 #include "adaptive/dec/dispatch.h"
 #include "adaptive/dec/postprocess.h"
 #include "adaptive/dec/reader.h"
-#include "entropy/ending.h"
+#include "common/waivers.h"
 
 typedef struct {
     arena arena;
@@ -181,13 +179,13 @@ static void read_seams(decoder *dec) {
 }
 
 static triad_status decode_with(decoder *dec, const uint8_t *payload, size_t size, image_view out, int reduction,
-                                adaptive_restore_fn restore) {
+                                const triad_allocator *allocator, adaptive_restore_fn restore) {
     tile *t = &dec->tile;
     size_t header_size = adaptive_read_header(&t->header, payload, size, out);
     if (!header_size)
         return TRIAD_BAD_HEADER;
     adaptive_lay_out_tile(t, out, &dec->arena);
-    if (!arena_allocate(&dec->arena))
+    if (!arena_allocate(allocator, &dec->arena))
         return TRIAD_NO_MEMORY;
     adaptive_lay_out_tile(t, out, &dec->arena);
     dec->reader = start_reading(payload + header_size, size - header_size);
@@ -206,7 +204,7 @@ static triad_status decode_with(decoder *dec, const uint8_t *payload, size_t siz
         downscale_planes(t, reduction);
     } else {
         deblock_tile(t);
-        if (t->header.restoration && !restore(t))
+        if (t->header.restoration && !restore(t, allocator))
             return TRIAD_NO_MEMORY;
     }
     planes_to_samples(t, out, reduction);
@@ -214,14 +212,14 @@ static triad_status decode_with(decoder *dec, const uint8_t *payload, size_t siz
 }
 
 static triad_status decode(const uint8_t *payload, size_t size, image_view out, int reduction,
-                           adaptive_restore_fn restore) {
-    decoder *dec = aligned_malloc(sizeof *dec);
+                           const triad_allocator *allocator, adaptive_restore_fn restore) {
+    decoder *dec = aligned_malloc(allocator, sizeof *dec);
     if (!dec)
         return TRIAD_NO_MEMORY;
     memset(dec, 0, offsetof(decoder, coeffs));
-    triad_status status = decode_with(dec, payload, size, out, reduction, restore);
-    free(dec->arena.memory);
-    aligned_free(dec);
+    triad_status status = decode_with(dec, payload, size, out, reduction, allocator, restore);
+    mem_free(allocator, dec->arena.memory);
+    aligned_free(allocator, dec);
     return status;
 }
 

@@ -107,7 +107,7 @@ static void lay_out(encoder *enc, image_view in) {
 static triad_status encode_superblocks(encoder *enc, image_view in) {
     enc->source.header = enc->tile.header;
     lay_out(enc, in);
-    if (!arena_allocate(&enc->arena))
+    if (!arena_allocate(NULL, &enc->arena))
         return TRIAD_NO_MEMORY;
     lay_out(enc, in);
     load_source(&enc->source, in, enc->goal);
@@ -135,7 +135,7 @@ static triad_status encode_superblocks(encoder *enc, image_view in) {
 
 static triad_status encode(image_view in, const uint8_t *header, size_t header_size, const adaptive_goal *goal,
                            adaptive_trace *trace, uint8_t **payload, size_t *size) {
-    encoder *enc = aligned_malloc(sizeof *enc);
+    encoder *enc = aligned_malloc(NULL, sizeof *enc);
     if (!enc)
         return TRIAD_NO_MEMORY;
     memset(enc, 0, offsetof(encoder, sums));
@@ -151,7 +151,7 @@ static triad_status encode(image_view in, const uint8_t *header, size_t header_s
         status = TRIAD_NO_MEMORY;
     adaptive_close_writer(&enc->writer);
     free(enc->arena.memory);
-    aligned_free(enc);
+    aligned_free(NULL, enc);
     return status;
 }
 

@@ -17,7 +17,7 @@ void pool_free(pool *p) {
     free(p->blocks);
     free(p->norms);
     free(p->entries);
-    aligned_free(p->groups.pairs);
+    aligned_free(NULL, p->groups.pairs);
     free(p->groups.norms);
     free(p->groups.inverse_norms);
 }
@@ -97,7 +97,7 @@ bool pool_classify(pool *p, int classifier_kind, float min_norm) {
     point *points = malloc(lanes * sizeof *points);
     p->classes.kind = classifier_kind;
     p->entries = malloc(lanes * sizeof *p->entries);
-    p->groups.pairs = aligned_malloc((lanes << 2 * p->level) * sizeof(int16_t));
+    p->groups.pairs = aligned_malloc(NULL, (lanes << 2 * p->level) * sizeof(int16_t));
     p->groups.norms = malloc(lanes * sizeof(float));
     p->groups.inverse_norms = malloc(lanes * sizeof(float));
     bool ready = unsorted && points && p->entries && p->groups.pairs && p->groups.norms && p->groups.inverse_norms;

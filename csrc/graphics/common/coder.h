@@ -27,14 +27,14 @@ static void *take(uint8_t **next, size_t size) {
     return part;
 }
 
-/* Returns NULL if memory ran out. One call of `free` releases it. */
-static plane_coder *plane_coder_new(const plane *p, bool mixed) {
+/* Returns NULL if memory ran out. One call of mem_free releases it. */
+static plane_coder *plane_coder_new(const plane *p, bool mixed, const triad_allocator *allocator) {
     int tree_bits = min_int(bit_length((uint32_t)(p->width * p->height)) + 3, MAX_TREE_BITS);
     size_t pitch = (size_t)p->width + 2 * MARGIN, list = sizeof(block_copy) * (size_t)p->width;
     size_t trees = mixed ? sizeof(tree) << tree_bits : 0,
            long_table = mixed ? sizeof(hash_entry) << LONG_TABLE_BITS : 0;
-    plane_coder *c =
-        calloc(1, sizeof *c + (3 * sizeof(colour) + 2) * pitch + 2 * list + trees + long_table + 9 * CACHE_LINE);
+    plane_coder *c = mem_calloc(allocator, sizeof *c + (3 * sizeof(colour) + 2) * pitch + 2 * list + trees +
+                                               long_table + 9 * CACHE_LINE);
     if (!c)
         return NULL;
     uint8_t *next = (uint8_t *)(c + 1);

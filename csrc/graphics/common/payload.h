@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 
+#include "common/memory.h"
 #include "graphics/common/plane.h"
 
 enum profile { PROFILE_FLAT, PROFILE_FAST, PROFILE_MIXED };
@@ -13,10 +14,10 @@ static inline int plane_count(const image_view *image) {
 }
 
 /* The image itself if it is one plane. Otherwise the caller frees the bytes, which are NULL if memory ran out. */
-static inline plane plane_for(const image_view *image) {
+static inline plane plane_for(const image_view *image, const triad_allocator *allocator) {
     int count = plane_count(image);
-    return (plane){count == 1 ? image_bytes(image) : malloc(sample_count(image)), image->width, image->height,
-                   (int)pixel_bytes(image) / count, image->channels >= 3};
+    return (plane){count == 1 ? image_bytes(image) : mem_alloc(allocator, sample_count(image)), image->width,
+                   image->height, (int)pixel_bytes(image) / count, image->channels >= 3};
 }
 
 #endif

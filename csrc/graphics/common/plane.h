@@ -24,7 +24,7 @@ typedef struct {
 } plane_encoder;
 
 typedef struct {
-    triad_status (*run)(range_decoder *io, const plane *p, bool mixed);
+    triad_status (*run)(range_decoder *io, const plane *p, bool mixed, const triad_allocator *allocator);
 } plane_decoder;
 
 #endif

@@ -20,7 +20,8 @@ static void fill(const image_view *image, const uint8_t *pixel) {
         memcpy(image_bytes(image) + done, image_bytes(image), done < total - done ? done : total - done);
 }
 
-triad_status graphics_decode(const uint8_t *payload, size_t size, int target, const image_view *image) {
+triad_status graphics_decode(const uint8_t *payload, size_t size, int target, const image_view *image,
+                             const triad_allocator *allocator) {
     if (size < 2 || payload[0] > PROFILE_MIXED)
         return TRIAD_BAD_HEADER;
     if (payload[0] == PROFILE_FLAT) {
@@ -30,15 +31,22 @@ triad_status graphics_decode(const uint8_t *payload, size_t size, int target, co
         return TRIAD_OK;
     }
     range_decoder io = range_decoder_start(payload + 1, size - 1);
-    plane p = plane_for(image);
+    plane p = plane_for(image, allocator);
     bool split = plane_count(image) > 1;
     triad_status status = p.bytes ? TRIAD_OK : TRIAD_NO_MEMORY;
     for (int byte_index = plane_count(image); status == TRIAD_OK && byte_index--;) {
-        status = SIMD_PICK_UP_TO_AVX2(graphics_plane_decoder, target)->run(&io, &p, payload[0] == PROFILE_MIXED);
+        status =
+            SIMD_PICK_UP_TO_AVX2(graphics_plane_decoder, target)->run(&io, &p, payload[0] == PROFILE_MIXED, allocator);
         if (split && status == TRIAD_OK)
             join_plane(image, byte_index, p.bytes);
     }
     if (split)
-        free(p.bytes);
+        mem_free(allocator, p.bytes);
     return status == TRIAD_OK && !range_decoder_finished(&io) ? TRIAD_BAD_LENGTH : status;
+}
+
+triad_status graphics_decode_part(const triad_part *part, const part_context *context) {
+    image_view image = part_image(part);
+    triad_status status = graphics_decode(part->payload, part->size, context->target, &image, context->allocator);
+    return status == TRIAD_OK ? status : fail(context->error, status, "a graphics part is damaged");
 }

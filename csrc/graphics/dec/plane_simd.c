@@ -3,8 +3,8 @@
 #define DECODING 1
 #include "graphics/common/coder.h"
 
-static triad_status decode_plane(range_decoder *io, const plane *p, bool mixed) {
-    plane_coder *coder = plane_coder_new(p, mixed);
+static triad_status decode_plane(range_decoder *io, const plane *p, bool mixed, const triad_allocator *allocator) {
+    plane_coder *coder = plane_coder_new(p, mixed, allocator);
     triad_status status = coder ? TRIAD_OK : TRIAD_NO_MEMORY;
     for (int y = 0; status == TRIAD_OK && y < p->height; y++) {
         start_row(coder, y);
@@ -15,7 +15,7 @@ static triad_status decode_plane(range_decoder *io, const plane *p, bool mixed) 
         else
             pack_colours(coder->rows.row, p->depth, p->width, plane_pixel(p, 0, y));
     }
-    free(coder);
+    mem_free(allocator, coder);
     return status;
 }
 

@@ -30,7 +30,7 @@ triad_status graphics_encode(const image_view *image, int effort, int target, ui
         return TRIAD_OK;
     }
     range_encoder io = range_encoder_start(payload + 1, *size - 1);
-    plane p = plane_for(image);
+    plane p = plane_for(image, NULL);
     bool split = plane_count(image) > 1;
     triad_status status = p.bytes ? TRIAD_OK : TRIAD_NO_MEMORY;
     for (int byte_index = plane_count(image); status == TRIAD_OK && byte_index--;) {

@@ -6,7 +6,7 @@
 #include "graphics/enc/copy_search.h"
 
 static triad_status encode_plane(range_encoder *io, const plane *p, bool mixed, int effort) {
-    plane_coder *coder = plane_coder_new(p, mixed);
+    plane_coder *coder = plane_coder_new(p, mixed, NULL);
     copy_search *search = SIMD_NAME(copy_search_new)(p, effort);
     triad_status status = coder && search ? TRIAD_OK : TRIAD_NO_MEMORY;
     size_t start = io->size;

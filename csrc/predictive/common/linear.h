@@ -78,7 +78,8 @@ static inline void load_weights(struct plane_model *plane, const struct plane_pa
 }
 
 static inline struct model *model_new(const struct params *params) {
-    struct model *model = aligned_calloc(sizeof *model + history_carry_length(&params->image) * sizeof(carried_cells));
+    struct model *model =
+        aligned_calloc(params->allocator, sizeof *model + history_carry_length(&params->image) * sizeof(carried_cells));
     if (!model)
         return NULL;
     model->plane_count = params->plane_count;
@@ -103,7 +104,9 @@ static inline struct model *model_new(const struct params *params) {
     return model;
 }
 
-static inline void model_free(struct model *model) { aligned_free(model); }
+static inline void model_free(struct model *model, const struct params *params) {
+    aligned_free(params->allocator, model);
+}
 
 ALWAYS_INLINE void measure_local_scale(struct model *model, int p, int has_network) {
     struct plane_model *plane = &model->planes[p];

@@ -2,12 +2,15 @@
 
 #include <stdlib.h>
 
-struct params *predictive_params_new(const image_view *image) {
+#include "common/memory.h"
+
+struct params *predictive_params_new(const image_view *image, const triad_allocator *allocator) {
     size_t table_size = (size_t)1 << bit_depth(image);
-    struct params *params = malloc(sizeof *params + (size_t)image->channels * table_size * sizeof(uint16_t));
+    struct params *params =
+        mem_alloc(allocator, sizeof *params + (size_t)image->channels * table_size * sizeof(uint16_t));
     if (!params)
         return NULL;
-    *params = (struct params){.image = *image};
+    *params = (struct params){.allocator = allocator, .image = *image};
     for (int c = 0; c < image->channels; c++) {
         int green_first = image->channels == 3 && c < 2 ? 1 - c : c;
         params->channels[c] = (struct channel_params){green_first, -1, 0, params->storage + (size_t)c * table_size};

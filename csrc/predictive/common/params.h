@@ -46,6 +46,7 @@ struct plane_params {
 };
 
 struct params {
+    const triad_allocator *allocator; /* of these, and of the model made from them */
     image_view image;
     struct channel_params channels[PREDICTIVE_MAX_CHANNELS]; /* in coding order */
     int plane_count;
@@ -55,7 +56,7 @@ struct params {
 };
 
 /* Parameters with no value tables or planes yet, or NULL. The caller frees them. */
-struct params *predictive_params_new(const image_view *image);
+struct params *predictive_params_new(const image_view *image, const triad_allocator *allocator);
 
 /* Makes a plane of each channel that is neither constant nor a copy. */
 void predictive_list_planes(struct params *params);

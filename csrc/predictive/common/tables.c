@@ -1,5 +1,6 @@
 #include "predictive/common/tables.h"
 
+#include "common/once.h"
 #include "predictive/common/params.h"
 
 enum { KNOT_SPACING = 8, KNOTS = MAX_POINT / KNOT_SPACING + 1, KNOT_FRACTION_BITS = 8 };
@@ -24,7 +25,7 @@ const struct network predictive_networks[MODEL_KINDS] = {
 uint16_t predictive_shape_cdfs[SHAPES << POINT_STRIDE_BITS];
 uint16_t predictive_inverse_cdfs[(SHAPES << SLOT_BITS) + 1];
 
-void predictive_init(void) {
+static void fill_tables(void) {
     for (int shape = 0; shape < SHAPES; shape++) {
         const int32_t *knots = SHAPE_KNOTS + shape * KNOTS;
         uint16_t *cdf = predictive_shape_cdfs + (shape << POINT_STRIDE_BITS);
@@ -39,4 +40,9 @@ void predictive_init(void) {
             while (slot < cdf[point])
                 predictive_inverse_cdfs[(shape << SLOT_BITS) + slot++] = (uint16_t)point;
     }
+}
+
+void predictive_init(void) {
+    static once_state state;
+    run_once(&state, fill_tables);
 }

@@ -1,6 +1,5 @@
 /* The decoder's entry point: the header, the stream, then the channels that are not coded. */
-#include <stdlib.h>
-
+#include "common/memory.h"
 #include "predictive/dec/decoder.h"
 
 static void fill_constants_and_copies(const struct params *params) {
@@ -19,8 +18,9 @@ static void fill_constants_and_copies(const struct params *params) {
     }
 }
 
-triad_status predictive_decode(const uint8_t *payload, size_t size, int target, const image_view *image) {
-    struct params *params = predictive_params_new(image);
+triad_status predictive_decode(const uint8_t *payload, size_t size, int target, const image_view *image,
+                               const triad_allocator *allocator) {
+    struct params *params = predictive_params_new(image, allocator);
     if (!params)
         return TRIAD_NO_MEMORY;
     size_t header = predictive_read_header(params, payload, size);
@@ -31,6 +31,6 @@ triad_status predictive_decode(const uint8_t *payload, size_t size, int target, 
         status = header == size ? TRIAD_OK : TRIAD_BAD_LENGTH;
     if (status == TRIAD_OK)
         fill_constants_and_copies(params);
-    free(params);
+    mem_free(allocator, params);
     return status;
 }

@@ -148,7 +148,7 @@ static triad_status decode(const struct params *params, const uint8_t *stream, s
         return TRIAD_NO_MEMORY;
     int is_whole = params->model == MODEL_LAPLACE ? decode_steps(model, params, 0, stream, size)
                                                   : decode_steps(model, params, 1, stream, size);
-    model_free(model);
+    model_free(model, params);
     return is_whole ? TRIAD_OK : TRIAD_BAD_LENGTH;
 }
 

@@ -28,7 +28,7 @@ static triad_status write_payload(const struct params *params, const uint16_t *v
 }
 
 triad_status predictive_encode(const image_view *image, int effort, int target, uint8_t **payload, size_t *size) {
-    struct params *params = predictive_params_new(image);
+    struct params *params = predictive_params_new(image, NULL);
     uint16_t *value_maps = params ? predictive_choose_value_tables(params) : NULL;
     triad_status status = value_maps ? TRIAD_OK : TRIAD_NO_MEMORY;
     if (status == TRIAD_OK && params->plane_count)

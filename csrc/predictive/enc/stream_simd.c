@@ -126,7 +126,7 @@ static triad_status encode(const struct params *params, const uint16_t *value_ma
         if ((*buffer = malloc(reserved + *size)))
             memcpy(*buffer + reserved, start, *size);
     }
-    model_free(model);
+    model_free(model, params);
     free(memory);
     return *buffer ? TRIAD_OK : TRIAD_NO_MEMORY;
 }

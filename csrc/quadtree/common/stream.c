@@ -1,5 +1,5 @@
 /* The quadtree's stream, and what a block predicts from its borders. */
-#include "entropy/ending.h"
+#include "common/waivers.h"
 #include "quadtree/common/nodes.h"
 
 /* Makes room for the leaves of one more root. */

@@ -1,4 +1,4 @@
-#include "entropy/ending.h"
+#include "common/waivers.h"
 #include "quadtree/dec/deblock.h"
 #include "subband/common/coefficients.h"
 

@@ -1,0 +1,136 @@
+/* Takes each tile from its bytes to its place in the output: paint, expand the palette, resample, crop. */
+#include "common/intmath.h"
+#include "common/memory.h"
+#include "decoder/decoder.h"
+#include "decoder/paint.h"
+#include "decoder/resample.h"
+#include "decoder/surface.h"
+
+/* The part of a scaled tile that the output shows. */
+typedef struct {
+    surface target;
+    uint32_t left, top; /* within the tile */
+    bool is_whole;
+} placement;
+
+static placement place_tile(const triad_decoder *d, triad_rect rect, const surface *output) {
+    scaled_rect tile = scale_rect(rect, d->scale_log2), window = d->window;
+    uint64_t left = max_u64(tile.left, window.left), width = min_u64(tile.right, window.right) - left;
+    uint64_t top = max_u64(tile.top, window.top), height = min_u64(tile.bottom, window.bottom) - top;
+    triad_rect shown = {(uint32_t)(left - window.left), (uint32_t)(top - window.top), (uint32_t)width,
+                        (uint32_t)height};
+    return (placement){crop_surface(*output, shown), (uint32_t)(left - tile.left), (uint32_t)(top - tile.top),
+                       width == tile.right - tile.left && height == tile.bottom - tile.top};
+}
+
+static void store_expanded(const palette *p, const surface *target, const uint8_t *rows, size_t pitch) {
+    enum { RUN = 512 };
+    uint8_t pixels[4 * RUN];
+    for (uint32_t y = 0; y < target->height; y++)
+        for (uint32_t x = 0; x < target->width; x += RUN) {
+            uint32_t count = (uint32_t)min_u64(RUN, target->width - x);
+            expand_palette(p, rows + y * pitch + x * (size_t)p->index_channels, count, pixels);
+            store_pixels(target, x, y, pixels, count);
+        }
+}
+
+/* These two replace an image with another. Its samples are the caller's to free, before and after. */
+
+static triad_status expand_image(const triad_decoder *d, image_view *image) {
+    image_view colours = {NULL, image->width, image->height, d->palette.channels, 1};
+    TRY(allocate_image(d->file, &colours));
+    expand_palette(&d->palette, image->samples, pixel_count(image), colours.samples);
+    mem_free(&d->file->options.allocator, image->samples);
+    *image = colours;
+    return TRIAD_OK;
+}
+
+static triad_status resample_image(const triad_decoder *d, image_view *image) {
+    image_view scaled = scaled_shape(image, d->scale_log2);
+    TRY(allocate_image(d->file, &scaled));
+    resample(image, d->frame->sample_type, d->scale_log2, scaled.samples);
+    mem_free(&d->file->options.allocator, image->samples);
+    *image = scaled;
+    return TRIAD_OK;
+}
+
+/* From a painted tile to the output. Indices are expanded as late as they can be, since they are smaller. */
+static triad_status finish_tile(const triad_decoder *d, image_view *image, bool is_scaled, const placement *place) {
+    bool has_indices = d->expands_palette;
+    if (has_indices && d->scale_log2 < 0) {
+        TRY(expand_image(d, image));
+        has_indices = false;
+    }
+    if (!is_scaled)
+        TRY(resample_image(d, image));
+    const uint8_t *corner = image_bytes(image) + place->top * row_bytes(image) + place->left * pixel_bytes(image);
+    if (has_indices)
+        store_expanded(&d->palette, &place->target, corner, row_bytes(image));
+    else
+        store_rows(&place->target, corner, row_bytes(image));
+    return TRIAD_OK;
+}
+
+static triad_status render_tile(const triad_decoder *d, const coded_tile *tile, const placement *place,
+                                triad_error *error) {
+    triad_sample_type type = d->frame->sample_type;
+    int paint_scale = !mode_has_palette(d->frame->mode) && can_scale_parts(tile) ? d->scale_log2 : 0;
+    bool is_scaled = paint_scale == d->scale_log2;
+    image_view coded = {NULL, (int)tile->rect.width, (int)tile->rect.height, (int)d->frame->channels,
+                        sample_type_bytes(type)};
+    image_view canvas = scaled_shape(&coded, paint_scale);
+    if (is_scaled && !d->expands_palette && place->is_whole && is_packed(&place->target)) {
+        canvas.samples = place->target.origin;
+        return paint_tile(d->file, tile, type, paint_scale, &canvas, error);
+    }
+    TRY(allocate_image(d->file, &canvas));
+    triad_status status = paint_tile(d->file, tile, type, paint_scale, &canvas, error);
+    if (status == TRIAD_OK)
+        status = finish_tile(d, &canvas, is_scaled, place);
+    mem_free(&d->file->options.allocator, canvas.samples);
+    return status;
+}
+
+static triad_status decode_tile(const triad_decoder *d, uint32_t number, const triad_bytes *fetched,
+                                const surface *output, triad_error *error) {
+    coded_tile tile;
+    triad_status status = open_tile(d->file, d->frame_number, number, fetched, &tile, error);
+    if (status == TRIAD_OK) {
+        placement place = place_tile(d, tile.rect, output);
+        status = render_tile(d, &tile, &place, error);
+    } else if (status == TRIAD_TRUNCATED && d->file->options.allow_truncated) {
+        placement place = place_tile(d, tile.rect, output);
+        clear_surface(&place.target);
+        status = TRIAD_OK;
+    }
+    close_tile(d->file, &tile);
+    return status == TRIAD_NO_MEMORY ? fail(error, status, "there is not enough memory to decode a tile") : status;
+}
+
+static triad_status check_output(const triad_decoder *d, const triad_output *output, surface *s, triad_error *error) {
+    if (!d || !output || !output->buffer)
+        return refuse_null(error);
+    return surface_of_output(output, &d->layout, s, error);
+}
+
+triad_status triad_decode(const triad_decoder *d, const triad_output *output, triad_error *error) {
+    surface s;
+    TRY(check_output(d, output, &s, error));
+    for (uint32_t i = 0; i < d->layout.tile_count; i++) {
+        if (i > 0)
+            TRY(poll_host(d->file, error));
+        TRY(decode_tile(d, triad_decoder_tile(d, i), NULL, &s, error));
+    }
+    return TRIAD_OK;
+}
+
+triad_status triad_decode_tile(const triad_decoder *d, uint32_t tile, const triad_bytes *fetched,
+                               const triad_output *output, triad_error *error) {
+    surface s;
+    TRY(check_output(d, output, &s, error));
+    uint32_t columns = tile_columns(d->frame);
+    /* Those above or to the left wrap around to large numbers. */
+    if (tile % columns - d->tiles.left >= d->tiles.width || tile / columns - d->tiles.top >= d->tiles.height)
+        return fail(error, TRIAD_BAD_ARGUMENT, "tile %u is not one of those that the region touches", tile);
+    return decode_tile(d, tile, fetched, &s, error);
+}

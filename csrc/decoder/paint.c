@@ -1,0 +1,93 @@
+#include "decoder/paint.h"
+
+#include "common/memory.h"
+#include "decoder/methods.h"
+#include "decoder/resample.h"
+#include "decoder/surface.h"
+
+triad_status allocate_image(const triad_file *file, image_view *image) {
+    /* An enlarged tile can take 2^31 bytes, which is too many for a 32-bit host. */
+    bool fits = (uint64_t)row_bytes(image) * (uint64_t)image->height <= PTRDIFF_MAX;
+    image->samples = fits ? mem_alloc(&file->options.allocator, image_size(image)) : NULL;
+    return image->samples ? TRIAD_OK : TRIAD_NO_MEMORY;
+}
+
+triad_status poll_host(const triad_file *file, triad_error *error) {
+    const triad_options *options = &file->options;
+    bool stops = options->should_stop && options->should_stop(options->should_stop_user);
+    return stops ? fail_plainly(error, TRIAD_INTERRUPTED) : TRIAD_OK;
+}
+
+bool can_scale_parts(const coded_tile *tile) {
+    for (uint32_t i = 0; i < tile->parts.count; i++)
+        if (tile->parts.items[i].has_rect)
+            return false;
+    return true;
+}
+
+/* At any scale, native to the method or not. */
+static triad_status decode_scaled(const triad_file *file, const triad_part *part, triad_error *error) {
+    if (method_has_scale(part->method, part->scale_log2))
+        return decode_payload(file, part, error);
+    image_view full_size = part_image(part);
+    TRY(allocate_image(file, &full_size));
+    triad_part unscaled = *part;
+    unscaled.scale_log2 = 0;
+    unscaled.samples = full_size.samples;
+    triad_status status = decode_payload(file, &unscaled, error);
+    if (status == TRIAD_OK)
+        resample(&full_size, part->sample_type, part->scale_log2, part->samples);
+    mem_free(&file->options.allocator, full_size.samples);
+    return status;
+}
+
+static triad_status paint_part(const triad_file *file, const tile_part *coded, triad_sample_type type, int scale_log2,
+                               const image_view *canvas, triad_error *error) {
+    if (!method_holds(coded->method, type, coded->channels))
+        return fail(error, TRIAD_BAD_HEADER, "method '%s' cannot hold %u channels of %s",
+                    triad_method_name(coded->method), coded->channels, triad_sample_type_name(type));
+    surface target = select_channels(surface_of_image(canvas), coded->first_channel, coded->channels);
+    if (coded->has_rect)
+        target = crop_surface(target, coded->rect);
+    triad_part part = {.method = coded->method,
+                       .payload = coded->payload.data,
+                       .size = coded->payload.size,
+                       .width = coded->rect.width,
+                       .height = coded->rect.height,
+                       .channels = coded->channels,
+                       .sample_type = type == TRIAD_BOOL ? TRIAD_UINT8 : type,
+                       .scale_log2 = scale_log2,
+                       .samples = target.origin};
+    if (is_packed(&target))
+        return decode_scaled(file, &part, error);
+    image_view apart = {NULL, (int)target.width, (int)target.height, coded->channels, canvas->sample_bytes};
+    TRY(allocate_image(file, &apart));
+    part.samples = apart.samples;
+    triad_status status = decode_scaled(file, &part, error);
+    if (status == TRIAD_OK)
+        store_rows(&target, apart.samples, row_bytes(&apart));
+    mem_free(&file->options.allocator, apart.samples);
+    return status;
+}
+
+static bool holds_only_bits(const image_view *image) {
+    uint8_t seen = 0;
+    for (size_t i = 0, count = sample_count(image); i < count; i++)
+        seen |= image_bytes(image)[i];
+    return seen <= 1;
+}
+
+triad_status paint_tile(const triad_file *file, const coded_tile *tile, triad_sample_type type, int scale_log2,
+                        const image_view *canvas, triad_error *error) {
+    const tile_part *parts = tile->parts.items;
+    if (parts[0].has_rect || parts[0].channels < canvas->channels)
+        memset(canvas->samples, 0, image_size(canvas));
+    for (uint32_t i = 0; i < tile->parts.count; i++) {
+        if (i > 0)
+            TRY(poll_host(file, error));
+        TRY(paint_part(file, &parts[i], type, scale_log2, canvas, error));
+    }
+    if (type == TRIAD_BOOL && !holds_only_bits(canvas))
+        return fail(error, TRIAD_BAD_SYMBOL, "a bool sample is neither 0 nor 1");
+    return TRIAD_OK;
+}
