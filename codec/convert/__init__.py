@@ -13,6 +13,7 @@ from codec.convert import checked, formats, records, unread
 from codec.convert.base import WAY_ROUND, Note
 from codec.convert.png import pixels as png_pixels
 from codec.convert.tiff import skeleton
+from codec.convert.tiff import tags as tiff_tags
 from codec.convert.triad import Frames
 from codec.core.image import Image, Metadata
 from codec.core.limits import MAX_METADATA_BYTES, MAX_SOURCE_RECORDS
@@ -20,7 +21,11 @@ from codec.core.limits import MAX_METADATA_BYTES, MAX_SOURCE_RECORDS
 WRITTEN_SUFFIXES = tuple(formats.BY_SUFFIX)
 WRITTEN = "png, tif, npy, jpg, webp, avif, gif, jp2, j2k, bmp, ppm, pam, qoi, tga"
 # Sought in folders. An input with a minor suffix never changes the name of another input's output.
-MINOR_SUFFIXES = (".jxl", ".j2k", ".j2c", ".jpf", ".jpx", ".pam", ".mpo", ".btf", ".tf8", ".lsm", ".stk", ".svs")
+MINOR_SUFFIXES = (
+    *(".jxl", ".j2k", ".j2c", ".jpc", ".jpf", ".jpx", ".avifs", ".pam", ".mpo"),
+    *(".btf", ".tf8", ".gtiff", ".ptif", ".qptiff", ".lsm", ".stk", ".svs", ".scn", ".bif", ".ndpi"),
+    *(".dib", ".pcx", ".sgi", ".ras", ".xbm", ".msp", ".psd", ".ico"),
+)
 SUFFIXES = tuple(dict.fromkeys((*WRITTEN_SUFFIXES, *MINOR_SUFFIXES)))
 
 # Files of other formats may begin like these.
@@ -67,6 +72,8 @@ def _within_limit(metadata: Metadata, note: Note) -> Metadata:
 def overridden(image: Image, keys: Collection[str], strip: bool, note: Note) -> Image:
     """The image without the source metadata that --strip removes, or that would undo new values for these keys."""
     metadata = image.metadata
+    if "exif" in keys and not strip and tiff_tags.is_georeferenced(metadata):
+        note("left out with the EXIF that holds them: the georeferencing and any nodata value")
     if "source" not in metadata or not (keys or strip):
         return image
     if not strip and records.get(metadata, skeleton.PRIVATE) is not None:
@@ -79,7 +86,8 @@ def overridden(image: Image, keys: Collection[str], strip: bool, note: Note) -> 
 
 def best_suffix(frames: Frames) -> str:
     is_pages = len(frames) > 1 and (frames.durations[-1] is None or frames.specs[0].sample_type == "uint16")
-    return ".tif" if is_pages or png_pixels.obstacle(frames.specs, frames.metadata) else ".png"
+    is_wide_pgm = records.get(frames.metadata[0], records.WIDE_PGM) is not None
+    return ".tif" if is_pages or is_wide_pgm or png_pixels.obstacle(frames.specs, frames.metadata) else ".png"
 
 
 def write(file: IO[bytes], suffix: str, frames: Frames, note: Note) -> None:

@@ -21,6 +21,25 @@ _REDUNDANT = ("exif as text", "JFIF")
 _XMP_GEOMETRY = re.compile(rb"Resolution|Dimension|Image(Width|Length|Height)|GPano|Region|Crop|Container|hdrgm")
 
 
+def inherited(metadata: Metadata, first: Metadata, note: Note) -> Metadata:
+    """For a later frame that is written alone: what its source said of the whole file travels with the first frame."""
+    source, own = first.get("source"), tiff_tags.in_exif(metadata)
+    if source and source.format != tiff_tags.FORMAT and "source" not in metadata:
+        metadata = {**metadata, "source": source}
+    if "comment" in first.get("text", {}) and "text" not in metadata:
+        metadata = {**metadata, "text": first["text"]}
+    description = ifd.find(tiff_tags.in_exif(first), tiff_tags.DESCRIPTION)
+    if description and description.data.startswith(b"ImageJ=") and not ifd.find(own, tiff_tags.DESCRIPTION):
+        # It has the unit of length. A stack behind one directory has the length itself there too.
+        rest = own or [tag for tag in tiff_tags.in_exif(first) if tag.code in tiff_tags.RESOLUTION]
+        metadata = {**metadata, "exif": ifd.to_exif([*rest, description])}
+    elif description and description.data.rstrip(b"\0\n ").endswith(b"OME>"):
+        note("left out, since it describes the whole stack: the OME-XML")
+    if tiff_tags.is_georeferenced(first) and not tiff_tags.is_georeferenced(metadata):
+        note("left out, since it describes the first page: the georeferencing")
+    return metadata
+
+
 def adjusted(metadata: Metadata, crop: Crop, is_whole_stack: bool, note: Note) -> Metadata:
     if is_whole_stack and not crop.changes_pixels:
         return metadata

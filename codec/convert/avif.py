@@ -8,7 +8,7 @@ from typing import IO, Any
 import imagecodecs
 import numpy as np
 
-from codec.convert import animation, boxes, pillow_formats, records
+from codec.convert import animation, boxes, records, through_pillow
 from codec.convert.base import Note, as_pillow, damaged, decoding, image_of, note_left_out, unsupported
 from codec.convert.boxes import Box
 from codec.core.image import Image
@@ -23,6 +23,7 @@ _IMAGE_ITEMS = (b"av01", b"grid", b"tmap", b"sato", b"iovl")
 _ALPHA = (b"urn:mpeg:mpegB:cicp:systems:auxiliary:alpha", b"urn:mpeg:hevc:2015:auxid:1")
 # Properties that are applied, kept, or only describe the coding.
 _UNDERSTOOD = {"ispe", "pixi", "av1C", "colr", "auxC", "irot", "imir", "a1op", "a1lx", "lsel"}
+_TOP_LEVEL = ("ftyp", "meta", "moov", "mdat", "free", "skip")
 _UNSPECIFIED, _SRGB = (2, 2), (1, 13)
 _HIGH_BIT_DEPTH, _TWELVE_BITS = 0x40, 0x20
 
@@ -80,6 +81,7 @@ class _Structure:
                 raise unsupported(FORMAT, "a gain map or further images")
         unknown = [box for box in self.within("ipco") if box.name not in _UNDERSTOOD]
         lost = [f"the property {box.name}" for box in unknown if box.name != "pasp" or box.body[:4] != box.body[4:]]
+        lost += (f"the box {box.name}" for box in self.within("") if box.name not in _TOP_LEVEL)
         note_left_out(FORMAT, lost + ["the thumbnail" for box in self.within("iref") if box.name == "thmb"], note)
 
 
@@ -99,14 +101,18 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
     # The samples are RGB in the full range, whatever the file's were.
     codes = colours[0] if colours else _UNSPECIFIED
     cicp = {} if codes in (_UNSPECIFIED, _SRGB) or max(codes) > 255 else {"cicp": (*codes, 0, 1)}
-    with pillow_formats.opened(io.BytesIO(data), FORMAT, max_pixels) as source:
-        for number, image in enumerate(pillow_formats.frames_of(source, max_pixels, plays)):
+    with through_pillow.opened(io.BytesIO(data), FORMAT, max_pixels) as source:
+        for number, image in enumerate(through_pillow.frames_of(source, max_pixels, plays)):
             metadata = records.attached(
                 {**image.metadata, **cicp}, FORMAT, records.for_bits(bits, 16 if bits > 8 else 8)
             )
             if bits > 8:
-                with decoding(FORMAT):
-                    image = image_of(imagecodecs.avif_decode(data, index=number, numthreads=1), {})
+                if not number:
+                    # All frames at once, since asking imagecodecs for one of several crashes it.
+                    with decoding(FORMAT):
+                        stack = imagecodecs.avif_decode(data, numthreads=1)
+                    stack = stack.reshape(getattr(source, "n_frames", 1), source.height, source.width, -1)
+                image = image_of(stack[number], {})
             yield image._replace(metadata=metadata)
 
 
@@ -121,11 +127,11 @@ def encode(format_name: str, images: Sequence[Image]) -> bytes:
         data = bytearray(imagecodecs.avif_encode(samples, level=100, bitspersample=bits, numthreads=1))
     else:
         first, *rest = map(as_pillow, images)
-        keys: dict[str, Any] = pillow_formats.keywords(metadata)
+        keys: dict[str, Any] = through_pillow.keywords(metadata)
         if rest:
             durations = [round(image.metadata.get("duration") or 0) for image in images]
             keys |= {"save_all": True, "append_images": rest, "duration": durations}
-        data = bytearray(pillow_formats.saved(first, FORMAT, quality=90, subsampling="4:4:4", **keys))
+        data = bytearray(through_pillow.saved(first, FORMAT, quality=90, subsampling="4:4:4", **keys))
     _patch(_Structure(data), metadata.get("cicp"), animation.plays(metadata))
     return bytes(data)
 

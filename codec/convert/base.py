@@ -121,5 +121,7 @@ def lacking(format_name: str, metadata: Metadata, kept: Collection[str]) -> Iter
                 records.INVERTED: "that zero is white",
                 records.CHANNELS: f"that the channels are {words}",
             }[name]
-        elif not records.is_layout(name) and metadata["source"].format != format_name:
+        elif not (
+            records.is_layout(name) or records.is_copy(name, metadata) or metadata["source"].format == format_name
+        ):
             yield f"{metadata['source'].format} {name}"

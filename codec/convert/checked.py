@@ -7,9 +7,10 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec.convert import animation, records
+from codec.convert import animation, ifd, records
 from codec.convert.base import TIMING, Note, lacking, note_lacking, samples_named, with_alpha, with_display_palette
 from codec.convert.formats import Format
+from codec.convert.tiff import tags as tiff_tags
 from codec.convert.triad import Frames
 from codec.core.image import Image, Metadata
 
@@ -58,11 +59,15 @@ def _lost(format: Format, images: Sequence[Image], written: Sequence[Image]) -> 
         if len(images) > 1 and format.is_animated:
             if abs((asked.get("duration") or 0) - found["duration"]) >= 1:
                 yield "the exact durations"
+            if number == 0 and "duration" not in asked and "duration" in images[1].metadata:
+                yield "that the first image is a poster, and no frame"
             if number == 0 and animation.plays(asked) != animation.plays(found):
                 yield "the loop count"
             if number:
                 continue
         kept = [key for key in asked if _is_kept(key, asked[key], found.get(key))]
+        # EXIF may give the resolution in a format that has no place of its own for it.
+        kept += ["dpi"] * bool("dpi" not in found and ifd.find(tiff_tags.in_exif(found), tiff_tags.X_RESOLUTION))
         kept += [name for name in records.COMMON if records.get(asked, name) == records.get(found, name)]
         yield from lacking(format.family, asked, (*kept, *(TIMING if len(images) == 1 or format.is_animated else ())))
         names = {name for name, _ in records.of(found)}

@@ -58,7 +58,7 @@ _NETPBM = Format(
     holds_maximum=True,
 )
 # For whatever has no signature in this table.
-PILLOW = Format("BMP", "pillow_formats", None, (".bmp",))
+PILLOW = Format("BMP", "simple", None, (".bmp",))
 FORMATS = (
     Format("TRIAD", "triad", rb"\x89TRIAD"),
     Format("PNG", "png", rb"\x89PNG\r\n\x1a\n", (".png", ".apng")),
@@ -78,8 +78,8 @@ FORMATS = (
         name="PAM", suffixes=(".pam",), samples=("CMYK", "RGBX", "uint8", "uint16"), variant_of=_NETPBM.name
     ),
     PILLOW,
-    Format("QOI", "pillow_formats", None, (".qoi",)),
-    Format("TGA", "pillow_formats", None, (".tga",), longest_side=65535),
+    Format("QOI", "simple", None, (".qoi",)),
+    Format("TGA", "simple", None, (".tga",), longest_side=65535),
 )
 BY_SUFFIX = {suffix: format for format in FORMATS for suffix in format.suffixes}
 

@@ -3,15 +3,15 @@
 import io
 import struct
 from collections.abc import Iterator, Sequence
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import PIL.Image
 from numpy.typing import NDArray
 from PIL import GifImagePlugin
 
-from codec.convert import animation, pillow_formats, records
-from codec.convert.base import Note, as_pillow, damaged, note_left_out, with_alpha
+from codec.convert import animation, records, through_pillow
+from codec.convert.base import Note, as_pillow, damaged, decoding, note_left_out, with_alpha
 from codec.core.geometry import Box
 from codec.core.image import Image, Record, palette_colours
 
@@ -22,6 +22,7 @@ _CONTROL, _COMMENT, _APPLICATION = 0xF9, 0xFE, 0xFF
 _LOOP_APPLICATIONS = (b"\x0bNETSCAPE2.0\x03\x01", b"\x0bANIMEXTS1.0\x03\x01")
 _HAS_PALETTE = 0x80
 _KEEP, _CLEAR = 1, 2  # what becomes of a frame before the next is drawn
+_GREYS = bytes(grey for grey in range(256) for _ in range(3))
 _LARGEST = (1 << 16) - 1
 
 
@@ -37,13 +38,29 @@ def _sub_blocks(data: bytes, position: int) -> tuple[list[bytes], int]:
     return blocks, position + 1
 
 
-def _scan(data: bytes) -> tuple[int, list[bytes], list[Record]]:
-    """The plays, the comments, and a record for each other extension."""
-    plays, comments, own = 1, [], []
+class _Contents(NamedTuple):
+    plays: int
+    comments: list[bytes]
+    extensions: list[Record]
+    palettes: list[bytes]
+    undisposed: list[int]  # where the flags are of the frames that name no disposal
+
+
+class _ColourGif(GifImagePlugin.GifImageFile):
+    """Pillow drops a palette of greys, and then mixes its indices with those of the other palettes."""
+
+    def _is_palette_needed(self, p: bytes) -> bool:
+        return True
+
+
+def _scan(data: bytes) -> _Contents:
+    plays, comments, own, undisposed = 1, [], [], []
     position = 13 + _palette_bytes(data[10])
+    palettes = [data[13:position]]
     while (kind := data[position : position + 1]) not in (_TRAILER, b""):
         if kind == _IMAGE:
-            _, position = _sub_blocks(data, position + 11 + _palette_bytes(data[position + 9]))
+            palettes.append(data[position + 10 : position + 10 + _palette_bytes(data[position + 9])])
+            _, position = _sub_blocks(data, position + 11 + len(palettes[-1]))
         elif kind == _EXTENSION:
             start, label = position, data[position + 1]
             blocks, position = _sub_blocks(data, position + 2)
@@ -52,25 +69,33 @@ def _scan(data: bytes) -> tuple[int, list[bytes], list[Record]]:
             elif label == _APPLICATION and data.startswith(_LOOP_APPLICATIONS, start + 2):
                 repeats = int.from_bytes(blocks[1][1:], "little")
                 plays = repeats and repeats + 1
-            elif label != _CONTROL:
+            elif label == _CONTROL:
+                undisposed += [start + 3] * (not data[start + 3] >> 2 & 7)
+            else:
                 name = blocks[0][:8].decode("latin-1").strip() if label == _APPLICATION and blocks else f"{label:#x}"
                 own.append(Record("extended XMP" if name == "XMP Data" else f"extension {name}", data[start:position]))
         else:
             position += 1  # decoders pass over stray bytes
     if data[position + 1 :].strip(b"\0"):
         own.append(Record(records.TRAILER, data[position + 1 :]))
-    return plays, comments, own
+    return _Contents(plays, comments, own, palettes, undisposed)
 
 
 def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]:
     data = file.read()
     try:
-        plays, comments, own = _scan(data)
+        plays, comments, own, palettes, undisposed = _scan(data)
     except IndexError:
         raise damaged(FORMAT, "it is cut short") from None
     note_left_out(FORMAT, ["its pixels' aspect ratio"] * (data[12] not in (0, 49)), note)
-    with pillow_formats.opened(io.BytesIO(data), FORMAT, max_pixels) as source:
-        for number, image in enumerate(pillow_formats.frames_of(source, max_pixels, plays)):
+    mended = bytearray(data)
+    for position in undisposed:  # for which Pillow would repeat the disposal of an earlier frame
+        mended[position] |= _KEEP << 2
+    is_grey = all(_GREYS.startswith(palette) for palette in palettes)
+    with decoding(FORMAT):
+        source = (GifImagePlugin.GifImageFile if is_grey else _ColourGif)(io.BytesIO(mended))
+    with source:
+        for number, image in enumerate(through_pillow.frames_of(source, max_pixels, plays)):
             metadata, separate = records.with_comments(image.metadata, () if number else comments)
             yield image._replace(metadata=records.attached(metadata, FORMAT, () if number else own + separate))
 
@@ -79,7 +104,7 @@ def encode(format_name: str, images: Sequence[Image]) -> bytes:
     """Pillow codes each frame. Its own writer would join equal frames, and change colours that a palette can hold."""
     _, spec, metadata = images[0]
     pieces = [b"GIF89a", struct.pack("<HHBBB", spec.width, spec.height, 0x70, 0, 0)]
-    if len(images) > 1 and (plays := animation.plays(metadata)) != 1:
+    if (plays := animation.plays(metadata)) != 1:
         repeats = min(max(plays - 1, 0), _LARGEST)
         pieces.append(b"!\xff" + _LOOP_APPLICATIONS[0] + repeats.to_bytes(2, "little") + b"\0")
     for comment in records.comments(metadata, FORMAT):
@@ -97,7 +122,14 @@ def _frames(images: Sequence[Image]) -> Iterator[bytes]:
     if len(images) == 1 and first.spec.mode == "P" and (colours[:, 3:] < 255).sum() == (colours[:, 3:] == 0).sum() <= 1:
         clear = np.flatnonzero(colours[:, 3:] == 0).tolist()
         count = max(len(first.metadata.get("palette", ())), int(np.max(first.samples)) + 1, *(n + 1 for n in clear))
-        yield _frame(np.asarray(first.samples)[:, :, 0], colours[:count, :3], next(iter(clear), None), (0, 0), 0, _KEEP)
+        yield _frame(
+            np.asarray(first.samples)[:, :, 0],
+            colours[:count, :3],
+            next(iter(clear), None),
+            (0, 0),
+            _delay(first),
+            _KEEP,
+        )
         return
     frames = [np.asarray(as_pillow(with_alpha(image)).convert("RGBA")) for image in images]
     is_opaque = all(frame[:, :, 3].min() >= 128 for frame in frames)
@@ -105,9 +137,12 @@ def _frames(images: Sequence[Image]) -> Iterator[bytes]:
     for frame, image in zip(frames, images, strict=True):
         box = animation.changed_box(frame, before)
         indices, palette, key = _indexed(frame, before, box, needs_key=not is_opaque)
-        delay = min(round((image.metadata.get("duration") or 0) / 10), _LARGEST)
-        yield _frame(indices, palette, key, box[:2], delay, _KEEP if is_opaque else _CLEAR)
+        yield _frame(indices, palette, key, box[:2], _delay(image), _KEEP if is_opaque else _CLEAR)
         before = frame if is_opaque else None
+
+
+def _delay(image: Image) -> int:
+    return min(round(float(image.metadata.get("duration") or 0) / 10), _LARGEST)
 
 
 def _indexed(

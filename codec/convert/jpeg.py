@@ -10,7 +10,7 @@ import imagecodecs
 import numpy as np
 from PIL.JpegImagePlugin import JpegImageFile
 
-from codec.convert import ifd, pillow_formats, records
+from codec.convert import ifd, records, through_pillow
 from codec.convert.animation import alike
 from codec.convert.base import Note, as_pillow, check_size, damaged, decoding, image_of, unsupported
 from codec.core.image import Image, Record
@@ -29,6 +29,7 @@ _ATTACHMENTS = "attachments"  # all that follows an image with an MPF segment
 _MP_ENTRIES, _MP_ENTRY = 0xB002, "IIIHH"
 _LONGEST_BODY = (1 << 16) - 3
 _ICC_PIECE = _LONGEST_BODY - len(_ICC) - 2
+_X_RESOLUTION = 282
 _LARGEST_DENSITY = (1 << 16) - 1
 
 
@@ -56,7 +57,8 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
     size = _frame_header(segments).body[1:5]
     others = [data[start : start + length] for start, length in _attached(segments)]
     # Views of one size, as from a stereo camera, are frames. Previews and gain maps only serve the main image.
-    if others and all(_size_of(each) == size for each in others) and end + sum(map(len, others)) + 64 > len(data):
+    rest = data[max(map(sum, _attached(segments)), default=0) :]
+    if others and all(_size_of(each) == size for each in others) and not rest.strip(b"\0\xff"):
         for each in (data[:end], *others):
             yield _image(each, max_pixels, is_frame=True)
     else:
@@ -84,7 +86,10 @@ def _image(data: bytes, max_pixels: int | None, is_frame: bool) -> Image:
     if bits == 8 and header.marker not in _LOSSLESS and channels != 2:
         try:
             # `Image.open` would interpret the MPF segment too.
-            image, kept = from_pillow(JpegImageFile(io.BytesIO(data))), []
+            source = JpegImageFile(io.BytesIO(data))
+            if source.info.get("jfif_unit") not in (1, 2) and _X_RESOLUTION not in source.getexif():
+                source.info.pop("dpi", None)  # Pillow's stand-in
+            image, kept = from_pillow(source), []
         except (SyntaxError, IndexError, TypeError, struct.error) as error:
             raise ValueError(f"the header of this JPEG file cannot be parsed: {error}") from None
     else:
@@ -189,7 +194,7 @@ def _encoded(image: Image) -> bytes:
     metadata = image.metadata
     own = [record for record in records.of(metadata, FORMAT) if not records.is_layout(record.name)]
     keys = {"dpi": metadata["dpi"]} if 0.5 < max(metadata.get("dpi", [0])) <= _LARGEST_DENSITY else {}
-    coded = pillow_formats.saved(as_pillow(image), FORMAT, quality=95, subsampling=0, **keys)
+    coded = through_pillow.saved(as_pillow(image), FORMAT, quality=95, subsampling=0, **keys)
     first = _segments(coded)[0][0]
     start = first.start + len(first.body) if first.marker == _APP0 else 2
     jfif = records.get(metadata, "JFIF", FORMAT)

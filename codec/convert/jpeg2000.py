@@ -11,13 +11,15 @@ import numpy as np
 
 from codec.convert import boxes, ifd, records
 from codec.convert.animation import alike
-from codec.convert.base import Note, check_samples, check_size, damaged, decoding, image_of, unsupported
+from codec.convert.base import Note, check_samples, check_size, damaged, decoding, image_of, note_left_out, unsupported
 from codec.core.image import Image, ImageSpec, Metadata, Record
 
 FORMAT = "JPEG 2000"
 CODESTREAM = "JPEG 2000 codestream"
 
 _START = b"\xff\x4f\xff\x51"
+_COMMENT, _FIRST_TILE = b"\xff\x64", b"\xff\x90"
+_ENCODERS = (b"Created by OpenJPEG", b"Kakadu-", b"Kdu-Layer-Info", b"Creator: JasPer", b"OpenJPH")
 _SIGNATURE = boxes.pack("jP  ", b"\r\n\x87\n") + boxes.pack("ftyp", b"jp2 \0\0\0\0jp2 ")
 _FRAMEWORK = ("jP  ", "ftyp", "rreq", "jp2h", "jp2c", "free", "ihdr", "bpcc", "pclr", "cmap")
 _CMYK, _SRGB, _GREY, _SYCC = (b"\1\0\0" + code.to_bytes(4) for code in (12, 16, 17, 18))
@@ -64,7 +66,20 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
         samples, fields = samples[:, :, order], fields | {"cdef": _default_channels(count)}
     mode, kept = _meaning(fields, samples, bits)
     keys, own = _sorted_out([*header, *found])
-    yield image_of(samples, records.attached(keys, FORMAT, kept + own), mode)
+    resolutions = {bytes(each.body) for box in header if box.name == "res " for each in boxes.inside(FORMAT, box)}
+    note_left_out(FORMAT, ["its second resolution"] * (len(resolutions) > 1), note)
+    metadata, comments = records.with_comments(keys, list(_comments(stream)))
+    yield image_of(samples, records.attached(metadata, FORMAT, kept + own + comments), mode)
+
+
+def _comments(stream: bytes) -> Iterator[bytes]:
+    """Those of the main header, but for an encoder's notes on its own coding."""
+    position = 2
+    while position < len(stream) and (marker := stream[position : position + 2]) != _FIRST_TILE:
+        end = position + 2 + int.from_bytes(stream[position + 2 : position + 4])
+        if marker == _COMMENT and not stream.startswith(_ENCODERS, position + 6):
+            yield stream[position + 6 : end]
+        position = end
 
 
 def _channels(definitions: bytes) -> list[tuple[int, ...]]:
@@ -147,12 +162,18 @@ def encode(format_name: str, images: Sequence[Image]) -> bytes:
     pixels = np.ascontiguousarray(samples, spec.coded_type)
     options = {"codecformat": "j2k", "planar": False, "reversible": True, "bitspersample": bits, "numthreads": 1}
     stream = bytes(imagecodecs.jpeg2k_encode(pixels, 0, **options))
+    split = 4 + int.from_bytes(stream[4:6])  # after the image's size
+    texts = (text for text in records.comments(metadata, FORMAT) if len(text) < (1 << 16) - 4)
+    comments = b"".join(_COMMENT + struct.pack(">HH", len(text) + 4, 1) + text for text in texts)
+    stream = stream[:split] + comments + stream[split:]
     if format_name == CODESTREAM:
         return stream
     header = b"".join(_header_boxes(spec, metadata, depth=stream[42]))
     blocks = {key: metadata[key].removeprefix(ifd.EXIF_PREFIX) for key in _UUIDS.values() if key in metadata}
     rest = [boxes.pack("uuid", uuid + blocks[key]) for uuid, key in _UUIDS.items() if key in blocks]
-    own = [value for name, value in records.of(metadata, FORMAT) if not records.is_layout(name)]
+    own = [
+        value for name, value in records.of(metadata, FORMAT) if not records.is_layout(name) and name != records.COMMENT
+    ]
     rest += (boxes.pack(value[:4].decode("latin-1"), value[4:]) for value in own)
     return b"".join([_SIGNATURE, boxes.pack("jp2h", header), *rest, boxes.pack("jp2c", stream)])
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from codec.convert import records
+from codec.convert import scaling
 from codec.convert.tiff import tags as tiff_tags
 from codec.core import lazy
 from codec.core.image import Image
@@ -10,11 +10,11 @@ from codec.encoder.request import Request
 
 
 def check_may_change(image: Image, request: Request) -> None:
-    if records.get(image.metadata, records.CHANNELS) == b"palette indices":
+    if scaling.must_stay_indices(image.spec, image.metadata):
         raise ValueError(
-            "the samples are indices into a palette that TRIAD cannot expand, so they survive only lossless coding"
+            "the samples are indices of a 16-bit palette, or with a nodata value, which survive only lossless coding"
         )
-    nodata = None if image.spec.has_palette else tiff_tags.nodata(image.metadata)
+    nodata = tiff_tags.nodata(image.metadata, image.spec.dtype)
     if nodata is None or image.spec.dtype.kind not in "iu":
         return
     # A hole could become data, or data a hole.

@@ -121,6 +121,7 @@ def _image(samples: NDArray[Any], header: _Header, own: list[Record]) -> Image:
     else:
         samples = samples.astype(np.uint8 if header.maximum < 256 else np.uint16, copy=False)
         own += [records.number(records.MAXIMUM, int(header.maximum))] * (header.maximum not in (255, 65535))
+        own += [Record(records.WIDE_PGM, b"")] * (header.maximum > 255 and header.magic in (b"P2", b"P5"))
     if header.magic == b"P7" and header.tuple_type != _TUPLE_TYPES.get(header.channels):
         own.append(Record(_TUPLE_TYPE, header.tuple_type))
         if (header.tuple_type, header.channels, header.maximum) == (b"CMYK", 4, 255):

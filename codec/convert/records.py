@@ -14,6 +14,8 @@ COMMON = (MAXIMUM, INVERTED, CHANNELS)
 LAYOUT = "layout:"
 COMMENT = "comment"
 TRAILER = "trailing data"
+# Such a file has always been decoded to TIFF by default, which can also state its maximum.
+WIDE_PGM = LAYOUT + "wide PGM"
 PROFILE_NAME = LAYOUT + "profile name"
 
 # For each metadata key, the records that repeat or extend it.
@@ -56,6 +58,11 @@ def for_bits(bits: int, container_bits: int) -> list[Record]:
 def is_layout(name: str) -> bool:
     """Whether a record is needed to make sense of the samples, and so outlives --strip."""
     return name in COMMON or name.startswith(LAYOUT)
+
+
+def is_copy(name: str, metadata: Metadata) -> bool:
+    """Whether a record only says in its format's own way what a key says too."""
+    return ("dpi" in metadata and name in _TIED["dpi"]) or ("exif" in metadata and name == "exif as text")
 
 
 def attached(metadata: Metadata, format_name: str, records: Iterable[Record]) -> Metadata:

@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 
 from codec.container import chunks
 from codec.container.reader import Reader
-from codec.convert import records
-from codec.convert.adjust import adjusted
-from codec.convert.base import TIMING, Note, as_pillow, note_left_out, with_alpha
+from codec.convert import records, scaling
+from codec.convert.adjust import adjusted, inherited
+from codec.convert.base import TIMING, Note, as_pillow, note_left_out
 from codec.convert.crop import Crop
 from codec.convert.tiff import tags as tiff_tags
 from codec.core.image import Image, ImageSpec, Metadata, from_array
-from codec.core.resample import resample
 from codec.core.sources import FileSource
 from codec.decoder.frames import checked_region, decode_frame, frame_number
 from codec.pil.decoding import decode_to_pillow
@@ -44,13 +43,16 @@ class Frames:
         self._reader = reader = Reader(FileSource(file))
         self._view, self._note = view, note
         self.numbers: Sequence[int] = range(len(reader.frames))
+        self._is_whole = view.frame is None or len(self.numbers) == 1
         if view.frame is not None:
             self.numbers = [frame_number(reader, view.frame)]
-        elif view.region is not None or view.scale != 1:
+        elif view.region is not None:
             # A region is measured in the full image, and would be another part of a reduced copy.
             full = [number for number in self.numbers if not (number and tiff_tags.is_reduced(self._stored(number)))]
             if len(full) < len(self.numbers):
-                note("the reduced copies of the image are left out, since they do not fit this region or scale")
+                note("the reduced copies of the image are left out, since they do not fit this region")
+                # A description of the stack counts the pages, but not their SubIFDs.
+                self._is_whole = all(tiff_tags.is_sub_image(self._stored(n)) for n in set(self.numbers) - set(full))
                 self.numbers = full
         self.specs = [self._spec(number) for number in self.numbers]
         self.durations = chunks.durations(reader.frames[number].chunks for number in self.numbers)
@@ -75,7 +77,7 @@ class Frames:
         """The first frame, which must have a mode, and its metadata. It is not held as an array too."""
         number, (_, region, scale, max_pixels, threads) = self.numbers[0], self._view
         spec, metadata = self.specs[0], self._adjusted(number)
-        if self._needs_full_size(spec, metadata) or self._maximum_to_restore(number, metadata):
+        if scaling.needs_care(spec, metadata, scale) or self._maximum_to_restore(number, metadata):
             image = self._image(number)
             return as_pillow(image), image.metadata
         decoded = decode_to_pillow(
@@ -100,13 +102,8 @@ class Frames:
         metadata, is_picked = self._stored(number), self._view.frame is not None
         if is_picked:
             metadata = {key: value for key, value in metadata.items() if key not in TIMING}
-        return adjusted(metadata, self._crop(number), not is_picked or len(self._reader.frames) == 1, self._note)
-
-    def _needs_full_size(self, spec: ImageSpec, metadata: Metadata) -> bool:
-        """Indices, colour keys and a no-data value cannot be averaged as they are."""
-        if self._view.scale < 1 and tiff_tags.nodata(metadata) is not None:
-            return True
-        return self._view.scale != 1 and (spec.has_palette or "transparency" in metadata)
+            metadata = inherited(metadata, self._stored(0), self._note) if number else metadata
+        return adjusted(metadata, self._crop(number), self._is_whole, self._note)
 
     def _maximum_to_restore(self, number: int, metadata: Metadata) -> int | None:
         """Lossy coding knows only the dtype's range, and may overshoot the source's."""
@@ -121,13 +118,12 @@ class Frames:
         _, region, scale, max_pixels, threads = self._view
         spec, metadata = self._reader.frames[number].spec, self._adjusted(number)
         decode = partial(decode_frame, self._reader, frame=number, max_pixels=max_pixels, threads=threads)
-        if not self._needs_full_size(spec, metadata):
+        if not scaling.needs_care(spec, metadata, scale):
             pixels = decode(region=region, scale=scale, keep_palette=True)
         else:
             decode(region=region, scale=scale)  # checks the limit
-            nodata = None if spec.has_palette else tiff_tags.nodata(metadata)
-            samples, spec, metadata = with_alpha(_with_mode(decode(keep_palette=True), spec, metadata))
-            scaled = _resampled(np.asarray(samples), scale, nodata)[self._crop(number).window.slices]
+            samples, spec, metadata = scaling.scaled(_with_mode(decode(keep_palette=True), spec, metadata), scale)
+            scaled = np.asarray(samples)[self._crop(number).window.slices]
             pixels = scaled.astype(spec.dtype).reshape(spec.shape(*scaled.shape[:2]))
         if maximum := self._maximum_to_restore(number, metadata):
             np.minimum(pixels, maximum, out=pixels)
@@ -138,15 +134,3 @@ def _with_mode(pixels: NDArray[Any], spec: ImageSpec, metadata: Metadata) -> Ima
     """Even where the mode is None, and one would fit."""
     image = from_array(pixels, spec.mode, metadata)
     return image._replace(spec=image.spec._replace(mode=spec.mode))
-
-
-def _resampled(samples: NDArray[Any], scale: float, nodata: float | None) -> NDArray[Any]:
-    """Each block becomes the mean of its samples that hold data."""
-    if nodata is None or scale >= 1:
-        return resample(samples, scale)
-    with np.errstate(all="ignore"):
-        has_data = ~np.isnan(samples) if np.isnan(nodata) else samples != nodata
-        share = resample(has_data.astype(np.float64), scale)
-        means = resample(np.where(has_data, samples, 0).astype(np.float64), scale) / share
-        means = means if samples.dtype.kind == "f" else np.floor(means + 0.5)
-        return np.where(share > 0, means, nodata).astype(samples.dtype)

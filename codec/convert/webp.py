@@ -9,7 +9,7 @@ import numpy as np
 import PIL.Image
 from numpy.typing import NDArray
 
-from codec.convert import animation, ifd, pillow_formats, records
+from codec.convert import animation, ifd, records, through_pillow
 from codec.convert.base import Note, as_pillow, damaged
 from codec.core.image import Image, Record
 
@@ -52,8 +52,8 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
             own.append(Record(_BACKGROUND, chunk.value[:4]))
         elif chunk.name not in _IMAGE_CHUNKS:
             own.append(chunk)
-    with pillow_formats.opened(io.BytesIO(data), FORMAT, max_pixels) as source:
-        for number, image in enumerate(pillow_formats.frames_of(source, max_pixels, source.info.get("loop", 1))):
+    with through_pillow.opened(io.BytesIO(data), FORMAT, max_pixels) as source:
+        for number, image in enumerate(through_pillow.frames_of(source, max_pixels, source.info.get("loop", 1))):
             yield image._replace(metadata=records.attached({**image.metadata, **keys}, FORMAT, () if number else own))
 
 
@@ -89,7 +89,7 @@ def _animation(frames: Sequence[NDArray[Any]], images: Sequence[Image]) -> Itera
 
 
 def _coded(pixels: NDArray[Any]) -> bytes:
-    file = pillow_formats.saved(PIL.Image.fromarray(pixels), FORMAT, lossless=True, exact=True)
+    file = through_pillow.saved(PIL.Image.fromarray(pixels), FORMAT, lossless=True, exact=True)
     return next(_chunk(name, value) for name, value in _chunks(file) if name == "VP8L")
 
 

@@ -122,3 +122,38 @@ def test_a_cameras_exif_and_xmp(run):
     with Image.open("a.png") as image:
         back = image.getexif()
         assert (back[274], back[282], back.get_ifd(34665)) == (6, 150, {40962: 4, 33434: 0.125})
+
+
+@pytest.mark.parametrize("dtype", ["int16", "float32"])
+def test_a_mean_never_becomes_a_hole(dtype, trip):
+    tifffile.imwrite("a.tif", np.array([[-1, 1]], dtype), extratags=[(42113, "s", 0, "0")])
+    trip("a.tif", "b.tif", "--scale", "1/2")
+    assert 0 < tifffile.imread("b.tif").item() <= 1
+
+
+@pytest.mark.parametrize(("dtype", "tags"), [("uint16", []), ("uint8", [(42113, "s", 0, "0")])])
+def test_indices_that_cannot_be_expanded_are_picked(dtype, tags, trip, refusal):
+    indices = samples((8, 8), dtype)
+    tifffile.imwrite("a.tif", indices, colormap=samples((3, 1 << 8 * indices.itemsize)), extratags=tags)
+    assert trip("a.tif", "b.tif", "--scale", "1/2") == ""
+    assert_array_equal(tifffile.imread("b.tif"), indices[::2, ::2], strict=True)
+    assert "only lossless" in refusal("a.tif", "--max-error", 1)
+
+
+def test_a_description_never_counts_pages_that_are_gone(trip):
+    with tifffile.TiffWriter("a.tif", ome=True) as tiff:
+        for side, kind in (32, 0), (8, 1), (32, 0):
+            tiff.write(samples((side, side)), subfiletype=kind)
+    assert trip("a.tif", "b.tif", "--scale", "1/2") == ""
+    assert tifffile.imread("b.tif", series=2).shape == (16, 16)
+    assert "the description" in trip("a.tif", "b.tif", "--region", "0,0,20,20")
+    assert tifffile.imread("b.tif").shape == (2, 20, 20)
+
+
+@pytest.mark.parametrize("truncate", [False, True])
+def test_a_later_frame_keeps_the_scale_of_its_stack(truncate, trip):
+    keys = {"resolution": (2, 2), "metadata": {"axes": "ZYX", "unit": "um"}}
+    tifffile.imwrite("a.tif", samples((3, 8, 9)), imagej=True, truncate=truncate, **keys)
+    assert trip("a.tif", "b.tif", "--frame", 2) == ""
+    with tifffile.TiffFile("b.tif") as tiff:
+        assert (tiff.imagej_metadata["unit"], tiff.pages[0].resolution, tiff.series[0].shape) == ("um", (2, 2), (8, 9))

@@ -340,3 +340,50 @@ def test_missing_strips_are_not_filled_in(refusal):
     data = bytearray(Path("a.tif").read_bytes())
     struct.pack_into("<I", data, entry + 4, 3)
     assert "lacks some of its strips" in refusal(put("a.tif", data))
+
+
+@pytest.mark.parametrize(("dtype", "nodata"), [("uint8", 255), ("float32", -3.402823e38)])
+@pytest.mark.parametrize(
+    ("keys", "kept"), [({"rowsperstrip": 16}, 1), ({"rowsperstrip": 32}, 0), ({"tile": (16, 16)}, 1)]
+)
+def test_what_a_sparse_file_leaves_out_is_nodata(dtype, nodata, keys, kept, trip):
+    tifffile.imwrite("a.tif", values := samples((32, 16), dtype), extratags=[(42113, "s", 0, str(nodata))], **keys)
+    with tifffile.TiffFile("a.tif", mode="r+b") as tiff:
+        for tag in (tiff.pages[0].tags[code] for code in ((324, 325) if "tile" in keys else (273, 279))):
+            tag.overwrite((*tag.value[:kept], 0))
+    values[16 * kept :] = 255 if dtype == "uint8" else np.finfo(dtype).min
+    trip("a.tif", "b.tif")
+    assert_array_equal(tifffile.imread("b.tif"), values, strict=True)
+
+
+@pytest.mark.parametrize("planar", ["contig", "separate"])
+def test_bands_in_jpeg_are_not_taken_for_colours(planar, trip):
+    bands = np.full((16, 16, 3), (200, 50, 20), np.uint8)
+    if planar == "contig":
+        segments, keys = (
+            [imagecodecs.jpeg8_encode(bands, colorspace="RGB", outcolorspace="RGB")],
+            {"shape": bands.shape},
+        )
+    else:
+        segments, keys = [imagecodecs.jpeg8_encode(bands[..., n].copy()) for n in range(3)], {"shape": (3, 16, 16)}
+    keys |= {"photometric": "minisblack", "planarconfig": planar, "compression": "zlib", "tile": (16, 16)}
+    tifffile.imwrite("a.tif", iter(segments), dtype="uint8", **keys)
+    with tifffile.TiffFile("a.tif", mode="r+b") as tiff:
+        tiff.pages[0].tags[259].overwrite(7)
+        tiff.pages[0].tags[262].overwrite(1 if planar == "contig" else 2)
+    assert trip("a.tif", "b.tif") == ""
+    assert np.abs(codec.read("x.triad").astype(int) - bands).max() <= 1
+
+
+def test_several_truncated_series(run):
+    with tifffile.TiffWriter("a.tif") as tiff:
+        tiff.write(samples((5, 8, 8)), truncate=True)
+        tiff.write(second := samples((6, 8, 9), seed=1), truncate=True)
+    run("encode", "a.tif")
+    assert_array_equal(codec.read("a.triad", frame=10), second[5])
+
+
+def test_georeferencing_that_goes_with_exif_is_named(trip):
+    tifffile.imwrite("a.tif", samples((8, 9)), extratags=TAGS[2:3], resolution=(9, 9), resolutionunit="centimeter")
+    assert "georeferencing" in trip("a.tif", "b.tif", encoding=["--exif", "none"])
+    assert trip("a.tif", "b.png") == ""

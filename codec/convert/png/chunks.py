@@ -18,6 +18,8 @@ CHANNELS = {GREY: 1, RGB: 3, PALETTE: 1, GREY_ALPHA: 2, RGBA: 4}
 PIXEL_FORMAT = records.LAYOUT + "IHDR"
 # Those chunks.
 TYPED = ("bKGD", "sBIT", "hIST")
+# Marks an animation of one frame.
+ANIMATED = records.LAYOUT + "acTL"
 # Divides the records that came before the image data from those that came after.
 IMAGE_DATA = records.LAYOUT + "IDAT"
 

@@ -8,7 +8,7 @@ import numpy as np
 import PIL.Image
 from numpy.typing import NDArray
 
-from codec.convert import pillow_formats, records
+from codec.convert import records, through_pillow
 from codec.convert.base import decoding, samples_named, unsupported
 from codec.convert.png import chunks
 from codec.convert.png.chunks import FORMAT, Header
@@ -57,7 +57,7 @@ def _decoded(file: bytes, header: Header) -> NDArray[Any]:
             return np.asarray(imagecodecs.png_decode(file))
     if header.depth == 16 and header.colour_type != chunks.GREY:
         raise unsupported(FORMAT, f"16-bit colour with a side of over {_LIBPNG_SIDE:,} pixels")
-    with pillow_formats.opened(io.BytesIO(file), FORMAT, None) as image:
+    with through_pillow.opened(io.BytesIO(file), FORMAT, None) as image:
         return np.asarray(image.convert("L") if image.mode == "1" else image)
 
 
@@ -75,7 +75,7 @@ def encode(samples: NDArray[Any], depth: int) -> bytes:
 
 
 def encode_pillow(image: PIL.Image.Image, depth: int) -> bytes:
-    return _image_data(pillow_formats.saved(image, FORMAT, bits=depth))
+    return _image_data(through_pillow.saved(image, FORMAT, bits=depth))
 
 
 def _image_data(file: bytes) -> bytes:

@@ -104,6 +104,7 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
     is_stretched = header.colour_type == chunks.GREY and header.depth in (2, 4)
     if is_stretched or any(name in chunks.TYPED for name, _ in own):
         own.insert(0, Record(chunks.PIXEL_FORMAT, bytes([header.depth, header.colour_type])))
+    own += [Record(chunks.ANIMATED, b"")] * (len(contents.frames) == 1 and contents.frames[0].control is not None)
     for number, image in enumerate(_images(contents)):
         yield image._replace(metadata=records.attached({**image.metadata, **keys}, FORMAT, () if number else own))
 
@@ -120,7 +121,10 @@ def _images(contents: _Contents) -> Iterator[Image]:
 
     first, loop = contents.frames[0], {"loop": contents.plays}
     if len(contents.frames) == 1:
-        yield decoded(first)
+        image = decoded(first)
+        yield image._replace(
+            metadata={**image.metadata, **(_timing(first.control, contents.plays) if first.control else {})}
+        )
         return
     animated = [frame for frame in contents.frames if frame.control]
     controls = [frame.control for frame in animated if frame.control]
@@ -136,8 +140,11 @@ def _images(contents: _Contents) -> Iterator[Image]:
         yield image_of(samples(first), {**shown, **loop}, None if adds_alpha else mode)
     canvases = compositing.composited(header, controls, map(samples, animated), has_alpha or adds_alpha)
     for control, canvas in zip(controls, canvases, strict=True):
-        timing = {"duration": 1000 * control.delay / (control.delay_unit or 100), **loop}
-        yield image_of(canvas, {**shown, **timing}, None if adds_alpha else mode)
+        yield image_of(canvas, {**shown, **_timing(control, contents.plays)}, None if adds_alpha else mode)
+
+
+def _timing(control: FrameControl, plays: int) -> dict[str, Any]:
+    return {"duration": 1000 * control.delay / (control.delay_unit or 100), "loop": plays}
 
 
 def _with_alpha_channel(image: Image) -> Image:

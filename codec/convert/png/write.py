@@ -36,7 +36,7 @@ def write(file: IO[bytes], frames: Frames, note: Note) -> None:
         keys, header = images[0].metadata, _header(images)
         lost += animation.only_in_later_frames(image.metadata for image in images)
         stored = [_stored(image, header) for image in images]
-        if len(images) == 1:
+        if len(images) == 1 and not _is_animated(keys):
             body = [Record("IDAT", pixels.encode(stored[0], header.depth))]
         else:
             body = list(_animation(stored, header.depth, [image.metadata for image in images], lost))
@@ -54,9 +54,13 @@ def write(file: IO[bytes], frames: Frames, note: Note) -> None:
     file.write(chunks.pack("IEND", b"") + (records.get(keys, records.TRAILER, FORMAT) or b""))
 
 
+def _is_animated(keys: Metadata) -> bool:
+    return "duration" in keys and records.get(keys, chunks.ANIMATED, FORMAT) is not None
+
+
 def _is_plain(keys: Metadata) -> bool:
     depth = (records.get(keys, chunks.PIXEL_FORMAT, FORMAT) or b"\x08")[0]
-    return depth == 8 and all(records.get(keys, name) is None for name in records.COMMON)
+    return depth == 8 and not _is_animated(keys) and all(records.get(keys, name) is None for name in records.COMMON)
 
 
 def _in_one_format(images: list[Image]) -> list[Image]:

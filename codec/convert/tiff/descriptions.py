@@ -25,6 +25,12 @@ def _shaped(text: bytes) -> dict[str, Any] | None:
     return fields if isinstance(shape, list) and all(isinstance(side, int) for side in shape) else None
 
 
+def truncated_samples(text: bytes) -> int:
+    """How many samples lie behind the one directory of a truncated series, or else 0."""
+    fields = _shaped(text) or {}
+    return math.prod(fields["shape"]) if fields.get("truncated") else 0
+
+
 def for_pages(text: bytes, page_shape: Sequence[int], pages: int) -> bytes | None:
     """The description for at most this many ordinary pages of this shape. None if tifffile would misread them by it."""
     if (fields := _shaped(text)) is None:

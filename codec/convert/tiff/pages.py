@@ -1,4 +1,4 @@
-"""Finds every page of a TIFF file, checks that its samples can be kept, and decodes them."""
+"""Finds every page of a TIFF file, and checks that its samples can be kept."""
 
 import math
 from collections import deque
@@ -7,20 +7,16 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import IO, Any, NamedTuple
 
-import imagecodecs
-import numpy as np
 import tifffile
-from numpy.typing import NDArray
 
 from codec.convert import ifd
 from codec.convert.base import WAY_ROUND, check_samples, check_size, damaged, decoding, unsupported
-from codec.convert.tiff import skeleton
+from codec.convert.tiff import descriptions
 from codec.convert.tiff import tags as t
 from codec.convert.tiff.skeleton import Extent
 from codec.core.limits import MAX_FRAMES
 
 JPEG_COMPRESSIONS = (6, 7, 33007, 34892)
-_LERC = 34887
 _SIZES = (t.WIDTH, t.HEIGHT, t.SAMPLES, t.TILE_WIDTH, t.TILE_HEIGHT, t.DEPTH)
 _LISTS = (t.BITS, t.STRIP_OFFSETS, t.STRIP_BYTES, t.TILE_OFFSETS, t.TILE_BYTES)
 _INTEGER_TYPES = (ifd.SHORT, ifd.LONG, ifd.LONG8, 8, 9, 17)
@@ -50,10 +46,14 @@ class Page(NamedTuple):
         ]
 
     @property
+    def is_sparse(self) -> bool:
+        return not (all(self.decoder.dataoffsets) and all(self.decoder.databytecounts))
+
+    @property
     def places(self) -> list[Extent] | None:
         """Where the samples of each frame lie, if they lie there as plain arrays."""
         page, segments = self.parsed, self.segments
-        if (page.compression, page.predictor, page.fillorder, page.imagedepth) != (1, 1, 1, 1) or not segments:
+        if (page.compression, page.predictor, page.fillorder, page.imagedepth) != (1, 1, 1, 1) or self.is_sparse:
             return None
         is_one_run = all(sum(a) == b[0] for a, b in pairwise(segments))
         if page.is_tiled or page.bitspersample != 8 * page.dtype.itemsize or not is_one_run:
@@ -106,7 +106,19 @@ def parsed(file: IO[bytes], tiff: Any, found: list[tuple[ifd.Directory, int | No
         with decoding(t.FORMAT):
             tiff.filehandle.seek(directory.offset)
             page = tifffile.TiffPage(tiff, number)
-        yield Page(directory, page, mended.get(directory.offset, page), parent, stacks.get(directory.offset, 1))
+        yield Page(
+            directory,
+            page,
+            mended.get(directory.offset, page),
+            parent,
+            stacks.get(directory.offset) or _truncated(page),
+        )
+
+
+def _truncated(page: Any) -> int:
+    """tifffile finds only the first of several truncated series."""
+    count = descriptions.truncated_samples(page.description.encode()) if page.is_shaped else 0
+    return max(count // page.size, 1) if count and page.size and page.is_final else 1
 
 
 def _stacks(file: IO[bytes]) -> dict[int, int]:
@@ -139,37 +151,3 @@ def check(page: Page, size: int, max_pixels: int | None) -> None:
         raise damaged(t.FORMAT, "a page lacks some of its strips or tiles")
     if (end := max(map(sum, page.places or page.segments), default=0)) > size:
         raise damaged(t.FORMAT, f"it ends before byte {end:,}")
-
-
-def frames(file: IO[bytes], page: Page) -> Iterator[NDArray[Any]]:
-    """The samples of each frame, as (height, width, channels)."""
-    for volume in _volumes(file, page):
-        # From (planes, depth, height, width, samples), where planes or samples is 1.
-        yield from np.moveaxis(volume.reshape(page.parsed.shaped), 0, -1).reshape(*page.parsed.shaped[1:4], -1)
-
-
-def _volumes(file: IO[bytes], page: Page) -> Iterator[NDArray[Any]]:
-    parsed = page.parsed
-    if page.stacked > 1:
-        if not page.places:
-            raise unsupported(t.FORMAT, "a compressed or packed stack behind one directory")
-        for extent in page.places:
-            stored = np.frombuffer(skeleton.read(file, extent), parsed.dtype.newbyteorder(parsed.parent.byteorder))
-            yield stored.astype(parsed.dtype)
-        return
-    with decoding(t.FORMAT):
-        is_masked = parsed.compression == _LERC and _has_holes(file, parsed)
-        volume = page.decoder.asarray(maxworkers=1)
-    if is_masked:
-        raise unsupported(t.FORMAT, "LERC's masks of invalid samples")
-    yield volume
-
-
-def _has_holes(file: IO[bytes], page: Any) -> bool:
-    """tifffile passes over LERC's masks. Those that cover only the spare part of a tile do not matter."""
-    for number, extent in enumerate(zip(page.dataoffsets, page.databytecounts, strict=False)):
-        if all(extent) and (mask := imagecodecs.lerc_decode(skeleton.read(file, extent), masks=True)[1]) is not None:
-            _, _, top, left, _ = page.decode(None, number)[1]
-            if not mask[..., : page.imagelength - top, : page.imagewidth - left].all():
-                return True
-    return False

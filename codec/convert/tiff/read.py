@@ -12,6 +12,7 @@ from codec.convert.ifd import Tag
 from codec.convert.tiff import layout, pages, private, resolution, skeleton
 from codec.convert.tiff import tags as t
 from codec.convert.tiff.pages import Page
+from codec.convert.tiff.samples import frames
 from codec.core.image import Image, Record
 from codec.pil.images import DESCRIPTIVE_TAGS, EXIF_DIRECTORIES
 
@@ -48,7 +49,7 @@ def _images(file: IO[bytes], page: Page, order: str, own: list[Record]) -> Itera
     keys, rest = _sorted_out(tags, order)
     shared += own + [t.to_record(tag) for tag in tags if _is_page_layout(tag)]
     shared += [Record(t.NO_RESOLUTION, b"")] * (not any(tag.code in t.RESOLUTION for tag in tags))
-    for number, samples in enumerate(pages.frames(file, page)):
+    for number, samples in enumerate(frames(file, page)):
         samples = samples.astype(np.uint8, copy=False) if palette else samples
         image = image_of(samples, records.attached(keys | palette, t.FORMAT, shared), mode)
         kept = shared + _unless_default(channel_tags, image)

@@ -1,7 +1,11 @@
 """Which of a page's tags go where: into EXIF, into other metadata keys, into records, or nowhere."""
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from typing import Any
+
+import numpy as np
 
 from codec.convert import ifd, records
 from codec.convert.ifd import Tag
@@ -38,6 +42,7 @@ POINTER_TAGS = {
     *(34412, 33560, 33471, 37706),  # Zeiss LSM, Olympus SIS, TVIPS
     *(65426, 65432),  # Hamamatsu NDPI
 }
+_GEO_TAGS = (33550, 33922, 34264, 34735, GDAL_NODATA)
 
 BIG_ENDIAN, BIGTIFF = records.LAYOUT + "big-endian", records.LAYOUT + "BigTIFF"
 NO_RESOLUTION = records.LAYOUT + "no resolution"  # not even the usual 1 by 1
@@ -75,9 +80,35 @@ def is_reduced(metadata: Metadata) -> bool:
     return bool(kind and int(kind[0]) & 1) or ifd.numbers(tags, OLD_SUBFILE_TYPE) == [2]
 
 
-def nodata(metadata: Metadata) -> float | None:
+def is_sub_image(metadata: Metadata) -> bool:
+    return records.get(metadata, PARENT, FORMAT) is not None
+
+
+def in_exif(metadata: Metadata) -> tuple[Tag, ...]:
+    with suppress(KeyError, ifd.InvalidError):
+        return ifd.from_exif(metadata["exif"])[0].tags
+    return ()
+
+
+def is_georeferenced(metadata: Metadata) -> bool:
+    return any(tag.code in _GEO_TAGS for tag in in_exif(metadata))
+
+
+def nodata(metadata: Metadata, dtype: np.dtype[Any]) -> float | None:
     """The sample value with which a GeoTIFF marks its holes."""
-    with suppress(ValueError):
-        if "exif" in metadata and (tag := ifd.find(ifd.from_exif(metadata["exif"])[0].tags, GDAL_NODATA)):
-            return float(tag.data.rstrip(b"\0").replace(b",", b"."))
-    return None
+    return nodata_of(ifd.find(in_exif(metadata), GDAL_NODATA), dtype)
+
+
+def nodata_of(tag: Tag | None, dtype: np.dtype[Any]) -> float | None:
+    """None too if no sample can have the value."""
+    try:
+        value = float(tag.data.rstrip(b"\0").replace(b",", b".") if tag else b"")
+    except ValueError:
+        return None
+    if dtype.kind != "f":
+        return value if dtype.kind in "iu" and np.iinfo(dtype).min <= value <= np.iinfo(dtype).max else None
+    # The largest float is often written with too few digits.
+    largest = float(np.finfo(dtype).max)
+    if math.isclose(abs(value), largest, rel_tol=1e-5):
+        return math.copysign(largest, value)
+    return None if largest < abs(value) < math.inf else float(dtype.type(value))

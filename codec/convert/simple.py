@@ -1,4 +1,4 @@
-"""The simple formats that Pillow reads without changing a sample, and the door to Pillow for the other modules."""
+"""The simple formats that Pillow reads without changing a sample: BMP, TGA, QOI and the like."""
 
 import io
 import struct
@@ -7,55 +7,22 @@ from typing import IO, Any
 
 import numpy as np
 import PIL.Image
+from PIL import ImagePalette
 
 from codec.convert import records
 from codec.convert.animation import alike
-from codec.convert.base import WAY_ROUND, Note, as_pillow, check_size, damaged, decoding, note_left_out, unsupported
-from codec.core.image import Image, Metadata, in_memory
+from codec.convert.base import WAY_ROUND, Note, as_pillow, check_size, damaged, note_left_out, unsupported
+from codec.convert.through_pillow import keywords, saved
+from codec.core.image import Image, in_memory
 from codec.pil.images import from_pillow
 
 _PLAIN_MODES = ("1", "L", "LA", "P", "RGB", "RGBA")
 _HEADER_BYTES = 256
 _EMBEDDED_PROFILE = b"DEBM"
 _PSD_PROFILE = 1039
-
-
-def opened(file: IO[bytes], format_name: str, max_pixels: int | None) -> PIL.Image.Image:
-    """A file whose signature is that of this format."""
-    try:
-        with decoding(format_name):
-            image = PIL.Image.open(file, formats=[format_name.upper()])
-    except PIL.UnidentifiedImageError:
-        raise ValueError(f"the header of this {format_name} file is cut short, or of a kind that is not read") from None
-    check_size(*image.size, max_pixels)
-    return image
-
-
-def frames_of(source: PIL.Image.Image, max_pixels: int | None, plays: int) -> Iterator[Image]:
-    """Every frame. Those of an animation come with their timing, and outlast the next."""
-    count = getattr(source, "n_frames", 1)
-    for number in range(count):
-        source.seek(number)
-        check_size(*source.size, max_pixels)
-        with decoding(str(source.format)):
-            image = from_pillow(source)
-        if count > 1:
-            timing = {"duration": source.info.get("duration", 0), "loop": plays}
-            image = in_memory(image)._replace(metadata={**image.metadata, **timing})
-        yield image
-
-
-def saved(image: PIL.Image.Image, format_name: str, **keys: Any) -> bytes:
-    PIL.Image.init()
-    if format_name.upper() not in PIL.Image.SAVE:
-        raise ValueError(f"this build of Pillow cannot write {format_name}")
-    image.info = {}
-    image.save(file := io.BytesIO(), format_name, **keys)
-    return file.getvalue()
-
-
-def keywords(metadata: Metadata) -> dict[str, Any]:
-    return {key: metadata[key] for key in ("icc_profile", "exif", "xmp", "dpi") if key in metadata}
+_QOI_END = bytes(7) + b"\1"
+_PCX_PALETTE_BYTES = 769
+_SLACK = 32  # padding, and TGA's footer
 
 
 def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]:
@@ -76,13 +43,52 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
             )
         check_size(*source.size, max_pixels)
         note_left_out(name, _CHECKS[name](source, header, file), note)
-        yield in_memory(from_pillow(source))
+        image = in_memory(from_pillow(_without_unused_alpha(source, header)))
+        note_left_out(name, ["data after the image"] * _has_trailer(name, source, file), note)
+        yield image
+
+
+def _without_unused_alpha(source: PIL.Image.Image, header: bytes) -> PIL.Image.Image:
+    """A TGA may have a fourth byte that it says is no alpha."""
+    if (
+        source.format == "TGA"
+        and source.mode == "RGBA"
+        and not header[17] & 15
+        and not source.getchannel("A").getbbox()
+    ):
+        return source.convert("RGB")
+    return source
+
+
+def _has_trailer(name: str, source: PIL.Image.Image, file: IO[bytes]) -> bool:
+    """Pillow does not say where an image ends, but it can read one without the bytes that follow it."""
+    file.seek(0)
+    data = file.read()
+    if name == "QOI":
+        return not data.rstrip(b"\0").endswith(_QOI_END)
+    # PCX has its palette at the end, and BMP its profile.
+    spare = _SLACK + len(source.info.get("icc_profile", b"")) + _PCX_PALETTE_BYTES * (name == "PCX")
+    if name not in ("BMP", "DIB", "TGA", "PCX", "SGI", "SUN") or not data[-spare:].strip(b"\0"):
+        return False
+    try:
+        PIL.Image.open(io.BytesIO(data[:-spare]), formats=[name]).load()
+    except (OSError, ValueError, IndexError):
+        return False
+    return True
 
 
 def _bmp(source: Any, header: bytes, file: IO[bytes]) -> list[str]:
     start = 14 if source.format == "BMP" else 0
     length = int.from_bytes(header[start : start + 4], "little")
     tile = source.tile[0]
+    bits = int.from_bytes(header[start + (10 if length == 12 else 14) :][:2], "little")
+    if bits == 16:
+        raise unsupported("BMP", "channels of 5 or 6 bits")
+    if (source.mode, bits) in (("1", 4), ("1", 8), ("L", 1), ("L", 4)):
+        # Pillow drops a palette of greys, and then unpacks the indices at the depth of its mode.
+        greys = (0, 255) if source.mode == "1" else range(1 << bits)
+        source._mode, source.palette = "P", ImagePalette.raw("RGB", bytes(grey for grey in greys for _ in range(3)))
+        source.tile = [tile._replace(args=("P" if bits == 8 else f"P;{bits}", *tile.args[1:]))]
     if tile.codec_name == "raw" and tile.args[0] == "BGRX":
         # The fourth byte is meant to be unused, but many programs keep alpha there.
         file.seek(tile.offset)
@@ -100,6 +106,8 @@ def _bmp(source: Any, header: bytes, file: IO[bytes]) -> list[str]:
 
 
 def _tga(source: Any, header: bytes, file: IO[bytes]) -> list[str]:
+    if (header[2] & 7, header[16]) in ((2, 15), (2, 16)) or header[7] in (15, 16):
+        raise unsupported("TGA", "channels of 5 bits")
     if identifier := source.info.get("id_section"):
         source.info["comment"] = identifier
     file.seek(max(file.seek(0, io.SEEK_END) - 26, 0))
@@ -151,10 +159,10 @@ _CHECKS: dict[str, Callable[[Any, bytes, IO[bytes]], list[str]]] = {
     "SGI": _sgi,
     "PSD": _psd,
     "ICO": _ico,
-    **dict.fromkeys(("PCX", "SUN", "XBM", "XPM", "MSP"), _nothing),
+    **dict.fromkeys(("PCX", "SUN", "XBM", "MSP"), _nothing),
 }
 # Pillow does not say which format it was that it could not open.
-_SIGNATURES = {b"BM": "BMP", b"8BPS": "PSD", b"qoif": "QOI", b"\x01\xda": "SGI", b"DDS ": "DDS"}
+_SIGNATURES = {b"BM": "BMP", b"8BPS": "PSD", b"qoif": "QOI", b"\x01\xda": "SGI"}
 
 
 def encode(format_name: str, images: Sequence[Image]) -> bytes:

@@ -1,0 +1,51 @@
+"""Scales the frames whose samples cannot be averaged as they are: indices, colour keys and nodata values."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from codec.convert import records
+from codec.convert.base import with_alpha
+from codec.convert.tiff import tags as tiff_tags
+from codec.core.image import Image, ImageSpec, Metadata
+from codec.core.resample import resample
+
+
+def needs_care(spec: ImageSpec, metadata: Metadata, scale: float) -> bool:
+    if scale < 1 and (must_stay_indices(spec, metadata) or tiff_tags.nodata(metadata, spec.dtype) is not None):
+        return True
+    return scale != 1 and (spec.has_palette or "transparency" in metadata)
+
+
+def must_stay_indices(spec: ImageSpec, metadata: Metadata) -> bool:
+    """TRIAD cannot expand their palette, or a nodata value refers to one of them."""
+    if spec.has_palette:
+        return tiff_tags.nodata(metadata, spec.dtype) is not None
+    return records.get(metadata, records.CHANNELS) == b"palette indices"
+
+
+def scaled(image: Image, scale: float) -> Image:
+    """The spec keeps its former size."""
+    if must_stay_indices(image.spec, image.metadata):
+        step = max(round(1 / scale), 1)
+        return image._replace(samples=resample(np.asarray(image.samples)[::step, ::step], max(scale, 1)))
+    image = with_alpha(image)
+    samples, nodata = np.asarray(image.samples), tiff_tags.nodata(image.metadata, image.spec.dtype)
+    return image._replace(samples=resample(samples, scale) if nodata is None else _around(nodata, samples, scale))
+
+
+def _around(nodata: float, samples: NDArray[Any], scale: float) -> NDArray[Any]:
+    """Each block becomes the mean of its samples that hold data, which is never the nodata value."""
+    with np.errstate(all="ignore"):
+        has_data = ~np.isnan(samples) if np.isnan(nodata) else samples != nodata
+        share = resample(has_data.astype(np.float64), scale)
+        exact = resample(np.where(has_data, samples, 0).astype(np.float64), scale) / share
+        side = np.where(exact < nodata, -1, 1)
+        if samples.dtype.kind == "f":
+            means = exact.astype(samples.dtype)
+            beside = np.nextafter(means, (side * np.inf).astype(samples.dtype))
+        else:
+            means = np.floor(exact + 0.5)
+            beside = means + side
+        return np.where(share > 0, np.where(means == nodata, beside, means), nodata).astype(samples.dtype)
