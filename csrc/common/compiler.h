@@ -20,4 +20,12 @@
 #define UNROLLED_FOR _Pragma("GCC unroll 32") for
 #endif
 
+/* For the terms of sums that stay in registers. A WebAssembly engine does all the loads of straight-line code first,
+ * and would spill them. */
+#ifdef __wasm__
+#define TERMS_FOR _Pragma("clang loop unroll(disable)") for
+#else
+#define TERMS_FOR UNROLLED_FOR
+#endif
+
 #endif

@@ -24,6 +24,9 @@
 #elif defined(SIMD_TARGET_NEON)
 #define SIMD_BYTES 16
 #define SIMD_NAME(name) name##_neon
+#elif defined(SIMD_TARGET_WASM)
+#define SIMD_BYTES 16
+#define SIMD_NAME(name) name##_wasm
 #else
 #define SIMD_BYTES 16
 #define SIMD_NAME(name) name##_portable
@@ -60,6 +63,8 @@ SIMD_ACCESS(f32, float)
 #include "simd/avx2.h"
 #elif defined(SIMD_TARGET_NEON)
 #include "simd/neon.h"
+#elif defined(SIMD_TARGET_WASM)
+#include "simd/wasm.h"
 #else
 #include "simd/portable.h"
 #endif
@@ -69,6 +74,10 @@ ALWAYS_INLINE vi16 select_i16(vi16 mask, vi16 yes, vi16 no) { return (mask & yes
 ALWAYS_INLINE vf32 select_f32(vi32 mask, vf32 yes, vf32 no) { return (vf32)select_i32(mask, (vi32)yes, (vi32)no); }
 #ifndef SIMD_TARGET_AVX2 /* which has an instruction for it */
 ALWAYS_INLINE vi32 if_negative(vi32 v, vi32 yes, vi32 no) { return select_i32(v >> 31, yes, no); }
+#endif
+/* v >> counts, if that is within 2^22 of zero; otherwise some number beyond that, with the same sign. */
+#ifndef SIMD_TARGET_WASM /* which has no instruction for it */
+ALWAYS_INLINE vi32 shift_right_small(vi32 v, vi32 counts) { return v >> counts; }
 #endif
 ALWAYS_INLINE vi32 clamp_i32(vi32 v, int32_t low, int32_t high) {
     return min_i32(max_i32(v, splat_i32(low)), splat_i32(high));

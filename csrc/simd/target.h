@@ -25,6 +25,11 @@ const char *simd_target_name(int target);
 #define SIMD_DECLARE(type, name) extern const type name##_portable, name##_neon
 #define SIMD_PICK(name, target) ((target) == SIMD_NEON ? &name##_neon : &name##_portable)
 #define SIMD_PICK_UP_TO_AVX2 SIMD_PICK
+#elif defined(__wasm_simd128__) && !defined(SIMD_PORTABLE_ONLY)
+/* An engine without SIMD128 refuses the whole module, so there is nothing to choose at run time. */
+#define SIMD_DECLARE(type, name) extern const type name##_wasm
+#define SIMD_PICK(name, target) ((void)(target), &name##_wasm)
+#define SIMD_PICK_UP_TO_AVX2 SIMD_PICK
 #else
 #define SIMD_DECLARE(type, name) extern const type name##_portable
 #define SIMD_PICK(name, target) ((void)(target), &name##_portable)

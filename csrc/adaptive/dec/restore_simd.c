@@ -80,7 +80,7 @@ ALWAYS_INLINE void convolve(vu32 *sums, int outputs, const workspace *w, int lay
 #pragma GCC unroll 1
     for (int square = 0; square < 4; square++) {
         const int32_t *in = layer_row(w, layer, row + square / 2) + x + square % 2;
-        UNROLLED_FOR (int pair = 0; pair < PAIRS; pair++, weight += 2, in += w->stride)
+        TERMS_FOR (int pair = 0; pair < PAIRS; pair++, weight += 2, in += w->stride)
             accumulate(sums, outputs, load_i16(in), weight, LATER_INPUTS);
     }
 }

@@ -5,10 +5,13 @@
 
 #include "predictive/common/linear.h"
 
-ALWAYS_INLINE vi32 first_divided(vi16 pair, struct divisor by) { return madd_i16(pair, (vi16)by.factor) >> by.shift; }
+/* A quotient beyond 2^22 is not exact, so callers saturate or compare it. */
+ALWAYS_INLINE vi32 first_divided(vi16 pair, struct divisor by) {
+    return shift_right_small(madd_i16(pair, (vi16)by.factor), by.shift);
+}
 
 ALWAYS_INLINE vi32 second_divided(vi16 pair, struct divisor by) {
-    return madd_i16(pair, (vi16)(by.factor << 16)) >> by.shift;
+    return shift_right_small(madd_i16(pair, (vi16)(by.factor << 16)), by.shift);
 }
 
 ALWAYS_INLINE vi16 divided(vi16 pair, struct divisor by) {

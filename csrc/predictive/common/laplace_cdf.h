@@ -11,7 +11,7 @@ enum { FLOAT_SHIFT = 23 - SEGMENT_BITS }; /* a float's bits are a piecewise line
 
 /* The width of one sample value, in points. It fits 16 bits. */
 ALWAYS_INLINE vi32 value_width(struct estimate estimate) {
-    return lookup16_i32(SHRINK, estimate.log_scale) << 2 >> ((estimate.log_scale >> 4) + 4);
+    return shift_right_small(lookup16_i32(SHRINK, estimate.log_scale) << 2, (estimate.log_scale >> 4) + 4);
 }
 
 /* How far the centre is into its own sample value, in points. */

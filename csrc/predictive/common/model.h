@@ -37,7 +37,8 @@ ALWAYS_INLINE void refine_by_network(struct model *model, int p, struct estimate
     EACH_GROUP (g) {
         vi32 log_local_scale = log_scale_in_values(model, p, g);
         vi32 move = clamp_i32(outputs[CENTRE_OUTPUT][g], -32 * ONE, 32 * ONE) * lookup16_i32(STRETCH, log_local_scale);
-        vi32 doubled = move >> (STRETCH_BITS + ACTIVATION_BITS - FRACTION_BITS - 1 - (log_local_scale >> 4));
+        vi32 doubled =
+            shift_right_small(move, STRETCH_BITS + ACTIVATION_BITS - FRACTION_BITS - 1 - (log_local_scale >> 4));
         estimates[g].centre =
             clamp_i32(estimates[g].centre + ((doubled + 1) >> 1), -4 * VALUE_UNIT, (plane->max_value + 5) * VALUE_UNIT);
         estimates[g].log_scale += outputs[SCALE_OUTPUT][g] >> (ACTIVATION_BITS - 4);

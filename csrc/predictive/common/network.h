@@ -13,6 +13,14 @@ static const int HEAD_PAIRS[MAX_PLANES] = {3, 5, 6};
 
 typedef vi16 lane_pairs[GROUPS];
 
+/* The outputs, and the pairs of inputs, in one pass of a layer's inner loop. WebAssembly engines do all of a pass's
+ * loads first, so those too must fit in registers. */
+#ifdef SIMD_TARGET_WASM
+enum { AT_ONCE = 2, PAIRS_AT_ONCE = 1 };
+#else
+enum { AT_ONCE = GROUPS == 1 ? 8 : 4, PAIRS_AT_ONCE = 2 };
+#endif
+
 /* Weights are stored by pair of inputs, then by output. The first pair of inputs is the constant (ONE, 0). */
 static inline size_t layer_size(int input_pairs, int outputs) {
     return 2 * (size_t)(input_pairs + 1) * (size_t)outputs;
@@ -25,7 +33,7 @@ ALWAYS_INLINE void dense_sums(const int16_t *weights, int outputs, lane_pairs *i
         EACH_GROUP (g)
             sums[o][g] = (vu32)madd_i16((vi16)splat_i32(ONE), splat_pair(weights + 2 * o));
     lane_pairs *end = inputs + input_pairs;
-#pragma GCC unroll 2
+#pragma GCC unroll PAIRS_AT_ONCE
     do {
         weights += 2 * outputs;
         UNROLLED_FOR (int o = 0; o < count; o++)
@@ -36,7 +44,6 @@ ALWAYS_INLINE void dense_sums(const int16_t *weights, int outputs, lane_pairs *i
 
 static void hidden_layer(const int16_t *weights, int outputs, lane_pairs *inputs, int input_pairs,
                          lane_pairs *results) {
-    enum { AT_ONCE = GROUPS == 1 ? 8 : 4 };
     for (int first = 0; first < outputs; first += AT_ONCE, results += AT_ONCE / 2) {
         vu32 sums[AT_ONCE][GROUPS];
         dense_sums(weights + 2 * first, outputs, inputs, input_pairs, AT_ONCE, sums);

@@ -30,8 +30,8 @@ ALWAYS_INLINE void shape_bounds(struct estimate estimate, vi32 symbol, vi32 *sta
 ALWAYS_INLINE vi32 shape_symbol_at(struct estimate estimate, vi32 slot) {
     vi32 above = gather_u16(predictive_inverse_cdfs, (estimate.shape << SLOT_BITS) + slot) - MAX_POINT;
     vi32 shift = STRETCH_BITS + POINTS_PER_SCALE_BITS - FRACTION_BITS - (estimate.log_scale >> 4);
-    vi32 symbol = (estimate.centre + VALUE_UNIT / 4 + (above * lookup16_i32(STRETCH, estimate.log_scale) >> shift)) >>
-                  FRACTION_BITS;
+    vi32 from_centre = shift_right_small(above * lookup16_i32(STRETCH, estimate.log_scale), shift);
+    vi32 symbol = (estimate.centre + VALUE_UNIT / 4 + from_centre) >> FRACTION_BITS;
     vi32 distance = symbol * VALUE_UNIT - estimate.centre; /* within the table, so it fits 16 bits */
     return symbol + (first_divided((vi16)distance, shape_divisor(estimate)) >= above);
 }

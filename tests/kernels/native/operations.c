@@ -2,9 +2,13 @@
  * do not depend on the vector width, so every target must print the same lines. */
 #include <stdio.h>
 
-#include "simd/simd.h"
+#include "simd/cross_lane.h"
 
 enum { COUNT = 1 << 14, SLACK = 16, TABLE = 256 };
+
+/* A target may treat a constant table otherwise. */
+static const int32_t SHORT_ENTRIES[16] = {1,     255, 256, 65535, 4277,  8192, 0,     77,
+                                          32768, 128, 9,   513,   62763, 3,    40691, 2};
 
 static int32_t a[COUNT], b[COUNT], results[COUNT + 2 * SLACK];
 
@@ -59,6 +63,9 @@ int main(void) {
     SHOW(gather_u16(words, x & (TABLE - 1)));
     SHOW(lookup16_i32(b, x));
     SHOW(if_negative(x, y, x ^ 0x12345678));
+    SHOW(lookup16_i32(SHORT_ENTRIES, x));
+    SHOW(clamp_i32(shift_right_small(x, y & 31), -(1 << 22) - 1, (1 << 22) + 1));
+    SHOW(splat_i32((int32_t)count_above_16((const int16_t *)words + i / 16 * 16, (int16_t)a[i / 16])));
     SHOW(splat_i32((int32_t)mask_bits(x)) >> lane_indices() & 1);
     RUN("narrow_u8", narrow_u8((uint8_t *)out + i, x));
     RUN("narrow_u16", (narrow_u16(packed, x), store_i32(out + i, widen_u16(packed))));
