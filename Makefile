@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN ?= .venv/bin
 FUZZ_SECONDS ?= 600
 
-C_FILES = $(shell find csrc examples fuzz tools tests -name '*.[ch]')
+C_FILES = $(shell find csrc examples fuzz tools tests web -name '*.[ch]')
 PYTEST = $(BIN)/python -m pytest --numprocesses=auto --dist=worksteal
 # What reaches native code directly and quickly: for the builds by Clang and for ARM.
 NATIVE_NAMES = conformance fuzz_targets interrupts blocks polyadic polyline streams
@@ -71,9 +71,10 @@ package: $(call step,dev)
 	tools/package.sh $(BIN)/python
 
 include csrc/lib.mk
+include web/web.mk
 
 clean:
-	rm -rf build dist .venv *.egg-info codec/kernels/*.so
+	rm -rf build dist web/dist .venv *.egg-info codec/kernels/*.so
 
 .venv/has-compiler:
 	$(PYTHON) -m venv .venv

@@ -1,0 +1,53 @@
+// The public functions. triad.d.ts is their manual.
+import { DecodeError, LimitError } from "./errors.js";
+import { TriadFile } from "./file.js";
+import { Library } from "./library.js";
+import { loadModule } from "./loader.js";
+import { checkedBytes, checkOptionNames } from "./options.js";
+
+export { DecodeError, LimitError };
+
+/** An instance's memory never shrinks, so one that has grown beyond this is left to the garbage collector. */
+const MAX_IDLE_MEMORY = 2 ** 26;
+
+/** @type {WebAssembly.Module | undefined} */
+let compiled;
+/** @type {Promise<Library> | undefined} */
+let shared;
+
+async function instantiate() {
+  try {
+    return await Library.instantiate(compiled ??= await loadModule());
+  } catch (error) {
+    shared = undefined; // the network may be back at the next call
+    throw error;
+  }
+}
+
+/** @template T @param {unknown} bytes @param {(file: TriadFile) => T} use */
+async function withFile(bytes, use) {
+  const view = checkedBytes(bytes);
+  const library = await (shared ??= instantiate());
+  let file;
+  try {
+    file = new TriadFile(library, { size: view.length, read: (offset, size) => view.subarray(offset, offset + size) });
+    return use(file);
+  } finally {
+    file?.close();
+    if (library.memorySize > MAX_IDLE_MEMORY) shared = undefined;
+  }
+}
+
+/** @type {typeof import("./triad.d.ts").decode} */
+export async function decode(bytes, options = {}) {
+  checkOptionNames(options, ["frame", "region", "scale", "maxPixels"]);
+  const request = { ...options }; // the caller may reuse its object before this runs
+  return await withFile(bytes, (file) => file.decode(request));
+}
+
+/** @type {typeof import("./triad.d.ts").info} */
+export async function info(bytes, options = {}) {
+  checkOptionNames(options, ["frame"]);
+  const { frame } = options;
+  return await withFile(bytes, (file) => file.info(frame));
+}
