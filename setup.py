@@ -4,19 +4,26 @@ import os
 import platform
 import re
 import subprocess
+import sys
+import sysconfig
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.errors import PlatformError
+
+# On Windows, `platform` names the machine's CPU even to a Python that runs under emulation.
+CPU = sysconfig.get_platform().removeprefix("win-") if sys.platform == "win32" else platform.machine().lower()
+ZIG_TARGETS = {"amd64": "x86_64-windows-gnu", "arm64": "aarch64-windows-gnu"}
 
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt", "-mlzcnt"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
 TARGETS: dict[str, list[str]] = {"portable": []}
-if platform.machine().lower() in ("x86_64", "amd64"):
+if CPU in ("x86_64", "amd64"):
     TARGETS |= {"avx2": AVX2, "avx512": AVX512}
-elif platform.machine().lower() in ("aarch64", "arm64"):
+elif CPU in ("aarch64", "arm64"):
     TARGETS |= {"neon": []}
 # The line by which each *_simd.c file names its targets; see csrc/simd/target.h.
 TARGETS_LINE = re.compile(r"^/\* SIMD targets: all(?: but ([a-z0-9 ]+))? \*/$", re.MULTILINE)
@@ -56,7 +63,7 @@ def is_stale(product: Path) -> bool:
     listing = product.with_suffix(".d")
     if not (product.exists() and listing.exists()):
         return True
-    inputs = [Path(word) for word in listing.read_text().split(":", 1)[1].split() if word != "\\"]
+    inputs = [Path(word) for word in listing.read_text("utf-8").split(": ", 1)[1].split() if word != "\\"]
     return any(not p.exists() or p.stat().st_mtime > product.stat().st_mtime for p in inputs)
 
 
@@ -72,8 +79,33 @@ def targets_of(source: Path) -> list[str]:
 class BuildKernels(build_ext):
     """Compiles each *_simd.c once for each of its SIMD targets, and every other C file once."""
 
+    def use_zig(self) -> None:
+        """MSVC lacks the vector extensions, and MinGW's GCC misaligns AVX spills. Zig is Clang that pip can install."""
+        from distutils.ccompiler import new_compiler  # setuptools provides it
+
+        if CPU not in ZIG_TARGETS:
+            raise PlatformError(f"codec needs a 64-bit Python, and this one is for {CPU}")
+        zig = [sys.executable, "-m", "ziglang"]
+        cc = [*zig, "cc", "-target", ZIG_TARGETS[CPU]]
+        msvc, self.compiler = self.compiler, new_compiler(compiler="unix", force=self.force)
+        self.compiler.set_executables(
+            # Python's own flags elsewhere. Before 3.12, its headers define MS_WIN64 only for MSVC.
+            compiler_so=[*cc, "-fwrapv", "-DNDEBUG", "-DMS_WIN64="],
+            linker_so=[*cc, "-shared", "-O2", "-s"],
+            archiver=[*zig, "ar", "rcs"],
+        )
+        self.compiler.set_include_dirs(msvc.include_dirs)
+        self.compiler.set_library_dirs(list(filter(os.path.isdir, msvc.library_dirs)))
+        self.compiler.macros = msvc.macros
+        for extension in self.extensions:
+            # An import library would otherwise land beside the module, and so in the wheel.
+            extension.extra_link_args.append(f"-Wl,--out-implib,{Path(self.build_temp, extension.name)}.lib")
+
     def accepts(self, flag: str) -> bool:
-        probe = [*self.compiler.compiler_so, flag, "-Werror", "-E", "-x", "c", os.devnull]
+        empty = Path(self.build_temp, "empty.c")
+        empty.parent.mkdir(parents=True, exist_ok=True)
+        empty.touch()
+        probe = [*self.compiler.compiler_so, flag, "-Werror", "-E", str(empty)]
         return subprocess.run(probe, capture_output=True, check=False).returncode == 0
 
     def compile_engine(self, source: Path, target: str) -> Path:
@@ -91,12 +123,14 @@ class BuildKernels(build_ext):
                     *EXTRA,
                     *TARGETS[target],
                     *(self.tuning if TARGETS[target] else []),
-                    "-MMD",
+                    *("-MMD", "-MF", str(product.with_suffix(".d"))),
                 ],
             )
         return product
 
     def build_extensions(self) -> None:
+        if self.compiler.compiler_type == "msvc":
+            self.use_zig()
         self.tuning = [flag for flag in TUNING if self.accepts(flag)]
         units = [(source, target) for source in sorted(Path("csrc").rglob("*.c")) for target in targets_of(source)]
         with ThreadPoolExecutor(JOBS) as pool:
