@@ -5,8 +5,8 @@ where the tests replay it.
 """
 
 import argparse
+import os
 import re
-import resource
 import subprocess
 import sys
 import time
@@ -32,7 +32,7 @@ _HANG_SECONDS = 120
 
 
 def _cpu_seconds() -> float:
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    return os.times().children_user + os.times().children_system
 
 
 def fuzz(copy: Path, name: str, seconds: int) -> bool:

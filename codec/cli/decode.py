@@ -21,7 +21,7 @@ from codec.cli import batch, flags, plan
 from codec.cli.jobs import Task
 from codec.cli.messages import UsageError
 from codec.convert.triad import Frames, View
-from codec.core import checks
+from codec.core import checks, windows
 from codec.core.resample import SCALES
 from codec.plugins import EXTENSION
 
@@ -89,7 +89,7 @@ def _suffix_of(path: str | None) -> str:
 
 
 def _best_suffix(source: str, view: View) -> str:
-    if not os.path.isfile(source):  # a pipe can be read only once
+    if windows.is_device(source) or not os.path.isfile(source):  # a pipe can be read only once
         return ".png"
     try:
         with open(source, "rb") as file:

@@ -5,13 +5,14 @@ import os
 import stat
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, NamedTuple
 
 from codec.cli.messages import reason
 from codec.cli.plan import PIPE, Job
-from codec.core import files
+from codec.core import files, windows
 from codec.core.origin import Origin, make_folders
+from codec.core.sources import can_seek
 
 
 class Outcome(NamedTuple):
@@ -26,9 +27,10 @@ class Outcome(NamedTuple):
 class Task:
     """What a subcommand's work gets: the open input, and ways to write the output and to remark on it."""
 
-    def __init__(self, job: Job, source: IO[bytes]) -> None:
+    def __init__(self, job: Job, source: IO[bytes], outputs: ExitStack) -> None:
         # Before any reading, which may move the time of access.
         self._origin = _origin_of(job.source)
+        self._outputs = outputs
         self.job = job
         self.source = source
         self.source_bytes = source.seek(0, os.SEEK_END)
@@ -47,18 +49,21 @@ class Task:
 
     @contextmanager
     def output(self, keeps_times: bool) -> Iterator[IO[bytes]]:
-        """A file that reaches the target only if the block ends without an error."""
+        """A file that reaches the target only if the whole job ends without an error."""
         target = self.job.target
         assert target is not None
         origin = self._origin and self._origin._replace(keeps_times=keeps_times)
-        make_folders(os.path.dirname(target), like=os.path.dirname(self.job.source))
-        with files.writing(sys.stdout.buffer if target == PIPE else target, origin) as file:
-            yield file
-            self.target_bytes = file.seek(0, os.SEEK_END)
+        if not windows.is_device(target):
+            make_folders(os.path.dirname(target), like=os.path.dirname(self.job.source))
+        file = self._outputs.enter_context(files.writing(sys.stdout.buffer if target == PIPE else target, origin))
+        yield file
+        self.target_bytes = file.seek(0, os.SEEK_END)
 
 
 def _origin_of(path: str) -> Origin | None:
     """None for a pipe, whose permissions and times say nothing of the data."""
+    if windows.is_device(path):
+        return None
     with suppress(OSError):
         origin = Origin.of(sys.stdin.fileno() if path == PIPE else path)
         return origin if stat.S_ISREG(origin.status.st_mode) else None
@@ -75,13 +80,14 @@ def opened(path: str) -> Iterator[IO[bytes]]:
         yield io.BytesIO(sys.stdin.buffer.read())
     else:
         with open(path, "rb") as file:
-            yield file if file.seekable() else io.BytesIO(file.read())
+            yield file if can_seek(file) else io.BytesIO(file.read())
 
 
 def attempt(work: Work, job: Job) -> Outcome:
     try:
-        with opened(job.source) as source:
-            task = Task(job, source)
+        # The input closes first: the output may replace it, which Windows refuses while it is open.
+        with ExitStack() as outputs, opened(job.source) as source:
+            task = Task(job, source, outputs)
             work(task)
     except BrokenPipeError:
         raise

@@ -15,7 +15,9 @@ from typing import NoReturn
 from PIL import Image
 
 import codec
+from codec.cli import wildcards
 from codec.cli.messages import UsageError, complain, reason
+from codec.core import windows
 
 # Each module has a docstring for its --help, add_arguments(parser) and run(arguments), which returns the exit status.
 COMMANDS = {
@@ -27,6 +29,11 @@ COMMANDS = {
     "analyze": ("codec.cli.analyze", "draw an image's colour factors, subband energy, key points and blocks"),
 }
 _FAILED, _MISUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+# The other polite request to stop, beside Ctrl-C. Windows sends no SIGTERM, but has Ctrl-Break.
+if sys.platform == "win32":
+    _STOP = signal.SIGBREAK
+else:
+    _STOP = signal.SIGTERM
 
 
 class _Parser(argparse.ArgumentParser):
@@ -38,7 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with _process_settings():
             status = _run(sys.argv[1:] if argv is None else argv)
-            sys.stdout.flush()
+            with windows.reporting_closed_pipes(sys.stdout):
+                sys.stdout.flush()
             return status
     except KeyboardInterrupt:
         complain("interrupted")
@@ -71,6 +79,8 @@ def _run(words: Sequence[str]) -> int:
     # Python's intermixed parsing mishandles "--", after which a file's name may begin with a dash.
     parse = parser.parse_args if "--" in words else parser.parse_intermixed_args
     arguments = parse(words[1:], argparse.Namespace(words=words))
+    if "inputs" in arguments:
+        arguments.inputs = wildcards.expanded(arguments.inputs)
     if "max_pixels" in arguments:
         # The readers check the flag themselves. Pillow, which refuses twice its limit, stays as their backstop.
         Image.MAX_IMAGE_PIXELS = arguments.max_pixels
@@ -102,5 +112,5 @@ def _process_settings() -> Iterator[None]:
         logging.root.addHandler(silence := logging.NullHandler())
         undo.callback(logging.root.removeHandler, silence)
         if threading.current_thread() is threading.main_thread():
-            undo.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
+            undo.callback(signal.signal, _STOP, signal.signal(_STOP, signal.default_int_handler))
         yield

@@ -5,13 +5,16 @@ import sys
 from PIL.Image import DecompressionBombError
 from tqdm import tqdm
 
+from codec.core import windows
+
 
 class UsageError(ValueError):
     """The command line is wrong, so nothing was done."""
 
 
 def say(line: str) -> None:
-    tqdm.write(_printable(line, sys.stdout.encoding), sys.stdout)
+    with windows.reporting_closed_pipes(sys.stdout):
+        tqdm.write(_printable(line, sys.stdout.encoding), sys.stdout)
 
 
 def complain(line: str) -> None:

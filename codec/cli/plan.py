@@ -11,6 +11,7 @@ from typing import NamedTuple
 from codec import api
 from codec.cli.messages import UsageError, reason
 from codec.convert import MINOR_SUFFIXES, SUFFIXES, unread
+from codec.core import windows
 from codec.core.files import descriptor_named
 from codec.plugins import EXTENSION
 
@@ -65,7 +66,7 @@ def _gather(paths: Sequence[str], suffixes: Collection[str], plan: Plan) -> list
     inputs = []
     for path in paths:
         name = os.path.basename(os.path.abspath(path))
-        if path == PIPE or not os.path.isdir(path):
+        if not _is_folder(path):
             inputs.append(_Input(path, name, True))
         elif found := list(files_under(path, suffixes, plan)):
             # One folder becomes the output folder; several go into it side by side.
@@ -95,7 +96,7 @@ def for_converting(
     """`suffixes` are those sought in folders, and `output_suffix` gives the one for an input's output."""
     plan, identity = Plan(), _identities()
     inputs = _gather(paths, suffixes, plan)
-    one_file = len(paths) == 1 and (paths[0] == PIPE or not os.path.isdir(paths[0]))
+    one_file = len(paths) == 1 and not _is_folder(paths[0])
     if output is None and paths[0] == PIPE:
         output = PIPE
     if output is not None and _names_one_output(output, one_file):
@@ -128,13 +129,28 @@ def _names_one_output(output: str, one_file: bool) -> bool:
     """Whether -o is a file rather than a folder."""
     if not output:
         raise UsageError("-o is empty")
-    if output != PIPE and (os.path.isdir(output) or output.endswith(("/", os.sep))):
+    if _is_folder(output) or output.endswith(("/", os.sep)):
         return False
-    if not one_file and (output == PIPE or os.path.lexists(output) or output.lower().endswith((EXTENSION, *SUFFIXES))):
+    is_taken = output == PIPE or windows.is_device(output) or os.path.lexists(output)
+    if not one_file and (is_taken or output.lower().endswith((EXTENSION, *SUFFIXES))):
         raise UsageError(f"-o {output} can take one image only; for several, name a folder (end it with /)")
-    if output == PIPE and sys.stdout.isatty():
+    if output == PIPE and _stdout_is_terminal():
         raise UsageError("stdout is a terminal; redirect it, or name a file with -o")
     return one_file
+
+
+def _is_folder(path: str) -> bool:
+    return path != PIPE and not windows.is_device(path) and os.path.isdir(path)
+
+
+def _stdout_is_terminal() -> bool:
+    if sys.platform == "win32":
+        # There NUL passes for a terminal, but only a console has a size.
+        try:
+            os.get_terminal_size(sys.stdout.fileno())
+        except (OSError, ValueError):
+            return False
+    return sys.stdout.isatty()
 
 
 def _targets(
@@ -167,6 +183,8 @@ def _identities() -> Callable[[str], str]:
 
     @cache
     def identity(path: str) -> str:
+        if windows.is_device(path):
+            return os.path.abspath(path).casefold()
         folder, name = os.path.split(path)
         real = os.path.realpath(path) if os.path.islink(path) else os.path.join(real_folder(folder), name)
         # The usual file systems of macOS and Windows ignore case.
@@ -177,7 +195,7 @@ def _identities() -> Callable[[str], str]:
 
 def _is_occupied(path: str) -> bool:
     """Writing to a device or a pipe, such as /dev/null, destroys nothing."""
-    if descriptor_named(path) is not None:
+    if descriptor_named(path) is not None or windows.is_device(path):
         return False
     return os.path.isfile(path) or (os.path.lexists(path) and not os.path.exists(path))
 

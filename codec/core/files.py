@@ -4,11 +4,13 @@ import errno
 import io
 import os
 import stat
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import IO, Any
 
+from codec.core import windows
 from codec.core.origin import Origin
 
 Path = str | os.PathLike[str]
@@ -26,6 +28,8 @@ def check_binary(file: Any, method: str) -> None:
 
 def descriptor_named(path: Path) -> int | None:
     """The number of the open file that a path such as /dev/stdout stands for."""
+    if sys.platform == "win32":
+        return None
     path = os.fspath(path)
     for _ in range(_MOST_LINKS):
         folder, name = os.path.split(path)
@@ -48,9 +52,10 @@ def writing(path: PathOrFile, origin: Origin | None = None) -> Iterator[IO[bytes
         # Whoever opened it reads this very file, perhaps after other bytes, so it is neither replaced nor emptied.
         with open(descriptor, "wb", closefd=False) as opened, _spooling(opened) as file:
             yield file
-    elif os.path.exists(path) and not os.path.isfile(path):
+    elif windows.is_device(path) or (os.path.exists(path) and not os.path.isfile(path)):
         # A device or a pipe must be written to, not replaced.
-        with open(path, "wb") as device, _spooling(device) as file:
+        windows.check_device_is_meant(path)
+        with open(path, "wb", buffering=0) as device, _spooling(device) as file:
             yield file
     else:
         with _replacing(os.path.realpath(path), origin) as file:
@@ -67,7 +72,8 @@ def _spooling(target: IO[bytes]) -> Iterator[IO[bytes]]:
         while piece := spool.read(_COPY_BYTES):
             while piece:
                 # An unbuffered file may take only some of the bytes.
-                written = target.write(piece)
+                with windows.reporting_closed_pipes(target):
+                    written = target.write(piece)
                 if written is None and isinstance(target, io.RawIOBase):
                     raise BlockingIOError(errno.EAGAIN, "the file is non-blocking and full")
                 piece = b"" if written is None else piece[written:]
@@ -83,28 +89,34 @@ def _open_nameless(folder: str) -> int | None:
 
 @contextmanager
 def _replacing(path: str, origin: Origin | None) -> Iterator[IO[bytes]]:
-    folder = os.path.dirname(path)
-    temporary = os.path.join(folder, f".{os.urandom(8).hex()}.partial")
-    nameless = _open_nameless(folder)
-    create = partial(os.open, mode=0o666 & (origin.mode if origin else 0o666))
+    temporary = os.path.join(os.path.dirname(path), f".{os.urandom(8).hex()}.partial")
+    replacing = windows.replacing if sys.platform == "win32" else _replacing_on_posix
     try:
-        with open(temporary, "x+b", opener=create) if nameless is None else open(nameless, "r+b") as file:
-            with suppress(FileNotFoundError):
-                os.fchmod(file.fileno(), stat.S_IMODE(os.stat(path).st_mode))
-            if origin:
-                origin.restrict(file.fileno(), os.fstat(file.fileno()).st_mode)
+        with replacing(path, temporary, origin) as file:
             yield file
-            file.flush()
-            if origin:
-                origin.set_times(file.fileno())
-            os.fsync(file.fileno())
-            if nameless is not None:
-                # A directory descriptor, unused for an absolute path, makes Python call linkat and follow the link.
-                os.link(f"/proc/self/fd/{nameless}", temporary, src_dir_fd=nameless)
-        os.replace(temporary, path)
     except BaseException as error:
         with suppress(OSError):
             os.unlink(temporary)
         if isinstance(error, OSError) and error.filename == temporary:
             raise type(error)(error.errno, error.strerror, path) from None
         raise
+
+
+@contextmanager
+def _replacing_on_posix(path: str, temporary: str, origin: Origin | None) -> Iterator[IO[bytes]]:
+    nameless = _open_nameless(os.path.dirname(path))
+    create = partial(os.open, mode=0o666 & (origin.mode if origin else 0o666))
+    with open(temporary, "x+b", opener=create) if nameless is None else open(nameless, "r+b") as file:
+        with suppress(FileNotFoundError):
+            os.chmod(file.fileno(), stat.S_IMODE(os.stat(path).st_mode))
+        if origin:
+            origin.restrict(file.fileno(), os.fstat(file.fileno()).st_mode)
+        yield file
+        file.flush()
+        if origin:
+            origin.set_times(file.fileno())
+        os.fsync(file.fileno())
+        if nameless is not None:
+            # A directory descriptor, unused for an absolute path, makes Python call linkat and follow the link.
+            os.link(f"/proc/self/fd/{nameless}", temporary, src_dir_fd=nameless)
+    os.replace(temporary, path)

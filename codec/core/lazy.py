@@ -2,6 +2,7 @@
 
 import math
 import mmap
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -76,7 +77,8 @@ AnySamples: TypeAlias = NDArray[Any] | LazySamples
 
 def _empty(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
     """A large array gets pages of its own, since malloc may keep freed ones where other threads cannot use them."""
-    if (size := math.prod(shape) * dtype.itemsize) >= _LEAST_MAPPED_BYTES:
+    # The heap of Windows does so by itself.
+    if sys.platform != "win32" and (size := math.prod(shape) * dtype.itemsize) >= _LEAST_MAPPED_BYTES:
         with suppress(OSError):
             return np.frombuffer(mmap.mmap(-1, size, mmap.MAP_PRIVATE), dtype).reshape(shape)
     return np.empty(shape, dtype)

@@ -2,6 +2,7 @@
 
 import os
 import stat
+import sys
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -24,6 +25,8 @@ class Origin(NamedTuple):
 
     def restrict(self, file: int | str, mode: int) -> None:
         """Gives a file `mode`, less whatever would let anyone use it who could not use the input."""
+        if sys.platform == "win32":
+            return  # it has no such bits, and a new file takes the access list of its folder
         mode &= self.mode
         group, others = self.mode >> 3 & 7, self.mode & 7
         if group != others and os.stat(file).st_gid != self.status.st_gid:
@@ -42,8 +45,9 @@ class Origin(NamedTuple):
 
 
 def _has_acl(file: int | str) -> bool:
-    with suppress(OSError, AttributeError):
-        return "system.posix_acl_access" in os.listxattr(file)
+    if sys.platform == "linux":
+        with suppress(OSError):
+            return "system.posix_acl_access" in os.listxattr(file)
     return False
 
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, Protocol
 
+from codec.core import windows
 from codec.core.files import PathOrFile, check_binary
 
 # A stream is asked for this much at a time, so a false length in a header allocates nothing.
@@ -157,10 +158,15 @@ class StreamSource:
         return memoryview(data)
 
 
+def can_seek(file: Any) -> bool:
+    claims_to = file.seekable() if hasattr(file, "seekable") else hasattr(file, "seek")
+    return claims_to and not windows.only_pretends_to_seek(file)
+
+
 def seekable_position(file: Any) -> int | None:
     """The position of a file that claims to seek, or else None."""
     with suppress(OSError, *REFUSALS):
-        if file.seekable() if hasattr(file, "seekable") else hasattr(file, "seek"):
+        if can_seek(file):
             return int(file.tell())
     return None
 
@@ -177,7 +183,7 @@ def _size_of_zip_member(file: object, start: int | None) -> int | None:
 def source_of(file: IO[bytes]) -> Source:
     """Only plain files and BytesIO are known to seek freely. Any other class may hide a decompressor or a network."""
     raw = file.raw if isinstance(file, io.BufferedReader | io.BufferedRandom) else file
-    return FileSource(file) if type(raw) in (io.FileIO, io.BytesIO) and file.seekable() else StreamSource(file)
+    return FileSource(file) if type(raw) in (io.FileIO, io.BytesIO) and can_seek(file) else StreamSource(file)
 
 
 @contextmanager

@@ -1,21 +1,28 @@
 """Spreads tiles over threads that end with the call, so that `fork` stays safe."""
 
 import os
+import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sized
+from contextlib import suppress
 from functools import lru_cache
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from codec.core import cgroups, checks
 from codec.kernels import stopping
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 # A container can be resized while it runs, but its quota is too slow to read for every thumbnail.
 _QUOTA_SECONDS = 10
+# On Windows, Ctrl-C does not end a wait for a lock.
+_LONGEST_WAIT = 0.1 if sys.platform == "win32" else None
 
 
 @lru_cache(maxsize=1)
@@ -38,7 +45,7 @@ def in_order(work: Callable[[Job], Result], jobs: Iterable[Job], threads: int) -
     if threads <= 1:
         yield from map(work, jobs)
         return
-    from concurrent.futures import Future, ThreadPoolExecutor  # slow to import, and many callers never need it
+    from concurrent.futures import ThreadPoolExecutor  # slow to import, and many callers never need it
 
     stop = threading.Event()
     pool = ThreadPoolExecutor(threads, "codec", initializer=stopping.obey, initargs=(stop,))
@@ -47,9 +54,16 @@ def in_order(work: Callable[[Job], Result], jobs: Iterable[Job], threads: int) -
         for job in jobs:
             waiting.append(pool.submit(work, job))
             if len(waiting) > 3 * threads:
-                yield waiting.popleft().result()
+                yield _result(waiting.popleft())
         while waiting:
-            yield waiting.popleft().result()
+            yield _result(waiting.popleft())
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
+
+
+def _result(future: "Future[Result]") -> Result:
+    while not future.done():
+        with suppress(TimeoutError):
+            future.exception(_LONGEST_WAIT)
+    return future.result()

@@ -2,6 +2,7 @@
 
 import io
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -85,8 +86,15 @@ def _refuse(data: bytes) -> None:
         raise AssertionError("the file was not refused")
 
 
+def _press_ctrl_c() -> None:
+    if sys.platform == "win32":
+        signal.raise_signal(signal.SIGINT)  # the console, too, raises it on a thread of its own
+    else:
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+
+
 def _seconds_to_stop(job: Callable[[], object]) -> float:
-    timer = threading.Timer(PATIENCE, signal.pthread_kill, (threading.main_thread().ident, signal.SIGINT))
+    timer = threading.Timer(PATIENCE, _press_ctrl_c)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts by ignoring it
     deadline = time.monotonic() + PATIENCE
     with suppress(KeyboardInterrupt):
