@@ -8,9 +8,10 @@ PYTEST = $(BIN)/python -m pytest --numprocesses=auto --dist=worksteal
 # What reaches native code directly and quickly: for the builds by Clang and for ARM.
 NATIVE_NAMES = conformance fuzz_targets interrupts blocks polyadic polyline streams
 NATIVE_TESTS = $(wildcard $(NATIVE_NAMES:%=tests/*/test_%.py)) -k "not reference"
+WINDOWS_TESTS ?= $(addprefix tests/,api cli conformance container convert kernels methods plugins) -k "not reference"
 # Files of tests that take too long under the sanitizers for CI. `make sanitize SLOW=` runs them too.
 SLOW ?= adaptive arrays auto bench* command_files dask docs fractal_classifiers imageio lazy loaders pillow_files \
-	file_objects many_threads numcodecs pillow_leaks plane_methods predictive rate same_bytes simd_header zarr
+	file_objects many_threads numcodecs pillow_leaks plane_methods predictive rate same_bytes simd_header stack zarr
 # The sanitizers cannot live with a cap on memory or with a browser, and the reference decoder is plain Python.
 SANITIZED_TESTS = $(SLOW:%=--ignore-glob='*/test_%.py') --ignore=tests/api/test_limits.py -k "not reference and not browser"
 
@@ -22,6 +23,7 @@ with_copy = PYTHONSAFEPATH=1 PYTHONPATH=$(CURDIR)/build/$(1)/lib
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 
 .PHONY: demo build test lint format sanitized-build sanitize fuzz fuzz-coverage clang arm package clean
+.PHONY: windows actionlint
 
 demo: build $(call step,demo)
 	$(BIN)/python tools/demo.py
@@ -38,6 +40,7 @@ lint: $(call step,dev)
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(wildcard codec/kernels/*.pyx codec/kernels/*.pxd)
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 	$(BIN)/mypy
+	$(BIN)/mypy --platform=win32 --cache-dir=.mypy_cache/win32
 
 format: $(call step,dev)
 	$(BIN)/ruff check --fix-only --quiet .
@@ -66,6 +69,15 @@ clang: build $(call step,dev)
 
 arm: build
 	tools/arm.sh $(BIN)/python $(NATIVE_TESTS)
+
+windows: build $(call step,zig) $(call step,demo)
+	tools/windows/run.sh $(BIN)/python --numprocesses=auto --dist=worksteal $(WINDOWS_TESTS)
+
+actionlint: build/actionlint
+	PATH="$(CURDIR)/$</bin:$$PATH" actionlint .github/workflows/*.yml
+
+build/actionlint:
+	micromamba create --quiet --yes --prefix $(CURDIR)/$@ --override-channels --channel conda-forge actionlint shellcheck
 
 package: $(call step,dev)
 	tools/package.sh $(BIN)/python

@@ -4,8 +4,11 @@ import os
 from types import SimpleNamespace
 
 import pytest
+from support.platforms import not_on_windows
 
 from codec.core import cgroups, threads
+
+pytestmark = not_on_windows("control groups")
 
 V2 = "30 25 0:26 {root} {folder} rw,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate\n"
 V1 = "31 25 0:27 {root} {folder} rw - cgroup cgroup rw,cpu,cpuacct\n"

@@ -3,7 +3,6 @@
 import ctypes
 import gc
 import re
-import resource
 import sys
 import zlib
 from contextlib import contextmanager
@@ -33,6 +32,8 @@ XMP, TEXT, DURATION, DEFLATED = 4 << 2, 6 << 2, 7 << 2, 2
 @contextmanager
 def memory_cap(room):
     """Lets this process map only so many more bytes."""
+    import resource  # which Windows lacks
+
     mapped = 1024 * int(re.findall(r"VmSize:\s*(\d+)", Path("/proc/self/status").read_text())[0])
     before = resource.getrlimit(resource.RLIMIT_AS)
     resource.setrlimit(resource.RLIMIT_AS, (mapped + room, before[1]))
@@ -196,7 +197,7 @@ def held():
     return np.array([heap.used + heap.mapped, sys.getallocatedblocks()])
 
 
-@pytest.mark.skipif(not hasattr(ctypes.CDLL(None), "mallinfo2"), reason="needs glibc's count of the heap")
+@pytest.mark.skipif(sys.platform != "linux" or not hasattr(ctypes.CDLL(None), "mallinfo2"), reason="needs glibc")
 def test_ten_thousand_failed_decodes_leak_nothing(photo):
     files = []
     for name in methods.NUMBERS.keys() - {"stored"}:

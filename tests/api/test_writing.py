@@ -3,13 +3,13 @@
 import errno
 import io
 import os
-import resource
 import signal
 import subprocess
 import sys
 
 import numpy as np
 import pytest
+from support.platforms import not_on_windows
 
 import codec
 from codec.container import parts
@@ -29,6 +29,7 @@ def assert_untouched(path):
     assert path.read_bytes() == b"old"
 
 
+@not_on_windows("permission bits")
 def test_permissions_and_links_survive(old_file):
     old_file.chmod(0o640)
     link = old_file.with_name("link.triad")
@@ -54,6 +55,7 @@ def test_a_failure_midway_leaves_the_old_file(old_file, monkeypatch, error, has_
 
 
 def test_a_write_that_the_system_cuts_short_leaves_the_old_file(old_file, photo):
+    resource = pytest.importorskip("resource", reason="Windows has no limit on the size of files")
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (1000, before[1]))
     try:
@@ -86,5 +88,5 @@ def test_a_file_object_is_written_from_its_position():
 
 
 def test_a_missing_folder_is_named(tmp_path):
-    with pytest.raises(FileNotFoundError, match=r"nowhere/a\.triad"):
+    with pytest.raises(FileNotFoundError, match=r"nowhere[/\\]+a\.triad"):
         codec.write(tmp_path / "nowhere" / "a.triad", PIXELS)

@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
+from support.platforms import native, not_on_windows
 
 import codec
 from codec.bench import coders, compare, measure, peers
@@ -117,7 +118,9 @@ def test_a_coder_leaves_out_what_it_cannot_hold(bench, save_photo, photo):
     Path("in/sixteen.png").write_bytes(imagecodecs.png_encode(sixteen))
     found = bench("in", "-c", "triad", "-c", "webp-lossless", "-c", "png", "-c", "jxl-lossless:effort=3")
     assert [row["pictures"] for row in found["totals"]] == [2, 1, 2, 2]
-    assert found["errors"] == ["codec: webp-lossless left out in/sixteen.png: it cannot hold 3-channel uint16 samples"]
+    assert found["errors"] == [
+        native("codec: webp-lossless left out in/sixteen.png: it cannot hold 3-channel uint16 samples")
+    ]
     assert found["measurements"][4]["bytes"] == len(codec.encode(sixteen))
     ours, theirs = found["measurements"][:2]
     assert found["comparisons"][0]["size"] == ours["bytes"] / theirs["bytes"]
@@ -171,9 +174,11 @@ def test_flat_and_tiny_images_give_valid_outputs(bench):
 
 def test_choosing_and_shaping_images(bench, save_photo):
     pixels = [save_photo(f"in/{name}.png") for name in "abc"]
-    found = bench("in", "in/a.png", "--every", 2, "--resize", "8,16", "--mode", "L", "-c", "triad", "--threads", 2)
+    found = bench(
+        "in", native("in/a.png"), "--every", 2, "--resize", "8,16", "--mode", "L", "-c", "triad", "--threads", 2
+    )
     rows = found["measurements"]
-    assert [row["picture"] for row in rows] == [f"in/{name}.png at {n}x{n}" for name in "ac" for n in (8, 16)]
+    assert [row["picture"] for row in rows] == [native(f"in/{name}.png at {n}x{n}") for name in "ac" for n in (8, 16)]
     assert rows[3]["bytes"] == len(codec.encode(Image.fromarray(pixels[2]).convert("L").resize((16, 16))))
     assert "elapsed time on 2 threads" in found["text"]
 
@@ -206,10 +211,11 @@ def test_a_damaged_file_does_not_stop_the_rest(bench, save_photo):
     save_photo("in/b.png")
     Path("in/a.png").write_bytes(Path("in/b.png").read_bytes()[:200])
     found = bench("in", "-c", "png", status=1)
-    assert found["errors"][0].startswith("codec: in/a.png: ")
+    assert found["errors"][0].startswith(native("codec: in/a.png: "))
     assert [row["picture"] for row in found["measurements"]] == ["in/b.png"]
 
 
+@not_on_windows("names with quotes, line ends or stray bytes")
 def test_names_stay_text_in_the_csv(run, save_photo):
     names = ["=1+1.png", "@a.png", "+b.png", "-c.png", "\t=d.png", 'e,"f"\ng.png', "ж.png"]
     for name in [*names, os.fsdecode(b"\xff.png")]:
@@ -247,7 +253,9 @@ def test_a_wrong_command_line_is_refused_before_any_work(run, save_photo, listin
 
 def test_missing_images_are_named(run):
     os.mkdir("empty")
-    assert run("bench", "a.png", "-c", "png", status=1).errors == ["codec: a.png: No such file or directory"]
+    with pytest.raises(FileNotFoundError) as missing:
+        os.stat("a.png")
+    assert run("bench", "a.png", "-c", "png", status=1).errors == [f"codec: a.png: {missing.value.strerror}"]
     assert run("bench", "empty", "-c", "png", status=1).errors == ["codec: empty: the folder has no images"]
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
+from support.platforms import native
 
 from codec.bench import metrics, pipeline
 from codec.bench.base import Sample
@@ -78,7 +79,7 @@ def test_pairs_are_files_in_order_or_frames(run, save_photo, photo):
         found[source] = {
             row["picture"]: row["bytes"] for row in json.loads(Path("out.json").read_text())["measurements"]
         }
-    assert list(found["in"]) == ["in/b.png", "in/c.png"]
+    assert list(found["in"]) == [native("in/b.png"), native("in/c.png")]
     assert found["clip.tif"] == dict(zip(["clip.tif frame 1", "clip.tif frame 2"], found["in"].values(), strict=True))
     assert "which --pairs gives" in run("bench", "in", "-c", "pipeline:frames=full", status=1).errors[0]
     assert "needs two frames" in run("bench", "in/a.png", "--pairs", "-c", "png", status=1).errors[0]

@@ -14,11 +14,14 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from PIL import Image
+from support.platforms import IS_WINDOWS
 
 from codec.cli.main import main
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 ODD_NAME = "<!--<script><img src=x onerror=document.title=1>&amp;'\"{{7}}$x$.png"
+if IS_WINDOWS:
+    ODD_NAME = re.sub('[<>"]', "", ODD_NAME)
 
 # Appended to the page: it works the controls as a person would, and writes down what the page then shows.
 VISITOR = """<script>

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from skimage.metrics import peak_signal_noise_ratio
+from support.platforms import not_on_windows
 
 import codec
 from codec.bench import studies
@@ -114,6 +115,7 @@ def test_limits_size(study, pixels, monkeypatch):
     assert study("limits-size") == [["lossless", "quality=75"], [0.05] * 2, [200] * 2, [40] * 2, [3] * 2, [1] * 2]
 
 
+@not_on_windows("/proc")
 def test_limits_kinds(study):
     """This one measures in real processes. So small an image needs little more than the imports of a first call."""
     kinds, options, (encoding,), (decoding,) = study("limits-kinds")
@@ -121,6 +123,7 @@ def test_limits_kinds(study):
     assert 0 < decoding < encoding < 64
 
 
+@not_on_windows("/proc")
 def test_peak_memory_counts_what_a_job_has_freed_again():
     _, rise, total = footprint._time_and_memory(lambda: int(np.ones(80_000_000, np.uint8).sum()))
     assert total == 80_000_000

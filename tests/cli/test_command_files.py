@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from PIL import Image
+from support.platforms import IS_WINDOWS, native, needs_links, not_on_windows
 
 import codec
 from codec.cli.messages import byte_count
@@ -62,10 +63,11 @@ def test_two_inputs_never_land_on_one_output(run, save_photo, listing):
     for name in "x/a.png", "y/a.png", "y/b.png":
         save_photo(name)
     errors = run("encode", "x/a.png", "y/a.png", "y/b.png", "-o", "out", "--force", status=1).errors
-    assert errors[0] == "codec: x/a.png: y/a.png would land on out/a.triad too, so neither is converted"
+    assert errors[0] == f"codec: x/a.png: y/a.png would land on out{os.sep}a.triad too, so neither is converted"
     assert listing("out") == ["b.triad"]
 
 
+@needs_links
 def test_links_do_not_hide_a_clash(run, save_photo, listing):
     save_photo("in/x/a.png"), save_photo("in/y/a.png")
     os.makedirs("out/x")
@@ -110,7 +112,8 @@ def test_a_second_run_skips_what_is_done_but_not_what_is_stale_or_damaged(run, s
     assert "skipped 2" in run("encode", "in/a.png", "in/b.png", "--resume").text
     os.utime("in/c.triad", (0, 0))
     os.truncate("in/d.triad", 100)
-    assert [line.split(":")[1] for line in run("encode", "in", status=1).errors] == [" in/c.png", " in/d.png"]
+    errors = run("encode", "in", status=1).errors
+    assert [line.split(":")[1] for line in errors] == [native(" in/c.png"), native(" in/d.png")]
 
 
 @pytest.mark.parametrize("suffix", ["png", "tif", "jpg", "gif", "webp"])
@@ -120,18 +123,19 @@ def test_a_bad_file_costs_one_line_and_the_rest_go_on(suffix, kept, run, save_ph
     os.truncate(bad := f"in/bad.{suffix}", int(kept * os.path.getsize(bad)))
     result = run("encode", "in", "-o", "out", "--quiet", status=1)
     assert len(result.errors) == 1
-    assert result.errors[0].startswith(f"codec: {bad}: ")
+    assert result.errors[0].startswith(native(f"codec: {bad}: "))
     assert listing("out") == ["a.triad", "c.triad"]
 
 
 @pytest.mark.parametrize("command", ["encode", "decode", "info", "verify"])
 def test_missing_files_and_empty_folders(command, run):
-    assert run(command, "line\nbreak", status=1).errors == [r"codec: line\nbreak: No such file or directory"]
+    why = "Invalid argument" if IS_WINDOWS else "No such file or directory"
+    assert run(command, "line\nbreak", status=1).errors == [rf"codec: line\nbreak: {why}"]
     assert "the folder has no" in run(command, ".", status=1).errors[0]
 
 
 def test_odd_names(run, save_photo, listing):
-    names = ["-dash", "sp ace", "日本", os.fsdecode(b"\xff")][: 4 if sys.platform == "linux" else 3]
+    names = ["-dash", "sp ace", "日本", *([os.fsdecode(b"\xff")] if sys.platform == "linux" else [])]
     for name in names:
         save_photo(f"{name}.png")
     run("encode", "-v", "-o", "out", "--", *(f"{name}.png" for name in names))
@@ -142,7 +146,7 @@ def test_larger_outputs_are_pointed_out_once(run, save_photo):
     save_photo("in/a.jpg", quality=20), save_photo("in/b.jpg", quality=20)
     result = run("encode", "in")
     assert len(result.errors) == 1
-    assert result.errors[0].startswith("codec: in/a.jpg and 1 more: the output is larger than the input")
+    assert result.errors[0].startswith(native("codec: in/a.jpg and 1 more: the output is larger than the input"))
     assert "larger by" in result.text
 
 
@@ -162,8 +166,10 @@ def test_a_progress_bar_is_drawn_on_a_terminal(run, save_photo, monkeypatch):
     assert any("0/2" in line for line in run("encode", ".").errors)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_stopped_run_leaves_whole_files_and_resumes(stop, run, save_photo, listing):
+@not_on_windows("signals between processes")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_stopped_run_leaves_whole_files_and_resumes(name, run, save_photo, listing):
+    stop = signal.Signals[name]
     names = [f"{number:02}" for number in range(12)]
     pixels = [save_photo(f"in/{name}.png") for name in names]
     # The run cannot get past this pipe, so it is surely stopped halfway.
@@ -183,3 +189,31 @@ def test_a_stopped_run_leaves_whole_files_and_resumes(stop, run, save_photo, lis
     assert "skipped 6" in run("encode", "in", "-o", "out").text
     for name, expected in zip(names, pixels, strict=True):
         assert_array_equal(codec.read(f"out/{name}.triad"), expected)
+
+
+def test_a_file_is_coded_again_in_place(run, save_photo, listing):
+    pixels = save_photo("a.png")
+    run("encode", "a.png", "-e", 2)
+    run("encode", "a.triad", "-o", "a.triad", "-e", 1, "--force", "--verify")
+    assert (listing(), Path("a.triad").read_bytes()) == (["a.png", "a.triad"], codec.encode(pixels, effort=1))
+
+
+def test_real_pipes_carry_every_byte():
+    noise = np.random.default_rng(0).integers(0, 256, (99, 99), np.uint8)
+    np.save(given := io.BytesIO(), noise)
+    command = [sys.executable, "-m", "codec"]
+    coded = subprocess.run([*command, "encode", "-"], input=given.getvalue(), capture_output=True, check=True).stdout
+    assert coded == codec.encode(noise)
+    back = subprocess.run([*command, "decode", "-", "--format", "npy"], input=coded, capture_output=True, check=True)
+    assert back.stdout == given.getvalue()
+
+
+@pytest.mark.parametrize("words", ["info a.triad", "decode a.triad -o -"])
+def test_a_reader_that_has_left_ends_the_run_quietly(words, tmp_path):
+    codec.write(tmp_path / "a.triad", np.random.default_rng(0).integers(0, 256, (199, 199), np.uint8))
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "wb") as pipe:
+        command = [sys.executable, "-m", "codec", *(str(tmp_path / w) if "." in w else w for w in words.split())]
+        result = subprocess.run(command, stdout=pipe, stderr=subprocess.PIPE)
+    assert (result.returncode, result.stderr) == (141, b"")

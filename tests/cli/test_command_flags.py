@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from PIL import Image
+from support.platforms import native
 
 import codec
 from codec import methods
@@ -126,7 +127,7 @@ def test_info(run):
     Path("b.triad").write_bytes(b"junk")
     result = run("info", ".", "--json", status=1)
     facts = json.loads(result.text)
-    assert result.errors == ["codec: ./b.triad: not a TRIAD file: its signature is missing"]
+    assert result.errors == [native("codec: ./b.triad: not a TRIAD file: its signature is missing")]
     assert facts.items() >= {"size": [5, 3], "mode": None, "dtype": "uint16", "lossy": False, "frames": 1}.items()
     assert facts["metadata"] == {"icc_profile": {"bytes": 5}, "text": {"Title": "\x1b[2J"}}
     text = run("info", "a.triad").text

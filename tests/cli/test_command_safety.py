@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from support.forging import file_of
+from support.platforms import IS_WINDOWS, IS_WINE, native, not_on_windows
 
 import codec
 from codec.container import chunks
@@ -27,6 +28,7 @@ def _usual_umask():
     os.umask(before)
 
 
+@not_on_windows("permission bits")
 @pytest.mark.usefixtures("_usual_umask")
 @pytest.mark.parametrize(("given", "made"), [(0o600, 0o600), (0o640, 0o640), (0o444, 0o644), (0o777, 0o644)])
 def test_an_output_is_no_more_open_than_its_input(given, made, run, save_photo):
@@ -38,6 +40,7 @@ def test_an_output_is_no_more_open_than_its_input(given, made, run, save_photo):
     assert (mode_of("a.triad"), mode_of("a.png")) == (made, made)
 
 
+@not_on_windows("permission bits")
 @pytest.mark.usefixtures("_usual_umask")
 def test_new_folders_are_no_more_open_than_their_counterparts(run, save_photo):
     save_photo("in/private/a.png")
@@ -46,8 +49,9 @@ def test_new_folders_are_no_more_open_than_their_counterparts(run, save_photo):
     assert (mode_of("out"), mode_of("out/private")) == (0o755, 0o700)
 
 
+@not_on_windows("permission bits")
 @pytest.mark.usefixtures("_usual_umask")
-@pytest.mark.skipif(os.geteuid() != 0, reason="only root can give a file any group")
+@pytest.mark.skipif(IS_WINDOWS or os.geteuid() != 0, reason="only root can give a file any group")
 def test_another_group_gains_nothing(run, save_photo, monkeypatch):
     save_photo("a.png")
     os.chown("a.png", -1, 12345)
@@ -67,7 +71,7 @@ def test_preserve_keeps_the_times_and_a_run_still_resumes(run, save_photo):
     save_photo("in/a.bmp")
     os.utime("in/a.bmp", (1e9, 1.1e9))
     run("encode", "in", "--preserve")
-    assert os.stat("in/a.triad").st_atime == 1e9
+    assert os.stat("in/a.triad").st_atime == 1e9 or IS_WINE  # which cannot set it
     assert "skipped 1" in run("encode", "in").text
     run("decode", "in", "--preserve")
     run("decode", "in/a.triad", "-o", "b.png")
@@ -111,7 +115,8 @@ def test_what_is_left_out_is_said_even_when_quiet_and_fails_when_strict(run, lis
 def test_images_in_a_folder_that_are_not_read_are_named(run, save_photo):
     save_photo("in/a.bmp")
     Path("in/b.fits").touch()
-    assert run("encode", "in", "--quiet").errors == ["codec: in/b.fits: not converted: codec does not read FITS files"]
+    errors = run("encode", "in", "--quiet").errors
+    assert errors == [native("codec: in/b.fits: not converted: codec does not read FITS files")]
     assert "FITS" in run("encode", "in", "--strict", status=1).errors[0]
 
 
@@ -141,6 +146,7 @@ def test_verify_finds_an_invalid_source_chunk_that_decoding_has_no_need_of(body,
     assert codec.read("a.triad").shape == (1, 1)
 
 
+@not_on_windows("names for descriptors")
 @pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1"])
 def test_stdout_by_name_is_written_where_it_stands(name, save_photo, tmp_path):
     pixels = save_photo("a.png")

@@ -5,6 +5,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from support.platforms import needs_cc
+
+pytestmark = needs_cc
 
 ROOT = Path(__file__).parents[2]
 SHARED = ["common", "simd"]

@@ -6,8 +6,11 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from support.platforms import needs_cc
 
 from codec.kernels import cpu
+
+pytestmark = needs_cc
 
 ROOT = Path(__file__).parents[2]
 FLAGS = {"avx2": ["-mavx2"], "avx512": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]}

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 from scipy import ndimage
+from support.platforms import needs_cc
 from support.strategies import DTYPES, INTEGER_DTYPES, images, same_bits
 
 import codec
@@ -55,6 +56,7 @@ def test_simd_targets_agree_on_a_mosaic_with_a_predictor_for_each_phase(photo, e
     assert len(payloads) == 1
 
 
+@needs_cc
 def test_the_decoder_finds_every_symbol_of_every_distribution(tmp_path):
     sources = ["tests/kernels/native/distributions.c", "csrc/predictive/common/tables.c"]
     program, root = tmp_path / "distributions", Path(__file__).parents[2]

@@ -16,10 +16,13 @@ import zarr
 from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 from PIL import Image
+from support.platforms import IS_WINE, not_on_windows
 
 import codec
 from codec.cli.main import main
 from codec.plugins.zarr import TriadCodec
+
+pytestmark = pytest.mark.skipif(IS_WINE, reason="Dask waits for Windows' clock to stand still, and Wine's never does")
 
 PATIENCE = 120
 
@@ -70,6 +73,7 @@ def worker_holding(client, path, other_than=None):
     raise TimeoutError(f"no worker opened {path}")
 
 
+@not_on_windows("FIFOs")
 def test_the_command_survives_a_worker_killed_midway(client, photo, tmp_path):
     (tmp_path / "in").mkdir()
     images = {f"{number:02}": photo[number : number + 64, :64] for number in range(24)}
@@ -91,7 +95,7 @@ def test_the_command_survives_a_worker_killed_midway(client, photo, tmp_path):
         command.kill()
     assert (command.returncode, errors.splitlines()) == (
         1,
-        ["codec: in/bad.png: not an image in a known format, or its start is damaged"],
+        ["codec: in/bad.png: not an image in a format that codec knows"],
     )
     assert sorted(os.listdir(tmp_path / "out/in")) == [f"{name}.triad" for name in images]
     assert (tmp_path / "out/gate.triad").read_bytes() == codec.encode(photo[:20, :20])

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from support.platforms import not_on_windows
 
 import codec
 
@@ -39,7 +40,7 @@ def wide(photo, tmp_path):
     return pixels
 
 
-@pytest.mark.parametrize("start", ["fork", "spawn"])
+@pytest.mark.parametrize("start", [pytest.param("fork", marks=not_on_windows("fork")), "spawn"])
 def test_worker_processes(start, wide, python):
     python(LOADER, start)
 
