@@ -57,7 +57,6 @@ def in_the_units_of_the_file(metadata):
         "gamma": lambda gamma: round(100000 * gamma),
         "chromaticity": lambda points: [round(100000 * point) for point in points],
         "cicp": lambda codes: bytes(codes).hex(),
-        "source": lambda source: [source["format"], source["records"]],
     }
     return {name: conversions.get(name, lambda same: same)(value) for name, value in metadata.items()}
 

@@ -6,9 +6,11 @@ import imagecodecs
 import numpy as np
 import pytest
 from PIL import Image, ImageCms, ImageOps
+from support.forging import file_of
 from support.web import CONFORMANCE
 
 import codec
+from codec.container.wire import sized
 
 MAGENTA = [255, 0, 255]
 
@@ -120,6 +122,15 @@ def test_a_flat_image_is_visible(viewer, value, colour):
     assert distance(viewer.shown()[1, 1], colour) <= 1
 
 
+@pytest.mark.parametrize(("name", "value", "grey"), [("maximum", "15", 51), ("inverted", "", 252)])
+def test_the_source_s_layout_records_say_what_a_sample_means(viewer, name, value, grey):
+    source = b"".join(sized(field.encode()) for field in ("TIFF", name, value))
+    viewer.open(file_of(b"\x00\x03", chunks=[(269 << 2, source)]))
+    assert viewer.shown().tolist() == [[[grey] * 3]]
+    assert viewer.rows("metadata") == {"Converted from": "TIFF", name: value}
+    assert viewer.save()[0] == "image-shown.png"
+
+
 def test_bands_are_shown_one_at_a_time(viewer):
     cube = noise((6, 7, 9))
     viewer.open(codec.encode(cube))
@@ -139,6 +150,15 @@ def test_a_saved_png_has_every_sample_whatever_the_window(viewer, dtype):
         name, data = viewer.save()
         assert name == "scan.png"
         assert np.array_equal(imagecodecs.png_decode(data), pixels)
+
+
+@pytest.mark.parametrize(("mode", "key"), [("L", 7), ("I;16", 700), ("RGB", (1, 2, 3))])
+def test_a_saved_png_keeps_the_transparent_colour(viewer, mode, key):
+    image = Image.new(mode, (4, 4), key)
+    image.info["transparency"] = key
+    viewer.open(codec.encode(image))
+    _, saved = saved_image(viewer)
+    assert (saved.mode, saved.info["transparency"]) == (mode, key)
 
 
 def test_a_saved_png_keeps_bilevel_samples_and_metadata(viewer):
