@@ -1,5 +1,6 @@
 """Runs each coder on each image: times it, checks its promise, and scores what it gives back."""
 
+import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,6 +18,9 @@ T = TypeVar("T")
 
 # Unless a number of runs is asked for, a quick call is repeated, since one disturbance would swamp its time.
 _MOST_RUNS, _ENOUGH_SECONDS = 5, 0.005
+# Windows counts CPU time in steps of 16 ms, which is longer than most calls take.
+HAS_CPU_CLOCK = sys.platform != "win32"
+_ONE_THREAD_CLOCK = time.process_time if HAS_CPU_CLOCK else time.perf_counter
 _LIBRARY_ERRORS = (ValueError, TypeError, OSError, RuntimeError)
 
 
@@ -50,7 +54,7 @@ class _BrokenPromiseError(Exception):
 
 
 def fastest(
-    work: Callable[[], T], runs: int | None = None, clock: Callable[[], float] = time.process_time
+    work: Callable[[], T], runs: int | None = None, clock: Callable[[], float] = _ONE_THREAD_CLOCK
 ) -> tuple[float, T]:
     """The seconds of the fastest run, and the result."""
     times: list[float] = []
@@ -103,7 +107,7 @@ class Bench:
 
     def _code(self, sample: Sample, label: str, point: str, coder: Coder) -> tuple[Measurement, Pixels]:
         # CPU time ignores other programs, but it would hide what threads gain.
-        clock = time.process_time if self.threads == 1 else time.perf_counter
+        clock = _ONE_THREAD_CLOCK if self.threads == 1 else time.perf_counter
         encoding, data = fastest(partial(coder.encode, sample), self.runs, clock)
         try:
             decoding, decoded = fastest(partial(coder.decode, data, sample), self.runs, clock)

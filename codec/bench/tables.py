@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import codec
 from codec.bench.compare import Comparison
-from codec.bench.measure import Bench
+from codec.bench.measure import HAS_CPU_CLOCK, Bench
 from codec.bench.summary import Group, Total
 from codec.kernels import cpu
 
@@ -93,5 +93,6 @@ def environment() -> dict[str, str]:
 def conditions(bench: Bench) -> str:
     pixels = sum({each.image: each.pixels for each in bench.measurements}.values())
     count = f"{len(bench.images):,} image{'s' * (len(bench.images) != 1)}, {pixels / 1e6:.2f} Mpx"
-    clock = "CPU time on one thread" if bench.threads == 1 else f"elapsed time on {bench.threads} threads"
+    alone = f"{'CPU' if HAS_CPU_CLOCK else 'elapsed'} time on one thread"
+    clock = alone if bench.threads == 1 else f"elapsed time on {bench.threads} threads"
     return f"{count}; {clock}; {', '.join(f'{name} {value}' for name, value in environment().items())}"

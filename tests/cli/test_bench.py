@@ -212,7 +212,7 @@ def test_a_damaged_file_does_not_stop_the_rest(bench, save_photo):
     Path("in/a.png").write_bytes(Path("in/b.png").read_bytes()[:200])
     found = bench("in", "-c", "png", status=1)
     assert found["errors"][0].startswith(native("codec: in/a.png: "))
-    assert [row["picture"] for row in found["measurements"]] == ["in/b.png"]
+    assert [row["picture"] for row in found["measurements"]] == [native("in/b.png")]
 
 
 @not_on_windows("names with quotes, line ends or stray bytes")
