@@ -62,9 +62,9 @@ def replacing(path: str, temporary: str, origin: Origin | None) -> Iterator[IO[b
     """Creates `temporary`, and moves it over `path` if the block ends without an error. If not, it can be deleted."""
     with ExitStack() as undo:
         with open(temporary, "x+b") as file:
-            inherited = _access_list(temporary)
-            undo.callback(_set_access_list, temporary, inherited)
-            _set_access_list(temporary, _access_list(path))
+            if (own := _access_list(path)) and (inherited := _access_list(temporary)) and own != inherited:
+                undo.callback(_set_access_list, temporary, inherited)
+                _set_access_list(temporary, own)
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -122,6 +122,5 @@ def _access_list(path: str) -> bytes | None:
     return descriptor.raw if is_known else None
 
 
-def _set_access_list(path: str, descriptor: bytes | None) -> None:
-    if descriptor is not None:
-        _library("advapi32").SetFileSecurityW(path, _DACL_SECURITY_INFORMATION, descriptor)
+def _set_access_list(path: str, descriptor: bytes) -> None:
+    _library("advapi32").SetFileSecurityW(path, _DACL_SECURITY_INFORMATION, descriptor)

@@ -11,10 +11,12 @@ import time
 
 import numpy as np
 import pytest
+from PIL import Image
 from support.named_pipes import named_pipe
 from support.platforms import only_on_windows
 
 import codec
+from codec.core.sources import can_seek
 
 pytestmark = only_on_windows
 
@@ -139,8 +141,23 @@ def test_a_pipe_is_not_taken_for_a_file_that_seeks(buffering):
     sender.join()
 
 
+def test_only_a_file_on_a_disk_is_believed_to_seek(old_file):
+    """Wine's pipes admit that they cannot, but its devices pretend as those of Windows do."""
+    with open("NUL", "rb") as device, open(old_file, "rb") as file:
+        assert device.seekable()
+        assert (can_seek(device), can_seek(file)) == (False, True)
+
+
 def test_a_pipe_without_a_reader_is_broken():
     reading, writing = os.pipe()
     os.close(reading)
     with open(writing, "wb", buffering=0) as pipe, pytest.raises(BrokenPipeError):
         codec.write(pipe, PIXELS)
+
+
+@pytest.mark.parametrize("format", ["PNG", "TRIAD"])
+def test_a_pillow_image_is_written_over_its_own_file(tmp_path, format):
+    Image.fromarray(PIXELS).save(path := tmp_path / "a.triad", format)
+    with Image.open(path) as image:
+        codec.write(path, image, effort=1)
+    assert_alone(path, codec.encode(PIXELS, effort=1))
