@@ -9,6 +9,7 @@ from codec.plugins import register
 __version__ = "0.1.0"
 __all__ = [
     "DecodeError",
+    "File",
     "Info",
     "LimitError",
     "decode",
@@ -22,7 +23,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from codec import analysis as analysis
-    from codec.api import Info, decode, encode, encode_frames, info, read, write
+    from codec.api import File, Info, decode, encode, encode_frames, info, read, write
 else:
     # A program that imports the package only for its plugin should not pay for the rest until it meets a file.
     def __getattr__(name):

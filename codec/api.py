@@ -1,53 +1,26 @@
 """The public functions. docs/api.md describes them in full."""
 
-import os
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
 from types import EllipsisType
 from typing import Any, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from codec.container import chunks, writer
-from codec.container.reader import Reader
+from codec.container import writer
 from codec.core import files, sources
-from codec.core.image import expanded_spec, palette_colours
 from codec.core.limits import DEFAULT_MAX_PIXELS
-from codec.core.sources import MemorySource
-from codec.decoder.frames import decode_frame, frame_number, method_names
+from codec.core.sources import Data, MemorySource
+from codec.decoder.file import File as File
+from codec.decoder.frames import decode_frame
+from codec.decoder.info import Info as Info
+from codec.decoder.info import describe
+from codec.decoder.reader import Reader
 from codec.encoder import request
 from codec.encoder.frames import code_image, code_sequence
 from codec.pil.inputs import as_frames, as_image
 
 ImageLike: TypeAlias = NDArray[Any] | Image.Image
-Data: TypeAlias = bytes | bytearray | memoryview
-
-
-@dataclass(frozen=True)
-class Info:
-    """What a file says of one frame, and of its sequence of frames."""
-
-    size: tuple[int, int]  # (width, height)
-    mode: str | None  # Pillow's, or None where it has none for these samples
-    dtype: np.dtype[Any]
-    shape: tuple[int, ...]  # of the array that `decode` returns
-    methods: tuple[str, ...]
-    lossy: bool
-    metadata: dict[str, Any]  # any of icc_profile, exif, xmp, dpi, text, palette, transparency
-    frames: int
-    durations: tuple[float | None, ...]  # milliseconds, for each frame
-    loop: int | None  # 0 is for ever
-
-
-def _open(data: Data) -> Reader:
-    try:
-        view = memoryview(data)
-    except TypeError:
-        raise TypeError(f"data must be bytes, not {type(data).__name__}; codec.read takes a path or a file") from None
-    return Reader(MemorySource(view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())))
 
 
 def encode(image: ImageLike, **options: Any) -> bytes:
@@ -104,9 +77,7 @@ def decode(
     `out` receives the pixels and is returned. Bad data raises DecodeError, and more pixels than `max_pixels`
     (None is no limit) raise LimitError.
     """
-    return decode_frame(
-        _open(data), region=region, scale=scale, frame=frame, out=out, threads=threads, max_pixels=max_pixels
-    )
+    return decode_frame(Reader(MemorySource(data)), frame, region, scale, out, threads, max_pixels)
 
 
 def read(
@@ -122,46 +93,14 @@ def read(
     """`decode` from a path or a binary file. It reads the header and the tiles that it needs, once and in order."""
     with sources.reading(path) as source:
         reader = Reader(source)
-        pixels = decode_frame(
-            reader, region=region, scale=scale, frame=frame, out=out, threads=threads, max_pixels=max_pixels
-        )
+        pixels = decode_frame(reader, frame, region, scale, out, threads, max_pixels)
         reader.check_length()
         return pixels
 
 
 def info(data: Data | files.PathOrFile, *, frame: int = 0) -> Info:
     """Describes a file, given as bytes, a path or a binary file, without decoding any pixels."""
-    if not _is_path_or_file(data):
-        return describe(_open(data), frame)  # type: ignore[arg-type]
-    with sources.reading(data) as source:  # type: ignore[arg-type]
+    with sources.opening(data) as source:
         reader = Reader(source)
         reader.check_length()
         return describe(reader, frame)
-
-
-def _is_path_or_file(data: Any) -> bool:
-    if not hasattr(data, "read"):
-        return isinstance(data, str | os.PathLike)
-    with suppress(TypeError), memoryview(data):
-        return False  # an mmap is both, and counts as its bytes
-    return True
-
-
-def describe(reader: Reader, frame: int) -> Info:
-    """`info`, from an open file."""
-    record = reader.frames[frame_number(reader, frame)]
-    spec, metadata = record.spec, chunks.to_metadata(record.chunks)
-    shown = expanded_spec(spec, palette_colours(metadata)) if spec.has_palette else spec
-    metadata.pop("duration", None)
-    return Info(
-        size=(spec.width, spec.height),
-        mode=spec.mode,
-        dtype=spec.dtype,
-        shape=shown.shape(spec.height, spec.width),
-        methods=method_names(record),
-        lossy=record.lossy,
-        loop=metadata.pop("loop", None),
-        metadata=metadata,
-        frames=len(reader.frames),
-        durations=tuple(chunks.durations(other.chunks for other in reader.frames)),
-    )

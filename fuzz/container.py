@@ -10,30 +10,29 @@ from PIL import Image
 import codec
 from codec.container import header, parts
 from codec.container.parts import Part
-from codec.container.wire import sized
+from codec.container.wire import Cursor, sized
 from codec.core.geometry import Box
 from codec.core.resample import SCALES, scaled_box
 from fuzz.base import sample_images
+from spec.reference.container import read_frames
 
 _MOST_PIXELS = 1 << 16
 # An input is its choice, then the header's body and each tile with this between them, so that any of them may grow.
 _BREAK = b"\xffTILE"
+# In the body, each of these stands for the next tile's entry in the index.
+_ENTRY = b"\xffENTRY"
 _CRC_BYTES = 4
 
 
-def _sealed(body: bytes) -> bytes:
-    start = header.SIGNATURE + bytes([header.VERSION]) + sized(body)
-    return start + zlib.crc32(start).to_bytes(_CRC_BYTES, "little")
+def _entry(tile: bytes) -> bytes:
+    return header.INDEX_ENTRY.pack(len(tile), zlib.crc32(tile))
 
 
 def _file_of(body: bytes, tiles: list[bytes]) -> bytes:
-    """The frames' indexes are views of the header, so the parser itself shows where to write the true entries."""
-    start = bytearray(_sealed(body))
-    entries = b"".join(header.INDEX_ENTRY.pack(len(tile), zlib.crc32(tile)) for tile in tiles)
-    for frame in header.unpack(memoryview(start)):
-        room = min(len(frame.entries), len(entries))
-        memoryview(frame.entries)[:room], entries = entries[:room], entries[room:]
-    return _sealed(bytes(start[-_CRC_BYTES - len(body) : -_CRC_BYTES])) + b"".join(tiles)
+    for tile in tiles:
+        body = body.replace(_ENTRY, _entry(tile), 1)
+    start = header.SIGNATURE + bytes([header.VERSION]) + sized(body)
+    return start + zlib.crc32(start).to_bytes(_CRC_BYTES, "little") + b"".join(tiles)
 
 
 def decode(data: bytes) -> None:
@@ -55,15 +54,11 @@ def decode(data: bytes) -> None:
 
 
 def _input_of(file: bytes) -> bytes:
-    end = header.length(file[: header.PREFIX_BYTES])
-    frames = header.unpack(memoryview(file[:end]))
-    length_bytes = next(count for count in range(1, 5) if file[len(header.SIGNATURE) + count] < 0x80)
-    pieces = [file[len(header.SIGNATURE) + 1 + length_bytes : end - _CRC_BYTES]]
-    for frame in frames:
-        for length, _ in header.INDEX_ENTRY.iter_unpack(frame.entries):
-            pieces.append(file[end : end + length])
-            end += length
-    return _BREAK.join(pieces)
+    body = bytes(Cursor(file[len(header.SIGNATURE) + 1 :], "a seed").sized())
+    tiles = [tile for frame in read_frames(file) for tile, _ in frame.tiles]
+    for tile in tiles:
+        body = body.replace(_entry(tile), _ENTRY, 1)
+    return _BREAK.join([body, *tiles])
 
 
 def _files() -> Iterator[bytes]:

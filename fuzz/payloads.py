@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 
 import codec
 from codec import methods
-from codec.container.reader import Reader
-from codec.core.sources import MemorySource
+from codec.container.parts import Part
+from codec.decoder.parts import file_of_parts
 from fuzz.base import PREFIX, prefix_for, same_on_every_target, sample_images, size_of, without_slack
+from spec.reference.container import read_frames
+from spec.reference.tiles import read_parts
 
 _SCALES = (1, 1, 1 / 8, 1 / 4, 1 / 2, 2, 4)
 _MOST_CHANNELS = 5
@@ -39,14 +41,20 @@ def decode(name: str, data: bytes) -> None:
     size, scale, payload = size_of(width, height), _SCALES[choice % len(_SCALES)], without_slack(data[PREFIX.size :])
     channels, dtype = channels % min(method.max_channels, _MOST_CHANNELS) + 1, method.dtypes[dtype % len(method.dtypes)]
 
+    file = without_slack(file_of_parts([Part(methods.NUMBERS[name], payload)], (*size, channels), dtype))
+
     def pixels(target: int) -> bytes:
         def filled(factor: float) -> NDArray[Any]:
             """Differently on each target, so that a sample left unwritten shows."""
             return np.full((*(math.ceil(side * factor) for side in size), channels), target, dtype)
 
-        if scale != 1 and method.decode_scaled and method.decode_scaled(payload, out := filled(scale), size, scale):
-            return out.tobytes()
-        method.decode(payload, out := filled(1))
+        # libtriad would hand these methods a copy of the payload, with slack.
+        if method.decode_scaled and scale > 1:
+            method.decode_scaled(payload, out := filled(scale), size, scale)
+        elif method.decode:
+            method.decode(payload, out := filled(1))
+        else:
+            out = codec.decode(file, scale=scale, out=filled(scale))
         return out.tobytes()
 
     same_on_every_target(pixels)
@@ -57,8 +65,7 @@ def seeds(name: str) -> Iterator[bytes]:
         for image in sample_images(dtype):
             for options in SEED_OPTIONS.get(name, _PLANE_OPTIONS):
                 with suppress(ValueError):  # not every option suits every image
-                    file = memoryview(codec.encode(image, method=name, **options))
-                    part = Reader(MemorySource(file)).tile(0, 0)[0]
-                    if part.method == methods.NUMBERS[name]:
-                        held = image[:, :, : len(part.channels)] if part.channels else image
-                        yield prefix_for(held, number, 0) + part.payload
+                    (frame,) = read_frames(codec.encode(image, method=name, **options))
+                    part = read_parts(frame.tiles[0][0], frame.shape, frame.methods)[0]
+                    if part.method.name == name:
+                        yield prefix_for(image[:, :, part.channels], number, 0) + part.payload

@@ -8,18 +8,14 @@ examples:
 """
 
 import json
-import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import Any
 
-from codec import api
 from codec.cli import flags, plan
 from codec.cli.jobs import opened
 from codec.cli.messages import byte_count, complain, counted, reason, say
-from codec.container import chunks
-from codec.container.reader import Reader
-from codec.core.sources import FileSource
+from codec.decoder.file import File, reader_of
 
 _LONGEST_VALUE = 80
 
@@ -37,7 +33,7 @@ def run(arguments: Namespace) -> int:
     failed = bool(planned.refused)
     for path, _ in planned.jobs:
         try:
-            with opened(path) as file:
+            with opened(path) as source, File(source) as file:
                 facts = {"path": path, **_facts(file, arguments.frame)}
         except (OSError, ValueError) as error:
             complain(f"{path}: {reason(error, path)}")
@@ -48,11 +44,11 @@ def run(arguments: Namespace) -> int:
     return int(failed)
 
 
-def _facts(file: IO[bytes], frame: int) -> dict[str, Any]:
-    info = api.info(file, frame=frame)
-    source = chunks.to_metadata(Reader(FileSource(file)).frames[frame].chunks, with_source=True).get("source")
+def _facts(file: File, frame: int) -> dict[str, Any]:
+    info = file.info(frame)
+    source = reader_of(file).metadata(frame, with_source=True).get("source")
     return {
-        "bytes": file.seek(0, os.SEEK_END),
+        "bytes": reader_of(file).length,
         "size": info.size,
         "mode": info.mode,
         "dtype": info.dtype.name,

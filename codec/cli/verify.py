@@ -12,12 +12,12 @@ from functools import partial
 
 from codec.cli import batch, flags, plan
 from codec.cli.jobs import Task
-from codec.container import chunks
-from codec.container.reader import Reader
 from codec.convert.base import check_size
-from codec.core.sources import FileSource
+from codec.core.geometry import Grid
 from codec.core.threads import in_order
-from codec.decoder.frames import decode_tile, method_names
+from codec.decoder.file import File, reader_of
+from codec.decoder.frames import decode_frame
+from codec.decoder.reader import FetchedTile, Reader
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -33,15 +33,19 @@ def run(arguments: Namespace) -> int:
 
 
 def _verify(task: Task, max_pixels: int | None, threads: int) -> None:
-    reader = Reader(FileSource(task.source))
-    for frame, record in enumerate(reader.frames):
-        check_size(record.spec.width, record.spec.height, max_pixels)
-        method_names(record)
-        chunks.to_metadata(record.chunks, with_source=True)
-        for _ in in_order(partial(_decode_tile, reader, frame), range(record.grid.tiles), threads):
-            pass
+    with File(task.source) as file:
+        reader = reader_of(file)
+        for frame in range(len(file)):
+            spec, grid, *_ = reader.frame(frame)
+            check_size(spec.width, spec.height, max_pixels)
+            reader.metadata(frame, with_source=True)
+            for _ in in_order(
+                partial(_decode_tile, reader, frame, grid),
+                reader.fetch(frame, range(grid.tiles)),
+                min(threads, grid.tiles),
+            ):
+                pass
 
 
-def _decode_tile(reader: Reader, frame: int, tile: int) -> None:
-    record = reader.frames[frame]
-    decode_tile(reader.tile(frame, tile), record.grid.box(tile), record.spec)
+def _decode_tile(reader: Reader, frame: int, grid: Grid, tile: FetchedTile) -> None:
+    decode_frame(reader, frame, grid.box(tile[0]), max_pixels=None, keep_palette=True, fetched=[tile])

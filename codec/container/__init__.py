@@ -1,1 +1,1 @@
-"""The bytes of a TRIAD file, as spec/container.md defines them."""
+"""Writes the bytes of a TRIAD file, as spec/container.md defines them. libtriad reads them."""

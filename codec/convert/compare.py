@@ -7,11 +7,11 @@ from typing import IO
 import numpy as np
 
 from codec.container import chunks
-from codec.container.reader import Reader
 from codec.core.image import Image, with_plain_colours
 from codec.core.sources import FileSource
 from codec.core.threads import in_order
 from codec.decoder.frames import decode_frame
+from codec.decoder.reader import Reader
 from codec.encoder.request import Request, checked_metadata
 
 _PSNR_ROUNDING = 1e-6
@@ -24,24 +24,24 @@ def verify(file: IO[bytes], images: Iterable[Image], request: Request, replaced:
     """
     file.seek(0)
     reader = Reader(FileSource(file))
-    for frame, image in zip_longest(range(len(reader.frames)), images):
+    for frame, image in zip_longest(range(len(reader)), images):
         if frame is None or image is None:
-            raise _failure(f"it has {len(reader.frames)} frames, and the input does not")
-        record = reader.frames[frame]
+            raise _failure(f"it has {len(reader)} frames, and the input does not")
+        record = reader.frame(frame)
         image = image._replace(metadata=checked_metadata({**image.metadata, **request.metadata}))
         if record.lossy:
             image = with_plain_colours(image)
         if record.spec._replace(big_endian=False) != image.spec._replace(big_endian=False):
             raise _failure(f"frame {frame} has another size or mode than the input")
-        found = chunks.to_metadata(record.chunks, with_source=True)
-        wanted = chunks.to_metadata(chunks.from_metadata(image.metadata), with_source=True)
+        found = reader.metadata(frame, with_source=True)
+        wanted = chunks.as_read_back(image.metadata)
         if keys := [key for key in (*found, *wanted) if found.get(key) != wanted.get(key) and key not in replaced]:
             raise _failure(f"frame {frame} has another {keys[0]} than the input")
         _verify_samples(reader, frame, image, request)
 
 
 def _verify_samples(reader: Reader, frame: int, image: Image, request: Request) -> None:
-    record, spec = reader.frames[frame], image.spec
+    record, spec = reader.frame(frame), image.spec
     is_bounded = request.settings.max_error > 0
 
     def squared_error(tile: int) -> float:

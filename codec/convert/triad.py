@@ -8,8 +8,7 @@ import numpy as np
 import PIL.Image
 from numpy.typing import NDArray
 
-from codec.container import chunks
-from codec.container.reader import Reader
+from codec.decoder.reader import Reader
 from codec.convert import records, scaling
 from codec.convert.adjust import adjusted, inherited
 from codec.convert.base import TIMING, Note, as_pillow, note_left_out
@@ -17,7 +16,7 @@ from codec.convert.crop import Crop
 from codec.convert.tiff import tags as tiff_tags
 from codec.core.image import Image, ImageSpec, Metadata, from_array
 from codec.core.sources import FileSource
-from codec.decoder.frames import checked_region, decode_frame, frame_number
+from codec.decoder.frames import checked_region, decode_frame, decoder_for
 from codec.pil.decoding import decode_to_pillow
 from codec.pil.images import described
 
@@ -42,10 +41,10 @@ class Frames:
     def __init__(self, file: IO[bytes], view: View, note: Note) -> None:
         self._reader = reader = Reader(FileSource(file))
         self._view, self._note = view, note
-        self.numbers: Sequence[int] = range(len(reader.frames))
+        self.numbers: Sequence[int] = range(len(reader))
         self._is_whole = view.frame is None or len(self.numbers) == 1
         if view.frame is not None:
-            self.numbers = [frame_number(reader, view.frame)]
+            self.numbers = [reader.frame_number(view.frame)]
         elif view.region is not None:
             # A region is measured in the full image, and would be another part of a reduced copy.
             full = [number for number in self.numbers if not (number and tiff_tags.is_reduced(self._stored(number)))]
@@ -55,7 +54,7 @@ class Frames:
                 self._is_whole = all(tiff_tags.is_sub_image(self._stored(n)) for n in set(self.numbers) - set(full))
                 self.numbers = full
         self.specs = [self._spec(number) for number in self.numbers]
-        self.durations = chunks.durations(reader.frames[number].chunks for number in self.numbers)
+        self.durations = [reader.durations[number] for number in self.numbers]
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -86,19 +85,19 @@ class Frames:
         return described(decoded, spec, metadata), metadata
 
     def _crop(self, number: int) -> Crop:
-        spec, region = self._reader.frames[number].spec, self._view.region
+        spec, region = self._reader.frame(number).spec, self._view.region
         return Crop(spec.width, spec.height, None if region is None else checked_region(region, spec), self._view.scale)
 
     def _spec(self, number: int) -> ImageSpec:
         window = self._crop(number).window
-        return self._reader.frames[number].spec._replace(width=window.width, height=window.height)
+        return self._reader.frame(number).spec._replace(width=window.width, height=window.height)
 
     def _stored(self, number: int) -> Metadata:
-        return chunks.to_metadata(self._reader.frames[number].chunks, with_source=True)
+        return self._reader.metadata(number, with_source=True)
 
     def _adjusted(self, number: int) -> Metadata:
-        unknown = chunks.unknown_kinds(self._reader.frames[number].chunks)
-        note_left_out("TRIAD", (f"a chunk of a later version (kind {kind})" for kind in unknown), self._note)
+        unknown = self._reader.frame(number).unknown_chunk
+        note_left_out("TRIAD", [f"a chunk of a later version (kind {unknown})"] if unknown else [], self._note)
         metadata, is_picked = self._stored(number), self._view.frame is not None
         if is_picked:
             metadata = {key: value for key, value in metadata.items() if key not in TIMING}
@@ -107,7 +106,7 @@ class Frames:
 
     def _maximum_to_restore(self, number: int, metadata: Metadata) -> int | None:
         """Lossy coding knows only the dtype's range, and may overshoot the source's."""
-        record = self._reader.frames[number]
+        record = self._reader.frame(number)
         maximum = records.get_number(metadata, records.MAXIMUM)
         is_unsigned = record.spec.dtype.kind == "u"
         return (
@@ -116,12 +115,12 @@ class Frames:
 
     def _image(self, number: int) -> Image:
         _, region, scale, max_pixels, threads = self._view
-        spec, metadata = self._reader.frames[number].spec, self._adjusted(number)
+        spec, metadata = self._reader.frame(number).spec, self._adjusted(number)
         decode = partial(decode_frame, self._reader, frame=number, max_pixels=max_pixels, threads=threads)
         if not scaling.needs_care(spec, metadata, scale):
             pixels = decode(region=region, scale=scale, keep_palette=True)
         else:
-            decode(region=region, scale=scale)  # checks the limit
+            decoder_for(self._reader, number, region, scale, max_pixels, keep_palette=False)  # checks the limit
             samples, spec, metadata = scaling.scaled(_with_mode(decode(keep_palette=True), spec, metadata), scale)
             scaled = np.asarray(samples)[self._crop(number).window.slices]
             pixels = scaled.astype(spec.dtype).reshape(spec.shape(*scaled.shape[:2]))

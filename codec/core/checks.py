@@ -14,6 +14,8 @@ def _span(low: float, high: float) -> str:
 
 def whole_number(name: str, value: object, low: int, high: float = math.inf) -> int:
     """`value` as an int within low..high."""
+    if type(value) is int and low <= value <= high:  # the abstract classes are slow to ask
+        return value
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise TypeError(f"{name} must be a whole number {_span(low, high)}, not {value!r}")
     if not low <= int(value) <= high:

@@ -62,9 +62,3 @@ class Grid(NamedTuple):
 
     def boxes(self) -> Iterator[Box]:
         return map(self.box, range(self.tiles))
-
-    def touching(self, region: Box) -> list[int]:
-        """The tiles that hold some of `region`."""
-        rows = range(region.top // self.tile_height, (region.bottom - 1) // self.tile_height + 1)
-        columns = range(region.left // self.tile_width, (region.right - 1) // self.tile_width + 1)
-        return [row * self.columns + column for row in rows for column in columns]

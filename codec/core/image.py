@@ -166,12 +166,6 @@ def expand_palette(samples: AnySamples, colours: NDArray[np.uint8]) -> AnySample
     return lazy.mapped(expand, samples)
 
 
-def expanded_spec(spec: ImageSpec, colours: NDArray[np.uint8]) -> ImageSpec:
-    """The form of what expand_palette gives."""
-    channels = 4 if spec.mode == "PA" else colours.shape[1]
-    return spec._replace(channels=channels, mode="RGBA"[:channels])
-
-
 def with_plain_colours(image: Image) -> Image:
     """The same image without a palette or a colour key, since neither survives a change of sample values."""
     samples, spec, metadata = image

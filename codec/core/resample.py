@@ -1,4 +1,4 @@
-"""Scaling by powers of two, for methods that have no better way."""
+"""Scaling by powers of two, as the format defines it."""
 
 import math
 from typing import Any
@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codec.core.geometry import Box
+from codec.kernels import libtriad
 
 SCALES = (1 / 8, 1 / 4, 1 / 2, 1, 2, 4)
+SCALE_LOG2 = {scale: int(math.log2(scale)) for scale in SCALES}
 
 
 def scaled_box(box: Box, scale: float) -> Box:
@@ -21,19 +23,5 @@ def scaled_box(box: Box, scale: float) -> Box:
 
 def resample(samples: NDArray[Any], scale: float) -> NDArray[Any]:
     """Enlarges by repeating pixels. Reduces to the mean of each block, rounded half up for integers."""
-    if scale >= 1:
-        return samples if scale == 1 else samples.repeat(int(scale), axis=0).repeat(int(scale), axis=1)
-    side = round(1 / scale)
-    is_float = samples.dtype.kind == "f"
-    sums = samples
-    counts = []
-    with np.errstate(all="ignore"):
-        for _ in range(2):
-            rows, sums = sums, sums[::side].astype(np.float64 if is_float else f"i{max(2 * samples.itemsize, 4)}")
-            for offset in range(1, side):
-                sums[: len(rows[offset::side])] += rows[offset::side]
-            counts.append(np.minimum(side, len(rows) - side * np.arange(len(sums))).astype(sums.dtype))
-            sums = sums.swapaxes(0, 1)
-        area = np.outer(*counts)[:, :, None]
-        means: NDArray[Any] = sums / area if is_float else (sums + area // 2) // area
-        return means.astype(samples.dtype)
+    native = np.require(samples, samples.dtype.newbyteorder("="), ("C", "A"))
+    return libtriad.resample(native, SCALE_LOG2[scale])

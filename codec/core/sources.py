@@ -6,14 +6,18 @@ import os
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import IO, Any, Protocol
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import IO, Any, Protocol, TypeAlias
 
 from codec.core import windows
 from codec.core.files import PathOrFile, check_binary
 
+Data: TypeAlias = bytes | bytearray | memoryview
+
 # A stream is asked for this much at a time, so a false length in a header allocates nothing.
 _PIECE_BYTES = 1 << 22
+# macOS refuses 2 GiB.
+_LONGEST_READ = 1 << 30
 # Streams refuse to seek in all these ways, some of them after `seekable` has said yes.
 REFUSALS = (AttributeError, NotImplementedError, ValueError)
 
@@ -36,12 +40,20 @@ class Source(Protocol):
 
 
 class MemorySource:
-    def __init__(self, data: memoryview) -> None:
-        self._data = data
+    def __init__(self, data: Data) -> None:
+        """Any buffer will do. One that is not contiguous is copied."""
+        if type(data) is not bytes:
+            try:
+                view = memoryview(data)
+            except TypeError:
+                kind = type(data).__name__
+                raise TypeError(f"data must be bytes, not {kind}; codec.read takes a path or a file") from None
+            data = view.cast("B") if view.c_contiguous and view.nbytes else view.tobytes()
+        self.data = data
         self.size = len(data)
 
     def read(self, offset: int, count: int) -> memoryview:
-        return self._data[offset : offset + count]
+        return memoryview(self.data)[offset : offset + count]
 
     def measure(self, most: int) -> int:
         return self.size
@@ -62,13 +74,19 @@ class FileSource:
 
     def read(self, offset: int, count: int) -> memoryview:
         count = max(min(count, self.size - offset), 0)
-        with self._lock:
-            self._file.seek(self.start + offset)
-            pieces = []
-            while count and (piece := self._file.read(count)):
-                pieces.append(piece)
-                count -= len(piece)
+        pieces = []
+        while count and (piece := self._read_at(self.start + offset, count)):
+            pieces.append(piece)
+            offset, count = offset + len(piece), count - len(piece)
         return memoryview(b"".join(pieces))
+
+    def _read_at(self, position: int, count: int) -> bytes:
+        if sys.platform != "win32" and type(self._file) is io.FileIO:
+            # Forked processes share a file's position, and no lock of ours would keep them apart.
+            return os.pread(self._file.fileno(), min(count, _LONGEST_READ), position)
+        with self._lock:
+            self._file.seek(position)
+            return self._file.read(count)
 
     def measure(self, most: int) -> int:
         return self.size
@@ -199,5 +217,19 @@ def reading(path: PathOrFile) -> Iterator[Source]:
         try:
             yield source
         finally:
-            # So that `info` and any number of `read` calls can share an open file.
-            source.rewind()
+            # So that `info` and any number of `read` calls can share an open file. A reader may outlive it.
+            if not getattr(path, "closed", False):
+                source.rewind()
+
+
+def is_path_or_file(given: Any) -> bool:
+    if not hasattr(given, "read"):
+        return isinstance(given, str | os.PathLike)
+    with suppress(TypeError), memoryview(given):
+        return False  # an mmap is both, and counts as its bytes
+    return True
+
+
+def opening(given: Any) -> AbstractContextManager[Source]:
+    """`reading`, which also takes the bytes of a file."""
+    return reading(given) if is_path_or_file(given) else nullcontext(MemorySource(given))

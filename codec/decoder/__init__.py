@@ -1,1 +1,1 @@
-"""Coded frames to arrays."""
+"""Files to arrays, through libtriad."""

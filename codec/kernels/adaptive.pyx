@@ -1,15 +1,11 @@
-"""The engine of the adaptive method (csrc/adaptive)."""
+"""The encoder of the adaptive method (csrc/adaptive)."""
 
 from libc.stdint cimport int32_t, uint8_t
 from libc.stdlib cimport free
 
-from codec.kernels.common cimport (
-    TRIAD_BAD_HEADER, TRIAD_BAD_LENGTH, TRIAD_BAD_SYMBOL, TRIAD_NO_MEMORY, TRIAD_OK, image_view, triad_status
-)
+from codec.kernels.common cimport TRIAD_NO_MEMORY, TRIAD_OK, image_view, triad_status
 from codec.kernels.cpu cimport simd_target
 from codec.kernels.interrupt cimport listen, raise_interruption
-
-from codec.errors import DecodeError, LimitError
 
 
 cdef extern from "adaptive/adaptive.h" nogil:
@@ -34,7 +30,6 @@ cdef extern from "adaptive/adaptive.h" nogil:
 
     void adaptive_init()
     void adaptive_encoder_init()
-    triad_status adaptive_decode(int target, const uint8_t *payload, size_t size, image_view out, int reduction, void *)
     triad_status adaptive_encode(int target, image_view pixels, const uint8_t *header, size_t header_size,
                                  const adaptive_goal *goal, adaptive_trace *trace, uint8_t **payload, size_t *size)
 
@@ -83,22 +78,3 @@ def encode(samples, bytes header not None, goal, int32_t[:, ::1] trace=None, bin
         return payload[:size]
     finally:
         free(payload)
-
-
-def decode(const uint8_t[::1] payload not None, out, int height, int width, int reduction):
-    """Fills C-contiguous `out` with a tile of this size, reduced 2**reduction times."""
-    cdef uint8_t[:, :, ::1] view = out.view("u1")
-    cdef image_view pixels = _pixels(out, &view[0, 0, 0], height, width)
-    cdef triad_status status
-    if not 0 <= reduction <= 3 or out.shape[:2] != (((height - 1) >> reduction) + 1, ((width - 1) >> reduction) + 1):
-        raise ValueError(f"out of shape {out.shape} is not {width}x{height} reduced by 2**{reduction}")
-    with nogil:
-        status = adaptive_decode(simd_target(), &payload[0], payload.shape[0], pixels, reduction, NULL)
-    if status == TRIAD_NO_MEMORY:
-        raise LimitError(f"there is not enough memory for a tile of {width}x{height}")
-    if status == TRIAD_BAD_HEADER:
-        raise DecodeError("the header of an adaptive tile is cut short or invalid")
-    if status == TRIAD_BAD_SYMBOL:
-        raise DecodeError("an adaptive tile holds an invalid symbol")
-    if status == TRIAD_BAD_LENGTH:
-        raise DecodeError("an adaptive tile does not end where its payload does")

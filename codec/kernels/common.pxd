@@ -6,6 +6,9 @@ cdef extern from "common/status.h":
         TRIAD_NO_MEMORY
         TRIAD_INTERRUPTED
         TRIAD_OUTPUT_FULL
+        TRIAD_BAD_ARGUMENT
+        TRIAD_NOT_FOUND
+        TRIAD_OVER_LIMIT
         TRIAD_BAD_HEADER
         TRIAD_BAD_SYMBOL
         TRIAD_BAD_LENGTH

@@ -1,18 +1,14 @@
-"""The `graphics` engine, and the survey by which `auto` chooses it."""
+"""The `graphics` encoder, and the survey by which `auto` chooses it."""
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport free, malloc
 
-from codec.kernels.common cimport (
-    TRIAD_BAD_HEADER, TRIAD_BAD_SYMBOL, TRIAD_NO_MEMORY, TRIAD_OK, image_view, triad_status
-)
+from codec.kernels.common cimport TRIAD_BAD_SYMBOL, TRIAD_NO_MEMORY, TRIAD_OK, image_view, triad_status
 from codec.kernels.cpu cimport simd_target
 from codec.kernels.interrupt cimport listen, raise_interruption
 
 import numpy as np
-
-from codec.errors import DecodeError
 
 
 cdef extern from "graphics/enc/survey.h" nogil:
@@ -26,7 +22,6 @@ cdef extern from "graphics/enc/survey.h" nogil:
         int64_t graphics, predictive, graphics_saving
 
     triad_status graphics_encode(const image_view *, int effort, int target, uint8_t *payload, size_t *size)
-    triad_status graphics_decode(const uint8_t *payload, size_t size, int target, const image_view *, void *)
     survey_totals graphics_survey(const image_view *rows, const uint8_t *above, int max_error, int32_t *gains)
 
 
@@ -70,21 +65,6 @@ def encode(samples, int effort, size_t limit):
         return PyBytes_FromStringAndSize(<char *>payload, size) if status == TRIAD_OK else None
     finally:
         free(payload)
-
-
-def decode(const uint8_t[::1] payload not None, out):
-    """Fills C-contiguous samples."""
-    if not out.flags.writeable:
-        raise ValueError("out must be writable")
-    cdef image_view image = image_of(out)
-    cdef triad_status status = TRIAD_BAD_HEADER
-    if payload.shape[0]:
-        with nogil:
-            status = graphics_decode(&payload[0], payload.shape[0], simd_target(), &image, NULL)
-    if status == TRIAD_NO_MEMORY:
-        raise MemoryError
-    if status != TRIAD_OK:
-        raise DecodeError("a graphics part is damaged")
 
 
 def survey(rows, above, int max_error):

@@ -6,6 +6,7 @@ from cpython.exc cimport PyErr_Occurred
 
 cdef extern from "common/interrupt.h":
     int (*interrupt_hook)() except -1 nogil
+    bint is_interrupted() nogil
 
 
 cdef inline int ask_python() except -1 with gil:

@@ -1,12 +1,10 @@
-"""The predictive method's engine, for 8- and 16-bit samples of one to three channels."""
+"""The predictive method's encoder, for 8- and 16-bit samples of one to three channels."""
 
 from libc.stdint cimport uint8_t, uint16_t
 from libc.stdlib cimport free
 
-from codec.kernels.common cimport TRIAD_BAD_HEADER, TRIAD_BAD_LENGTH, TRIAD_NO_MEMORY, image_view, triad_status
+from codec.kernels.common cimport TRIAD_NO_MEMORY, image_view, triad_status
 from codec.kernels.cpu cimport simd_target
-
-from codec.errors import DecodeError
 
 
 cdef extern from "predictive/predictive.h" nogil:
@@ -15,7 +13,6 @@ cdef extern from "predictive/predictive.h" nogil:
 
     void predictive_init()
     triad_status predictive_encode(const image_view *, int effort, int target, uint8_t **payload, size_t *size)
-    triad_status predictive_decode(const uint8_t *payload, size_t size, int target, const image_view *, void *)
 
 ctypedef fused sample:
     uint8_t
@@ -35,16 +32,6 @@ cdef image_view image_of(const sample[:, :, ::1] samples) except *:
     return image_view(<void *>&samples[0, 0, 0], width, height, channels, sizeof(sample))
 
 
-cdef int check(triad_status status) except -1:
-    if status == TRIAD_NO_MEMORY:
-        raise MemoryError
-    if status == TRIAD_BAD_HEADER:
-        raise DecodeError("the header of a predictive part is invalid or cut short")
-    if status == TRIAD_BAD_LENGTH:
-        raise DecodeError("a predictive part does not end where its samples do")
-    return 0
-
-
 def encode(samples, int effort):
     """The payload for C-contiguous (height, width, channels) samples of uint8 or uint16."""
     cdef image_view source = image_of[uint8_t](samples) if samples.itemsize == 1 else image_of[uint16_t](samples)
@@ -55,19 +42,9 @@ def encode(samples, int effort):
         raise ValueError(f"effort must be 1, 2 or 3, not {effort}")
     with nogil:
         status = predictive_encode(&source, effort, simd_target(), &payload, &size)
-    check(status)
+    if status == TRIAD_NO_MEMORY:
+        raise MemoryError
     try:
         return payload[:size]
     finally:
         free(payload)
-
-
-def decode(const uint8_t[::1] payload, out):
-    """Fills `out`, which is laid out as the samples that were encoded."""
-    cdef image_view image = image_of[uint8_t](out) if out.itemsize == 1 else image_of[uint16_t](out)
-    cdef triad_status status
-    if not out.flags.writeable:
-        raise ValueError("out must be writable")
-    with nogil:
-        status = predictive_decode(&payload[0], payload.shape[0], simd_target(), &image, NULL)
-    check(status)

@@ -4,7 +4,7 @@ from functools import cache
 from importlib import import_module
 
 from codec.core.image import ImageSpec
-from codec.methods.common.base import Method
+from codec.methods.common.base import Method, Samples
 
 # The numbers are the format's.
 NUMBERS = {
@@ -25,6 +25,17 @@ NAMES = {number: name for name, number in NUMBERS.items()}
 def load(name: str) -> Method:
     method: Method = import_module(f"{__name__}.{name}").METHOD
     return method
+
+
+def decode(number: int, payload: memoryview, out: Samples, size: tuple[int, int], scale: float) -> None:
+    """libtriad's hook for the methods that it lacks. `scale` is 1, or native to the method."""
+    method = load(NAMES[number])
+    if scale == 1:
+        assert method.decode
+        method.decode(payload, out)
+    else:
+        assert method.decode_scaled
+        method.decode_scaled(payload, out, size, scale)
 
 
 def check_holds(name: str, spec: ImageSpec) -> None:

@@ -16,5 +16,4 @@ METHOD = LosslessMethod(
     dtypes=("uint8", "uint16", "int16", "int32", "float32"),
     max_channels=graphics.MAX_CHANNELS,
     encode=encode,
-    decode=graphics.decode,
 )

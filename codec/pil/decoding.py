@@ -5,11 +5,11 @@ from functools import partial
 
 from PIL import Image
 
-from codec.container.reader import FetchedTile, Reader
 from codec.core import lazy
 from codec.core.resample import scaled_box
 from codec.core.threads import in_order, thread_count
-from codec.decoder.frames import check_limits, checked_region, decode_frame
+from codec.decoder.frames import checked_region, decode_frame, decoder_for
+from codec.decoder.reader import FetchedTile, Reader
 from codec.pil.images import mode_of, to_pillow
 
 # Up to here one array is quicker, and Pillow can take over its memory in most modes.
@@ -26,13 +26,13 @@ def decode_to_pillow(
     max_pixels: int | None = None,
 ) -> Image.Image:
     """`decode_frame` with `keep_palette`. The image has neither its palette nor its `info` yet."""
-    spec, grid = reader.frames[frame].spec, reader.frames[frame].grid
+    spec, grid, *_ = reader.frame(frame)
     decode = partial(decode_frame, reader, frame=frame, scale=scale, max_pixels=max_pixels, keep_palette=True)
     wanted = checked_region(region, spec)
     window = scaled_box(wanted, scale)
     if window.width * window.height * spec.pixel_bytes <= WHOLE_BYTES:
         return to_pillow(decode(region=region, threads=threads), spec, {})
-    check_limits(window if scale > 1 else wanted, spec, max_pixels)
+    tiles = decoder_for(reader, frame, region, scale, max_pixels, keep_palette=True).tiles()
     image = Image.new(mode_of(spec), (window.width, window.height), None)
 
     def paste_tile(tile: FetchedTile) -> None:
@@ -41,6 +41,6 @@ def decode_to_pillow(
         for box, pixels in lazy.pieces(decode(region=shared, threads=1, fetched=[tile])):
             image.paste(to_pillow(pixels, spec, {}), (place.left + box.left, place.top + box.top))
 
-    for _ in in_order(paste_tile, reader.fetch(frame, grid.touching(wanted)), thread_count(threads)):
+    for _ in in_order(paste_tile, reader.fetch(frame, tiles), thread_count(threads)):
         pass
     return image

@@ -14,12 +14,9 @@ from imageio.core.request import InitializationError, IOMode
 from imageio.core.v3_plugin_api import ImageProperties, PluginV3
 from numpy.typing import NDArray
 
-from codec import api
 from codec.container import writer
-from codec.container.reader import Reader
 from codec.core import files
-from codec.core.sources import source_of
-from codec.decoder.frames import decode_frame
+from codec.decoder.file import File, reader_of
 from codec.encoder.frames import kept
 from codec.plugins import EXTENSION, FORMAT, imageio_search, imageio_writing
 
@@ -42,30 +39,22 @@ class TriadPlugin(PluginV3):  # type: ignore[misc]
                     closing.enter_context(opened.file)
                 if not opened.is_triad:
                     raise InitializationError("not a TRIAD file")
-                source = source_of(opened.file)
-                closing.callback(imageio_search.rewind, opened.file, source)
-                self._reader = Reader(source)
+                self._file = closing.enter_context(File(opened.file))
                 self._closing = closing.pop_all()
 
     def _frame(self, index: Index) -> int | None:
         """The number of the one frame that `index` means, or None for all."""
-        count = len(self._reader.frames)
+        count = len(self._file)
         if index is ... or (index is None and count > 1):
             return None
         if index is not None and not -count <= index < count:
             raise IndexError(f"index {index} is outside the file's {count} frames")
         return (index or 0) % count
 
-    def _decode(self, frame: int, **options: Any) -> NDArray[Any]:
-        pixels = decode_frame(self._reader, frame=frame, **options)
-        if frame == len(self._reader.frames) - 1:  # sooner, a stream would have to come back for the next frame
-            self._reader.check_length()
-        return pixels
-
     def read(self, *, index: Index = None, **options: Any) -> NDArray[Any]:
         """The options are those of `codec.decode`."""
         if (frame := self._frame(index)) is not None:
-            return self._decode(frame, **options)
+            return self._file.read(frame, **options)
         out = options.pop("out", None)
         frames = list(self.iter(**options))
         if len({(frame.shape, frame.dtype) for frame in frames}) > 1:
@@ -75,8 +64,8 @@ class TriadPlugin(PluginV3):  # type: ignore[misc]
         return imageio_writing.mark_as_stack(stack)
 
     def iter(self, **options: Any) -> Iterator[NDArray[Any]]:
-        for frame in range(len(self._reader.frames)):
-            yield self._decode(frame, **options)
+        for frame in range(len(self._file)):
+            yield self._file.read(frame, **options)
 
     def write(self, ndimage: Any, **options: Any) -> bytes | None:
         """Adds one frame or several. The options are those of `codec.encode`, `is_batch`, and what `metadata` gives."""
@@ -89,14 +78,14 @@ class TriadPlugin(PluginV3):  # type: ignore[misc]
 
     def properties(self, index: Index = None) -> ImageProperties:
         frame = self._frame(index)
-        info = api.describe(self._reader, frame or 0)
+        info = self._file.info(frame or 0)
         if frame is None:
             return ImageProperties((info.frames, *info.shape), info.dtype, n_images=info.frames, is_batch=True)
         return ImageProperties(info.shape, info.dtype)
 
     def metadata(self, index: Index = None, exclude_applied: bool = True) -> dict[str, Any]:
         frame = self._frame(index)
-        info = api.describe(self._reader, frame or 0)
+        info = self._file.info(frame or 0)
         found = {"mode": info.mode, "duration": info.durations[frame or 0], "loop": info.loop, **info.metadata}
         if frame is None and len(set(info.durations)) > 1:
             found["durations"] = info.durations
@@ -106,7 +95,7 @@ class TriadPlugin(PluginV3):  # type: ignore[misc]
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
         try:
             if self._is_reading and kind is None:
-                self._reader.check_length()
+                reader_of(self._file).check_length()
         finally:
             self.close()
 

@@ -11,7 +11,7 @@ from imageio.config import known_plugins
 from imageio.core.request import InitializationError, IOMode, Request, SeekableFileObject, read_n_bytes
 
 from codec.container.header import SIGNATURE
-from codec.core.sources import REFUSALS, Source, seekable_position
+from codec.core.sources import REFUSALS, seekable_position
 from codec.plugins import EXTENSION, FORMAT
 
 NAME = FORMAT.lower()
@@ -59,11 +59,6 @@ def sniff(request: Any) -> Opened:
         copy.seek(0)
         closing.pop_all()
     return Opened(copy, is_triad, is_copy=True)
-
-
-def rewind(file: IO[bytes], source: Source) -> None:
-    if not getattr(file, "closed", False):  # a reader may outlive its caller's file
-        source.rewind()
 
 
 def take_or_pass_on(request: Any, options: dict[str, Any], plugin: Callable[..., Any]) -> Any:

@@ -62,7 +62,7 @@ def _is_other_metadata(key: str, value: Any) -> bool:
     if key in request.KEYWORDS:
         return False
     try:
-        return bool(chunks.to_metadata(chunks.from_metadata({key: value})))
+        return bool(chunks.as_read_back({key: value}))
     except (OSError, ValueError, TypeError, LookupError, OverflowError, struct.error) as error:
         raise ValueError(f"{key} must be as immeta gives it, not {value!r}") from error
 

@@ -7,9 +7,9 @@ from typing import IO, Any
 
 from PIL import Image, ImageFile, ImagePalette
 
-from codec.container import chunks, header
-from codec.container.reader import Reader
+from codec.container.header import SIGNATURE
 from codec.core.sources import MemorySource, source_of
+from codec.decoder.reader import Reader
 from codec.errors import DecodeError
 from codec.pil.decoding import decode_to_pillow
 from codec.pil.images import info_of, mode_of, palette_of
@@ -32,18 +32,17 @@ class TriadImageFile(ImageFile.ImageFile):
     def _open(self) -> None:
         assert self.fp is not None
         self._source = source_of(self.fp)
-        if not has_signature(bytes(self._source.read(0, header.PREFIX_BYTES))):
+        if not has_signature(bytes(self._source.read(0, len(SIGNATURE)))):
             raise SyntaxError("not a TRIAD file")
         self._fp = self._file = self.fp
         # As with Pillow's own formats, a file that ends early fails only when it is loaded.
         self._reader = Reader(self._source, allow_truncated=True)
-        self.n_frames = len(self._reader.frames)
+        self.n_frames = len(self._reader)
         self.is_animated = self.n_frames > 1
         self._show(0)
 
     def _show(self, frame: int) -> None:
-        record = self._reader.frames[frame]
-        metadata = chunks.to_metadata(record.chunks)
+        record, metadata = self._reader.frame(frame), self._reader.metadata(frame)
         try:
             self._mode = mode_of(record.spec)
         except ValueError as error:
@@ -59,7 +58,7 @@ class TriadImageFile(ImageFile.ImageFile):
 
     def seek(self, frame: int) -> None:
         if self._seek_check(frame):
-            spec = self._reader.frames[frame].spec
+            spec = self._reader.frame(frame).spec
             Image._decompression_bomb_check((spec.width, spec.height))
             self._show(frame)
 
@@ -96,9 +95,8 @@ class TriadImageFile(ImageFile.ImageFile):
             raise RuntimeError("verify must be called directly after open")
         try:
             self._check_readable(allow_truncated=False)
-            for frame, record in enumerate(self._reader.frames):
-                for tile in range(record.grid.tiles):
-                    self._reader.tile(frame, tile)
+            for frame in range(self.n_frames):
+                self._reader.check_tiles(frame)
             self._reader.check_length()
         finally:
             super().verify()

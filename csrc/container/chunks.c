@@ -26,8 +26,8 @@ void read_chunk_list(cursor *in, bool is_shared, chunk_set *set) {
         } else if (tag & TAG_REQUIRED) {
             cursor_fail(in, TRIAD_UNSUPPORTED,
                         "unknown required chunk %llu: a later version of codec may read this file", (ull)number);
-        } else {
-            set->has_unknown = true;
+        } else if (!set->unknown) {
+            set->unknown = number;
         }
     }
 }

@@ -13,7 +13,7 @@ typedef struct {
 /* The effective chunks: the last of each known kind, in the order in which the kinds first appear. */
 typedef struct {
     uint32_t count;
-    bool has_unknown;
+    uint64_t unknown; /* the first kind that was skipped, or 0 */
     chunk items[CHUNK_KIND_COUNT];
 } chunk_set;
 

@@ -95,7 +95,7 @@ static triad_status read_frame(cursor *in, const chunk_set *shared_chunks, frame
     read_chunk_list(in, false, &chunks);
     frame->own_chunks = (byte_span){list, (size_t)(in->next - list)};
     info->chunk_count = chunks.count;
-    info->has_unknown_chunks = chunks.has_unknown;
+    info->unknown_chunk = chunks.unknown;
     uint64_t tiles = (uint64_t)tile_columns(info) * ((info->height - 1) / info->tile_height + 1);
     frame->index = take_bytes(in, tiles * INDEX_ENTRY_BYTES).data;
     info->tile_count = (uint32_t)tiles; /* it fits if the index does */

@@ -53,7 +53,7 @@ enum { STRIP_SAMPLES = 1024 };
         for (int top = 0; top < from->height; top += side)                                                             \
             for (int left = 0; left < from->width; left += strip) {                                                    \
                 int rows = min_int(side, from->height - top), width = min_int(strip, from->width - left);              \
-                const sample *row = (const sample *)from->samples + top * pitch + left * channels;                     \
+                const sample *row = (const sample *)from->samples + top * pitch + (size_t)left * channels;             \
                 for (int i = 0; i < width * channels; i++)                                                             \
                     sums[i] = row[i];                                                                                  \
                 for (int y = 1; y < rows; y++)                                                                         \

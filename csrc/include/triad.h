@@ -266,9 +266,9 @@ typedef struct {
     uint32_t tile_width, tile_height, tile_count; /* tiles are numbered row by row, and cropped to the frame */
     uint32_t methods;                             /* the set that its tiles may use */
     uint32_t chunk_count;                         /* see triad_get_chunk */
-    bool has_unknown_chunks;                      /* optional ones, which are skipped */
     bool is_lossy;
     bool is_big_endian, has_channel_axis; /* how an array library should present it; they change no sample */
+    uint64_t unknown_chunk;               /* one of the optional kinds that are skipped, or 0 */
 } triad_frame_info;
 
 typedef struct {

@@ -11,10 +11,9 @@ from support.graphics import labels, page
 
 import codec
 from codec import methods
-from codec.container import parts
 from codec.core.geometry import Box
 from codec.core.image import from_array
-from codec.decoder.frames import decode_tile
+from codec.decoder.parts import decode_parts
 from codec.encoder import auto
 from codec.encoder.auto import candidates
 from codec.encoder.auto.photographs import find_photographs
@@ -118,9 +117,8 @@ def test_any_collage_fits_the_container_and_comes_back(data, text, photo):
     for _ in range(data.draw(st.integers(0, 4))):
         y, x = data.draw(st.integers(0, height - 1)), data.draw(st.integers(0, width - 1))
         pixels[y : y + 70, x : x + 70] = source[y : y + 70, x : x + 70]
-    packed = parts.pack(auto.encode_tile(pixels, None, Settings(effort=1, max_error=max_error)))
-    tile = parts.unpack(packed, width, height, channels)
-    decoded = decode_tile(tile, Box(0, 0, width, height), from_array(pixels).spec)
+    tile = auto.encode_tile(pixels, None, Settings(effort=1, max_error=max_error))
+    decoded = decode_parts(tile, pixels.shape, "uint8")
     assert np.abs(decoded.astype(int) - pixels).max() <= max_error
 
 

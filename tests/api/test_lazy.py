@@ -11,13 +11,15 @@ from support.graphics import page
 from support.strategies import images, same_bits
 
 import codec
-from codec.container.reader import Reader
 from codec.core import lazy
 from codec.core.image import MODES
 from codec.core.sources import MemorySource
+from codec.decoder.reader import Reader
 from codec.encoder.auto import candidates
 from codec.pil import decoding
 from codec.pil.images import from_pillow
+from spec.reference.container import read_frames
+from spec.reference.tiles import read_parts
 
 SLICES = st.builds(slice, st.none() | st.integers(-9, 30), st.none() | st.integers(-9, 80), st.sampled_from([1, 2, 13]))
 
@@ -115,8 +117,9 @@ def test_a_large_photograph_on_a_screen_is_coded_in_bands(photo, monkeypatch, ma
     whole, pieced = both_ways(lambda: codec.encode(Image.fromarray(pixels), max_error=max_error), 5000)
     assert whole == pieced
     assert np.abs(codec.decode(pieced).astype(int) - pixels).max() == max_error
-    _, *bands = Reader(MemorySource(memoryview(pieced))).tile(0, 0)
-    assert [band.box.height for band in bands] == [76, 77, 77]
+    (frame,) = read_frames(pieced)
+    _, *bands = read_parts(frame.tiles[0][0], frame.shape, frame.methods)
+    assert [band.shape.height for band in bands] == [76, 77, 77]
 
 
 @pytest.mark.parametrize("scale", [1 / 8, 1, 2])

@@ -16,10 +16,11 @@ from support.forging import STORED_PIXEL, file_of
 import codec
 from codec import methods
 from codec.bench.studies import limits as study
-from codec.container.reader import Reader
+from codec.container import chunks
 from codec.container.wire import varint
 from codec.core import limits
 from codec.core.sources import MemorySource
+from codec.decoder.reader import Reader
 from codec.pil.decoding import decode_to_pillow
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="memory is measured and capped through Linux")
@@ -118,10 +119,10 @@ def test_a_chunk_is_not_inflated_beyond_its_claim():
 
 
 def test_a_chunk_that_frames_share_is_inflated_once_for_their_durations(monkeypatch):
-    inflaters, new = [], zlib.decompressobj
-    monkeypatch.setattr(zlib, "decompressobj", lambda: inflaters.append(new()) or inflaters[-1])
+    bodies, value_of = [], chunks.value_of
+    monkeypatch.setattr(chunks, "value_of", lambda kind, body: bodies.append(body) or value_of(kind, body))
     assert codec.info(file_of(chunks=[deflated(DURATION, varint(5000))], frames=50)).durations == (5,) * 50
-    assert len(inflaters) == 2  # the other time is for the first frame's metadata
+    assert len(bodies) == 2  # the other time is for the first frame's metadata
 
 
 def test_the_encoder_writes_nothing_beyond_the_limits():

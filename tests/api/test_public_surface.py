@@ -21,6 +21,9 @@ def names():
             member = getattr(module, name)
             is_error = inspect.isclass(member) and issubclass(member, Exception)
             yield f"{module.__name__}.{name}", [] if is_error else inspect.signature(member).parameters
+        if module is codec:
+            for name in (name for name in dir(codec.File) if not name.startswith("_")):
+                yield f"codec.File.{name}", list(inspect.signature(getattr(codec.File, name)).parameters)[1:]
     for kernel in KERNELS:
         stub = Path(codec.__file__).with_name("kernels") / f"{kernel}.pyi"
         for node in ast.parse(stub.read_text("utf-8")).body:

@@ -141,7 +141,7 @@ def test_source_metadata_is_listed_by_info_and_survives_a_new_coding(run):
 
 @pytest.mark.parametrize("body", [b"\1", b"\1\xff", b"\0\1a", b"\0" + b"\0\0" * 4097])
 def test_verify_finds_an_invalid_source_chunk_that_decoding_has_no_need_of(body, run):
-    Path("a.triad").write_bytes(file_of(chunks=[(chunks._SOURCE << 2, body)]))
+    Path("a.triad").write_bytes(file_of(chunks=[(chunks.SOURCE << 2, body)]))
     assert "source chunk" in run("verify", "a.triad", status=1).errors[0]
     assert codec.read("a.triad").shape == (1, 1)
 

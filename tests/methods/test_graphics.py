@@ -9,6 +9,9 @@ from PIL import Image
 from support.graphics import labels, page
 
 import codec
+from codec import methods
+from codec.container.parts import Part
+from codec.decoder.parts import decode_parts
 from codec.kernels import cpu, graphics
 from codec.methods.common.base import NoOptions, Settings
 from codec.methods.graphics import METHOD
@@ -21,9 +24,9 @@ def payload_of(samples, effort=2):
 
 
 def decoded(payload, like):
-    out = np.empty(np.atleast_3d(like).shape, like.dtype)
-    METHOD.decode(memoryview(payload), out)
-    return out.reshape(like.shape)
+    return decode_parts(
+        [Part(methods.NUMBERS["graphics"], payload)], np.atleast_3d(like).shape, like.dtype.name
+    ).reshape(like.shape)
 
 
 @st.composite

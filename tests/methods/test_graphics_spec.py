@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 from support.graphics import labels, page
 
+from codec import methods
+from codec.container.parts import Part
+from codec.decoder.parts import decode_parts
 from codec.kernels import graphics
 from spec.reference import graphics as reference
 from spec.reference.notation import Shape
@@ -42,5 +45,5 @@ def test_the_examples_of_the_spec():
     payloads = re.findall(r"`((?:[0-9A-F]{2} )+[0-9A-F]{2})`", text)
     assert len(payloads) == 2
     for payload in payloads:
-        graphics.decode(bytes.fromhex(payload), out := np.empty((2, 6, 1), np.uint8))
+        out = decode_parts([Part(methods.NUMBERS["graphics"], bytes.fromhex(payload))], (2, 6, 1), "uint8")
         assert out[:, :, 0].tolist() == [[0, 0, 200, 200, 200, 3], [0, 0, 200, 200, 200, 3]]

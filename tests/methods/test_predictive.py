@@ -12,6 +12,9 @@ from support.platforms import needs_cc
 from support.strategies import DTYPES, INTEGER_DTYPES, images, same_bits
 
 import codec
+from codec import methods
+from codec.container.parts import Part
+from codec.decoder.parts import decode_parts
 from codec.kernels import cpu
 from codec.kernels import predictive as engine
 from codec.methods.common.base import NoOptions, Settings
@@ -25,9 +28,7 @@ def payload_of(samples, effort=2, max_error=0):
 
 
 def decoded(payload, like):
-    out = np.empty(like.shape, like.dtype)
-    METHOD.decode(memoryview(payload), out)
-    return out
+    return decode_parts([Part(methods.NUMBERS["predictive"], payload)], like.shape, like.dtype.name)
 
 
 def size_of(samples, **options):

@@ -13,10 +13,13 @@ from numpy.typing import NDArray
 from PIL import Image
 
 import codec
+from codec import methods
 from codec.bench.metrics import ssimulacra2
+from codec.container.parts import Part
 from codec.core.image import from_array
+from codec.decoder.parts import decode_parts
 from codec.encoder.tiling import grid_for
-from codec.methods.adaptive import Coder, Options, calibration, decode
+from codec.methods.adaptive import Coder, Options, calibration
 from codec.methods.common.base import Settings
 
 Pixels = NDArray[np.uint8]
@@ -37,9 +40,8 @@ def unadjusted(pixels: Pixels, quality: float) -> Pixels:
     """The image as decoded at this quality's nominal quantiser steps, without calibration."""
     coder, decoded = Coder(pixels, Options(), Settings(effort=1)), np.empty_like(pixels)
     for box in grid_for(from_array(pixels).spec).boxes():
-        tile = np.empty((box.height, box.width, 3), np.uint8)
-        decode(memoryview(coder.encode_tile(box, quality)), tile)
-        decoded[box.slices] = tile
+        part = Part(methods.NUMBERS["adaptive"], coder.encode_tile(box, quality))
+        decoded[box.slices] = decode_parts([part], pixels[box.slices].shape, pixels.dtype.name)
     return decoded
 
 

@@ -12,8 +12,10 @@ import torch
 from numpy.typing import NDArray
 from torch.nn.functional import conv2d, pixel_shuffle, relu
 
+from codec import methods
+from codec.container.parts import Part
 from codec.core.geometry import Box
-from codec.kernels import adaptive as kernel
+from codec.decoder.parts import decode_parts
 from codec.methods.adaptive import Coder, Options
 from codec.methods.common.base import Settings
 from tools.adaptive.common import CREDIT, crops, write_table
@@ -35,8 +37,8 @@ def example(pixels: Array, random: np.random.Generator) -> Array:
     grey[0, :2, 0] = 0, 65535  # the full range, as 8-bit images have
     settings = Settings(tune="psnr" if random.random() < 0.4 else "perceptual")
     stream, rows = Coder(grey, Options(), settings).trace(Box(0, 0, SIDE, SIDE), random.uniform(25, 88), False)
-    decoded = np.empty_like(grey)
-    kernel.decode(bytes([stream[0] & 0xF0]) + stream[1:], decoded, SIDE, SIDE, 0)  # without restoration
+    payload = bytes([0, stream[0] & 0xF0]) + stream[1:]  # without a preview or restoration
+    decoded = decode_parts([Part(methods.NUMBERS["adaptive"], payload)], grey.shape, "uint16")
     to_plane = (1 << stream[4]) / stream[3]
     maps = np.zeros((2 + SIDE_INPUTS, SIDE, SIDE), np.float32)
     maps[0] = (decoded[:, :, 0] - 32768.0) * to_plane

@@ -9,7 +9,7 @@ from codec.container.writer import CodedFrame
 from codec.core.geometry import Box
 from codec.core.image import Image
 from codec.core.threads import in_order
-from codec.decoder.frames import decode_tile
+from codec.decoder.parts import decode_parts
 from codec.encoder import auto
 from codec.encoder.request import Request
 from codec.encoder.tiling import grid_for
@@ -67,8 +67,8 @@ class LossyFrame:
 
     def squared_error(self, number: int, parts: list[Part]) -> int:
         """The error of a tile, by the decoder that readers use."""
-        box = self.grid.box(number)
-        decoded = decode_tile(parts, box, self.image.spec)
+        box, spec = self.grid.box(number), self.image.spec
+        decoded = decode_parts(parts, (box.height, box.width, spec.channels), spec.coded_type)
         return squared_error(contiguous(self.image.samples[box.slices]).ravel(), decoded.ravel())
 
     def _named(self, channels: range) -> range | None:

@@ -8,19 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from codec.container.wire import Cursor, sized
+from codec.container.wire import sized
 from codec.core import checks
 from codec.core.geometry import Box
 from codec.core.lazy import AnySamples
 from codec.core.resample import resample
 from codec.kernels import adaptive as kernel
 from codec.methods.adaptive import axes, calibration, tuning
-from codec.methods.common.base import LossyMethod, Samples, Settings, contiguous
+from codec.methods.common.base import LossyMethod, Settings, contiguous
 
 DEFAULT_QUALITY = 75
 _STEPS_PER_OCTAVE = 64
 _MAX_STEP = 1023
-_REDUCTIONS = {1 / 2: 1, 1 / 4: 2, 1 / 8: 3}
 _PREVIEW_SCALE = 1 / 8
 # Smaller images decode in a few hundredths of a second anyway, and are of little use at an eighth of their size.
 _MIN_PREVIEW_PIXELS = 1_000_000
@@ -68,7 +67,7 @@ class Coder:
         if self._has_preview:
             # A preview is mostly fine detail, which the perceptual tune would blur.
             arguments = self._header_and_goal(box, quality, replace(self._settings, tune="psnr"))
-            preview = kernel.encode(contiguous(resample(samples, _PREVIEW_SCALE)), *arguments)
+            preview = kernel.encode(resample(samples, _PREVIEW_SCALE), *arguments)
         return sized(preview) + kernel.encode(samples, *self._header_and_goal(box, quality, self._settings))
 
     def trace(self, box: Box, quality: float, with_symbols: bool) -> Trace:
@@ -106,31 +105,10 @@ class Coder:
         }
 
 
-def _streams(payload: memoryview) -> tuple[memoryview, memoryview]:
-    """That of the preview, which may be empty, and that of the image."""
-    cursor = Cursor(payload, "an adaptive tile")
-    return cursor.sized(), cursor.take(cursor.remaining)
-
-
-def decode(payload: memoryview, out: Samples) -> None:
-    kernel.decode(_streams(payload)[1], out, out.shape[0], out.shape[1], 0)
-
-
-def decode_scaled(payload: memoryview, out: Samples, size: tuple[int, int], scale: float) -> bool:
-    preview, image = _streams(payload)
-    if scale == _PREVIEW_SCALE and preview:
-        kernel.decode(preview, out, out.shape[0], out.shape[1], 0)
-    elif scale in _REDUCTIONS:
-        kernel.decode(image, out, *size, _REDUCTIONS[scale])
-    return scale in _REDUCTIONS
-
-
 METHOD = LossyMethod(
     options=Options,
     dtypes=("uint8", "uint16"),
     max_channels=kernel.MAX_CHANNELS,
-    decode=decode,
-    decode_scaled=decode_scaled,
     prepare=Coder,
     qualities=(tuning.QUALITIES[0], tuning.QUALITIES[-1]),
     octaves=tuning.octaves,

@@ -38,11 +38,12 @@ class Method:
     dtypes: tuple[str, ...]
     # Wider images are coded as several parts.
     max_channels: int
-    # decode(payload, out) fills `out`, which is C-contiguous and in native byte order, or raises DecodeError.
-    decode: Callable[[memoryview, Samples], None]
-    # decode_scaled(payload, out, (height, width), scale) does the same at a scale other than 1 (1/8 to 4), into
-    # ceil(side * scale) pixels a side. It returns False for a scale that it leaves to generic resampling.
-    decode_scaled: Callable[[memoryview, Samples, tuple[int, int], float], bool] | None = None
+    # Only for a method that is not built into libtriad. decode(payload, out) fills `out`, which is C-contiguous and in
+    # native byte order, or raises DecodeError.
+    decode: Callable[[memoryview, Samples], None] | None = None
+    # decode_scaled(payload, out, (height, width), scale) does the same at one of the method's native scales, into
+    # ceil(side * scale) pixels a side.
+    decode_scaled: Callable[[memoryview, Samples, tuple[int, int], float], None] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

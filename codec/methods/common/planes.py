@@ -64,10 +64,8 @@ class PlaneCodec:
             octaves=lambda qualities, _: np.interp(qualities, _QUALITIES, _LOG2_STEPS),
         )
 
-    def _decode_scaled(self, payload: memoryview, out: Samples, size: tuple[int, int], scale: float) -> bool:
-        if scale in _ZOOMS:
-            self._decode(payload, out, size, _ZOOMS[int(scale)])
-        return scale in _ZOOMS
+    def _decode_scaled(self, payload: memoryview, out: Samples, size: tuple[int, int], scale: float) -> None:
+        self._decode(payload, out, size, _ZOOMS[int(scale)])
 
     def _decode(self, payload: memoryview, out: Samples, size: tuple[int, ...], zoom: int) -> None:
         space, rest = color.read(payload, out.shape[2])

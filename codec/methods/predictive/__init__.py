@@ -18,21 +18,9 @@ def encode(samples: Samples, options: NoOptions, settings: Settings) -> bytes:
     return engine.encode(samples.view(np.uint16) ^ _SIGN if samples.dtype.kind == "i" else samples, settings.effort)
 
 
-def decode(payload: memoryview, out: Samples) -> None:
-    if out.itemsize == 4:
-        wide.decode(payload, out)
-    elif out.dtype.kind == "i":
-        unsigned = out.view(np.uint16)
-        engine.decode(payload, unsigned)
-        unsigned ^= _SIGN
-    else:
-        engine.decode(payload, out)
-
-
 METHOD = LosslessMethod(
     dtypes=("uint8", "uint16", "int16", "int32", "float32"),
     max_channels=engine.MAX_CHANNELS,
     encode=encode,
-    decode=decode,
     honours_max_error=True,
 )

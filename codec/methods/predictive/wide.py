@@ -1,4 +1,4 @@
-"""32-bit samples for the predictive method, as one or two images of 16 bits (spec/predictive.md)."""
+"""Encodes 32-bit samples for the predictive method, as one or two images of 16 bits (spec/predictive.md)."""
 
 import struct
 from typing import Any
@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec.container.wire import Cursor, sized
-from codec.errors import DecodeError
+from codec.container.wire import sized
 from codec.kernels import predictive as engine
 from codec.methods.common.base import Samples
 
@@ -29,11 +28,6 @@ def _to_keys(samples: Samples) -> Keys:
     return bits ^ ((samples.view(np.int32) >> 31).view(np.uint32) | _SIGN)
 
 
-def _from_keys(keys: Keys, out: Samples) -> None:
-    flipped = _SIGN if out.dtype.kind == "i" else (~keys.view(np.int32) >> 31).view(np.uint32) | _SIGN
-    np.bitwise_xor(keys, flipped, out=out.view(np.uint32))
-
-
 def encode(samples: Samples, effort: int) -> bytes:
     keys = _to_keys(samples)
     split, low_bits = _encode_split(keys, effort)
@@ -41,21 +35,6 @@ def encode(samples: Samples, effort: int) -> bytes:
     if low_bits and (distinct := _few_distinct(keys)) is not None:
         choices.append(bytes([_LISTED]) + _encode_listed(keys, distinct, effort))
     return min(choices, key=len)
-
-
-def decode(payload: memoryview, out: Samples) -> None:
-    cursor = Cursor(payload, "a predictive part")
-    form = cursor.byte()
-    if form not in (_SPLIT, _LISTED):
-        raise DecodeError(f"unknown form {form} of 32-bit samples in a predictive part")
-    _from_keys((_decode_listed if form == _LISTED else _decode_split)(cursor, out.shape), out)
-    cursor.finish()
-
-
-def _decode_image(payload: memoryview, shape: tuple[int, ...]) -> NDArray[np.uint16]:
-    image = np.empty(shape, np.uint16)
-    engine.decode(payload, image)
-    return image
 
 
 def _encode_split(keys: Keys, effort: int) -> tuple[bytes, int]:
@@ -81,27 +60,6 @@ def _encode_low(low: NDArray[np.uint16], bits: int) -> bytes:
     return sized(b"") + b"".join(np.packbits(low & np.uint16(1 << bit) != 0).tobytes() for bit in range(bits))
 
 
-def _decode_split(cursor: Cursor, shape: tuple[int, ...]) -> Keys:
-    least, step, low_bits = _SPLIT_HEADER.unpack(cursor.take(_SPLIT_HEADER.size))
-    if low_bits > 16:
-        raise DecodeError(f"a predictive part claims {low_bits} low bits, more than 16")
-    keys = _decode_image(cursor.sized(), shape).astype(np.uint32)
-    if low_bits:
-        keys <<= np.uint32(low_bits)
-        coded = cursor.sized()
-        keys += _decode_image(coded, shape) if len(coded) else _unpack_low(cursor, keys.size, low_bits).reshape(shape)
-    keys *= np.uint32(step)
-    keys += np.uint32(least)
-    return keys
-
-
-def _unpack_low(cursor: Cursor, count: int, bits: int) -> NDArray[np.uint16]:
-    low = np.zeros(count, np.uint16)
-    for bit in range(bits):
-        low += np.unpackbits(np.frombuffer(cursor.take(-(-count // 8)), np.uint8), count=count) * np.uint16(1 << bit)
-    return low
-
-
 def _few_distinct(keys: Keys) -> Keys | None:
     """Floats that were once integers take few values, and their ranks are far easier to predict than their bits."""
     probe = np.sort(keys.ravel()[:: keys.size // _PROBED | 1])
@@ -121,12 +79,3 @@ def _encode_listed(keys: Keys, distinct: Keys, effort: int) -> bytes:
     gaps.ravel()[: distinct.size] = np.diff(distinct, prepend=np.uint32(0))
     ranks = engine.encode(np.searchsorted(distinct, keys).astype(np.uint16), effort)
     return _LIST_HEADER.pack(distinct.size - 1) + _encode_split(gaps, 1)[0] + sized(ranks)
-
-
-def _decode_listed(cursor: Cursor, shape: tuple[int, ...]) -> Keys:
-    count = _LIST_HEADER.unpack(cursor.take(_LIST_HEADER.size))[0] + 1
-    distinct = np.cumsum(_decode_split(cursor, _list_shape(count)).ravel()[:count], dtype=np.uint32)
-    ranks = _decode_image(cursor.sized(), shape)
-    if ranks.max() >= count:
-        raise DecodeError(f"a predictive part uses more than the {count} values that it lists")
-    return distinct.take(ranks)

@@ -1,0 +1,104 @@
+"""An open file: libtriad parses its header at once, and each tile is fetched only when it is asked for."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from codec import methods
+from codec.container import chunks
+from codec.core import checks
+from codec.core.geometry import Grid
+from codec.core.image import ImageSpec
+from codec.core.sources import MemorySource, Source
+from codec.errors import DecodeError
+from codec.kernels import libtriad
+
+# A tile's number and its unchecked bytes, which are empty if a truncated file lacks them.
+FetchedTile = tuple[int, memoryview]
+
+# A stream may be endless, so the bytes after its last tile are counted only this far.
+_MOST_TRAILING_BYTES = 1 << 20
+
+
+class Frame(NamedTuple):
+    spec: ImageSpec
+    grid: Grid
+    lossy: bool
+    methods: int  # bit n is set if a part may use method n
+    unknown_chunk: int | None  # one of the optional kinds that are skipped
+
+
+class Reader:
+    """With `allow_truncated`, the tiles that are whole can still be read from a file that ends early.
+
+    The file's length is checked at once where the source knows it. For a stream, call `check_length` last.
+    """
+
+    def __init__(self, source: Source, allow_truncated: bool = False) -> None:
+        self._source = source
+        data = source.data if type(source) is MemorySource else None
+        self.is_in_memory = data is not None
+        self.file = libtriad.File(source.read if data is None else data, source.size, methods.decode, allow_truncated)
+
+    def __len__(self) -> int:
+        return self.file.frame_count
+
+    def frame_number(self, frame: object) -> int:
+        """Checks a caller's argument."""
+        return checks.whole_number("frame", frame, 0, self.file.frame_count - 1)
+
+    def frame(self, number: int) -> Frame:
+        fields, tile_sides, lossy, used, unknown_chunk = self.file.frame(number)
+        spec = ImageSpec(*fields)
+        return Frame(spec, Grid(spec.width, spec.height, *tile_sides), lossy, used, unknown_chunk)
+
+    def metadata(self, frame: int, with_source: bool = False) -> dict[str, Any]:
+        """Only a converter has a use for the source metadata, which may be large."""
+        kinds = [kind for kind in self.file.chunk_kinds(frame) if with_source or kind != chunks.SOURCE]
+        return {chunks.key_of(kind): self._value(frame, kind) for kind in kinds}
+
+    @cached_property
+    def durations(self) -> tuple[float | None, ...]:
+        """Each frame's milliseconds. A shared chunk is read once, however many frames it serves."""
+        frames, kind = range(len(self)), chunks.DURATION
+        sharing = [self.file.is_shared(frame, kind) for frame in frames]
+        shared = self._value(sharing.index(True), kind) if any(sharing) else None
+        return tuple(shared if sharing[frame] else self._value(frame, kind) for frame in frames)
+
+    def _value(self, frame: int, kind: int) -> Any:
+        body = self.file.chunk(frame, kind)
+        return None if body is None else chunks.value_of(kind, body)
+
+    @property
+    def length(self) -> int:
+        """According to the header."""
+        return self.file.size
+
+    @property
+    def is_truncated(self) -> bool:
+        """As far as is known: a stream shows it at a missing tile, or in `check_length`."""
+        return self._source.size is not None and self._source.size < self.length
+
+    def check_length(self) -> None:
+        most = self.length + _MOST_TRAILING_BYTES
+        if (size := self._source.measure(most)) > most:
+            raise DecodeError(f"the file has more than {_MOST_TRAILING_BYTES} bytes after its last tile")
+        self.file.check_size(size)
+
+    def fetch(self, frame: int, tiles: Iterable[int]) -> Iterator[FetchedTile]:
+        """Reads each tile as it is reached. One thread and rising numbers keep a stream moving forward."""
+        for tile in tiles:
+            start, count = self.file.tile(frame, tile)
+            end, size = start + count, self._source.size
+            if (size is None or end <= size) and len(data := self._source.read(start, count)) == count:
+                yield tile, data
+                continue
+            self.check_length()
+            if self._source.measure(end) >= end:  # it has shrunk since it was measured
+                raise DecodeError(f"the file is truncated: it ends before byte {end}")
+            yield tile, memoryview(b"")
+
+    def check_tiles(self, frame: int) -> None:
+        """Their checksums and their lists of parts, without decoding."""
+        for tile, data in self.fetch(frame, range(self.frame(frame).grid.tiles)):
+            self.file.check_tile(frame, tile, data)
