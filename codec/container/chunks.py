@@ -124,6 +124,8 @@ _KINDS = {
 
 
 def from_metadata(metadata: Metadata) -> tuple[Chunk, ...]:
+    if not metadata:
+        return ()
     chunks, total = [], 0
     for number, kind in _KINDS.items():
         if kind.key in metadata:
@@ -157,4 +159,6 @@ def _deflate(body: bytes) -> bytes:
 
 
 def pack(chunks: tuple[Chunk, ...]) -> bytes:
+    if not chunks:
+        return b"\0"
     return varint(len(chunks)) + b"".join(varint(c.kind << _KIND_SHIFT | c.flags) + sized(c.body) for c in chunks)

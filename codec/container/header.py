@@ -18,7 +18,8 @@ INDEX_ENTRY = struct.Struct("<II")  # a tile's length and CRC
 
 _CRC = struct.Struct("<I")
 _LAYOUT = struct.Struct("<BBBBI")  # sample type, channels, mode, tile sides, methods
-_MODE_NAMES = (None, *MODES)
+_TYPE_NUMBERS = {name: number for number, name in enumerate(SAMPLE_TYPES)}
+_MODE_NUMBERS = {name: number for number, name in enumerate((None, *MODES))}
 _LOSSY, _BIG_ENDIAN, _CHANNEL_AXIS, _KIND_SHIFT = 1, 2, 4, 3
 _KEY_FRAME = 0
 
@@ -29,13 +30,15 @@ class Frame(NamedTuple):
     chunks: tuple[Chunk, ...]
     lossy: bool
     methods: int  # bit n is set if a part uses method n
-    entries: bytes | memoryview  # the index: an INDEX_ENTRY for each tile
+    entries: bytes  # the index: an INDEX_ENTRY for each tile
 
 
 def pack(frames: Sequence[Frame]) -> bytes:
     """The header. Its length does not depend on the values in `methods` and `entries`."""
-    shared = tuple(chunk for chunk in frames[0].chunks if all(chunk in frame.chunks for frame in frames))
-    body = b"".join([chunks.pack(shared), varint(len(frames)), *(_pack_frame(frame, shared) for frame in frames)])
+    shared = frames[0].chunks
+    if len(frames) > 1:
+        shared = tuple(chunk for chunk in shared if all(chunk in frame.chunks for frame in frames))
+    body = b"".join([chunks.pack(shared), varint(len(frames)), *[_pack_frame(frame, shared) for frame in frames]])
     if len(body) > limits.MAX_HEADER_BYTES:
         raise ValueError(f"the metadata and tile index take more than the limit of {limits.MAX_HEADER_BYTES} bytes")
     packed = SIGNATURE + bytes([VERSION]) + sized(body)
@@ -43,17 +46,10 @@ def pack(frames: Sequence[Frame]) -> bytes:
 
 
 def _pack_frame(frame: Frame, shared: tuple[Chunk, ...]) -> bytes:
-    spec, grid = frame.spec, frame.grid
-    flags = _LOSSY * frame.lossy | _BIG_ENDIAN * spec.big_endian | _CHANNEL_AXIS * spec.channel_axis
+    spec, grid, own, lossy, methods, entries = frame
+    width, height, channels, sample_type, mode, big_endian, channel_axis = spec
+    flags = _KEY_FRAME << _KIND_SHIFT | _LOSSY * lossy | _BIG_ENDIAN * big_endian | _CHANNEL_AXIS * channel_axis
     tile_sides = (grid.tile_width.bit_length() - 1) << 4 | grid.tile_height.bit_length() - 1
-    layout = SAMPLE_TYPES.index(spec.sample_type), spec.channels, _MODE_NAMES.index(spec.mode), tile_sides
-    return b"".join(
-        [
-            bytes([_KEY_FRAME << _KIND_SHIFT | flags]),
-            varint(spec.width),
-            varint(spec.height),
-            _LAYOUT.pack(*layout, frame.methods),
-            chunks.pack(tuple(chunk for chunk in frame.chunks if chunk not in shared)),
-            frame.entries,
-        ]
-    )
+    layout = _LAYOUT.pack(_TYPE_NUMBERS[sample_type], channels, _MODE_NUMBERS[mode], tile_sides, methods)
+    own = own and tuple(chunk for chunk in own if chunk not in shared)
+    return b"%c%b%b%b%b%b" % (flags, varint(width), varint(height), layout, chunks.pack(own), entries)

@@ -17,6 +17,8 @@ class Part(NamedTuple):
 
 
 def pack(parts: Sequence[Part]) -> bytes:
+    if len(parts) == 1 and parts[0].channels is None and parts[0].box is None:
+        return b"%c%b" % parts[0][:2]
     pieces: list[bytes | memoryview] = []
     for number, (method, payload, channels, box) in enumerate(parts, 1):
         flags = (

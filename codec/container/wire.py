@@ -3,10 +3,13 @@
 from codec.errors import DecodeError
 
 _LONGEST_VARINT = 9
+_SHORT_VARINTS = [bytes([value]) for value in range(0x80)]
 
 
 def varint(value: int) -> bytes:
     """Seven bits a byte, lowest first; the top bit says that more follow."""
+    if 0 <= value <= 0x7F:
+        return _SHORT_VARINTS[value]
     encoded = bytearray()
     while value > 0x7F:
         encoded.append(value & 0x7F | 0x80)

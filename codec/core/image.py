@@ -38,6 +38,7 @@ MODES = {
 _ARRAY_MODES = {layout: mode for mode, layout in reversed(MODES.items())}
 # dtype.name is too slow to ask of every thumbnail.
 _TYPE_NAMES = {np.dtype(name).newbyteorder(order): name for name in SAMPLE_TYPES for order in ("<", ">")}
+_SAMPLE_BYTES = {name: np.dtype(name).itemsize for name in SAMPLE_TYPES}
 
 Metadata = Mapping[str, Any]
 
@@ -81,7 +82,7 @@ class ImageSpec(NamedTuple):
 
     @property
     def pixel_bytes(self) -> int:
-        return self.channels * np.dtype(self.sample_type).itemsize
+        return self.channels * _SAMPLE_BYTES[self.sample_type]
 
     @property
     def has_palette(self) -> bool:
@@ -130,7 +131,7 @@ def from_samples(samples: AnySamples, mode: str | None, metadata: Metadata, chan
     height, width, channels = samples.shape
     name = sample_type(samples)
     mode = mode or _ARRAY_MODES.get((name, channels))
-    spec = ImageSpec(width, height, channels, name, mode, samples.dtype.str[0] == ">", channel_axis)
+    spec = ImageSpec(width, height, channels, name, mode, samples.dtype.byteorder == ">", channel_axis)
     return Image(_as_bytes(samples) if name == "bool" else samples, spec, metadata)
 
 

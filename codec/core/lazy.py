@@ -112,9 +112,11 @@ def mapped(change: Callable[[NDArray[Any]], NDArray[Any]], samples: AnySamples) 
 
 def copied(samples: AnySamples) -> NDArray[Any]:
     """A new array: packed, writable and in native byte order."""
-    native = samples.dtype.newbyteorder("=")
+    native = samples.dtype if samples.dtype.isnative else samples.dtype.newbyteorder("=")
     if isinstance(samples, LazySamples):
         return samples.__array__(native, True)  # np.array might copy that again
+    if samples.nbytes < _LEAST_MAPPED_BYTES:
+        return np.array(samples, native, order="C")
     copy = _empty(samples.shape, native)
     copy[...] = samples
     return copy

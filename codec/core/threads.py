@@ -40,7 +40,7 @@ def thread_count(threads: object) -> int:
 
 def in_order(work: Callable[[Job], Result], jobs: Iterable[Job], threads: int) -> Iterator[Result]:
     """Like `map`. The calling thread takes the jobs, and only a few jobs and results wait in memory."""
-    if isinstance(jobs, Sized):
+    if threads > 1 and isinstance(jobs, Sized):
         threads = min(threads, len(jobs))
     if threads <= 1:
         yield from map(work, jobs)

@@ -37,6 +37,8 @@ def kept(frames: Iterable[CodedFrame]) -> list[CodedFrame]:
 
 
 def _as_requested(image: Image, request: Request, timing: Metadata) -> Image:
+    if not (image.metadata or request.metadata or timing):
+        return image
     return image._replace(metadata=checked_metadata({**image.metadata, **request.metadata, **timing}))
 
 

@@ -24,6 +24,7 @@ def encode_frame(image: Image, request: Request) -> CodedFrame:
     if name != "auto":
         methods.check_holds(name, spec)
     grid = auto.choose_grid(image, name, settings)
+    tiles = grid.tiles
 
     def encode_channels(tile: AnySamples, channels: range | None, settings: Settings) -> list[Part]:
         if name == "auto":
@@ -31,10 +32,10 @@ def encode_frame(image: Image, request: Request) -> CodedFrame:
         return encode_parts(name, tile, channels, request.options, settings)
 
     def encode_tile(number: int) -> list[Part]:
-        tile = samples[grid.box(number).slices]
+        tile = samples if tiles == 1 else samples[grid.box(number).slices]
         if not (lossy and spec.has_alpha):
             return encode_channels(tile, None, settings)
         alpha = auto.encode_tile(tile, range(spec.channels - 1, spec.channels), replace(settings, max_error=0))
         return encode_channels(tile, range(spec.channels - 1), settings) + alpha
 
-    return CodedFrame(spec, metadata, grid, lossy, in_order(encode_tile, range(grid.tiles), request.threads))
+    return CodedFrame(spec, metadata, grid, lossy, in_order(encode_tile, range(tiles), request.threads))

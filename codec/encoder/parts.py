@@ -23,12 +23,13 @@ def encode_parts(
     method = cast(LosslessMethod, methods.load(name))
     every = range(samples.shape[2])
     channels = channels or every
-    parts = []
+    parts, size = [], -_PART_OVERHEAD
     for start in range(0, len(channels), method.max_channels):
         group = channels[start : start + method.max_channels]
-        payload = method.encode(contiguous(select(samples, group)), options, settings)
-        parts.append(Part(methods.NUMBERS[name], payload, None if group == every else group))
-    size = sum(len(part.payload) for part in parts) + _PART_OVERHEAD * (len(parts) - 1)
+        named = None if group == every else group
+        payload = method.encode(contiguous(select(samples, named)), options, settings)
+        parts.append(Part(methods.NUMBERS[name], payload, named))
+        size += len(payload) + _PART_OVERHEAD
     if size > samples.size // len(every) * len(channels) * samples.itemsize:
         return encode_parts("stored", samples, channels, NoOptions(), settings)
     return parts

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import Any
 
 from PIL import Image
@@ -20,6 +21,7 @@ KEYWORDS = ("method", *GOALS, "effort", "tune", "threads", *METADATA_KEYS)
 MAX_ERROR = (1 << 16) - 1
 
 _DEFAULT_LOSSY_METHOD = "adaptive"
+_PLAIN_TYPES = frozenset({int, float, str, bool, type(None)})
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,18 @@ class Request:
 
 
 def parse(keywords: Mapping[str, Any]) -> Request:
+    if not (_PLAIN_TYPES.issuperset(map(type, keywords.values())) and keywords.keys().isdisjoint(METADATA_KEYS)):
+        return _parse(keywords)
+    return _parse_plain(**{**keywords, "threads": thread_count(keywords.get("threads"))})
+
+
+@lru_cache(maxsize=32, typed=True)
+def _parse_plain(**keywords: Any) -> Request:
+    """A program passes the same few options for each of a million thumbnails."""
+    return _parse(keywords)
+
+
+def _parse(keywords: Mapping[str, Any]) -> Request:
     goals = _goals(keywords)
     named = checks.one_of("method", keywords.get("method", "auto"), METHODS)
     settings = Settings(

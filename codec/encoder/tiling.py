@@ -1,5 +1,7 @@
 """The encoder's choice of tile size."""
 
+from functools import lru_cache
+
 from codec.core.geometry import Grid
 from codec.core.image import ImageSpec
 from codec.core.limits import MAX_TILE_SIDE
@@ -10,6 +12,7 @@ _MOST_BYTES = 1 << 23
 _LEAST_PIXELS = 1 << 15
 
 
+@lru_cache(maxsize=32)
 def grid_for(spec: ImageSpec) -> Grid:
     """Tiles of the default side: smaller where pixels are very wide, and longer in a thin image."""
     side = DEFAULT_SIDE

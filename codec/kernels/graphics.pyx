@@ -4,7 +4,7 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport free, malloc
 
-from codec.kernels.common cimport TRIAD_BAD_SYMBOL, TRIAD_NO_MEMORY, TRIAD_OK, image_view, triad_status
+from codec.kernels.common cimport TRIAD_BAD_SYMBOL, TRIAD_NO_MEMORY, TRIAD_OK, image_view, samples_of, triad_status
 from codec.kernels.cpu cimport simd_target
 from codec.kernels.interrupt cimport listen, raise_interruption
 
@@ -40,8 +40,7 @@ cdef image_view image_of(samples) except *:
         and 0 < channels <= GRAPHICS_MAX_CHANNELS and size in (1, 2, 4)
     ):
         raise ValueError(f"the graphics engine cannot hold {samples.dtype} samples of shape {samples.shape}")
-    cdef const uint8_t[::1] raw = memoryview(samples).cast("B")
-    return image_view(<void *>&raw[0], <int>width, <int>height, <int>channels, <int>size)
+    return image_view(samples_of(samples), <int>width, <int>height, <int>channels, <int>size)
 
 
 def encode(samples, int effort, size_t limit):
@@ -74,7 +73,7 @@ def survey(rows, above, int max_error):
     cdef image_view image = image_of(rows), upper = image_of(above)
     cdef survey_totals totals
     gains = np.empty((image.height, (image.width + SURVEY_CELL - 1) // SURVEY_CELL), np.int32)
-    cdef int32_t[:, ::1] cells = gains
+    cdef int32_t *cells = <int32_t *>samples_of(gains)
     with nogil:
-        totals = graphics_survey(&image, <const uint8_t *>upper.samples, max_error, &cells[0, 0])
+        totals = graphics_survey(&image, <const uint8_t *>upper.samples, max_error, cells)
     return gains, totals.graphics, totals.predictive, totals.graphics_saving

@@ -1,9 +1,9 @@
 """The predictive method's encoder, for 8- and 16-bit samples of one to three channels."""
 
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport uint8_t
 from libc.stdlib cimport free
 
-from codec.kernels.common cimport TRIAD_NO_MEMORY, image_view, triad_status
+from codec.kernels.common cimport TRIAD_NO_MEMORY, image_view, samples_of, triad_status
 from codec.kernels.cpu cimport simd_target
 
 
@@ -14,27 +14,27 @@ cdef extern from "predictive/predictive.h" nogil:
     void predictive_init()
     triad_status predictive_encode(const image_view *, int effort, int target, uint8_t **payload, size_t *size)
 
-ctypedef fused sample:
-    uint8_t
-    uint16_t
-
 MAX_CHANNELS = PREDICTIVE_MAX_CHANNELS
 
 predictive_init()
 
 
-cdef image_view image_of(const sample[:, :, ::1] samples) except *:
-    cdef Py_ssize_t height = samples.shape[0], width = samples.shape[1], channels = samples.shape[2]
+cdef image_view image_of(samples) except *:
+    cdef Py_ssize_t height, width, channels
+    height, width, channels = samples.shape
+    dtype = samples.dtype
+    if not (dtype.kind == "u" and dtype.itemsize <= 2 and dtype.isnative):
+        raise ValueError(f"samples must be uint8 or uint16 in native byte order, not {dtype}")
     if not (0 < height <= 1 << 15 and 0 < width <= 1 << 15 and height * width <= 1 << 24):
         raise ValueError(f"{width}x{height} pixels are not the size of a tile")
     if not 0 < channels <= PREDICTIVE_MAX_CHANNELS:
         raise ValueError(f"samples must have 1 to {MAX_CHANNELS} channels, not {channels}")
-    return image_view(<void *>&samples[0, 0, 0], width, height, channels, sizeof(sample))
+    return image_view(samples_of(samples), width, height, channels, dtype.itemsize)
 
 
 def encode(samples, int effort):
     """The payload for C-contiguous (height, width, channels) samples of uint8 or uint16."""
-    cdef image_view source = image_of[uint8_t](samples) if samples.itemsize == 1 else image_of[uint16_t](samples)
+    cdef image_view source = image_of(samples)
     cdef uint8_t *payload
     cdef size_t size
     cdef triad_status status

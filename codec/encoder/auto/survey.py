@@ -69,7 +69,8 @@ class Survey(NamedTuple):
 def survey(samples: AnySamples, max_error: int, step: int = _FINE_STEP) -> Survey:
     """Reads one row in `step` of the first few channels. The samples are at most a tile wide."""
     step = _fitted_step(samples, step)
-    samples = samples[:, :, : graphics.MAX_CHANNELS]
+    if samples.shape[2] > graphics.MAX_CHANNELS:
+        samples = samples[:, :, : graphics.MAX_CHANNELS]
     if len(samples) == 1:
         rows, above = np.asarray(samples), np.zeros(samples.shape, samples.dtype)
     else:
@@ -77,9 +78,9 @@ def survey(samples: AnySamples, max_error: int, step: int = _FINE_STEP) -> Surve
         rows, above = np.asarray(samples[first::step]), np.asarray(samples[first - 1 : -1 : step])
     if max_error:
         rows, above = quantise(rows, max_error), quantise(above, max_error)
-    gains, *totals = graphics.survey(contiguous(rows), contiguous(above), max_error)
-    as_graphic, as_photograph, saving = [total * step / COST_UNITS_PER_BYTE for total in totals]
-    return Survey(as_graphic, as_photograph + _PREDICTIVE_OVERHEAD, saving, gains, step)
+    gains, as_graphic, as_photograph, saving = graphics.survey(contiguous(rows), contiguous(above), max_error)
+    unit = step / COST_UNITS_PER_BYTE
+    return Survey(as_graphic * unit, as_photograph * unit + _PREDICTIVE_OVERHEAD, saving * unit, gains, step)
 
 
 def coarse_survey(samples: AnySamples, max_error: int) -> Survey:
@@ -121,5 +122,6 @@ def _fitted_step(samples: AnySamples, step: int) -> int:
 
 def _coarse_view(samples: AnySamples) -> tuple[AnySamples, int]:
     """The columns and the row step of a coarse survey."""
-    margin = max(samples.shape[1] - MAX_TILE_SIDE, 0) // 2
-    return samples[:, margin : margin + MAX_TILE_SIDE], max(_COARSE_STEP, len(samples) // _MAX_COARSE_ROWS)
+    if (excess := samples.shape[1] - MAX_TILE_SIDE) > 0:
+        samples = samples[:, excess // 2 : excess // 2 + MAX_TILE_SIDE]
+    return samples, max(_COARSE_STEP, len(samples) // _MAX_COARSE_ROWS)

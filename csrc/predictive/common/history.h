@@ -25,7 +25,7 @@ struct history {
     const int32_t **pairs;
     int32_t *now;
     int has_padding; /* at this step, in any lane */
-    int step, period, width, height, tracks;
+    int step, period, width, height;
     carried_cells *carried, *carried_end, *newest, *oldest; /* a queue from the last lanes to the first */
 };
 
@@ -42,7 +42,6 @@ static inline void history_init(struct history *history, const struct params *pa
     history->period = wavefront_period(&params->image);
     history->width = params->image.width;
     history->height = params->image.height;
-    history->tracks = params->plane_count * TRACKS_PER_PLANE;
     history->carried = history->oldest = carried;
     history->carried_end = carried + history_carry_length(&params->image);
     for (int step = 0; step < RING; step++)
@@ -117,18 +116,24 @@ ALWAYS_INLINE void history_record(struct history *history, int plane, vi32 value
 
 /* The rows above the image repeat its first row, as far as that is known. */
 static inline void repeat_first_row(struct history *history) {
-    int tracks = history->tracks, step = history->step, room = history->width + RIGHT_PAD - (step - LEFT_PAD);
-    int32_t cells[2][TRACKS];
-    for (int track = 0; track < tracks; track++) {
-        cells[0][track] = history->now[track * TRACK_CELLS];
-        cells[1][track] = (int32_t)(((uint32_t)cells[0][track] & 0xffff) * 0x10001);
+    int step = history->step, room = history->width + RIGHT_PAD - (step - LEFT_PAD);
+    /* All tracks, used or not: constant trip counts are worth more in a small image, where this is half of the steps.
+     */
+    int32_t own[TRACKS], repeated[TRACKS];
+    UNROLLED_FOR (int track = 0; track < TRACKS; track++) {
+        own[track] = history->now[track * TRACK_CELLS];
+        repeated[track] = (int32_t)(((uint32_t)own[track] & 0xffff) * 0x10001);
     }
-    for (int up = 1; up <= ROWS_ABOVE; up++)
-        for (int ahead = 0; ahead <= LAG * up && ahead < room; ahead++) {
-            int32_t *above = history_cells(history, step + ahead - LAG * up) - up;
-            for (int track = 0; track < tracks; track++)
-                above[track * TRACK_CELLS] = cells[ahead > 0][track];
+    UNROLLED_FOR (int up = 1; up <= ROWS_ABOVE; up++) {
+        int32_t *above = history_cells(history, step - LAG * up) - up;
+        UNROLLED_FOR (int track = 0; track < TRACKS; track++)
+            above[track * TRACK_CELLS] = own[track];
+        for (int ahead = 1; ahead <= min_int(LAG * up, room - 1); ahead++) {
+            above = history_cells(history, step + ahead - LAG * up) - up;
+            UNROLLED_FOR (int track = 0; track < TRACKS; track++)
+                above[track * TRACK_CELLS] = repeated[track];
         }
+    }
 }
 
 ALWAYS_INLINE void history_end_step(struct history *history) {

@@ -1,5 +1,6 @@
 /* Parses a payload's header. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "predictive/dec/decoder.h"
 
@@ -12,20 +13,33 @@ struct bit_reader {
     int failed;
 };
 
+/* At least 25 bits, with zeros past the end. */
+static uint32_t peek_bits(const struct bit_reader *in) {
+    size_t start = in->position / 8, left = in->end / 8 - start;
+    uint32_t bits = 0;
+    if (left >= sizeof bits)
+        memcpy(&bits, in->bytes + start, sizeof bits);
+    else
+        for (size_t i = 0; i < left; i++)
+            bits |= (uint32_t)in->bytes[start + i] << 8 * i;
+    return bits >> in->position % 8;
+}
+
 static int get_bits(struct bit_reader *in, int count) {
-    int value = 0;
     in->failed |= in->end - in->position < (size_t)count;
-    for (int i = 0; i < count && !in->failed; i++, in->position++)
-        value |= (in->bytes[in->position >> 3] >> (in->position & 7) & 1) << i;
-    return value;
+    if (in->failed)
+        return 0;
+    uint32_t bits = peek_bits(in);
+    in->position += (size_t)count;
+    return (int)(bits & ((1u << count) - 1));
 }
 
 static int get_exp_golomb(struct bit_reader *in, int order) {
-    int length = order;
-    while (!get_bits(in, 1) && !in->failed)
-        in->failed = ++length > MAX_PREFIX;
-    int value = (1 << length) + get_bits(in, length) - (1 << order);
-    return in->failed ? 0 : value;
+    int zeros = __builtin_ctz(peek_bits(in) | 2u << MAX_PREFIX), length = order + zeros;
+    in->failed |= length > MAX_PREFIX;
+    get_bits(in, zeros + 1);
+    int rest = get_bits(in, length);
+    return in->failed ? 0 : (1 << length) + rest - (1 << order);
 }
 
 static int get_signed(struct bit_reader *in, int order, int unit, int limit) {

@@ -69,7 +69,15 @@ ALWAYS_INLINE void decode_general(struct model *model, int p, int has_network, c
     struct distribution d[GROUPS];
     struct interval intervals[GROUPS];
     vi32 sample_values[GROUPS], escapes[GROUPS];
+    int has_bypass = max_value > UINT8_MAX || has_escape(reader);
     find_symbols(reader, estimates, max_value, has_network, d, sample_values, intervals);
+    if (!has_bypass) { /* only padding, as in every step of a narrow image */
+        model_update(model, p, has_network, sample_values);
+        EACH_GROUP (g)
+            consume(reader, g, final_interval(intervals[g], splat_i32(0), model->history.inside[g]));
+        store_values(decoded, sample_values);
+        return;
+    }
     EACH_GROUP (g) {
         escapes[g] = slot_of(reader, g) >= SHAPED_SLOTS;
         consume(reader, g, final_interval(intervals[g], escapes[g], model->history.inside[g]));

@@ -5,13 +5,7 @@
 
 #include "common/log2.h"
 #include "common/memory.h"
-#include "predictive/enc/value_table.h"
-#include "simd/target.h"
-
-SIMD_DECLARE(struct fit_kernels, predictive_fit);
-
-/* Pixels are sampled in runs along a row, so that each has neighbours that tell how large residuals are there. */
-enum { RUN = 4, MARGIN_TOP = 3, MARGIN_LEFT = 4, MARGIN_RIGHT = 3 };
+#include "predictive/enc/training_set.h"
 
 static const struct preset {
     int model, max_pairs, pixels_per_sample, min_samples, rounds;
@@ -22,186 +16,66 @@ static const struct preset {
 };
 enum { MAX_SAMPLES = 1 << 16 };
 
-typedef double matrix[FIT_MAX_COLUMNS][FIT_MAX_COLUMNS];
-
-/* A row holds, for each plane, the neighbours other than the west one and then the pixel itself, all less the west
- * neighbour. So a plane's own sample is the last of the columns that bear on it. Rows are sorted by phase. */
-struct training_set {
+struct fit {
     const struct fit_kernels *kernels;
-    int per_phase, per_plane, stride;
-    float *rows, *weights, *errors;
-    matrix products[PHASES + 1]; /* the last is the sum of the others */
-    matrix factored;
-    float factors[PHASES + 1][FIT_MAX_COLUMNS];
+    solve_fn solve;
+    struct training_set set;
+    phase_doubles *products, *joint_products;
+    phase_floats factors[MAX_COLUMNS];
 };
 
-static inline void gather_run(const struct params *params, const uint16_t *value_maps, int depth, int x, int y,
-                              float **rows) {
-    const image_view *image = &params->image;
-    ptrdiff_t across = image->channels, down = across * image->width;
-    for (int p = 0; p < params->plane_count; p++) {
-        const uint16_t *table = value_map_of_plane(params, value_maps, p);
-        ptrdiff_t start = y * down + x * across + params->planes[p].channel->offset;
-        float own[RUN + 1];
-        for (int i = 0; i <= RUN; i++)
-            own[i] = table[sample_at(image->samples, depth, (size_t)(start + (i - 1) * across))];
-        for (int k = 0; k < params->pairs; k++) {
-            ptrdiff_t at = start + PAIR_AT[k].dy * down + PAIR_AT[k].dx * across;
-            float left = table[sample_at(image->samples, depth, (size_t)(at - across))];
-            for (int i = 0, column = 2 * (p * params->pairs + k); i < RUN; i++) {
-                float right = table[sample_at(image->samples, depth, (size_t)(at + i * across))];
-                if (k)
-                    rows[i][column - 1] = right - own[i];
-                rows[i][column] = left - own[i];
-                left = right;
-            }
-        }
-        for (int i = 0; i < RUN; i++)
-            rows[i][2 * (p + 1) * params->pairs - 1] = own[i + 1] - own[i];
+/* Sets the factors, and returns whether a predictor for each phase saves more than its weights cost. It does where
+ * chroma was once subsampled, and in sensor mosaics. Otherwise all phases get the same factors. */
+static int solve_best(struct fit *fit, const struct params *params, int columns) {
+    int entries = triangle_size(columns);
+    for (int i = 0; i < entries; i++) {
+        double sum = fit->products[i][0] + fit->products[i][1] + fit->products[i][2] + fit->products[i][3];
+        fit->joint_products[i] = (phase_doubles){sum, sum, sum, sum};
     }
-}
-
-/* The index in the training set of pixel `i` of a run, in a row of the given parity. */
-static int sample_index(const struct training_set *set, int parity, int run, int i) {
-    return (2 * parity + (i & 1)) * set->per_phase + RUN / 2 * run + i / 2;
-}
-
-static void gather(struct training_set *set, const struct params *params, const uint16_t *value_maps, int across,
-                   int down) {
-    int runs = set->per_phase / (RUN / 2);
-    int64_t positions = (int64_t)across * down;
-    uint32_t random = 1;
-    for (int run = 0; run < runs; run++)
-        for (int parity = 0; parity < 2; parity++) {
-            int64_t first = positions * run / runs, choices = positions * (run + 1) / runs - first;
-            random = random * 1664525 + 1013904223;
-            int position = (int)(first + (choices * random >> 32));
-            int x = MARGIN_LEFT + position % across * RUN,
-                y = MARGIN_TOP + position / across * 2 + (parity ^ (MARGIN_TOP & 1));
-            float *rows[RUN];
-            for (int i = 0; i < RUN; i++) {
-                rows[i] = set->rows + (size_t)sample_index(set, parity, run, i) * set->stride;
-                memset(rows[i] + set->stride - FIT_ROW_MULTIPLE, 0, FIT_ROW_MULTIPLE * sizeof(float));
-            }
-            if (bit_depth(&params->image) == 8)
-                gather_run(params, value_maps, 8, x, y, rows);
-            else
-                gather_run(params, value_maps, 16, x, y, rows);
-        }
-}
-
-static const float *phase_rows(const struct training_set *set, int phase) {
-    return set->rows + (size_t)phase * set->per_phase * set->stride;
-}
-
-static void measure_errors(struct training_set *set, int columns, int phased) {
-    for (int phase = 0; phase < PHASES; phase++)
-        set->kernels->abs_dot_products(phase_rows(set, phase), set->per_phase, set->stride, columns,
-                                       set->factors[phased ? phase : PHASES], set->errors + phase * set->per_phase);
-}
-
-/* Weights under which least squares approximates the shortest code: busy areas and outliers count for less.
- * `phase_errors` gets each phase's typical error. */
-static void reweight(struct training_set *set, double phase_errors[PHASES]) {
-    memset(phase_errors, 0, PHASES * sizeof *phase_errors);
-    for (int parity = 0; parity < 2; parity++)
-        for (int run = 0; run < set->per_phase / (RUN / 2); run++) {
-            float local_scale = 0.9f;
-            for (int i = 0; i < RUN; i++)
-                local_scale += set->errors[sample_index(set, parity, run, i)] * (1.0f / RUN);
-            for (int i = 0; i < RUN; i++) {
-                int at = sample_index(set, parity, run, i);
-                set->weights[at] = 1 / (local_scale * (local_scale + set->errors[at]));
-            }
-        }
-    for (int phase = 0; phase < PHASES; phase++)
-        for (int i = 0; i < set->per_phase; i++)
-            phase_errors[phase] += sqrtf(set->errors[phase * set->per_phase + i]);
-}
-
-static void sum_products(struct training_set *set, int columns) {
-    int touched = (columns + FIT_ROW_MULTIPLE - 1) / FIT_ROW_MULTIPLE * FIT_ROW_MULTIPLE;
-    for (int phase = 0; phase <= PHASES; phase++)
-        memset(set->products[phase], 0, (size_t)touched * sizeof set->products[0][0]);
-    for (int phase = 0; phase < PHASES; phase++) {
-        set->kernels->add_products(phase_rows(set, phase), set->per_phase, set->stride, columns,
-                                   set->weights + phase * set->per_phase, set->products[phase]);
-        for (int i = 0; i < columns; i++)
-            for (int j = 0; j <= i; j++)
-                set->products[PHASES][i][j] += set->products[phase][i][j];
-    }
-}
-
-/* Fits one phase, or all of them as number PHASES, and returns the weighted sum of squared errors. */
-static double solve(struct training_set *set, int phase, int columns, int precision) {
-    double (*products)[FIT_MAX_COLUMNS] = set->products[phase], (*upper)[FIT_MAX_COLUMNS] = set->factored;
-    int last = columns - 1;
-    for (int i = 0; i < columns; i++) {
-        for (int j = i; j < columns; j++)
-            upper[i][j] = products[j][i];
-        upper[i][i] += 4 + 1e-6 * upper[i][i]; /* the ridge outweighs the rounding of the sums */
-    }
-    for (int i = 0; i < last; i++) {
-        upper[i][i] = upper[i][i] < 1 ? 1 : upper[i][i];
-        for (int row = i + 1; row < columns; row++) {
-            double ratio = upper[i][row] / upper[i][i];
-            for (int j = row; j < columns; j++)
-                upper[row][j] -= ratio * upper[i][j];
-        }
-    }
-    /* Each weight is rounded as it is found, so that those found later make up for it. */
-    float *factors = set->factors[phase];
-    double unit = 1 << precision;
-    for (int i = last - 1; i >= 0; i--) {
-        double rest = upper[i][last];
-        for (int j = i + 1; j < last; j++)
-            rest -= upper[i][j] * factors[j];
-        factors[i] = (float)(rint(fmin(fmax(rest / upper[i][i], -8), 8) * unit) / unit);
-    }
-    factors[last] = -1;
-    return upper[last][last] < 1 ? 1 : upper[last][last];
-}
-
-/* Whether a predictor for each phase saves more than its weights cost. It does where chroma was once subsampled, and
- * in sensor mosaics. */
-static int solve_best(struct training_set *set, const struct params *params, int columns) {
-    double joint = solve(set, PHASES, columns, params->precision), separate = 0;
-    if (set->per_phase < 6 * columns)
+    fit->solve(fit->joint_products, columns, params->precision, fit->factors);
+    if (fit->set.per_phase < 6 * columns)
         return 0;
+    phase_floats by_phase[MAX_COLUMNS];
+    fit->solve(fit->products, columns, params->precision, by_phase);
+    double joint = fit->joint_products[entries - 1][0], separate = 0;
     for (int phase = 0; phase < PHASES; phase++)
-        separate += solve(set, phase, columns, params->precision);
-    double extra_weights = (PHASES - 1) * columns, samples = PHASES * set->per_phase;
+        separate += fit->products[entries - 1][phase];
+    double extra_weights = (PHASES - 1) * columns, samples = PHASES * fit->set.per_phase;
     double bits_saved = 0.5 * precise_log2(joint / separate) - 1.5 * extra_weights / samples;
-    return bits_saved * params->image.width * params->image.height > extra_weights * params->precision;
+    int phased = bits_saved * params->image.width * params->image.height > extra_weights * params->precision;
+    if (phased)
+        memcpy(fit->factors, by_phase, (size_t)columns * sizeof *by_phase);
+    return phased;
 }
 
 /* W + 3/4 (N - W) - 1/2 (NW - W), plus the previous plane's error under the same rule. */
-static void default_factors(float *factors, int per_plane, int plane) {
-    memset(factors, 0, FIT_MAX_COLUMNS * sizeof *factors);
+static void default_factors(phase_floats *factors, int per_plane, int plane) {
+    memset(factors, 0, MAX_COLUMNS * sizeof *factors);
     for (int source = plane ? plane - 1 : 0; source <= plane; source++) {
-        float sign = source == plane ? 1 : -1, *own = factors + source * per_plane;
+        phase_floats sign = (source == plane ? 1.0f : -1.0f) - (phase_floats){0}, *own = factors + source * per_plane;
         own[1] = 0.75f * sign;
         own[2] = -0.5f * sign;
         own[per_plane - 1] = -sign;
     }
 }
 
-static int set_weights(struct phase_params *phase, const float *factors, int per_plane, int plane) {
-    for (int source = 0; source <= plane; source++, factors += per_plane) {
+static int set_weights(struct plane_params *plane, int phase, const phase_floats *factors, int per_plane, int number) {
+    struct phase_params *weights = &plane->phases[phase];
+    for (int source = 0; source <= number; source++, factors += per_plane) {
         for (int k = 1; k < per_plane; k++)
-            phase->spatial[source][k] = (int16_t)(factors[k - 1] * (1 << WEIGHT_BITS));
-        if (source < plane)
-            phase->cross[source] = (int16_t)(factors[per_plane - 1] * (1 << WEIGHT_BITS));
+            weights->spatial[source][k] = (int16_t)(factors[k - 1][phase] * (1 << WEIGHT_BITS));
+        if (source < number)
+            weights->cross[source] = (int16_t)(factors[per_plane - 1][phase] * (1 << WEIGHT_BITS));
     }
-    return predictive_complete_weights(phase, plane);
+    return predictive_complete_weights(weights, number);
 }
 
 static void set_default_weights(struct plane_params *plane, int per_plane, int number) {
-    float factors[FIT_MAX_COLUMNS];
+    phase_floats factors[MAX_COLUMNS];
     default_factors(factors, per_plane, number);
     plane->phased = 0;
     for (int phase = 0; phase < PHASES; phase++)
-        set_weights(&plane->phases[phase], factors, per_plane, number);
+        set_weights(plane, phase, factors, per_plane, number);
 }
 
 /* How much larger a phase's errors are than the mix of neighbours that they are estimated from. */
@@ -215,29 +89,41 @@ static int scale_offset(const double phase_errors[PHASES], int phase) {
     return (int)rint(fmin(fmax(16 * precise_log2((1 + phase_errors[phase] * phase_errors[phase]) / around), -64), 64));
 }
 
-static void fit_plane(struct training_set *set, struct params *params, int number, int rounds) {
-    struct plane_params *plane = &params->planes[number];
-    int columns = (number + 1) * set->per_plane, phased = 0;
-    double phase_errors[PHASES];
-    for (int phase = 0; phase <= PHASES; phase++)
-        default_factors(set->factors[phase], set->per_plane, number);
-    for (int round = 0; round < rounds; round++) {
-        measure_errors(set, columns, phased);
-        reweight(set, phase_errors);
-        sum_products(set, columns);
-        phased = solve_best(set, params, columns);
+static void set_scale_offsets(struct fit *fit, struct plane_params *plane, int columns) {
+    double phase_errors[PHASES] = {0};
+    fit->kernels->measure_errors(&fit->set, columns, fit->factors);
+    for (int sample = 0; sample < fit->set.per_phase; sample++) {
+        phase_floats errors = *sample_of(&fit->set, sample);
+        for (int phase = 0; phase < PHASES; phase++)
+            phase_errors[phase] += sqrtf(errors[phase]);
     }
     for (int phase = 0; phase < PHASES; phase++)
-        if (!set_weights(&plane->phases[phase], set->factors[phased ? phase : PHASES], set->per_plane, number)) {
-            set_default_weights(plane, set->per_plane, number);
+        plane->phases[phase].scale_offset = scale_offset(phase_errors, phase);
+}
+
+static void fit_plane(struct fit *fit, struct params *params, int number, int rounds) {
+    struct plane_params *plane = &params->planes[number];
+    int per_plane = 2 * params->pairs, columns = (number + 1) * per_plane;
+    default_factors(fit->factors, per_plane, number);
+    for (int round = 0; round < rounds; round++) {
+        fit->kernels->measure_errors(&fit->set, columns, fit->factors);
+        fit->kernels->sum_products(&fit->set, columns, fit->products);
+        plane->phased = solve_best(fit, params, columns);
+    }
+    for (int phase = 0; phase < PHASES; phase++)
+        if (!set_weights(plane, phase, fit->factors, per_plane, number)) {
+            set_default_weights(plane, per_plane, number);
             return;
         }
-    if ((plane->phased = phased)) {
-        measure_errors(set, columns, phased);
-        reweight(set, phase_errors);
-        for (int phase = 0; phase < PHASES; phase++)
-            plane->phases[phase].scale_offset = scale_offset(phase_errors, phase);
-    }
+    if (plane->phased)
+        set_scale_offsets(fit, plane, columns);
+}
+
+static void lay_out(struct fit *fit, int columns, arena *memory) {
+    size_t triangle = (size_t)triangle_size(columns) * sizeof(phase_doubles);
+    fit->set.batches = arena_take(memory, batch_count(&fit->set) * batch_size(&fit->set) * sizeof(phase_floats), false);
+    fit->products = arena_take(memory, triangle, false);
+    fit->joint_products = arena_take(memory, triangle, false);
 }
 
 triad_status predictive_fit_weights(struct params *params, const uint16_t *value_maps, int effort, int target) {
@@ -256,22 +142,20 @@ triad_status predictive_fit_weights(struct params *params, const uint16_t *value
         return TRIAD_OK;
     }
     int wanted = min_int(pixels / preset->pixels_per_sample + preset->min_samples, MAX_SAMPLES);
-    int per_phase = min_int(wanted / (2 * RUN), across * down) * (RUN / 2);
-    int stride = (params->plane_count * per_plane + FIT_ROW_MULTIPLE - 1) / FIT_ROW_MULTIPLE * FIT_ROW_MULTIPLE;
-    size_t count = (size_t)PHASES * per_phase;
-    struct training_set *set = malloc(sizeof *set + (count * (stride + 2) + FIT_ROW_MULTIPLE) * sizeof(float));
-    if (!set)
+    int columns = params->plane_count * per_plane;
+    struct fit fit = {.kernels = SIMD_PICK(predictive_fit, target),
+                      .solve = *SIMD_PICK_UP_TO_AVX2(predictive_solve, target)};
+    fit.set = (struct training_set){.per_phase = min_int(wanted / (2 * RUN), across * down) * (RUN / 2),
+                                    .padded_columns = (columns + COLUMN_MULTIPLE - 1) & -COLUMN_MULTIPLE,
+                                    .chunks_per_batch = fit.kernels->chunks_per_batch};
+    arena memory = {0};
+    lay_out(&fit, columns, &memory);
+    if (!arena_allocate(NULL, &memory))
         return TRIAD_NO_MEMORY;
-    set->kernels = SIMD_PICK(predictive_fit, target);
-    set->per_phase = per_phase;
-    set->per_plane = per_plane;
-    set->stride = stride;
-    set->rows = align_to_cache_line(set + 1);
-    set->weights = set->rows + count * stride;
-    set->errors = set->weights + count;
-    gather(set, params, value_maps, across, down);
+    lay_out(&fit, columns, &memory);
+    (*SIMD_PICK(predictive_gather, target))(&fit.set, params, value_maps, across, down);
     for (int p = 0; p < params->plane_count; p++)
-        fit_plane(set, params, p, preset->rounds);
-    free(set);
+        fit_plane(&fit, params, p, preset->rounds);
+    free(memory.memory);
     return TRIAD_OK;
 }
