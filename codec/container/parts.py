@@ -18,7 +18,7 @@ class Part(NamedTuple):
 
 def pack(parts: Sequence[Part]) -> bytes:
     if len(parts) == 1 and parts[0].channels is None and parts[0].box is None:
-        return b"%c%b" % parts[0][:2]
+        return bytes([parts[0].method]) + parts[0].payload
     pieces: list[bytes | memoryview] = []
     for number, (method, payload, channels, box) in enumerate(parts, 1):
         flags = (

@@ -32,15 +32,17 @@ def scaled(image: Image, scale: float) -> Image:
         return image._replace(samples=resample(np.asarray(image.samples)[::step, ::step], max(scale, 1)))
     image = with_alpha(image)
     samples, nodata = np.asarray(image.samples), tiff_tags.nodata(image.metadata, image.spec.dtype)
-    return image._replace(samples=resample(samples, scale) if nodata is None else _around(nodata, samples, scale))
+    return image._replace(
+        samples=resample(samples, scale) if nodata is None or scale >= 1 else _around(nodata, samples, scale)
+    )
 
 
 def _around(nodata: float, samples: NDArray[Any], scale: float) -> NDArray[Any]:
     """Each block becomes the mean of its samples that hold data, which is never the nodata value."""
     with np.errstate(all="ignore"):
         has_data = ~np.isnan(samples) if np.isnan(nodata) else samples != nodata
-        share = resample(has_data.astype(np.float64), scale)
-        exact = resample(np.where(has_data, samples, 0).astype(np.float64), scale) / share
+        counts = _block_sums(has_data, round(1 / scale))
+        exact = _block_sums(np.where(has_data, samples, 0), round(1 / scale)) / counts
         side = np.where(exact < nodata, -1, 1)
         if samples.dtype.kind == "f":
             means = exact.astype(samples.dtype)
@@ -48,4 +50,10 @@ def _around(nodata: float, samples: NDArray[Any], scale: float) -> NDArray[Any]:
         else:
             means = np.floor(exact + 0.5)
             beside = means + side
-        return np.where(share > 0, np.where(means == nodata, beside, means), nodata).astype(samples.dtype)
+        return np.where(counts > 0, np.where(means == nodata, beside, means), nodata).astype(samples.dtype)
+
+
+def _block_sums(samples: NDArray[Any], side: int) -> NDArray[np.float64]:
+    for axis in 0, 1:
+        samples = np.add.reduceat(samples, range(0, samples.shape[axis], side), axis, np.float64)
+    return samples

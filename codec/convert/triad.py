@@ -8,7 +8,6 @@ import numpy as np
 import PIL.Image
 from numpy.typing import NDArray
 
-from codec.decoder.reader import Reader
 from codec.convert import records, scaling
 from codec.convert.adjust import adjusted, inherited
 from codec.convert.base import TIMING, Note, as_pillow, note_left_out
@@ -17,6 +16,7 @@ from codec.convert.tiff import tags as tiff_tags
 from codec.core.image import Image, ImageSpec, Metadata, from_array
 from codec.core.sources import FileSource
 from codec.decoder.frames import checked_region, decode_frame, decoder_for
+from codec.decoder.reader import Reader
 from codec.pil.decoding import decode_to_pillow
 from codec.pil.images import described
 
