@@ -13,7 +13,9 @@ WINDOWS_TESTS ?= $(addprefix tests/,api cli conformance container convert kernel
 SLOW ?= adaptive arrays auto bench* command_files dask docs fractal_classifiers imageio lazy loaders pillow_files \
 	file_objects many_threads numcodecs pillow_leaks plane_methods predictive rate same_bytes simd_header stack zarr
 # The sanitizers cannot live with a cap on memory or with a browser, and the reference decoder is plain Python.
-SANITIZED_TESTS = $(SLOW:%=--ignore-glob='*/test_%.py') --ignore=tests/api/test_limits.py -k "not reference and not browser"
+# The C library's tests bring their own.
+SANITIZED_TESTS = $(SLOW:%=--ignore-glob='*/test_%.py') --ignore=tests/api/test_limits.py --ignore=tests/libtriad \
+	-k "not reference and not browser"
 
 # The stamp of a step in making .venv.
 step = $(if $(filter .venv/bin,$(BIN)),.venv/has-$(1))
@@ -83,6 +85,7 @@ package: $(call step,dev)
 	tools/package.sh $(BIN)/python
 
 include csrc/lib.mk
+include fuzz/native/fuzz.mk
 include web/web.mk
 
 clean:

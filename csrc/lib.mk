@@ -84,6 +84,10 @@ $(LIB_DIR)/$(lib_shared): $(LIB_OBJECTS)
 	$(CC) $(lib_shared_flags) $(CFLAGS) $(LDFLAGS) $^ -o $@
 	$(if $(lib_link_name),ln -sf $(lib_shared) $(@D)/$(lib_link_name))
 
+# For programs that link the objects themselves, as instrumented ones must.
+$(LIB_DIR)/objects.txt: $(LIB_OBJECTS)
+	@echo $^ > $@
+
 $(LIB_DIR)/triad.h: csrc/include/triad.h
 	@mkdir -p $(@D)
 	cp $< $@

@@ -1,0 +1,111 @@
+"""libtriad from C, under ASan and UBSan where the compiler has them."""
+
+import io
+import json
+import os
+import subprocess
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support.platforms import needs_cc
+
+import codec
+from codec.kernels import cpu
+from spec.reference.chunks import Chunk, read_metadata
+from spec.reference.digest import describe_samples
+
+pytestmark = needs_cc
+
+ROOT = Path(__file__).parents[2]
+FOLDER = ROOT / "spec" / "conformance"
+CASES = [json.loads(line) for line in (FOLDER / "list.jsonl").read_text().splitlines()]
+PATHS = [FOLDER / case["file"] for case in CASES]
+PUBLISHED = ("zonal", "aperture", "fractal", "spherical", "subband")
+UNSUPPORTED, OVER_LIMIT = 8, 9
+
+
+@pytest.fixture(scope="module")
+def host(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("host")
+    sanitizers = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    (folder / "probe.c").write_text("int main(void) { return 0; }")
+    has_them = subprocess.run(["cc", *sanitizers, "probe.c"], cwd=folder, capture_output=True).returncode == 0
+    flags = ["-Og", "-Dalways_inline=unused", *sanitizers * has_them]
+    make = ["make", "-s", f"LIB_DIR={folder}", f"CFLAGS={' '.join(flags)}", "CODEC_WERROR=", f"{folder}/objects.txt"]
+    subprocess.run(make, cwd=ROOT, check=True)
+    sources = ["tests/libtriad/host.c", "fuzz/native/contract.c", f"@{folder}/objects.txt"]
+    build = ["cc", *flags, "-Icsrc/include", "-Ifuzz/native", *sources, "-o", folder / "host"]
+    subprocess.run(build, cwd=ROOT, check=True)
+
+    def run(command, paths, **variables):
+        # The host counts what is not freed, and LeakSanitizer needs a right that containers often lack.
+        environment = os.environ | {"ASAN_OPTIONS": "detect_leaks=0"} | variables
+        result = subprocess.run([folder / "host", command, *paths], capture_output=True, env=environment)
+        assert (result.returncode, result.stderr.decode()) == (0, "")
+        return result.stdout
+
+    return run
+
+
+def described(output):
+    """Each file's frames, in the form of the conformance list, and its status and message."""
+    stream, frames = io.BytesIO(output), []
+    while line := stream.readline():
+        kind, *words, size = line.decode().split()
+        data = stream.read(int(size))
+        if kind == "frame":
+            mode, (lossy, big_endian, channel_axis) = words[0], map(int, words[1:])
+            frames.append({"mode": None if mode == "-" else mode, "lossy": bool(lossy), "metadata": {}, "pixels": {}})
+        elif kind == "chunk":
+            value = read_metadata([Chunk(int(words[0]), False, data)])[words[1]]
+            frames[-1]["metadata"][words[1]] = json.loads(json.dumps(value, default=bytes.hex))
+        elif kind == "pixels":
+            samples = np.frombuffer(data, words[1]).reshape([int(side) for side in words[2:]])
+            samples = samples if channel_axis or samples.shape[2] > 1 else samples[:, :, 0]
+            samples = samples.astype(samples.dtype.newbyteorder(">" if big_endian else "<"))
+            frames[-1]["pixels"][str(Fraction(2) ** int(words[0]))] = describe_samples(samples)
+        else:
+            yield frames, int(words[0]), data.decode()
+            frames = []
+
+
+def test_conformance_on_every_simd_target(host):
+    for target in cpu.targets():
+        refused = set()
+        results = described(host("describe", PATHS, TARGET=target))
+        for case, path, (frames, status, message) in zip(CASES, PATHS, results, strict=True):
+            if status == UNSUPPORTED and "is not built into" in message:
+                refused.add(name := message.split("'")[1])
+                assert "error" in case or any(name in codec.info(path, frame=n).methods for n in range(len(frames)))
+            elif "error" in case:
+                assert status > 7, path
+                assert (status == OVER_LIMIT) == (case["error"] == "limit"), path
+            else:
+                assert status == 0, (path, message)
+                for found, listed in zip(frames, case["frames"], strict=True):
+                    assert found | {"pixels": {s: found["pixels"][s] for s in listed["pixels"]}} == listed, path
+        assert refused == set(PUBLISHED)
+
+
+def test_every_way_of_decoding_agrees(host):
+    decoded = map(int, host("contract", PATHS).split())
+    assert sum(count >= 3 for count in decoded) >= 0.95 * sum("frames" in case for case in CASES)
+
+
+def test_each_allocation_may_fail(host):
+    failures = [int(count) for count in host("starve", PATHS).split()]
+    assert all(count >= 12 for count, case in zip(failures, CASES, strict=True) if "frames" in case)
+
+
+def test_a_large_tile_of_a_stream_arrives_in_steps(host, tmp_path):
+    noise = np.random.default_rng(0).integers(0, 1 << 16, (512, 512, 3), np.uint16)
+    codec.write(tmp_path / "a", noise, effort=1, exif=noise.tobytes())
+    assert int(host("starve", [tmp_path / "a"])) > 20
+    assert int(host("contract", [tmp_path / "a"])) == 4
+
+
+def test_misuse_is_refused(host, tmp_path):
+    codec.write(tmp_path / "a", np.zeros((1, 40000), np.uint8))
+    assert host("misuse", [tmp_path / "a"]) == b"1\n"
