@@ -136,8 +136,8 @@ static triad_status fetch_tile(const triad_file *file, const triad_tile_info *pl
     uint64_t end = place->offset + place->size;
     if (fetched && (fetched->size > place->size || (fetched->size && !fetched->data)))
         return fail(error, TRIAD_BAD_ARGUMENT, "the fetched bytes are not those of a tile of %u bytes", place->size);
-    if (fetched)
-        range->bytes = (byte_span){fetched->data, fetched->size};
+    if (fetched) /* A cursor adds to its pointer, which C forbids for NULL. */
+        range->bytes = (byte_span){fetched->data ? fetched->data : "", fetched->size};
     else if (end <= file->source.size)
         TRY(fetch_range(&file->source, place->offset, place->size, &file->options.allocator, range, error));
     /* The second test is for an empty tile beyond the end. */
