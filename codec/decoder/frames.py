@@ -21,7 +21,7 @@ def decoder_for(
     reader: Reader, frame: object, region: Any, scale: object, max_pixels: int | None, keep_palette: bool
 ) -> Decoder:
     """Raises whatever the arguments, the frame's methods and the limits can, before anything large is allocated."""
-    frame = reader.frame_number(frame)
+    frame = 0 if type(frame) is int and frame == 0 else reader.frame_number(frame)
     box = None if region is None else checked_region(region, reader.frame(frame).spec)
     scale_log2 = 0 if type(scale) is int and scale == 1 else SCALE_LOG2[checks.one_of("scale", scale, SCALE_LOG2)]
     if max_pixels is not DEFAULT_MAX_PIXELS and max_pixels is not None:

@@ -64,15 +64,16 @@ ALWAYS_INLINE vi32 splat_alternating(alternating values) {
 /* 16 floor(log2 v), plus the four bits after v's highest. The conversion, exact below 2^24, finds that bit. */
 ALWAYS_INLINE vi32 log16(vi32 v) { return ((vi32)to_f32(v) >> 19) - 127 * OCTAVE; }
 
-static inline void load_weights(struct plane_model *plane, const struct plane_params *params) {
+static inline void load_weights(struct plane_model *plane, const struct plane_params *params, int sources, int pairs) {
     for (int parity = 0; parity < 2; parity++)
         for (int row = 0; row < 2; row++) {
             const struct phase_params *phase = &params->phases[2 * row + (parity ^ row)];
             plane->by_step_parity[parity].scale_offset.words[row] = phase->scale_offset;
-            for (int source = 0; source < MAX_PLANES; source++) {
+            for (int source = 0; source < sources; source++) {
                 plane->by_step_parity[parity].cross[source].halves[row][0] = phase->cross[source];
-                for (int k = 0; k < 2 * MAX_PAIRS; k++)
-                    plane->by_step_parity[parity].spatial[source][k / 2].halves[row][k % 2] = phase->spatial[source][k];
+                for (int k = 0; k < pairs; k++)
+                    memcpy(plane->by_step_parity[parity].spatial[source][k].halves[row], &phase->spatial[source][2 * k],
+                           2 * sizeof(int16_t));
             }
         }
 }
@@ -94,7 +95,7 @@ static inline struct model *model_new(const struct params *params) {
         plane->min_prediction = -VALUE_UNIT * plane->middle;
         plane->max_prediction = VALUE_UNIT * (plane->max_value - plane->middle);
         plane->centre_offset = VALUE_UNIT * plane->middle + VALUE_UNIT / 2;
-        load_weights(plane, &params->planes[p]);
+        load_weights(plane, &params->planes[p], p + 1, params->pairs);
         int excess = bit_length((uint32_t)plane->max_value) - UNSHIFTED_SAMPLE_BITS;
         model->residual_shift = excess > model->residual_shift ? excess : model->residual_shift;
     }

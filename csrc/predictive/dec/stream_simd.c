@@ -50,7 +50,8 @@ ALWAYS_INLINE void store_values(uint16_t *decoded, const vi32 sample_values[GROU
         narrow_u16(decoded + g * SIMD_LANES, sample_values[g]);
 }
 
-ALWAYS_INLINE void decode_fast_path(struct model *model, int p, int has_network,
+/* For 8-bit values without escapes. */
+ALWAYS_INLINE void decode_fast_path(struct model *model, int p, int has_network, int has_padding,
                                     const struct estimate estimates[GROUPS], struct reader *reader, uint16_t *decoded) {
     struct distribution d[GROUPS];
     struct interval intervals[GROUPS];
@@ -58,26 +59,19 @@ ALWAYS_INLINE void decode_fast_path(struct model *model, int p, int has_network,
     find_symbols(reader, estimates, model->planes[p].max_value, has_network, d, sample_values, intervals);
     model_update(model, p, has_network, sample_values); /* first: the next plane needs it sooner than the rANS states */
     EACH_GROUP (g)
-        consume(reader, g, intervals[g]);
+        consume(reader, g,
+                has_padding ? final_interval(intervals[g], splat_i32(0), model->history.inside[g]) : intervals[g]);
     store_values(decoded, sample_values);
 }
 
-/* Also handles escapes, padding and high bit depths. */
+/* Also handles escapes and high bit depths. */
 ALWAYS_INLINE void decode_general(struct model *model, int p, int has_network, const struct estimate estimates[GROUPS],
                                   struct reader *reader, uint16_t *decoded) {
     int max_value = model->planes[p].max_value;
     struct distribution d[GROUPS];
     struct interval intervals[GROUPS];
     vi32 sample_values[GROUPS], escapes[GROUPS];
-    int has_bypass = max_value > UINT8_MAX || has_escape(reader);
     find_symbols(reader, estimates, max_value, has_network, d, sample_values, intervals);
-    if (!has_bypass) { /* only padding, as in every step of a narrow image */
-        model_update(model, p, has_network, sample_values);
-        EACH_GROUP (g)
-            consume(reader, g, final_interval(intervals[g], splat_i32(0), model->history.inside[g]));
-        store_values(decoded, sample_values);
-        return;
-    }
     EACH_GROUP (g) {
         escapes[g] = slot_of(reader, g) >= SHAPED_SLOTS;
         consume(reader, g, final_interval(intervals[g], escapes[g], model->history.inside[g]));
@@ -102,13 +96,27 @@ static NOINLINE void decode_slow_path(struct model *model, int p, int has_networ
         decode_general(model, p, 0, estimates, reader, decoded);
 }
 
+/* Every step of a narrow image has padding, and in a thumbnail at effort 1 this is most of the call. */
+ALWAYS_INLINE void decode_padded_plane(struct model *model, int p, struct reader *reader, uint16_t *decoded) {
+    struct estimate estimates[GROUPS];
+    model_predict(model, p, 0, estimates);
+    if (UNLIKELY(model->planes[p].max_value > UINT8_MAX || has_escape(reader)))
+        decode_slow_path(model, p, 0, estimates, reader, decoded);
+    else
+        decode_fast_path(model, p, 0, 1, estimates, reader, decoded);
+}
+
+static NOINLINE void decode_padded_step(struct model *model, struct reader *reader, uint16_t decoded[][LANES]) {
+    EACH_PLANE(model, 0, p, decode_padded_plane(model, p, reader, decoded[p]));
+}
+
 ALWAYS_INLINE void decode_plane(struct model *model, int p, int has_network, struct reader *reader, uint16_t *decoded) {
     struct estimate estimates[GROUPS];
     model_predict(model, p, has_network, estimates);
     if (UNLIKELY(model->planes[p].max_value > UINT8_MAX || model->history.has_padding || has_escape(reader)))
         decode_slow_path(model, p, has_network, estimates, reader, decoded);
     else
-        decode_fast_path(model, p, has_network, estimates, reader, decoded);
+        decode_fast_path(model, p, has_network, 0, estimates, reader, decoded);
 }
 
 ALWAYS_INLINE int decode_steps(struct model *model, const struct params *params, int has_network, const uint8_t *stream,
@@ -139,7 +147,11 @@ ALWAYS_INLINE int decode_steps(struct model *model, const struct params *params,
             in_tail = 1;
         }
         model_begin_step(model, has_network);
-        EACH_PLANE(model, has_network, p, decode_plane(model, p, has_network, &reader, batch[step % BATCH][p]));
+        if (UNLIKELY(!has_network && model->history.has_padding)) {
+            decode_padded_step(model, &reader, batch[step % BATCH]);
+        } else {
+            EACH_PLANE(model, has_network, p, decode_plane(model, p, has_network, &reader, batch[step % BATCH][p]));
+        }
         model_end_step(model);
         if (step % BATCH == BATCH - 1 || step == steps - 1)
             predictive_store_batch(params, step - step % BATCH, batch);

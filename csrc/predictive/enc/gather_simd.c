@@ -14,12 +14,17 @@ typedef struct {
     run_values left, right;
 } run_pair;
 
+ALWAYS_INLINE run_values shift_in(run_values values, int32_t first) {
+    run_values shifted = {values[0], values[0], values[1], values[2]};
+    shifted[0] = first;
+    return shifted;
+}
+
 ALWAYS_INLINE run_pair load_pair(const void *samples, int depth, ptrdiff_t at, ptrdiff_t across, const uint16_t *map) {
 #define VALUE(i) map[sample_at(samples, depth, (size_t)(at + (i) * across))]
-    run_values right = {VALUE(0), VALUE(1), VALUE(2), VALUE(3)}, left = {right[0], right[0], right[1], right[2]};
-    left[0] = VALUE(-1);
+    run_values right = {VALUE(0), VALUE(1), VALUE(2), VALUE(3)};
+    return (run_pair){shift_in(right, VALUE(-1)), right};
 #undef VALUE
-    return (run_pair){left, right};
 }
 
 /* A run in an even row and one in an odd row make two samples of each phase. */
@@ -37,13 +42,17 @@ ALWAYS_INLINE void gather_runs(const struct params *params, const uint16_t *valu
         const uint16_t *map = value_map_of_plane(params, value_maps, p);
         ptrdiff_t even = starts[0] + params->planes[p].channel->offset, odd = even + starts[1] - starts[0];
         run_pair own[2] = {load_pair(samples, depth, even, across, map), load_pair(samples, depth, odd, across, map)};
-        for (int k = 0; k < pairs; k++, to += 2 * PITCH) {
+        /* Of the first pair only the left one is wanted, since the other is the west neighbour itself. */
+        store_column(to,
+                     shift_in(own[0].left, map[sample_at(samples, depth, (size_t)(even - 2 * across))]) - own[0].left,
+                     shift_in(own[1].left, map[sample_at(samples, depth, (size_t)(odd - 2 * across))]) - own[1].left);
+        to += 2 * PITCH;
+        for (int k = 1; k < pairs; k++, to += 2 * PITCH) {
             ptrdiff_t offset = PAIR_AT[k].dy * down + PAIR_AT[k].dx * across;
-            run_pair near[2] = {load_pair(samples, depth, even + offset, across, map),
+            run_pair pair[2] = {load_pair(samples, depth, even + offset, across, map),
                                 load_pair(samples, depth, odd + offset, across, map)};
-            if (k)
-                store_column(to - PITCH, near[0].right - own[0].left, near[1].right - own[1].left);
-            store_column(to, near[0].left - own[0].left, near[1].left - own[1].left);
+            store_column(to - PITCH, pair[0].right - own[0].left, pair[1].right - own[1].left);
+            store_column(to, pair[0].left - own[0].left, pair[1].left - own[1].left);
         }
         store_column(to - PITCH, own[0].right - own[0].left, own[1].right - own[1].left);
     }

@@ -55,12 +55,19 @@ static int is_dense(const image_view *image, const uint16_t *counts) {
     return 1;
 }
 
+static inline void count_samples(const void *samples, size_t pixels, size_t stride, int channels, int depth,
+                                 uint16_t *counts) {
+    for (size_t i = 0; i < pixels; i += stride)
+        for (int c = 0; c < channels; c++)
+            counts[((size_t)c << depth) + sample_at(samples, depth, i * channels + c)]++;
+}
+
 static size_t count_subsample(const image_view *image, size_t wanted, uint16_t *counts) {
     size_t pixels = pixel_count(image), stride = (pixels / wanted + 1) | 1;
-    for (size_t i = 0; i < pixels; i += stride)
-        for (int c = 0; c < image->channels; c++)
-            counts[((size_t)c << bit_depth(image)) +
-                   sample_at(image->samples, bit_depth(image), i * image->channels + c)]++;
+    if (bit_depth(image) == 8 && image->channels == 3)
+        count_samples(image->samples, pixels, stride, 3, 8, counts);
+    else
+        count_samples(image->samples, pixels, stride, image->channels, bit_depth(image), counts);
     return stride;
 }
 
