@@ -58,4 +58,6 @@ rm -rf "$base/checkout"
 mkdir "$base/checkout"
 cp -R --preserve=timestamps docs fuzz spec tests tools pyproject.toml "$base/checkout"
 cd "$base/checkout"
-CODEC_RECORDING=$base/recording.npz windows_python -m pytest "$@"
+# A test that hangs fails, with the stack of every thread.
+CODEC_RECORDING=$base/recording.npz windows_python -m pytest \
+    -o faulthandler_timeout=240 -o faulthandler_exit_on_timeout=true "$@"
