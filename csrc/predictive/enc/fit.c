@@ -15,6 +15,9 @@ static const struct preset {
     {MODEL_LARGE_NETWORK, MAX_PAIRS, 8, 16384, 6},
 };
 enum { MAX_SAMPLES = 1 << 16 };
+/* At effort 1, fitting a tiny image would take longer than coding it. Half the samples cost 0.3% of its size, and two
+ * short chunks of them still fill a vector of AVX2. */
+enum { MAX_TINY_PIXELS = 32 * 32, TINY_CHUNK = MAX_CHUNK / 2, TINY_SAMPLES = 2 * TINY_CHUNK * PHASES };
 
 struct fit {
     const struct fit_kernels *kernels;
@@ -141,12 +144,15 @@ triad_status predictive_fit_weights(struct params *params, const uint16_t *value
             set_default_weights(&params->planes[p], per_plane, p);
         return TRIAD_OK;
     }
-    int wanted = min_int(pixels / preset->pixels_per_sample + preset->min_samples, MAX_SAMPLES);
+    bool is_tiny = effort == 1 && pixels <= MAX_TINY_PIXELS;
+    int wanted =
+        is_tiny ? TINY_SAMPLES : min_int(pixels / preset->pixels_per_sample + preset->min_samples, MAX_SAMPLES);
     int columns = params->plane_count * per_plane;
     struct fit fit = {.kernels = SIMD_PICK(predictive_fit, target),
                       .solve = *SIMD_PICK_UP_TO_AVX2(predictive_solve, target)};
     fit.set = (struct training_set){.per_phase = min_int(wanted / (2 * RUN), across * down) * (RUN / 2),
                                     .padded_columns = (columns + COLUMN_MULTIPLE - 1) & -COLUMN_MULTIPLE,
+                                    .chunk = is_tiny ? TINY_CHUNK : MAX_CHUNK,
                                     .chunks_per_batch = fit.kernels->chunks_per_batch};
     arena memory = {0};
     lay_out(&fit, columns, &memory);

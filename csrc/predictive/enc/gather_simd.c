@@ -92,8 +92,8 @@ static void gather(const struct training_set *set, const struct params *params, 
             clear_columns(set, 2 * run, columns);
     }
     int batches = batch_count(set), length = batch_length(set, batches - 1);
-    for (int sample = set->per_phase; sample < batches * CHUNKS * CHUNK; sample += 2)
-        if (sample % CHUNK < length)
+    for (int sample = set->per_phase; sample < batches * CHUNKS * set->chunk; sample += 2)
+        if (sample % set->chunk < length)
             clear_columns(set, sample, 0);
 }
 

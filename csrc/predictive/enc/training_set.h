@@ -16,9 +16,9 @@
 enum { RUN = 4, MARGIN_TOP = 3, MARGIN_LEFT = 4, MARGIN_RIGHT = 3 };
 
 enum {
-    CHUNK = 96,
-    COLUMN_PITCH = CHUNK + 2, /* in vectors; the gap keeps columns out of each other's cache sets */
-    COLUMN_MULTIPLE = 8,      /* zero columns pad to this */
+    MAX_CHUNK = 96,
+    COLUMN_PITCH = MAX_CHUNK + 2, /* in vectors; the gap keeps columns out of each other's cache sets */
+    COLUMN_MULTIPLE = 8,          /* zero columns pad to this */
     MAX_COLUMNS = 64,
 };
 /* These come before a batch's own columns. */
@@ -31,17 +31,18 @@ typedef double phase_doubles __attribute__((vector_size(PHASES * sizeof(double))
 struct training_set {
     int per_phase;        /* samples; it is even */
     int padded_columns;   /* without the first two */
+    int chunk;            /* samples in a chunk; even, and the same on every target */
     int chunks_per_batch; /* the target's */
     phase_floats *batches;
 };
 
 static inline int batch_count(const struct training_set *set) {
-    return (set->per_phase - 1) / (set->chunks_per_batch * CHUNK) + 1;
+    return (set->per_phase - 1) / (set->chunks_per_batch * set->chunk) + 1;
 }
 
 /* The vectors in each column of a batch. Its last chunks may end in samples of zeros, which add nothing. */
 static inline int batch_length(const struct training_set *set, int batch) {
-    return min_int(set->per_phase - batch * set->chunks_per_batch * CHUNK, CHUNK);
+    return min_int(set->per_phase - batch * set->chunks_per_batch * set->chunk, set->chunk);
 }
 
 /* In phase_floats. */
@@ -51,8 +52,8 @@ static inline size_t batch_size(const struct training_set *set) {
 
 /* A sample's entry in ERROR_COLUMN. */
 static inline phase_floats *sample_of(const struct training_set *set, int sample) {
-    int chunk = sample / CHUNK, per_batch = set->chunks_per_batch;
-    return set->batches + chunk / per_batch * batch_size(set) + sample % CHUNK * per_batch + chunk % per_batch;
+    int chunk = sample / set->chunk, per_batch = set->chunks_per_batch;
+    return set->batches + chunk / per_batch * batch_size(set) + sample % set->chunk * per_batch + chunk % per_batch;
 }
 
 /* The entries with i >= j of a symmetric matrix, column by column. */
