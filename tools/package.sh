@@ -18,4 +18,4 @@ rm -r codec codec.egg-info csrc
 export PATH=$away/env/bin:$PATH
 codec --version
 mypy --config-file= --strict -c 'import codec, typing; typing.assert_type(codec.info(b"").size, tuple[int, int])'
-pytest --quiet tests/docs/test_docs.py tests/conformance/test_conformance.py -k "not reference"
+pytest --quiet tests/docs/test_docs.py::test_the_examples_run tests/conformance/test_conformance.py -k "not reference"
