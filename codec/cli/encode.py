@@ -59,7 +59,7 @@ def run(arguments: Namespace) -> int:
         resume=arguments.resume,
     )
     for _, target in planned.jobs:
-        if str(target).lower().endswith(convert.SUFFIXES):
+        if str(target).lower().endswith(convert.WRITTEN_SUFFIXES):
             raise UsageError(f"{target} would be a TRIAD file under another format's name; end it with {EXTENSION}")
     keywords.setdefault("threads", 1 if arguments.scheduler else batch.threads_per_file(planned, arguments))
     timing = {key: value for key, value in vars(arguments).items() if key in ("durations", "loop")}

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from codec import api
 from codec.cli.messages import UsageError, reason
-from codec.convert import MINOR_SUFFIXES, SUFFIXES, unread
+from codec.convert import MINOR_SUFFIXES, WRITTEN_SUFFIXES, unread
 from codec.core import windows
 from codec.core.files import descriptor_named
 from codec.plugins import EXTENSION
@@ -132,7 +132,7 @@ def _names_one_output(output: str, one_file: bool) -> bool:
     if _is_folder(output) or output.endswith(("/", os.sep)):
         return False
     is_taken = output == PIPE or windows.is_device(output) or os.path.lexists(output)
-    if not one_file and (is_taken or output.lower().endswith((EXTENSION, *SUFFIXES))):
+    if not one_file and (is_taken or output.lower().endswith((EXTENSION, *WRITTEN_SUFFIXES))):
         raise UsageError(f"-o {output} can take one image only; for several, name a folder (end it with /)")
     if output == PIPE and _stdout_is_terminal():
         raise UsageError("stdout is a terminal; redirect it, or name a file with -o")

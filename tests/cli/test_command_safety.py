@@ -158,3 +158,10 @@ def test_stdout_by_name_is_written_where_it_stands(name, save_photo, tmp_path):
         )
         log.seek(0)
         assert log.read() == b"before" + codec.encode(pixels)
+
+
+def test_a_suffix_that_is_only_read_may_name_an_output(run, save_photo, listing):
+    save_photo("in/a.png")
+    run("encode", "in/a.png", "-o", "a.stk")
+    run("encode", "in", "-o", "slides.svs")
+    assert listing() == ["a.stk", "in/a.png", "slides.svs/a.triad"]
