@@ -25,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     coding = parser.add_argument_group("coding")
     coding.add_argument("-e", "--effort", type=literal, metavar="1..3", help="1 is fastest, 3 smallest (default: 2)")
     coding.add_argument("--tune", choices=request.TUNES, help="what lossy coding aims at (default: perceptual)")
+    coding.add_argument("--nodata", type=literal, metavar="N", help="a value that lossy coding keeps apart")
     coding.add_argument(
         "-m", "--method", choices=request.METHODS, metavar="NAME", help=f"{', '.join(request.METHODS)} (default: auto)"
     )

@@ -17,8 +17,7 @@ from codec.methods.common.base import Settings
 def encode_frame(image: Image, request: Request) -> CodedFrame:
     """The frame's tiles are coded as they are read from it."""
     settings, name = request.settings, request.method
-    if settings.max_error and image.spec.sample_type in ("bool", "float32"):
-        raise ValueError(f"max_error needs integer samples, not {image.spec.sample_type}")
+    request.check_suits(image.spec)
     lossy = request.is_lossy
     samples, spec, metadata = image = with_plain_colours(image) if lossy else image
     if name != "auto":

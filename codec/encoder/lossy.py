@@ -15,6 +15,9 @@ from codec.encoder.request import Request
 def encode_frames(images: Sequence[Image], request: Request) -> list[CodedFrame]:
     """`max_bytes` is for the whole file, so all its images come at once when that is the goal."""
     for image in images:
+        request.check_suits(image.spec)
+        if request.settings.nodata is not None:
+            raise ValueError(f"method {request.method!r} cannot keep nodata; use max_error")
         methods.check_holds(request.method, image.spec)
         if image.spec.sample_type == "bool" and not request.automatic:
             raise ValueError(f"method {request.method!r} cannot hold bool samples; convert the image to mode L")

@@ -1,15 +1,18 @@
 """The keywords of `encode`, checked and sorted into what each stage needs."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import lru_cache
+from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
 from PIL import Image
 
 from codec import methods
 from codec.core import checks
-from codec.core.image import Metadata
+from codec.core.image import ImageSpec, Metadata
 from codec.core.threads import thread_count
 from codec.methods.common.base import LosslessMethod, LossyMethod, NoOptions, Settings
 
@@ -17,8 +20,8 @@ METHODS = ("auto", *(name for name in methods.NUMBERS if name != "stored"))
 TUNES = ("perceptual", "psnr")
 GOALS = ("quality", "psnr", "max_bytes", "max_error")
 METADATA_KEYS = ("icc_profile", "exif", "xmp", "dpi", "text")
-KEYWORDS = ("method", *GOALS, "effort", "tune", "threads", *METADATA_KEYS)
-MAX_ERROR = (1 << 16) - 1
+KEYWORDS = ("method", *GOALS, "nodata", "effort", "tune", "threads", *METADATA_KEYS)
+MAX_ERROR = (1 << 16) - 1  # for integers of up to 16 bits
 
 _DEFAULT_LOSSY_METHOD = "adaptive"
 _PLAIN_TYPES = frozenset({int, float, str, bool, type(None)})
@@ -48,6 +51,16 @@ class Request:
         method = methods.load(self.method)
         return not isinstance(method, LosslessMethod) or method.rounds(self.options)
 
+    def check_suits(self, spec: ImageSpec) -> None:
+        """Refuses a bound or a `nodata` that these samples cannot have."""
+        bound, nodata = self.settings.max_error, self.settings.nodata
+        if bound and spec.sample_type == "bool":
+            raise ValueError("max_error needs integer or float samples, not bool")
+        if bound and spec.dtype.kind != "f":
+            checks.whole_number("max_error", bound, 0, MAX_ERROR if spec.dtype.itemsize <= 2 else math.inf)
+        if nodata is not None and not _holds(spec.dtype, nodata):
+            raise ValueError(f"nodata is {nodata!r}, which {spec.sample_type} samples cannot hold")
+
 
 def parse(keywords: Mapping[str, Any]) -> Request:
     if not (_PLAIN_TYPES.issuperset(map(type, keywords.values())) and keywords.keys().isdisjoint(METADATA_KEYS)):
@@ -68,6 +81,7 @@ def _parse(keywords: Mapping[str, Any]) -> Request:
         effort=checks.whole_number("effort", keywords.get("effort", 2), 1, 3),
         tune=checks.one_of("tune", keywords.get("tune", "psnr" if "psnr" in goals else "perceptual"), TUNES),
         max_error=goals.pop("max_error", 0),
+        nodata=_nodata(keywords.get("nodata")),
     )
     method = _DEFAULT_LOSSY_METHOD if named == "auto" and goals else named
     if method != "auto":
@@ -90,7 +104,30 @@ def _goals(keywords: Mapping[str, Any]) -> dict[str, Any]:
         return {name: checks.number(name, value, 1)}
     if name == "max_bytes":
         return {name: checks.whole_number(name, value, 1)}
-    return {name: checks.whole_number(name, value, 0, MAX_ERROR)}
+    if isinstance(value, Integral):
+        return {name: checks.whole_number(name, value, 0)}
+    bound = checks.number(name, value, 0)
+    return {name: int(bound) if bound.is_integer() else bound}
+
+
+def _nodata(value: Any) -> float | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"nodata must be a number or None, not {value!r}")
+    return int(value) if isinstance(value, Integral) else float(value)
+
+
+def _holds(dtype: np.dtype[Any], value: float) -> bool:
+    """A float is rounded, as it is when NumPy assigns or compares it, but not to zero or infinity."""
+    if dtype.kind != "f":
+        low, high = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
+        return low <= value <= high and value == int(value)
+    if isinstance(value, int) and value.bit_length() > 1023:
+        return False
+    with np.errstate(all="ignore"):
+        rounded = float(dtype.type(value))
+    return math.isinf(rounded) == math.isinf(value) and (rounded == 0) == (value == 0)
 
 
 def _check_goal(name: str, goal: str | None) -> None:

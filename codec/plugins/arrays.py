@@ -11,6 +11,7 @@ from codec.core.image import from_array
 from codec.core.limits import MAX_CHANNELS
 from codec.encoder import request
 from codec.encoder.frames import code_image
+from codec.methods.common.base import Settings
 from codec.methods.common.near_lossless import quantise
 
 # A last axis this short is colour or the like; a longer one is more likely the width.
@@ -53,7 +54,7 @@ def _quantised_around(fill_value: int, pixels: NDArray[Any], max_error: int) -> 
     Each result is a fixed point, so a chunk that is decoded and coded again gains no error.
     """
     samples = pixels.astype(pixels.dtype.newbyteorder("="), copy=False)
-    quantised = quantise(samples, max_error)
+    quantised = quantise(samples, Settings(max_error=max_error))
     wrong = (samples == fill_value) != (quantised == fill_value)
     if not wrong.any():
         return None

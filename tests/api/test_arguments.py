@@ -38,6 +38,11 @@ def test_bad_images(image, error, words):
         ({"quality": float("nan")}, ValueError, "quality"),
         ({"quality": 50, "psnr": 40}, ValueError, "quality and psnr exclude"),
         ({"max_error": -1}, ValueError, "max_error"),
+        ({"max_error": 0.5}, TypeError, "max_error must be a whole number from 0 to 65535, not 0.5"),
+        ({"max_error": 65536}, ValueError, "max_error must be a whole number from 0 to 65535"),
+        ({"nodata": -9999}, ValueError, "nodata is -9999, which uint8 samples cannot hold"),
+        ({"nodata": float("nan")}, ValueError, "nodata is nan"),
+        ({"nodata": "0"}, TypeError, "nodata must be a number"),
         ({"max_error": 1, "method": "zonal"}, ValueError, "max_error"),
         ({"quality": 50, "method": "predictive"}, ValueError, "'predictive' is lossless"),
         ({"method": "jpeg"}, ValueError, "method must be one of 'auto'"),
@@ -53,9 +58,9 @@ def test_bad_options(options, error, words):
         codec.encode(PIXELS, **options)
 
 
-def test_max_error_needs_integers():
-    with pytest.raises(ValueError, match="float32"):
-        codec.encode(np.float32(PIXELS), max_error=1)
+def test_max_error_needs_numbers():
+    with pytest.raises(ValueError, match="bool"):
+        codec.encode(PIXELS > 0, max_error=1)
 
 
 @pytest.mark.parametrize(

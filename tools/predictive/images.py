@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage
 
+from codec.methods.common.base import Settings
 from codec.methods.common.near_lossless import quantise
 
 Pixels = NDArray[Any]
@@ -151,7 +152,7 @@ def variant(image: Image.Image, rng: Generator) -> Pixels:
     ending = rng.random()
     if ending < 0.08:
         return to_high_depth(pixels, rng)
-    return quantise(to_bytes(pixels), int(rng.choice([1, 2, 3, 4, 7]))) if ending < 0.14 else to_bytes(pixels)
+    return quantise(to_bytes(pixels), Settings(max_error=int(rng.choice([1, 2, 3, 4, 7])) if ending < 0.14 else 0))
 
 
 def endless(paths: Sequence[Path], rng: Generator) -> Iterator[Pixels]:

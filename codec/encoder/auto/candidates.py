@@ -44,7 +44,7 @@ def as_graphic(
     overlays = [part for photograph in photographs for part in _in_bands(samples, channels, photograph)]
     background = select(samples, channels)
     if settings.max_error:
-        background = lazy.mapped(partial(quantise, max_error=settings.max_error), background)
+        background = lazy.mapped(partial(quantise, settings=settings), background)
     if photographs:
         background = holed = lazy.copied(background)
         for box in (photograph.box for photograph in photographs):

@@ -92,8 +92,7 @@ def _trial(
     coded = encode_parts("predictive", middle, channels, NoOptions(), settings)
     limit = sum(len(part.payload) for part in coded) * preset.min_ratio + rows * columns * preset.min_extra_bits / 8
     selected = contiguous(select(middle, channels))
-    if settings.max_error:
-        selected = quantise(selected, settings.max_error)
+    selected = quantise(selected, settings)
     if graphics.encode(selected, settings.effort, int(limit)) is not None:
         return None
     return Photograph(box, settings, coded if tried == box else None)

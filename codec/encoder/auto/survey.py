@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from codec.core.lazy import AnySamples
 from codec.core.limits import MAX_TILE_SIDE
 from codec.kernels import graphics
-from codec.methods.common.base import contiguous
+from codec.methods.common.base import Settings, contiguous
 from codec.methods.common.near_lossless import quantise
 
 # The kernel counts in sixteenths of a bit.
@@ -66,7 +66,7 @@ class Survey(NamedTuple):
         return self.is_graphic or self.graphics_saving > _NOTABLE_SAVING * self.predictive
 
 
-def survey(samples: AnySamples, max_error: int, step: int = _FINE_STEP) -> Survey:
+def survey(samples: AnySamples, max_error: float, step: int = _FINE_STEP) -> Survey:
     """Reads one row in `step` of the first few channels. The samples are at most a tile wide."""
     step = _fitted_step(samples, step)
     if samples.shape[2] > graphics.MAX_CHANNELS:
@@ -77,29 +77,30 @@ def survey(samples: AnySamples, max_error: int, step: int = _FINE_STEP) -> Surve
         first = max(step // 2, 1)
         rows, above = np.asarray(samples[first::step]), np.asarray(samples[first - 1 : -1 : step])
     if max_error:
-        rows, above = quantise(rows, max_error), quantise(above, max_error)
-    gains, as_graphic, as_photograph, saving = graphics.survey(contiguous(rows), contiguous(above), max_error)
+        rows, above = (quantise(some, Settings(max_error=max_error)) for some in (rows, above))
+    reach = 0 if rows.dtype.kind == "f" else int(min(max_error, 0xFFFF))
+    gains, as_graphic, as_photograph, saving = graphics.survey(contiguous(rows), contiguous(above), reach)
     unit = step / COST_UNITS_PER_BYTE
     return Survey(as_graphic * unit, as_photograph * unit + _PREDICTIVE_OVERHEAD, saving * unit, gains, step)
 
 
-def coarse_survey(samples: AnySamples, max_error: int) -> Survey:
+def coarse_survey(samples: AnySamples, max_error: float) -> Survey:
     """A faster survey of an image of any size, or of its middle if it is very wide."""
     middle, step = _coarse_view(samples)
     return survey(middle, max_error, step)
 
 
-def refined(coarse: Survey, samples: AnySamples, max_error: int) -> Survey:
+def refined(coarse: Survey, samples: AnySamples, max_error: float) -> Survey:
     """The full survey of a tile. In a tile of few rows, the coarse one has already read the same rows."""
     return coarse if coarse.step == _fitted_step(samples, _FINE_STEP) else survey(samples, max_error)
 
 
-def has_graphics(samples: AnySamples, max_error: int = 0) -> bool:
+def has_graphics(samples: AnySamples, max_error: float = 0) -> bool:
     """Whether a whole image is, or holds, a graphic."""
     return coarse_survey(samples, max_error).has_graphics
 
 
-def is_screenshot(samples: AnySamples, max_error: int) -> bool:
+def is_screenshot(samples: AnySamples, max_error: float) -> bool:
     """Whether an image has graphics and is largely flat, unlike a mosaic in which photographs repeat."""
     middle, step = _coarse_view(samples)
     middle = middle[:, :, : graphics.MAX_CHANNELS]

@@ -22,7 +22,8 @@ class Settings:
 
     effort: int = 2
     tune: str = "perceptual"
-    max_error: int = 0
+    max_error: float = 0  # an int for integer samples
+    nodata: float | None = None  # lossy coding keeps this value, and gives it to no other sample
 
 
 @dataclass(frozen=True)

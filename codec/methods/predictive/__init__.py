@@ -11,8 +11,7 @@ _SIGN = np.uint16(0x8000)
 
 
 def encode(samples: Samples, options: NoOptions, settings: Settings) -> bytes:
-    if settings.max_error:
-        samples = quantise(samples, settings.max_error)
+    samples = quantise(samples, settings)
     if samples.itemsize == 4:
         return wide.encode(samples, settings.effort)
     return engine.encode(samples.view(np.uint16) ^ _SIGN if samples.dtype.kind == "i" else samples, settings.effort)
