@@ -18,10 +18,9 @@ INDEX_ENTRY = struct.Struct("<II")  # a tile's length and CRC
 
 _CRC = struct.Struct("<I")
 _LAYOUT = struct.Struct("<BBBBI")  # sample type, channels, mode, tile sides, methods
-_TYPE_NUMBERS = {name: number for number, name in enumerate(SAMPLE_TYPES)}
 _MODE_NUMBERS = {name: number for number, name in enumerate((None, *MODES))}
 _LOSSY, _BIG_ENDIAN, _CHANNEL_AXIS, _KIND_SHIFT = 1, 2, 4, 3
-_KEY_FRAME = 0
+_KEY_FRAME, _PREDICTED_FRAME = 0, 2
 
 
 class Frame(NamedTuple):
@@ -31,10 +30,11 @@ class Frame(NamedTuple):
     lossy: bool
     methods: int  # bit n is set if a part uses method n
     entries: bytes  # the index: an INDEX_ENTRY for each tile
+    predicted: bool = False
 
 
 def pack(frames: Sequence[Frame]) -> bytes:
-    """The header. Its length does not depend on the values in `methods` and `entries`."""
+    """The header. Its length does not depend on the values in `methods`, `entries` and `predicted`."""
     shared = frames[0].chunks
     if len(frames) > 1:
         shared = tuple(chunk for chunk in shared if all(chunk in frame.chunks for frame in frames))
@@ -46,10 +46,11 @@ def pack(frames: Sequence[Frame]) -> bytes:
 
 
 def _pack_frame(frame: Frame, shared: tuple[Chunk, ...]) -> bytes:
-    spec, grid, own, lossy, methods, entries = frame
+    spec, grid, own, lossy, methods, entries, predicted = frame
     width, height, channels, sample_type, mode, big_endian, channel_axis = spec
-    flags = _KEY_FRAME << _KIND_SHIFT | _LOSSY * lossy | _BIG_ENDIAN * big_endian | _CHANNEL_AXIS * channel_axis
+    kind = _PREDICTED_FRAME if predicted else _KEY_FRAME
+    flags = kind << _KIND_SHIFT | _LOSSY * lossy | _BIG_ENDIAN * big_endian | _CHANNEL_AXIS * channel_axis
     tile_sides = (grid.tile_width.bit_length() - 1) << 4 | grid.tile_height.bit_length() - 1
-    layout = _LAYOUT.pack(_TYPE_NUMBERS[sample_type], channels, _MODE_NUMBERS[mode], tile_sides, methods)
+    layout = _LAYOUT.pack(SAMPLE_TYPES[sample_type], channels, _MODE_NUMBERS[mode], tile_sides, methods)
     own = own and tuple(chunk for chunk in own if chunk not in shared)
     return b"%c%b%b%b%b%b" % (flags, varint(width), varint(height), layout, chunks.pack(own), entries)

@@ -7,6 +7,7 @@ from codec.container.wire import sized, varint
 from codec.core.geometry import Box
 
 _HAS_CHANNELS, _HAS_BOX, _NOT_LAST = 0x20, 0x40, 0x80
+_REFERENCE_PREFIX, _REFERENCE_SHIFT = 0x1F, 5
 
 
 class Part(NamedTuple):
@@ -14,13 +15,25 @@ class Part(NamedTuple):
     payload: bytes | memoryview
     channels: range | None = None  # None is all of them
     box: Box | None = None  # within the tile; None is all of it
+    references: int = 0  # how many earlier frames the payload is predicted from
+
+
+class Changes(list[Part]):
+    """The parts of a tile that starts as the same tile of the frame before. With none, it is unchanged."""
+
+
+def reach(parts: Sequence[Part]) -> int:
+    """How many frames back a tile looks."""
+    return max([1, *(part.references for part in parts)]) if isinstance(parts, Changes) else 0
 
 
 def pack(parts: Sequence[Part]) -> bytes:
-    if len(parts) == 1 and parts[0].channels is None and parts[0].box is None:
+    if len(parts) == 1 and parts[0].channels is None and parts[0].box is None and not parts[0].references:
         return bytes([parts[0].method]) + parts[0].payload
     pieces: list[bytes | memoryview] = []
-    for number, (method, payload, channels, box) in enumerate(parts, 1):
+    for number, (method, payload, channels, box, references) in enumerate(parts, 1):
+        if references:
+            pieces.append(bytes([_REFERENCE_PREFIX | references << _REFERENCE_SHIFT]))
         flags = (
             _HAS_CHANNELS * (channels is not None) | _HAS_BOX * (box is not None) | _NOT_LAST * (number < len(parts))
         )

@@ -8,10 +8,26 @@ from numpy.typing import NDArray
 
 from codec.core import lazy
 from codec.core.lazy import AnySamples
-from codec.core.limits import MAX_CHANNELS, MAX_SIDE
+from codec.core.limits import MAX_AXES, MAX_CHANNELS, MAX_SIDE
 
-# The order of both tables is the format's numbering.
-SAMPLE_TYPES = ("bool", "uint8", "uint16", "int16", "int32", "float32")
+# With the format's numbers.
+SAMPLE_TYPES = {
+    "bool": 0,
+    "uint8": 1,
+    "uint16": 2,
+    "uint32": 8,
+    "uint64": 10,
+    "int8": 7,
+    "int16": 3,
+    "int32": 4,
+    "int64": 9,
+    "float16": 11,
+    "float32": 5,
+    "float64": 12,
+}
+# What methods see: bool travels as uint8.
+CODED_TYPES = tuple(SAMPLE_TYPES)[1:]
+# In the order of the format's numbers.
 MODES = {
     "1": ("bool", 1),
     "L": ("uint8", 1),
@@ -106,20 +122,30 @@ class Image(NamedTuple):
     metadata: Metadata
 
 
-def from_array(array: NDArray[Any], mode: str | None = None, metadata: Metadata | None = None) -> Image:
-    """Wraps an array without copying it."""
+def check_samples(array: NDArray[Any]) -> None:
+    """Refuses an array that no choice of axes would let us hold."""
     if isinstance(array, np.ma.MaskedArray):
         raise TypeError("image is a masked array, whose mask would be lost; pass image.filled(value)")
     if array.dtype not in _TYPE_NAMES:
         raise TypeError(f"image has dtype {array.dtype}; it must be one of {', '.join(SAMPLE_TYPES)}")
-    if array.ndim not in (2, 3):
-        raise ValueError(f"image has shape {array.shape}; it must be (height, width) or (height, width, channels)")
     if array.size == 0:
         raise ValueError(f"image is empty: its shape is {array.shape}")
+
+
+def from_array(array: NDArray[Any], mode: str | None = None, metadata: Metadata | None = None) -> Image:
+    """Wraps an array without copying it."""
+    check_samples(array)
+    if array.ndim not in (2, 3):
+        hint = (
+            f', or else name its axes, as in axes="{"UVWTCZYX"[-array.ndim :]}"' if 3 < array.ndim <= MAX_AXES else ""
+        )
+        raise ValueError(
+            f"image has shape {array.shape}; it must be (height, width) or (height, width, channels){hint}"
+        )
     samples = np.asarray(array) if array.ndim == 3 else np.asarray(array)[:, :, None]
     height, width, channels = samples.shape
     if channels > MAX_CHANNELS:
-        hint = "; if they come first, pass np.moveaxis(image, 0, -1)" if height <= MAX_CHANNELS else ""
+        hint = '; pass axes="CYX" if they come first, "ZYX" for a volume, or "YXC" for more bands'
         raise ValueError(f"image has shape {array.shape}, so {channels} channels, not 1 to {MAX_CHANNELS}{hint}")
     if max(height, width) > MAX_SIDE:
         raise ValueError(f"image has shape {array.shape}; a side may be at most {MAX_SIDE}")

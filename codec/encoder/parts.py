@@ -1,5 +1,6 @@
 """Runs a lossless method over some channels of a tile."""
 
+from collections.abc import Sequence
 from typing import Any, cast
 
 from codec import methods
@@ -17,7 +18,12 @@ def select(samples: AnySamples, channels: range | None) -> AnySamples:
 
 
 def encode_parts(
-    name: str, samples: AnySamples, channels: range | None, options: Any, settings: Settings
+    name: str,
+    samples: AnySamples,
+    channels: range | None,
+    options: Any,
+    settings: Settings,
+    references: Sequence[AnySamples] = (),
 ) -> list[Part]:
     """As few parts as the method's channel limit allows, or one stored part if that is smaller."""
     method = cast(LosslessMethod, methods.load(name))
@@ -27,8 +33,13 @@ def encode_parts(
     for start in range(0, len(channels), method.max_channels):
         group = channels[start : start + method.max_channels]
         named = None if group == every else group
-        payload = method.encode(contiguous(select(samples, named)), options, settings)
-        parts.append(Part(methods.NUMBERS[name], payload, named))
+        own = contiguous(select(samples, named))
+        if references:
+            assert method.encode_from
+            payload = method.encode_from(own, [contiguous(select(earlier, named)) for earlier in references], settings)
+        else:
+            payload = method.encode(own, options, settings)
+        parts.append(Part(methods.NUMBERS[name], payload, named, references=len(references)))
         size += len(payload) + _PART_OVERHEAD
     if size > samples.size // len(every) * len(channels) * samples.itemsize:
         return encode_parts("stored", samples, channels, NoOptions(), settings)

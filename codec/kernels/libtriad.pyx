@@ -29,15 +29,13 @@ cdef extern from "decoder/resample.h" nogil:
 
 
 cdef tuple list_sample_types():
-    names = []
-    while c.triad_sample_type_name(len(names)):
-        names.append(c.triad_sample_type_name(len(names)).decode())
-    return tuple(names)
+    """By number, with None where one is not assigned."""
+    return tuple([c.triad_sample_type_name(n).decode() if c.triad_sample_type_name(n) else None for n in range(256)])
 
 
 cdef tuple SAMPLE_TYPES = list_sample_types()
 # By sample type, then by whether it is big-endian.
-cdef tuple DTYPES = tuple([tuple([np.dtype(name).newbyteorder(order) for order in "<>"]) for name in SAMPLE_TYPES])
+cdef tuple DTYPES = tuple([name and [np.dtype(name).newbyteorder(order) for order in "<>"] for name in SAMPLE_TYPES])
 cdef object empty = np.empty
 
 c.triad_init()  # now, so that no fork can catch another thread at it
@@ -139,6 +137,21 @@ cdef class File:
         spec, tile_sides = (info.width, info.height, *samples), (info.tile_width, info.tile_height)
         return spec, tile_sides, info.is_lossy, info.methods, info.unknown_chunk or None
 
+    def key_frame(self, uint32_t frame):
+        cdef c.triad_frame_info info
+        self.get_frame(frame, &info)
+        return info.key_frame
+
+    def array(self):
+        """The name, coordinate, length and stride of each axis, or None for a file of plain frames."""
+        cdef c.triad_array_info info
+        cdef c.triad_error error
+        cdef triad_status status = c.triad_get_array(self.handle, &info, &error)
+        if status == TRIAD_NOT_FOUND:
+            return None
+        check(status, &error)
+        return [(chr(axis.name), axis.along, axis.length, axis.stride) for axis in info.axes[:info.axis_count]]
+
     def tile(self, uint32_t frame, uint32_t tile):
         """The offset and the size of its bytes."""
         cdef c.triad_tile_info info
@@ -190,7 +203,36 @@ cdef class File:
 
 
 @cython.final
-@cython.no_gc_clear  # the file must outlast the decoder's handle
+@cython.no_gc_clear  # the file must outlast the handle
+cdef class History:
+    """One tile, followed through predicted frames. It belongs to one thread at a time."""
+
+    cdef File file
+    cdef c.triad_history *handle
+
+    def __cinit__(self, File file not None, uint32_t tile):
+        cdef c.triad_error error
+        self.file = file
+        check(c.triad_history_new(file.handle, tile, &self.handle, &error), &error)
+
+    def __dealloc__(self):
+        c.triad_history_free(self.handle)
+
+    def next(self, uint32_t frame):
+        """The first frame to seek to on the way to this one, or frame + 1 if it is there."""
+        return c.triad_history_next(self.handle, frame)
+
+    def seek(self, uint32_t frame, const uint8_t[::1] data not None):
+        cdef c.triad_bytes fetched = bytes_of(data)
+        cdef c.triad_error error
+        cdef triad_status status
+        with nogil:
+            status = c.triad_history_seek(self.handle, frame, &fetched, &error)
+        check(status, &error)
+
+
+@cython.final
+@cython.no_gc_clear  # the file must outlast the handle
 cdef class Decoder:
     """A request that has passed its checks. `region` is (left, top, right, bottom), or None."""
 
@@ -230,14 +272,18 @@ cdef class Decoder:
 
     def decode(self, out):
         """Fills an array of `shape`, with any strides and either byte order, from a file that is in memory."""
-        self.run(out, 0, NULL)
+        self.run(out, 0, NULL, NULL)
 
     def decode_tile(self, out, uint32_t tile, const uint8_t[::1] data not None):
         """Fills one tile's place in such an array."""
         cdef c.triad_bytes fetched = bytes_of(data)
-        self.run(out, tile, &fetched)
+        self.run(out, tile, &fetched, NULL)
 
-    cdef int run(self, out, uint32_t tile, const c.triad_bytes *fetched) except -1:
+    def output(self, out, History history not None):
+        """The same, from a history that is at this frame."""
+        self.run(out, 0, NULL, history.handle)
+
+    cdef int run(self, out, uint32_t tile, const c.triad_bytes *fetched, const c.triad_history *history) except -1:
         cdef Py_buffer view
         cdef c.triad_output output
         cdef c.triad_error error
@@ -247,7 +293,9 @@ cdef class Decoder:
         try:
             self.describe(&view, &output)
             with nogil:
-                if fetched:
+                if history:
+                    status = c.triad_history_output(history, self.handle, &output, &error)
+                elif fetched:
                     status = c.triad_decode_tile(self.handle, tile, fetched, &output, &error)
                 else:
                     status = c.triad_decode(self.handle, &output, &error)

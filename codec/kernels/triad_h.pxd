@@ -20,6 +20,7 @@ cdef extern from "include/triad.h" nogil:
 
     ctypedef struct triad_file
     ctypedef struct triad_decoder
+    ctypedef struct triad_history
 
     ctypedef struct triad_error:
         char message[252]
@@ -57,7 +58,7 @@ cdef extern from "include/triad.h" nogil:
         uint32_t width, height, channels
         triad_sample_type sample_type
         int mode
-        uint32_t tile_width, tile_height, methods, chunk_count
+        uint32_t tile_width, tile_height, methods, chunk_count, key_frame
         bint is_lossy, is_big_endian, has_channel_axis
         uint64_t unknown_chunk
 
@@ -73,6 +74,15 @@ cdef extern from "include/triad.h" nogil:
         triad_chunk_kind kind
         size_t size
         bint is_shared
+
+    ctypedef struct triad_axis:
+        char name
+        int along
+        uint32_t length, stride
+
+    ctypedef struct triad_array_info:
+        uint32_t axis_count
+        triad_axis axes[8]
 
     ctypedef struct triad_request:
         uint32_t frame
@@ -109,6 +119,14 @@ cdef extern from "include/triad.h" nogil:
     triad_status triad_get_chunk(const triad_file *, uint32_t frame, uint32_t index, triad_chunk_info *, triad_error *)
     triad_status triad_find_chunk(const triad_file *, uint32_t, triad_chunk_kind, triad_chunk_info *, triad_error *)
     triad_status triad_read_chunk(const triad_file *, uint32_t frame, triad_chunk_kind, void *, size_t, triad_error *)
+
+    triad_status triad_get_array(const triad_file *, triad_array_info *, triad_error *)
+
+    triad_status triad_history_new(const triad_file *, uint32_t tile, triad_history **, triad_error *)
+    void triad_history_free(triad_history *)
+    uint32_t triad_history_next(const triad_history *, uint32_t frame)
+    triad_status triad_history_seek(triad_history *, uint32_t frame, const triad_bytes *, triad_error *)
+    triad_status triad_history_output(const triad_history *, const triad_decoder *, const triad_output *, triad_error *)
 
     triad_status triad_decoder_new(const triad_file *, const triad_request *, triad_decoder **, triad_error *)
     void triad_decoder_free(triad_decoder *)

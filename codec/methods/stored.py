@@ -1,5 +1,6 @@
 """Samples as they are, for what nothing can shrink."""
 
+from codec.core.image import CODED_TYPES
 from codec.methods.common.base import LosslessMethod, NoOptions, Samples, Settings
 
 
@@ -7,4 +8,4 @@ def encode(samples: Samples, options: NoOptions, settings: Settings) -> bytes:
     return samples.astype(samples.dtype.newbyteorder("<"), copy=False).tobytes()
 
 
-METHOD = LosslessMethod(dtypes=("uint8", "uint16", "int16", "int32", "float32"), max_channels=64, encode=encode)
+METHOD = LosslessMethod(dtypes=CODED_TYPES, max_channels=64, encode=encode)

@@ -1,5 +1,6 @@
 #include "container/chunk_kinds.h"
 
+#include "container/array.h"
 #include "container/format.h"
 
 /* RFC 3629: no overlong forms, no surrogates, and nothing above U+10FFFF. */
@@ -91,6 +92,8 @@ static void check_source(cursor *body) {
                     MAX_SOURCE_RECORDS);
 }
 
+static void check_array(cursor *body) { read_array(body, &(triad_array_info){0}); }
+
 #define NAMED(name) name, "the " name " chunk"
 
 static const chunk_kind KINDS[] = {
@@ -108,6 +111,7 @@ static const chunk_kind KINDS[] = {
     {TRIAD_CHUNK_SRGB, NAMED("srgb"), check_srgb},
     {TRIAD_CHUNK_CICP, NAMED("cicp"), check_cicp},
     {TRIAD_CHUNK_SOURCE, NAMED("source"), check_source},
+    {TRIAD_CHUNK_ARRAY, NAMED("array"), check_array},
 };
 _Static_assert(sizeof KINDS / sizeof *KINDS == CHUNK_KIND_COUNT, "a chunk_set has room for one of each kind");
 

@@ -19,7 +19,9 @@ void read_chunk_list(cursor *in, bool is_shared, chunk_set *set) {
     for (; count && in->status == TRIAD_OK; count--) {
         uint64_t tag = take_varint(in), number = tag >> TAG_KIND_SHIFT;
         chunk found = {find_chunk_kind(number), take_sized(in), tag & TAG_DEFLATED, is_shared};
-        if (found.kind) {
+        if (number == TRIAD_CHUNK_ARRAY && !is_shared) {
+            cursor_fail(in, TRIAD_BAD_HEADER, "an array chunk must be shared by all frames");
+        } else if (found.kind) {
             uint32_t position = position_of(set, found.kind->number);
             set->items[position] = found;
             set->count += position == set->count;

@@ -155,7 +155,8 @@ triad_status open_tile(const triad_file *file, uint32_t frame, uint32_t number, 
     if (!crc32_matches(tile->range.bytes, tile_checksum(record, number), file->target))
         return fail(error, TRIAD_BAD_CHECKSUM, "tile %u of frame %u is damaged: its checksum does not match", number,
                     frame);
-    TRY(read_parts(tile->range.bytes, place.rect.width, place.rect.height, record->info.channels, &tile->parts, error));
+    TRY(read_parts(tile->range.bytes, place.rect.width, place.rect.height, record->info.channels,
+                   frame - record->info.key_frame, &tile->parts, error));
     for (const tile_part *part = tile->parts.items; part < tile->parts.items + tile->parts.count; part++)
         if (!(record->info.methods >> part->method & 1))
             return fail(error, TRIAD_BAD_HEADER, "tile %u of frame %u uses method %u, which its frame does not list",

@@ -3,8 +3,9 @@
 #define COUNT(table) (sizeof(table) / sizeof *(table))
 
 static const char *const SAMPLE_TYPES[] = {
-    [TRIAD_BOOL] = "bool",   [TRIAD_UINT8] = "uint8", [TRIAD_UINT16] = "uint16",
-    [TRIAD_INT16] = "int16", [TRIAD_INT32] = "int32", [TRIAD_FLOAT32] = "float32",
+    [TRIAD_BOOL] = "bool",   [TRIAD_UINT8] = "uint8",     [TRIAD_UINT16] = "uint16",   [TRIAD_INT16] = "int16",
+    [TRIAD_INT32] = "int32", [TRIAD_FLOAT32] = "float32", [TRIAD_INT8] = "int8",       [TRIAD_UINT32] = "uint32",
+    [TRIAD_INT64] = "int64", [TRIAD_UINT64] = "uint64",   [TRIAD_FLOAT16] = "float16", [TRIAD_FLOAT64] = "float64",
 };
 
 static const struct {
@@ -37,23 +38,26 @@ static const struct {
 enum {
     BYTES = 1 << TRIAD_BOOL | 1 << TRIAD_UINT8,
     UNSIGNED = BYTES | 1 << TRIAD_UINT16,
-    ALL_TYPES = UNSIGNED | 1 << TRIAD_INT16 | 1 << TRIAD_INT32 | 1 << TRIAD_FLOAT32,
+    NARROW = UNSIGNED | 1 << TRIAD_INT16,
+    PREDICTIVE_TYPES = NARROW | 1 << TRIAD_INT32 | 1 << TRIAD_FLOAT32,
+    ALL_TYPES = (1 << COUNT(SAMPLE_TYPES)) - 1,
 };
 
 static const struct {
     const char *name;
     uint32_t max_channels, sample_types;
     int min_scale_log2, max_scale_log2; /* its native scales */
+    uint32_t types_with_references;
 } METHODS[] = {
-    [TRIAD_METHOD_STORED] = {"stored", MAX_CHANNELS, ALL_TYPES, 0, 0},
-    [TRIAD_METHOD_PREDICTIVE] = {"predictive", 3, ALL_TYPES, 0, 0},
-    [TRIAD_METHOD_GRAPHICS] = {"graphics", 4, ALL_TYPES, 0, 0},
-    [TRIAD_METHOD_ADAPTIVE] = {"adaptive", 4, UNSIGNED, -3, 0},
-    [TRIAD_METHOD_ZONAL] = {"zonal", 4, BYTES, 0, 0},
-    [TRIAD_METHOD_APERTURE] = {"aperture", 4, UNSIGNED, 0, 0},
-    [TRIAD_METHOD_FRACTAL] = {"fractal", 4, BYTES, 0, 2},
-    [TRIAD_METHOD_SPHERICAL] = {"spherical", 4, BYTES, 0, 2},
-    [TRIAD_METHOD_SUBBAND] = {"subband", 4, BYTES, 0, 0},
+    [TRIAD_METHOD_STORED] = {"stored", MAX_CHANNELS, ALL_TYPES, 0, 0, 0},
+    [TRIAD_METHOD_PREDICTIVE] = {"predictive", 3, PREDICTIVE_TYPES, 0, 0, NARROW},
+    [TRIAD_METHOD_GRAPHICS] = {"graphics", 4, ALL_TYPES, 0, 0, ALL_TYPES},
+    [TRIAD_METHOD_ADAPTIVE] = {"adaptive", 4, UNSIGNED, -3, 0, 0},
+    [TRIAD_METHOD_ZONAL] = {"zonal", 4, BYTES, 0, 0, 0},
+    [TRIAD_METHOD_APERTURE] = {"aperture", 4, UNSIGNED, 0, 0, 0},
+    [TRIAD_METHOD_FRACTAL] = {"fractal", 4, BYTES, 0, 2, 0},
+    [TRIAD_METHOD_SPHERICAL] = {"spherical", 4, BYTES, 0, 2, 0},
+    [TRIAD_METHOD_SUBBAND] = {"subband", 4, BYTES, 0, 0, 0},
 };
 
 const char *triad_sample_type_name(uint32_t sample_type) {
@@ -70,6 +74,10 @@ bool mode_allows(triad_mode mode, triad_sample_type sample_type, uint32_t channe
 
 bool method_holds(triad_method method, triad_sample_type sample_type, uint32_t channels) {
     return METHODS[method].sample_types >> sample_type & 1 && channels <= METHODS[method].max_channels;
+}
+
+bool method_takes_references(triad_method method, triad_sample_type sample_type) {
+    return METHODS[method].types_with_references >> sample_type & 1;
 }
 
 bool method_has_scale(triad_method method, int scale_log2) {

@@ -10,6 +10,7 @@ enum {
     MAX_SIDE = INT32_MAX,
     MAX_CHANNELS = 64,
     MAX_FRAMES = 1 << 16,
+    MAX_KEY_INTERVAL = 256, /* a key frame and the predicted frames after it */
     MAX_HEADER_BYTES = 1 << 28,
     MAX_CHUNKS = 256,
     MAX_METADATA_BYTES = 1 << 26,
@@ -32,6 +33,7 @@ static inline bool mode_has_palette(triad_mode mode) { return mode == TRIAD_MODE
 
 /* These take a known method. */
 bool method_holds(triad_method method, triad_sample_type sample_type, uint32_t channels);
+bool method_takes_references(triad_method method, triad_sample_type sample_type);
 bool method_has_scale(triad_method method, int scale_log2);
 
 #endif

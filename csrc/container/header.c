@@ -6,7 +6,8 @@
 #include "container/crc32.h"
 #include "container/format.h"
 
-enum { FLAG_LOSSY = 1, FLAG_BIG_ENDIAN = 2, FLAG_CHANNEL_AXIS = 4, FRAME_KIND_SHIFT = 3, KEY_FRAME = 0 };
+enum { FLAG_LOSSY = 1, FLAG_BIG_ENDIAN = 2, FLAG_CHANNEL_AXIS = 4, FRAME_KIND_SHIFT = 3 };
+enum { KEY_FRAME = 0, PREDICTED_FRAME = 2 };
 enum { CRC_BYTES = 4, INDEX_ENTRY_BYTES = 8, MIN_FRAME_RECORD_BYTES = 20 };
 
 static const uint8_t SIGNATURE[] = {0x89, 'T', 'R', 'I', 'A', 'D'};
@@ -57,12 +58,12 @@ static triad_status check_geometry(const triad_frame_info *frame, uint64_t width
 }
 
 /* The fields of a frame record before its chunks. */
-static triad_status read_frame_info(cursor *in, triad_frame_info *frame) {
-    uint32_t flags = take_u8(in);
-    if (flags >> FRAME_KIND_SHIFT != KEY_FRAME)
+static triad_status read_frame_info(cursor *in, triad_frame_info *frame, bool *is_predicted) {
+    uint32_t flags = take_u8(in), kind = flags >> FRAME_KIND_SHIFT;
+    *is_predicted = kind == PREDICTED_FRAME;
+    if (kind != KEY_FRAME && kind != PREDICTED_FRAME)
         return cursor_fail(in, TRIAD_UNSUPPORTED,
-                           "unknown kind of frame %u: a later version of codec may read this file",
-                           flags >> FRAME_KIND_SHIFT);
+                           "unknown kind of frame %u: a later version of codec may read this file", kind);
     uint64_t width = take_varint(in), height = take_varint(in);
     uint32_t sample_type = take_u8(in), channels = take_u8(in), mode = take_u8(in), tile_sides = take_u8(in);
     uint32_t methods = take_u32(in);
@@ -87,10 +88,35 @@ static triad_status read_frame_info(cursor *in, triad_frame_info *frame) {
     return check_geometry(frame, width, height, in->error);
 }
 
-static triad_status read_frame(cursor *in, const chunk_set *shared_chunks, frame_record *frame) {
+bool have_same_samples(const triad_frame_info *a, const triad_frame_info *b) {
+    return a->width == b->width && a->height == b->height && a->channels == b->channels &&
+           a->sample_type == b->sample_type;
+}
+
+static triad_status link_to_previous(frame_record *frames, uint32_t number, triad_error *error) {
+    if (number == 0)
+        return fail(error, TRIAD_BAD_HEADER, "the first frame is predicted, but no frame comes before it");
+    triad_frame_info *frame = &frames[number].info, *previous = &frames[number - 1].info;
+    if (!have_same_samples(frame, previous) || frame->tile_width != previous->tile_width ||
+        frame->tile_height != previous->tile_height)
+        return fail(error, TRIAD_BAD_HEADER, "frame %u is predicted from one of another size, sample type or tile size",
+                    number);
+    frame->key_frame = previous->key_frame;
+    if (number - frame->key_frame >= MAX_KEY_INTERVAL)
+        return fail(error, TRIAD_OVER_LIMIT, "frame %u is further from its key frame than the limit of %u frames",
+                    number, MAX_KEY_INTERVAL - 1);
+    return TRIAD_OK;
+}
+
+static triad_status read_frame(cursor *in, file_header *header, uint32_t number) {
+    frame_record *frame = &header->frames[number];
     triad_frame_info *info = &frame->info;
-    TRY(read_frame_info(in, info));
-    chunk_set chunks = *shared_chunks;
+    bool is_predicted;
+    TRY(read_frame_info(in, info, &is_predicted));
+    info->key_frame = number;
+    if (is_predicted)
+        TRY(link_to_previous(header->frames, number, in->error));
+    chunk_set chunks = header->shared_chunks;
     const uint8_t *list = in->next;
     read_chunk_list(in, false, &chunks);
     frame->own_chunks = (byte_span){list, (size_t)(in->next - list)};
@@ -113,7 +139,7 @@ static triad_status read_frames(cursor *in, file_header *header, const triad_all
     if (!(header->frames = mem_alloc(allocator, room * sizeof *header->frames)))
         return fail_plainly(in->error, TRIAD_NO_MEMORY);
     for (; header->frame_count < count; header->frame_count++)
-        TRY(read_frame(in, &header->shared_chunks, &header->frames[header->frame_count]));
+        TRY(read_frame(in, header, header->frame_count));
     return cursor_finish(in);
 }
 

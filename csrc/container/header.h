@@ -33,6 +33,9 @@ void free_header(file_header *header, const triad_allocator *allocator);
 
 chunk_set chunks_of_frame(const file_header *header, const frame_record *frame);
 
+/* In size, channels and sample type. */
+bool have_same_samples(const triad_frame_info *a, const triad_frame_info *b);
+
 static inline uint32_t tile_columns(const triad_frame_info *frame) {
     return (frame->width - 1) / frame->tile_width + 1;
 }

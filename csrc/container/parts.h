@@ -8,7 +8,7 @@
 typedef struct {
     byte_span payload;
     triad_rect rect; /* within the tile */
-    uint8_t method, first_channel, channels;
+    uint8_t method, first_channel, channels, references;
     bool has_rect; /* which changes how the tile is scaled, even if it is the whole tile */
 } tile_part;
 
@@ -17,8 +17,9 @@ typedef struct {
     tile_part items[MAX_PARTS];
 } part_list;
 
-/* Every part is then known to lie inside a tile of this size. */
-triad_status read_parts(byte_span bytes, uint32_t width, uint32_t height, uint32_t channels, part_list *parts,
-                        triad_error *error);
+/* Every part is then known to lie inside a tile of this size, and to refer to none but the `earlier_frames` that lie
+ * between the key frame and its own. */
+triad_status read_parts(byte_span bytes, uint32_t width, uint32_t height, uint32_t channels, uint32_t earlier_frames,
+                        part_list *parts, triad_error *error);
 
 #endif

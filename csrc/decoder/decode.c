@@ -2,6 +2,7 @@
 #include "common/intmath.h"
 #include "common/memory.h"
 #include "decoder/decoder.h"
+#include "decoder/history.h"
 #include "decoder/paint.h"
 #include "decoder/resample.h"
 #include "decoder/surface.h"
@@ -34,35 +35,38 @@ static void store_expanded(const palette *p, const surface *target, const uint8_
         }
 }
 
-/* These two replace an image with another. Its samples are the caller's to free, before and after. */
+/* These two replace an image with another, and `*owned` with its samples, which are then the caller's to free. */
 
-static triad_status expand_image(const triad_decoder *d, image_view *image) {
+static triad_status expand_image(const triad_decoder *d, image_view *image, void **owned) {
     image_view colours = {NULL, image->width, image->height, d->palette.channels, 1};
     TRY(allocate_image(d->file, &colours));
     expand_palette(&d->palette, image->samples, pixel_count(image), colours.samples);
-    mem_free(&d->file->options.allocator, image->samples);
+    mem_free(&d->file->options.allocator, *owned);
+    *owned = colours.samples;
     *image = colours;
     return TRIAD_OK;
 }
 
-static triad_status resample_image(const triad_decoder *d, image_view *image) {
+static triad_status resample_image(const triad_decoder *d, image_view *image, void **owned) {
     image_view scaled = scaled_shape(image, d->scale_log2);
     TRY(allocate_image(d->file, &scaled));
     resample(image, d->frame->sample_type, d->scale_log2, scaled.samples);
-    mem_free(&d->file->options.allocator, image->samples);
+    mem_free(&d->file->options.allocator, *owned);
+    *owned = scaled.samples;
     *image = scaled;
     return TRIAD_OK;
 }
 
 /* From a painted tile to the output. Indices are expanded as late as they can be, since they are smaller. */
-static triad_status finish_tile(const triad_decoder *d, image_view *image, bool is_scaled, const placement *place) {
+static triad_status finish_tile(const triad_decoder *d, image_view *image, void **owned, bool is_scaled,
+                                const placement *place) {
     bool has_indices = d->expands_palette;
     if (has_indices && d->scale_log2 < 0) {
-        TRY(expand_image(d, image));
+        TRY(expand_image(d, image, owned));
         has_indices = false;
     }
     if (!is_scaled)
-        TRY(resample_image(d, image));
+        TRY(resample_image(d, image, owned));
     const uint8_t *corner = image_bytes(image) + place->top * row_bytes(image) + place->left * pixel_bytes(image);
     if (has_indices)
         store_expanded(&d->palette, &place->target, corner, row_bytes(image));
@@ -81,18 +85,42 @@ static triad_status render_tile(const triad_decoder *d, const coded_tile *tile, 
     image_view canvas = scaled_shape(&coded, paint_scale);
     if (is_scaled && !d->expands_palette && place->is_whole && is_packed(&place->target)) {
         canvas.samples = place->target.origin;
-        return paint_tile(d->file, tile, type, paint_scale, &canvas, error);
+        return paint_tile(d->file, tile, type, paint_scale, NULL, &canvas, error);
     }
     TRY(allocate_image(d->file, &canvas));
-    triad_status status = paint_tile(d->file, tile, type, paint_scale, &canvas, error);
+    void *owned = canvas.samples;
+    triad_status status = paint_tile(d->file, tile, type, paint_scale, NULL, &canvas, error);
     if (status == TRIAD_OK)
-        status = finish_tile(d, &canvas, is_scaled, place);
-    mem_free(&d->file->options.allocator, canvas.samples);
+        status = finish_tile(d, &canvas, &owned, is_scaled, place);
+    mem_free(&d->file->options.allocator, owned);
+    return status;
+}
+
+static triad_status output_history(const triad_decoder *d, const triad_history *history, const surface *output,
+                                   triad_error *error) {
+    triad_rect rect = locate_tile(&d->file->header.frames[d->frame_number], history->tile).rect;
+    placement place = place_tile(d, rect, output);
+    image_view image = history->images[0];
+    void *owned = NULL;
+    triad_status status = finish_tile(d, &image, &owned, d->scale_log2 == 0, &place);
+    mem_free(&d->file->options.allocator, owned);
+    return name_memory_failure(status, error);
+}
+
+static triad_status decode_predicted_tile(const triad_decoder *d, uint32_t number, const triad_bytes *fetched,
+                                          const surface *output, triad_error *error) {
+    triad_history history = {.file = d->file, .tile = number};
+    triad_status status = triad_history_seek(&history, d->frame_number, fetched, error);
+    if (status == TRIAD_OK)
+        status = output_history(d, &history, output, error);
+    clear_history(&history);
     return status;
 }
 
 static triad_status decode_tile(const triad_decoder *d, uint32_t number, const triad_bytes *fetched,
                                 const surface *output, triad_error *error) {
+    if (d->frame->key_frame != d->frame_number)
+        return decode_predicted_tile(d, number, fetched, output, error);
     coded_tile tile;
     triad_status status = open_tile(d->file, d->frame_number, number, fetched, &tile, error);
     if (status == TRIAD_OK) {
@@ -104,7 +132,7 @@ static triad_status decode_tile(const triad_decoder *d, uint32_t number, const t
         status = TRIAD_OK;
     }
     close_tile(d->file, &tile);
-    return status == TRIAD_NO_MEMORY ? fail(error, status, "there is not enough memory to decode a tile") : status;
+    return name_memory_failure(status, error);
 }
 
 static triad_status check_output(const triad_decoder *d, const triad_output *output, surface *s, triad_error *error) {
@@ -124,13 +152,30 @@ triad_status triad_decode(const triad_decoder *d, const triad_output *output, tr
     return TRIAD_OK;
 }
 
-triad_status triad_decode_tile(const triad_decoder *d, uint32_t tile, const triad_bytes *fetched,
-                               const triad_output *output, triad_error *error) {
-    surface s;
-    TRY(check_output(d, output, &s, error));
+static triad_status check_tile_number(const triad_decoder *d, uint32_t tile, triad_error *error) {
     uint32_t columns = tile_columns(d->frame);
     /* Those above or to the left wrap around to large numbers. */
     if (tile % columns - d->tiles.left >= d->tiles.width || tile / columns - d->tiles.top >= d->tiles.height)
         return fail(error, TRIAD_BAD_ARGUMENT, "tile %u is not one of those that the region touches", tile);
+    return TRIAD_OK;
+}
+
+triad_status triad_decode_tile(const triad_decoder *d, uint32_t tile, const triad_bytes *fetched,
+                               const triad_output *output, triad_error *error) {
+    surface s;
+    TRY(check_output(d, output, &s, error));
+    TRY(check_tile_number(d, tile, error));
     return decode_tile(d, tile, fetched, &s, error);
+}
+
+triad_status triad_history_output(const triad_history *history, const triad_decoder *d, const triad_output *output,
+                                  triad_error *error) {
+    surface s;
+    if (!history)
+        return refuse_null(error);
+    TRY(check_output(d, output, &s, error));
+    TRY(check_tile_number(d, history->tile, error));
+    if (history->file != d->file || !history->images[0].samples || history->frame != d->frame_number)
+        return fail(error, TRIAD_BAD_ARGUMENT, "the history is not at frame %u of the decoder's file", d->frame_number);
+    return output_history(d, history, &s, error);
 }

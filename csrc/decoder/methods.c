@@ -50,8 +50,12 @@ static triad_status call_hook(const triad_method_hook *hook, const triad_part *p
     return own.message[0] ? fail(error, status, "%s", own.message) : fail_plainly(error, status);
 }
 
-triad_status decode_payload(const triad_file *file, const triad_part *part, triad_error *error) {
+triad_status decode_payload(const triad_file *file, const triad_part *part, const reference_list *references,
+                            triad_error *error) {
     if (!BUILT_IN[part->method])
         return call_hook(&file->options.method_hook, part, error);
-    return BUILT_IN[part->method](part, &(part_context){file->target, &file->options.allocator, error});
+    part_context context = {.target = file->target, .allocator = &file->options.allocator, .error = error};
+    for (; context.reference_count < references->count; context.reference_count++)
+        context.references[context.reference_count] = references->samples[context.reference_count];
+    return BUILT_IN[part->method](part, &context);
 }

@@ -92,10 +92,10 @@ ALWAYS_INLINE void scatter(const surface *s, uint8_t *to, const uint8_t *from, u
     for (uint32_t c = 0; c < s->channels; c++) {
         uint8_t *channel = to + (ptrdiff_t)c * s->channel_stride;
         for (uint32_t x = 0; x < count; x++) {
-            uint32_t sample = 0;
+            uint64_t sample = 0;
             memcpy(&sample, from + c * size + x * from_stride, size);
             if (swaps)
-                sample = __builtin_bswap32(sample) >> (32 - 8 * size);
+                sample = __builtin_bswap64(sample) >> (64 - 8 * size);
             memcpy(channel + (ptrdiff_t)x * to_stride, &sample, size);
         }
     }
@@ -109,13 +109,25 @@ void store_pixels(const surface *s, uint32_t x, uint32_t y, const uint8_t *pixel
         scatter(s, to, pixels, count, 1, false);
     else if (s->sample_bytes == 2)
         s->swaps_bytes ? scatter(s, to, pixels, count, 2, true) : scatter(s, to, pixels, count, 2, false);
-    else
+    else if (s->sample_bytes == 4)
         s->swaps_bytes ? scatter(s, to, pixels, count, 4, true) : scatter(s, to, pixels, count, 4, false);
+    else
+        s->swaps_bytes ? scatter(s, to, pixels, count, 8, true) : scatter(s, to, pixels, count, 8, false);
 }
 
 void store_rows(const surface *s, const uint8_t *rows, size_t pitch) {
     for (uint32_t y = 0; y < s->height; y++)
         store_pixels(s, 0, y, rows + y * pitch, s->width);
+}
+
+void load_rows(const surface *s, uint8_t *rows) {
+    size_t size = packed_pixel_bytes(s);
+    for (uint32_t y = 0; y < s->height; y++, rows += s->width * size)
+        if (has_packed_rows(s))
+            memcpy(rows, pixel_at(s, 0, y), s->width * size);
+        else
+            for (uint32_t x = 0; x < s->width; x++)
+                memcpy(rows + x * size, pixel_at(s, x, y), size);
 }
 
 void clear_surface(const surface *s) {

@@ -29,6 +29,9 @@ void store_pixels(const surface *s, uint32_t x, uint32_t y, const uint8_t *pixel
 /* Fills it from packed rows that start `pitch` bytes apart. */
 void store_rows(const surface *s, const uint8_t *rows, size_t pitch);
 
+/* Packs some of an image_view: the channels of a pixel must be adjacent, and little-endian. */
+void load_rows(const surface *s, uint8_t *rows);
+
 void clear_surface(const surface *s);
 
 #endif

@@ -1,7 +1,8 @@
 /* libtriad: a decoder for TRIAD images. This header is its manual; spec/container.md defines the format.
  *
  * A file holds one or more frames, and a frame is a grid of tiles that are coded and checksummed apart. Decoding takes
- * three steps: open the file, make a decoder for what you want of one frame, and run it into your own buffer.
+ * three steps: open the file, make a decoder for what you want of one frame, and run it into your own buffer. To read
+ * many frames in order, see also triad_history.
  *
  *     triad_error error;
  *     triad_file *file = NULL;
@@ -109,6 +110,12 @@ typedef enum {
     TRIAD_INT16 = 3,
     TRIAD_INT32 = 4,
     TRIAD_FLOAT32 = 5,
+    TRIAD_INT8 = 7,
+    TRIAD_UINT32 = 8,
+    TRIAD_INT64 = 9,
+    TRIAD_UINT64 = 10,
+    TRIAD_FLOAT16 = 11, /* IEEE 754 binary16 */
+    TRIAD_FLOAT64 = 12,
 } triad_sample_type;
 
 /* What the channels mean. The names are Pillow's. */
@@ -165,6 +172,7 @@ typedef enum {
     TRIAD_CHUNK_SRGB = 11,
     TRIAD_CHUNK_CICP = 12,
     TRIAD_CHUNK_SOURCE = 269,
+    TRIAD_CHUNK_ARRAY = 270, /* see triad_get_array */
 } triad_chunk_kind;
 
 /* Constant names, such as "uint16", "RGBA", "predictive" and "icc_profile". They are NULL for a number that this
@@ -187,7 +195,8 @@ typedef struct {
  *
  * `read` copies up to `size` bytes from `offset` into `buffer`. It returns how many, which is 0 only at the end of the
  * file, or else a negative number for an error. triad_open reads the header and nothing more, and triad_decode only the
- * tiles that it needs. Both read each byte once and in rising order, so a pipe will do, if frames are taken in order.
+ * tiles that it needs. Both read each byte once and in rising order, so a pipe will do, if frames are taken in order
+ * and predicted frames through histories.
  *
  * With a callback, `size` may be TRIAD_UNKNOWN_SIZE. Call triad_check_size once you know it. */
 typedef struct {
@@ -266,6 +275,7 @@ typedef struct {
     uint32_t tile_width, tile_height, tile_count; /* tiles are numbered row by row, and cropped to the frame */
     uint32_t methods;                             /* the set that its tiles may use */
     uint32_t chunk_count;                         /* see triad_get_chunk */
+    uint32_t key_frame;                           /* its own number, or the earliest frame that it is predicted from */
     bool is_lossy;
     bool is_big_endian, has_channel_axis; /* how an array library should present it; they change no sample */
     uint64_t unknown_chunk;               /* one of the optional kinds that are skipped, or 0 */
@@ -318,6 +328,34 @@ TRIAD_API triad_status triad_find_chunk(const triad_file *file, uint32_t frame, 
  * fields are whole and its strings are UTF-8. Nothing has looked inside an ICC profile, EXIF or XMP. */
 TRIAD_API triad_status triad_read_chunk(const triad_file *file, uint32_t frame, triad_chunk_kind kind, void *buffer,
                                         size_t capacity, triad_error *error);
+
+/* ---- Arrays ---- */
+
+/* The frames of a file may be the slices of one or more arrays of up to TRIAD_MAX_AXES dimensions. Each axis runs along
+ * one coordinate of the frames. A sample's coordinate is the sum of index * stride over the axes that run along it. */
+#define TRIAD_MAX_AXES 8
+
+typedef enum {
+    TRIAD_ALONG_FRAMES = 0,
+    TRIAD_ALONG_ROWS = 1,
+    TRIAD_ALONG_COLUMNS = 2,
+    TRIAD_ALONG_CHANNELS = 3,
+} triad_coordinate;
+
+typedef struct {
+    char name; /* a capital letter */
+    triad_coordinate along;
+    uint32_t length, stride;
+} triad_axis;
+
+typedef struct {
+    uint32_t axis_count;
+    triad_axis axes[TRIAD_MAX_AXES]; /* in the order of the array's indices */
+    uint32_t frame_count;            /* that one array takes; it divides the file's */
+} triad_array_info;
+
+/* Reads the array chunk and checks it against every frame, or returns TRIAD_NOT_FOUND. */
+TRIAD_API triad_status triad_get_array(const triad_file *file, triad_array_info *info, triad_error *error);
 
 /* ---- Decoding ---- */
 
@@ -391,6 +429,37 @@ TRIAD_API uint32_t triad_decoder_tile(const triad_decoder *decoder, uint32_t ind
  * fewer if the file ends there; so one thread can read a stream, or await a network, while others decode. */
 TRIAD_API triad_status triad_decode_tile(const triad_decoder *decoder, uint32_t tile, const triad_bytes *fetched,
                                          const triad_output *output, triad_error *error);
+
+/* ---- Predicted frames ---- */
+
+/* A tile of a predicted frame depends on the same tile of each frame since the key frame, which is at most 255 frames
+ * back. triad_decode and triad_decode_tile read and decode all of those in every call. To decode each only once, keep a
+ * history for each tile. It holds that tile's samples in the last two frames, and belongs to one thread at a time.
+ *
+ *     triad_history_seek(histories[tile], frame, NULL, &error);
+ *     triad_history_output(histories[tile], decoder_of_that_frame, &output, &error); */
+typedef struct triad_history triad_history;
+
+/* On failure *history is NULL. */
+TRIAD_API triad_status triad_history_new(const triad_file *file, uint32_t tile, triad_history **history,
+                                         triad_error *error);
+
+/* Call it before triad_close. NULL does nothing. */
+TRIAD_API void triad_history_free(triad_history *history);
+
+/* The first frame that triad_history_seek would decode on its way to `frame`, or frame + 1 if it is there already. A
+ * host that fetches tiles itself seeks to each frame from that one on. */
+TRIAD_API uint32_t triad_history_next(const triad_history *history, uint32_t frame);
+
+/* Decodes the tile up to `frame`. `fetched` is as in triad_decode_tile, for that frame alone: any others are read from
+ * the source. After a failure the history is still fit for use. */
+TRIAD_API triad_status triad_history_seek(triad_history *history, uint32_t frame, const triad_bytes *fetched,
+                                          triad_error *error);
+
+/* As triad_decode_tile, from a history that is at the decoder's frame. It makes every scale by resampling, so a lossy
+ * key frame at another scale may differ from what triad_decode_tile gives. */
+TRIAD_API triad_status triad_history_output(const triad_history *history, const triad_decoder *decoder,
+                                            const triad_output *output, triad_error *error);
 
 #ifdef __cplusplus
 }

@@ -1,6 +1,6 @@
 """What a method is: each module of codec.methods ends with a METHOD made from these."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -11,8 +11,7 @@ from codec.core import lazy
 from codec.core.geometry import Box
 from codec.core.lazy import AnySamples
 
-# Always (height, width, channels). bool travels as uint8 holding 0 or 1; the rest are uint8, uint16, int16, int32
-# and float32.
+# Always (height, width, channels). bool travels as uint8 holding 0 or 1.
 Samples = NDArray[Any]
 
 
@@ -51,6 +50,11 @@ class Method:
 class LosslessMethod(Method):
     # encode(samples, options, settings) is the payload of one part, given C-contiguous samples in native byte order.
     encode: Callable[[Samples, Any, Settings], bytes]
+    # encode_from(samples, references, settings) is the same for a part that is predicted from earlier frames, the
+    # nearest first. The samples are quantised already.
+    encode_from: Callable[[Samples, Sequence[Samples], Settings], bytes] | None = None
+    # The samples for which it takes references.
+    predicted_dtypes: tuple[str, ...] = ()
     honours_max_error: bool = False
     # Whether these options round the samples, so that the file is marked lossy.
     rounds: Callable[[Any], bool] = lambda options: False
