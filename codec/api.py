@@ -11,14 +11,14 @@ from codec.container import writer
 from codec.core import files, sources
 from codec.core.limits import DEFAULT_MAX_PIXELS
 from codec.core.sources import Data, MemorySource
+from codec.decoder.arrays import decode_any
 from codec.decoder.file import File as File
-from codec.decoder.frames import decode_frame
 from codec.decoder.info import Info as Info
 from codec.decoder.info import describe
 from codec.decoder.reader import Reader
 from codec.encoder import request
-from codec.encoder.frames import code_image, code_sequence
-from codec.pil.inputs import as_frames, as_image
+from codec.encoder.frames import Coded, code_array, code_arrays, code_image, code_sequence
+from codec.pil.inputs import are_stable, as_array, as_arrays, as_frames, as_image
 
 ImageLike: TypeAlias = NDArray[Any] | Image.Image
 
@@ -29,11 +29,18 @@ def encode(image: ImageLike, **options: Any) -> bytes:
     One of these at most: `quality` (1 to 100), `psnr` (the least, in dB), `max_bytes`, `max_error` (for any sample).
     `effort` is 1 (fastest), 2 or 3 (smallest); `tune` is "perceptual" or "psnr"; `threads` defaults to the CPUs
     that the process may use.
+    `axes` names each axis of an array of 2 to 8 dimensions, such as "ZYX". Its slices are predicted from one another,
+    with a key frame at least every `key_interval`. `nodata` is a value that `max_error` neither changes nor makes.
     `method` names a method, whose own options then become keywords.
     `icc_profile`, `exif`, `xmp`, `dpi` and `text` default to the image's own; None omits one.
     """
-    asked = request.parse(options)
-    return writer.to_bytes(code_image(as_image(image), asked))
+    return writer.to_bytes(*_code(image, request.parse(options)))
+
+
+def _code(image: ImageLike, asked: request.Request) -> Coded:
+    if asked.axes is None:
+        return Coded(code_image(as_image(image), asked), 1)
+    return code_array(as_array(image), {}, asked)
 
 
 def encode_frames(
@@ -45,9 +52,13 @@ def encode_frames(
     """An animation or a stack of pages as one file. Frames may differ in size and mode.
 
     `durations` is in milliseconds, one number or one for each frame; `loop` 0 is for ever. Both default to the
-    images' own. The options are those of `encode`; `max_bytes` is for the whole file.
+    images' own. The options are those of `encode`; `max_bytes` is for the whole file, and `axes` names those of each
+    frame. Frames are predicted from those before, with a key frame at least every `key_interval` (16 by default).
     """
-    return writer.to_bytes(code_sequence(as_frames(frames), durations, loop, request.parse(options)))
+    asked = request.parse(options)
+    if asked.axes is None:
+        return writer.to_bytes(code_sequence(as_frames(frames), durations, loop, asked, are_stable(frames)))
+    return writer.to_bytes(code_arrays(as_arrays(frames), durations, loop, asked))
 
 
 def write(path: files.PathOrFile, image: ImageLike, **options: Any) -> None:
@@ -55,10 +66,9 @@ def write(path: files.PathOrFile, image: ImageLike, **options: Any) -> None:
 
     Tiles are written as they are coded, so a memory-mapped image may be larger than memory.
     """
-    asked = request.parse(options)
-    frames = code_image(as_image(image), asked)
+    coded = _code(image, request.parse(options))
     with files.writing(path) as file:
-        writer.write(file, frames)
+        writer.write(file, *coded)
 
 
 def decode(
@@ -73,11 +83,12 @@ def decode(
 ) -> NDArray[Any]:
     """The pixels of one frame, in the shape and dtype that were encoded. A palette is expanded.
 
+    An array that was encoded with `axes` is one frame, and `region` and `scale` apply to its axes X and Y.
     `region` is (left, top, right, bottom) in full-size pixels; `scale` is 1/8, 1/4, 1/2, 1, 2 or 4.
     `out` receives the pixels and is returned. Bad data raises DecodeError, and more pixels than `max_pixels`
     (None is no limit) raise LimitError.
     """
-    return decode_frame(Reader(MemorySource(data)), frame, region, scale, out, threads, max_pixels)
+    return decode_any(Reader(MemorySource(data), one_call=True), frame, region, scale, out, threads, max_pixels)
 
 
 def read(
@@ -92,8 +103,8 @@ def read(
 ) -> NDArray[Any]:
     """`decode` from a path or a binary file. It reads the header and the tiles that it needs, once and in order."""
     with sources.reading(path) as source:
-        reader = Reader(source)
-        pixels = decode_frame(reader, frame, region, scale, out, threads, max_pixels)
+        reader = Reader(source, one_call=True)
+        pixels = decode_any(reader, frame, region, scale, out, threads, max_pixels)
         reader.check_length()
         return pixels
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from codec.container.wire import Cursor, sized, varint
+from codec.core.axes import Layout, groups_of
 from codec.core.image import Metadata, Record, SourceMetadata
 from codec.core.limits import MAX_METADATA_BYTES, MAX_SOURCE_RECORDS, MAX_TEXTS
 
@@ -14,6 +15,7 @@ _WORTH_DEFLATING = 48
 DURATION = 7
 # The conformance files use kinds 13 to 268 as unknown ones.
 SOURCE = 269
+ARRAY = 270
 _FRACTION_UNIT = 100_000  # as in PNG
 _INDEX_OR_GREY, _ALPHA_TABLE, _COLOUR_KEY = range(3)
 
@@ -98,6 +100,12 @@ def _unpack_source(body: Cursor) -> SourceMetadata:
     return SourceMetadata(format_name, tuple(records))
 
 
+def _pack_array(layout: Layout) -> bytes:
+    fastest_first = [position for group in groups_of(layout) for position in reversed(group)]
+    entries = (bytes([ord(layout[p].name), layout[p].along << 4 | p]) + varint(layout[p].length) for p in fastest_first)
+    return b"".join([bytes([len(layout)]), *entries])
+
+
 class _Kind(NamedTuple):
     key: str
     pack: Callable[[Any], bytes]
@@ -120,6 +128,8 @@ _KINDS = {
     11: _Kind("srgb", lambda intent: bytes([intent]), Cursor.byte),
     12: _Kind("cicp", bytes, lambda body: tuple(body.take(4))),
     SOURCE: _Kind("source", _pack_source, _unpack_source),
+    # libtriad parses it, since it must agree with the frames.
+    ARRAY: _Kind("array", _pack_array, _unpack_bytes, _REQUIRED),
 }
 
 

@@ -105,6 +105,7 @@ class StreamSource:
         self._file = file
         self._lock = threading.Lock()
         self._start = seekable_position(file)
+        self.can_seek = self._start is not None  # or so it says
         self._position = 0
         self._prefix = b""  # the first read, which comes again as the start of the header
         self._surplus = memoryview(b"")  # from a `read` that gave more than it was asked for

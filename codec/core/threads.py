@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
+# How many jobs and results may wait for each thread.
+JOBS_PER_THREAD = 3
 # A container can be resized while it runs, but its quota is too slow to read for every thumbnail.
 _QUOTA_SECONDS = 10
 # On Windows, Ctrl-C does not end a wait for a lock.
@@ -53,7 +55,7 @@ def in_order(work: Callable[[Job], Result], jobs: Iterable[Job], threads: int) -
         waiting: deque[Future[Result]] = deque()
         for job in jobs:
             waiting.append(pool.submit(work, job))
-            if len(waiting) > 3 * threads:
+            if len(waiting) > JOBS_PER_THREAD * threads:
                 yield _result(waiting.popleft())
         while waiting:
             yield _result(waiting.popleft())

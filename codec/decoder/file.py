@@ -1,15 +1,18 @@
 """`codec.File`: an open file, for reading many frames or regions."""
 
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from functools import cached_property, partial
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import NDArray
 
-from codec.core import sources
+from codec.core import checks, sources
 from codec.core.files import PathOrFile
 from codec.core.limits import DEFAULT_MAX_PIXELS
-from codec.decoder.frames import decode_frame
+from codec.decoder import arrays
 from codec.decoder.info import Info, describe
 from codec.decoder.reader import Reader
 
@@ -19,9 +22,14 @@ class File:
 
     `len` counts the frames, and iteration decodes them in order. Closing it closes a path's file, and puts a binary
     file that can seek back where it was. A stream that cannot seek gives its frames only in rising order.
+
+    Where the frames are alike, it is also a read-only array: `shape`, `dtype`, `axes` and NumPy's basic slicing. If
+    there are several frames, a first axis counts them. `max_pixels` is the limit for each slice, and for iteration.
     """
 
-    def __init__(self, source: PathOrFile | sources.Data) -> None:
+    def __init__(self, source: PathOrFile | sources.Data, *, max_pixels: int | None = DEFAULT_MAX_PIXELS) -> None:
+        self._source = os.path.abspath(source) if isinstance(source, str | os.PathLike) else source
+        self._max_pixels = max_pixels if max_pixels is None else checks.whole_number("max_pixels", max_pixels, 1)
         with ExitStack() as closing:
             self._open_reader: Reader | None = Reader(closing.enter_context(sources.opening(source)))
             self._closing = closing.pop_all()
@@ -33,7 +41,7 @@ class File:
         return reader
 
     def __len__(self) -> int:
-        return len(self._reader)
+        return arrays.frame_count(self._reader)
 
     def info(self, frame: int = 0) -> Info:
         """As `codec.info`."""
@@ -51,16 +59,54 @@ class File:
     ) -> NDArray[Any]:
         """As `codec.decode`. It reads only the tiles that it needs."""
         reader = self._reader
-        pixels = decode_frame(reader, frame, region, scale, out, threads, max_pixels)
-        if frame == len(reader) - 1:  # sooner, a stream would have to come back for the next frame
+        pixels = arrays.decode_any(reader, frame, region, scale, out, threads, max_pixels)
+        if frame == len(self) - 1:  # sooner, a stream would have to come back for the next frame
             reader.check_length()
         return pixels
 
     def __iter__(self) -> Iterator[NDArray[Any]]:
-        return map(self.read, range(len(self)))
+        return map(partial(self.read, max_pixels=self._max_pixels), range(len(self)))
+
+    @cached_property
+    def _whole(self) -> arrays.Whole:
+        return arrays.whole_file(self._reader)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._whole.shape
+
+    @property
+    def ndim(self) -> int:
+        return len(self._whole.layout)
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self._whole.dtype
+
+    @property
+    def axes(self) -> str:
+        """A letter for each axis. The one that counts frames is T, and an image's channels are C."""
+        return self._whole.names
+
+    def __getitem__(self, index: Any) -> Any:
+        """It reads only the tiles that it needs."""
+        return arrays.decode_index(self._reader, self._whole, index, None, self._max_pixels)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        if copy is False:
+            raise ValueError("a file cannot become an array without a copy")
+        return np.asarray(self[...], dtype)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that Dask's workers can open it too."""
+        if hasattr(self._source, "read"):
+            raise TypeError("a codec.File can be pickled only if it was opened from a path or from bytes")
+        source = self._source if isinstance(self._source, str) else bytes(self._source)
+        return partial(File, max_pixels=self._max_pixels), (source,)
 
     def close(self) -> None:
         self._open_reader = None
+        self._source = self._source if isinstance(self._source, str) else b""  # lets go of a buffer
         self._closing.close()
 
     def __enter__(self) -> Self:

@@ -12,6 +12,7 @@ from codec.core.image import ImageSpec
 from codec.core.limits import DEFAULT_MAX_PIXELS
 from codec.core.resample import SCALE_LOG2
 from codec.core.threads import in_order, thread_count
+from codec.decoder import chains
 from codec.decoder.reader import FetchedTile, Reader
 from codec.errors import LimitError
 from codec.kernels.libtriad import Decoder
@@ -41,16 +42,20 @@ def decode_frame(
     keep_palette: bool = False,
     fetched: Iterable[FetchedTile] | None = None,
 ) -> NDArray[Any]:
-    """`codec.decode`, from an open file. Tiles that a truncated file lacks are zero.
+    """One stored frame. Tiles that a truncated file lacks are zero.
 
     With `keep_palette` the result holds a palette image's indices, which cannot be reduced.
     `fetched` has the region's tiles, if the caller has read them already.
     """
     decoder = decoder_for(reader, frame, region, scale, max_pixels, keep_palette)
-    pixels = _checked_out(out, decoder.shape, decoder.dtype)
+    pixels = checked_out(out, decoder.shape, decoder.dtype)
     workers = 1 if threads is None and decoder.tile_count == 1 else thread_count(threads)
     try:
-        if reader.is_in_memory and (workers == 1 or decoder.tile_count == 1):
+        # A key frame's method may have a scale of its own, which a history would lose.
+        if reader.is_chained(frame) and (scale == 1 or reader.file.key_frame(frame) < frame):
+            tiles = decoder.tiles()
+            chains.decode_tiles(reader, [frame], lambda _: tiles, lambda _, __, fill: fill(decoder, pixels), workers)
+        elif reader.is_in_memory and (workers == 1 or decoder.tile_count == 1):
             decoder.decode(pixels)
         else:
             _decode_tiles(decoder, fetched or reader.fetch(frame, decoder.tiles()), pixels, workers)
@@ -77,7 +82,7 @@ def checked_region(region: Any, spec: ImageSpec) -> Box:
     return box
 
 
-def _checked_out(out: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
+def checked_out(out: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
     if out is None:
         try:
             return np.empty(shape, dtype)

@@ -1,12 +1,14 @@
 """What a file says of itself, without decoding any pixels."""
 
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
 
 from codec import methods
-from codec.decoder.frames import decoder_for
+from codec.decoder import arrays
 from codec.decoder.reader import Reader
 
 
@@ -24,23 +26,27 @@ class Info:
     frames: int
     durations: tuple[float | None, ...]  # milliseconds, for each frame
     loop: int | None  # 0 is for ever
+    axes: str = ""  # a letter for each of `shape`
 
 
 def describe(reader: Reader, frame: object) -> Info:
     """`codec.info`, from an open file."""
-    frame = reader.frame_number(frame)
-    record, metadata = reader.frame(frame), reader.metadata(frame)
-    spec, pixel = record.spec, decoder_for(reader, frame, (0, 0, 1, 1), 1, None, keep_palette=False)
+    stored = arrays.stored_frames(reader, frame)
+    records, metadata = [reader.frame(number) for number in stored], reader.metadata(stored.start)
+    spec, array = records[0].spec, arrays.frame_as_array(reader, stored.start)
+    used = reduce(or_, (record.methods for record in records))
+    lengths = dict(zip(array.names, array.shape, strict=True))
     metadata.pop("duration", None)
     return Info(
-        size=(spec.width, spec.height),
+        size=(lengths["X"], lengths["Y"]),
         mode=spec.mode,
         dtype=spec.dtype,
-        shape=(spec.height, spec.width, *pixel.shape[2:]),
-        methods=tuple(name for number, name in methods.NAMES.items() if record.methods >> number & 1),
-        lossy=record.lossy,
+        shape=array.shape,
+        methods=tuple(name for number, name in methods.NAMES.items() if used >> number & 1),
+        lossy=any(record.lossy for record in records),
         loop=metadata.pop("loop", None),
         metadata=metadata,
-        frames=len(reader),
-        durations=reader.durations,
+        frames=arrays.frame_count(reader),
+        durations=reader.durations[:: len(stored)],
+        axes=array.names,
     )

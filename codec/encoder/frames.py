@@ -1,34 +1,71 @@
-"""Turns images into coded frames."""
+"""Turns images and arrays into coded frames."""
 
 from collections.abc import Iterable, Iterator
-from itertools import repeat
-from numbers import Real
-from typing import Any
+from itertools import chain, groupby
+from typing import Any, NamedTuple, cast
+
+from numpy.typing import NDArray
 
 from codec.container.writer import CodedFrame
-from codec.core import checks, lazy
+from codec.core import lazy
 from codec.core.image import Image, Metadata
-from codec.core.limits import MAX_FRAMES
-from codec.encoder import lossless
+from codec.encoder import arrays, chains, lossless
 from codec.encoder.request import Request, checked_metadata
+from codec.encoder.timing import NO_FRAMES, Timings
 
-_LONGEST_DURATION = 10**12
-_MOST_LOOPS = (1 << 32) - 1
+
+class Coded(NamedTuple):
+    """The arguments of `writer.write`. Read each frame's tiles before asking for the next frame."""
+
+    frames: Iterable[CodedFrame]
+    total: int
 
 
 def code_image(image: Image, request: Request) -> list[CodedFrame]:
     """The one frame of a still image. Its tiles may be coded only as they are written."""
+    _refuse_axes(request)
     return _code([_as_requested(image, request, {})], request)
 
 
-def code_sequence(images: Iterable[Image], durations: Any, loop: Any, request: Request) -> Iterator[CodedFrame]:
-    """Read each frame's tiles before asking for the next frame, since iterators often reuse one buffer."""
-    timed = _timed(images, durations, loop, request)
-    if request.max_bytes is not None:
-        yield from _code([image._replace(samples=lazy.copied(image.samples)) for image in timed], request)
-    else:
-        for image in timed:
-            yield from _code([image], request)
+def code_sequence(
+    images: Iterable[Image], durations: Any, loop: Any, request: Request, are_stable: bool = False
+) -> Iterator[CodedFrame]:
+    """Read each frame's tiles before asking for the next frame. Unless the images `are_stable`, an iterator may reuse
+    their buffer."""
+    _refuse_axes(request)
+    return _code_in_order(_timed(images, durations, loop, request), request, None, are_stable)
+
+
+def code_array(array: NDArray[Any], metadata: Metadata, request: Request) -> Coded:
+    """An array whose axes the request names. Its slices are coded only as they are written."""
+    assert request.axes
+    array = arrays.checked(array, request.axes)
+    groups = arrays.groups_for(array, request.axes, request)
+    images, total, run = arrays.slices_of(array, request.axes, groups, _requested_metadata(metadata, request, {}))
+    return Coded(_code(list(images), request) if total == 1 else _code_in_order(images, request, run, True), total)
+
+
+def code_arrays(given: Iterable[NDArray[Any]], durations: Any, loop: Any, request: Request) -> Iterator[CodedFrame]:
+    """As `code_sequence`, for arrays of one shape and dtype whose axes the request names."""
+    names, members = cast(str, request.axes), iter(given)
+    if (first := next(members, None)) is None:
+        raise ValueError(NO_FRAMES)
+    shape, dtype = first.shape, first.dtype
+    groups = arrays.groups_for(arrays.checked(first, names), names, request)
+    _, total, run = arrays.slices_of(first, names, groups, {})
+
+    def slices(members: Iterator[NDArray[Any]]) -> Iterator[Image]:
+        timings = Timings(durations, loop, total)
+        for array in members:
+            if (array.shape, array.dtype) != (shape, dtype):
+                raise ValueError(
+                    f"with axes, every frame must have {shape} of {dtype}, not {array.shape} of {array.dtype}"
+                )
+            metadata = _requested_metadata({}, request, timings.next({}))
+            yield from arrays.slices_of(arrays.checked(array, names), names, groups, metadata).images
+        timings.finish()
+
+    return _code_in_order(slices(chain([first], members)), request, run if total > 1 else None, False)
 
 
 def kept(frames: Iterable[CodedFrame]) -> list[CodedFrame]:
@@ -36,10 +73,19 @@ def kept(frames: Iterable[CodedFrame]) -> list[CodedFrame]:
     return [frame._replace(tiles=list(frame.tiles)) for frame in frames]
 
 
+def _refuse_axes(request: Request) -> None:
+    if request.axes is not None:
+        raise TypeError("axes is only for arrays; an image's are known")
+
+
+def _requested_metadata(own: Metadata, request: Request, timing: Metadata) -> Metadata:
+    return checked_metadata({**own, **request.metadata, **timing})
+
+
 def _as_requested(image: Image, request: Request, timing: Metadata) -> Image:
     if not (image.metadata or request.metadata or timing):
         return image
-    return image._replace(metadata=checked_metadata({**image.metadata, **request.metadata, **timing}))
+    return image._replace(metadata=_requested_metadata(image.metadata, request, timing))
 
 
 def _code(images: list[Image], request: Request) -> list[CodedFrame]:
@@ -50,27 +96,32 @@ def _code(images: list[Image], request: Request) -> list[CodedFrame]:
     return [lossless.encode_frame(image, request) for image in images]
 
 
+def _code_in_order(
+    images: Iterator[Image], request: Request, run: int | None, are_stable: bool
+) -> Iterator[CodedFrame]:
+    """Frames are predicted wherever neighbours are alike, but afresh after each `run` of them."""
+    if request.max_bytes is not None:
+        yield from _code(
+            [each if are_stable else each._replace(samples=lazy.copied(each.samples)) for each in images], request
+        )
+        return
+    if not request.has_lossy_method:
+        images = (lossless.checked(image, request) for image in images)
+    for spec, alike in groupby(images, lambda image: image.spec):
+        may_copy = chains.frame_bytes(spec) <= chains.MAX_COPIED_BYTES
+        if request.has_lossy_method and request.automatic and request.key_interval != 1 and may_copy:
+            from codec.encoder import lossy_chains
+
+            yield from lossy_chains.encode_frames(alike, request, run, not are_stable)
+        elif request.method in chains.METHODS and (are_stable or may_copy):
+            yield from chains.encode_frames(chains.links(alike, request, run, not are_stable), request)
+        else:
+            for image in alike:
+                yield from _code([image], request)
+
+
 def _timed(images: Iterable[Image], durations: Any, loop: Any, request: Request) -> Iterator[Image]:
-    """`...` for durations or loop stands for the images' own."""
-    listed = not (durations is ... or durations is None or isinstance(durations, Real))
-    if listed and not isinstance(durations, Iterable):
-        raise TypeError(f"durations must be milliseconds, one number or one for each frame, not {durations!r}")
-    times = iter(durations) if listed else repeat(durations)
-    ended = object()
-    count = 0
-    for count, image in enumerate(images, 1):
-        if count > MAX_FRAMES:
-            raise ValueError(f"frames has more than the limit of {MAX_FRAMES} images")
-        if (duration := next(times, ended)) is ended:
-            raise ValueError(f"durations has {count - 1} entries, but there are more frames")
-        duration = image.metadata.get("duration") if duration is ... else duration
-        loop = image.metadata.get("loop") if loop is ... else loop
-        timing = {
-            "duration": None if duration is None else checks.number("durations", duration, 0, _LONGEST_DURATION),
-            "loop": None if loop is None else checks.whole_number("loop", loop, 0, _MOST_LOOPS),
-        }
-        yield _as_requested(image, request, timing)
-    if count == 0:
-        raise ValueError("frames is empty; a file needs at least one image")
-    if listed and next(times, ended) is not ended:
-        raise ValueError(f"durations has more entries than the {count} frames")
+    timings = Timings(durations, loop, 1)
+    for image in images:
+        yield _as_requested(image, request, timings.next(image.metadata))
+    timings.finish()

@@ -12,7 +12,9 @@ from PIL import Image
 
 from codec import methods
 from codec.core import checks
+from codec.core.axes import checked_names
 from codec.core.image import ImageSpec, Metadata
+from codec.core.limits import MAX_KEY_INTERVAL
 from codec.core.threads import thread_count
 from codec.methods.common.base import LosslessMethod, LossyMethod, NoOptions, Settings
 
@@ -20,7 +22,7 @@ METHODS = ("auto", *(name for name in methods.NUMBERS if name != "stored"))
 TUNES = ("perceptual", "psnr")
 GOALS = ("quality", "psnr", "max_bytes", "max_error")
 METADATA_KEYS = ("icc_profile", "exif", "xmp", "dpi", "text")
-KEYWORDS = ("method", *GOALS, "nodata", "effort", "tune", "threads", *METADATA_KEYS)
+KEYWORDS = ("method", *GOALS, "nodata", "axes", "key_interval", "effort", "tune", "threads", *METADATA_KEYS)
 MAX_ERROR = (1 << 16) - 1  # for integers of up to 16 bits
 
 _DEFAULT_LOSSY_METHOD = "adaptive"
@@ -38,6 +40,8 @@ class Request:
     quality: float | None = None
     psnr: float | None = None
     max_bytes: int | None = None
+    axes: str | None = None
+    key_interval: int | None = None
 
     @property
     def has_lossy_method(self) -> bool:
@@ -88,7 +92,18 @@ def _parse(keywords: Mapping[str, Any]) -> Request:
         _check_goal(method, next(iter(goals), "max_error" if settings.max_error else None))
     options = _method_options(method, {key: value for key, value in keywords.items() if key not in KEYWORDS})
     metadata = {key: keywords[key] for key in METADATA_KEYS if key in keywords}
-    return Request(method, named == "auto", options, settings, thread_count(keywords.get("threads")), metadata, **goals)
+    threads = thread_count(keywords.get("threads"))
+    return Request(method, named == "auto", options, settings, threads, metadata, **goals, **_structure(keywords))
+
+
+def _structure(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    axes, interval = keywords.get("axes"), keywords.get("key_interval")
+    return {
+        "axes": None if axes is None else checked_names(axes),
+        "key_interval": None
+        if interval is None
+        else checks.whole_number("key_interval", interval, 1, MAX_KEY_INTERVAL),
+    }
 
 
 def _goals(keywords: Mapping[str, Any]) -> dict[str, Any]:

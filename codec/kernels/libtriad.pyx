@@ -142,6 +142,13 @@ cdef class File:
         self.get_frame(frame, &info)
         return info.key_frame
 
+    def tile_bytes(self, uint32_t frame):
+        """Of the samples of its largest tile."""
+        cdef c.triad_frame_info info
+        self.get_frame(frame, &info)
+        pixels = min(info.width, info.tile_width) * min(info.height, info.tile_height)
+        return pixels * info.channels * DTYPES[info.sample_type][0].itemsize
+
     def array(self):
         """The name, coordinate, length and stride of each axis, or None for a file of plain frames."""
         cdef c.triad_array_info info

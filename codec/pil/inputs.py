@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import PIL.Image
+from numpy.typing import NDArray
 
 from codec.core.image import Image, from_array
 from codec.pil.images import from_pillow
@@ -16,6 +17,22 @@ def as_image(given: Any) -> Image:
     if hasattr(given, "__array__") or hasattr(given, "__array_interface__"):
         return from_array(np.asanyarray(given))
     raise TypeError(f"image must be a NumPy array or a Pillow image, not {type(given).__name__}")
+
+
+def as_array(given: Any) -> NDArray[Any]:
+    """For `axes`, which a Pillow image has already."""
+    if isinstance(given, PIL.Image.Image) or not (hasattr(given, "__array__") or hasattr(given, "__array_interface__")):
+        raise TypeError(f"with axes, image must be a NumPy array, not {type(given).__name__}")
+    return np.asanyarray(given)
+
+
+def as_arrays(given: Any) -> Iterator[NDArray[Any]]:
+    return map(as_array, _members(given))
+
+
+def are_stable(frames: Any) -> bool:
+    """Whether each frame keeps its samples while later ones are taken. An iterator often reuses one buffer."""
+    return isinstance(frames, np.ndarray) or type(frames) in (list, tuple)
 
 
 def as_frames(given: Any) -> Iterator[Image]:

@@ -13,9 +13,10 @@ PIXELS = np.arange(60, dtype=np.uint8).reshape(4, 5, 3)
 @pytest.mark.parametrize(
     ("image", "error", "words"),
     [
-        (np.zeros((2, 2)), TypeError, "float64"),
-        (np.zeros((2, 2), np.int8), TypeError, "int8"),
-        (np.zeros((2, 2), np.uint32), TypeError, "uint32"),
+        (np.zeros((2, 2), np.complex64), TypeError, "complex64"),
+        (np.zeros((2, 2), "datetime64[s]"), TypeError, "datetime64"),
+        (np.zeros((3, 80, 90), np.uint8), ValueError, 'axes="CYX"'),
+        (np.zeros((2, 3, 4, 5), np.uint8), ValueError, 'axes="CZYX"'),
         (np.zeros((0, 2), np.uint8), ValueError, "empty"),
         (np.zeros(4, np.uint8), ValueError, r"shape \(4,\)"),
         (np.zeros((2, 2, 65), np.uint8), ValueError, "65 channels"),

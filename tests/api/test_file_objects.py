@@ -139,7 +139,7 @@ def test_a_non_blocking_stream_is_not_called_truncated():
 
 def test_a_stream_is_not_held_in_memory():
     pixels = np.random.default_rng(0).integers(0, 256, (512, 512), np.uint8)
-    file = Recorded(codec.encode_frames([pixels] * 80, effort=1), can_seek=False)
+    file = Recorded(codec.encode_frames([pixels] * 80, effort=1, key_interval=1), can_seek=False)
     tracemalloc.start()
     try:
         assert_array_equal(codec.read(file, frame=79), pixels)

@@ -23,7 +23,8 @@ def names():
             yield f"{module.__name__}.{name}", [] if is_error else inspect.signature(member).parameters
         if module is codec:
             for name in (name for name in dir(codec.File) if not name.startswith("_")):
-                yield f"codec.File.{name}", list(inspect.signature(getattr(codec.File, name)).parameters)[1:]
+                member = getattr(codec.File, name)
+                yield f"codec.File.{name}", list(inspect.signature(member).parameters)[1:] if callable(member) else []
     for kernel in KERNELS:
         stub = Path(codec.__file__).with_name("kernels") / f"{kernel}.pyi"
         for node in ast.parse(stub.read_text("utf-8")).body:

@@ -49,7 +49,7 @@ def test_every_flipped_byte_is_refused(small_file, flip):
         (file_of() + b"\0", "1 bytes after its last tile"),
         (file_of(version=2), "unknown format version 2"),
         (file_of(flags=8), "unknown kind of frame 1"),
-        (file_of(layout=(9, 1, 0, 0x99)), "unknown sample type 9"),
+        (file_of(layout=(6, 1, 0, 0x99)), "unknown sample type 6"),
         (file_of(layout=(1, 1, 99, 0x99)), "unknown mode 99"),
         (file_of(layout=(1, 1, 4, 0x99)), "mode RGB does not have"),
         (file_of(layout=(1, 1, 2, 0x39)), "side under 16"),
