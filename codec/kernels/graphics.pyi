@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -6,5 +7,5 @@ from numpy.typing import NDArray
 MAX_CHANNELS: int
 CELL_WIDTH: int
 
-def encode(samples: NDArray[Any], effort: int, limit: int) -> bytes | None: ...
+def encode(samples: NDArray[Any], effort: int, limit: int, references: Sequence[NDArray[Any]] = ()) -> bytes | None: ...
 def survey(rows: NDArray[Any], above: NDArray[Any], max_error: int) -> tuple[NDArray[np.int32], int, int, int]: ...

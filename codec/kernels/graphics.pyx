@@ -16,12 +16,19 @@ cdef extern from "graphics/enc/survey.h" nogil:
         GRAPHICS_MAX_SIDE
         GRAPHICS_MAX_PIXELS
         GRAPHICS_MAX_CHANNELS
+        MAX_REFERENCES
         SURVEY_CELL
+
+    ctypedef struct graphics_references:
+        const void *samples[2]
+        int count
 
     ctypedef struct survey_totals:
         int64_t graphics, predictive, graphics_saving
 
-    triad_status graphics_encode(const image_view *, int effort, int target, uint8_t *payload, size_t *size)
+    triad_status graphics_encode(
+        const image_view *, graphics_references, int effort, int target, uint8_t *payload, size_t *size
+    )
     survey_totals graphics_survey(const image_view *rows, const uint8_t *above, int max_error, int32_t *gains)
 
 
@@ -37,17 +44,30 @@ cdef image_view image_of(samples) except *:
     height, width, channels = samples.shape
     if not (
         0 < width <= GRAPHICS_MAX_SIDE and 0 < height <= GRAPHICS_MAX_SIDE and width * height <= GRAPHICS_MAX_PIXELS
-        and 0 < channels <= GRAPHICS_MAX_CHANNELS and size in (1, 2, 4)
+        and 0 < channels <= GRAPHICS_MAX_CHANNELS and size in (1, 2, 4, 8)
     ):
         raise ValueError(f"the graphics engine cannot hold {samples.dtype} samples of shape {samples.shape}")
     return image_view(samples_of(samples), <int>width, <int>height, <int>channels, <int>size)
 
 
-def encode(samples, int effort, size_t limit):
+cdef const void *samples_like(other, samples) except NULL:
+    if other.shape != samples.shape or other.dtype != samples.dtype:
+        raise ValueError(f"expected {samples.dtype} samples of shape {samples.shape}, not {other.dtype} {other.shape}")
+    return samples_of(other)
+
+
+def encode(samples, int effort, size_t limit, references=()):
     """The payload of C-contiguous samples, or None as soon as it is known to take more than `limit` bytes."""
     if not 1 <= effort <= 3:
         raise ValueError(f"effort must be 1, 2 or 3, not {effort}")
     cdef image_view image = image_of(samples)
+    cdef graphics_references earlier
+    references = tuple(references)
+    if len(references) > MAX_REFERENCES:
+        raise ValueError(f"a payload has at most {MAX_REFERENCES} references")
+    earlier.count = <int>len(references)
+    for number, reference in enumerate(references):
+        earlier.samples[number] = samples_like(reference, samples)
     cdef triad_status status
     cdef size_t size = limit
     cdef uint8_t *payload = <uint8_t *>malloc(limit or 1)
@@ -55,7 +75,7 @@ def encode(samples, int effort, size_t limit):
         raise MemoryError
     try:
         with nogil:
-            status = graphics_encode(&image, effort, simd_target(), payload, &size)
+            status = graphics_encode(&image, earlier, effort, simd_target(), payload, &size)
         raise_interruption()
         if status == TRIAD_NO_MEMORY:
             raise MemoryError
@@ -68,8 +88,8 @@ def encode(samples, int effort, size_t limit):
 
 def survey(rows, above, int max_error):
     """For some rows and those above them: each cell's gain, then the three totals of csrc/graphics/enc/survey.h."""
-    if rows.shape != above.shape or rows.itemsize != above.itemsize or max_error < 0:
-        raise ValueError("rows and above must be alike, and max_error not negative")
+    if rows.shape != above.shape or rows.itemsize != above.itemsize or rows.itemsize > 4 or max_error < 0:
+        raise ValueError("rows and above must be alike, of at most 32 bits, and max_error not negative")
     cdef image_view image = image_of(rows), upper = image_of(above)
     cdef survey_totals totals
     gains = np.empty((image.height, (image.width + SURVEY_CELL - 1) // SURVEY_CELL), np.int32)

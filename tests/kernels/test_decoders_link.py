@@ -15,7 +15,7 @@ SHARED = ["common", "simd"]
 DECODERS = {
     "adaptive": (["adaptive"], "(adaptive_init(), adaptive_decode(0, payload, 1, image, 0, NULL))"),
     "predictive": (["predictive"], "(predictive_init(), predictive_decode(payload, 1, 0, &image, NULL))"),
-    "graphics": (["graphics"], "graphics_decode(payload, 1, 0, &image, NULL)"),
+    "graphics": (["graphics"], "graphics_decode(payload, 1, 0, &image, (graphics_references){0}, NULL)"),
     "fractal": (["fractal", "quadtree"], "fractal_decode(payload, 0, 128, (plane){samples, 32, 32}, 0, 0)"),
     "spherical": (["spherical", "quadtree"], "spherical_decode(payload, 0, 128, (plane){samples, 32, 32}, 0, 0)"),
     "subband": (["subband", "quadtree"], "subband_decode(payload, 0, 128, (plane){samples, 32, 32}, 0)"),
@@ -54,7 +54,7 @@ def test_a_decoder_links_alone_and_refuses_a_truncated_payload(tmp_path, engine)
 
 
 def test_a_call_to_the_encoder_does_not_link(tmp_path):
-    linked = link(tmp_path, "graphics", "graphics_encode(&image, 1, 0, NULL, NULL)")
+    linked = link(tmp_path, "graphics", "graphics_encode(&image, (graphics_references){0}, 1, 0, NULL, NULL)")
     assert linked.returncode != 0
     assert "undefined" in linked.stderr.lower()
     assert "graphics_encode" in linked.stderr

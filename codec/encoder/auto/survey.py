@@ -78,6 +78,9 @@ def survey(samples: AnySamples, max_error: float, step: int = _FINE_STEP) -> Sur
         rows, above = np.asarray(samples[first::step]), np.asarray(samples[first - 1 : -1 : step])
     if max_error:
         rows, above = (quantise(some, Settings(max_error=max_error)) for some in (rows, above))
+    if rows.itemsize == 8:
+        with np.errstate(all="ignore"):
+            rows, above = (some.astype(f"{some.dtype.kind}4") for some in (rows, above))
     reach = 0 if rows.dtype.kind == "f" else int(min(max_error, 0xFFFF))
     gains, as_graphic, as_photograph, saving = graphics.survey(contiguous(rows), contiguous(above), reach)
     unit = step / COST_UNITS_PER_BYTE

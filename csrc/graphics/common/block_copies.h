@@ -9,33 +9,53 @@
 #define MAX_SHORT_DX 63
 
 typedef struct {
-    int dx, dy;
+    int dx, dy, back;
 } offset;
 
 typedef struct {
-    bit_model any[2], more[SIZE_CLASSES][3], fills[2], same_dx[RECENT_OFFSETS], short_dx;
-    symbol_model which;
-    number_model gap[SIZE_CLASSES], width, height, dy, dx;
+    bit_model any[2], more[SIZE_CLASSES][3], fills[2], same_dx[RECENT_OFFSETS], short_dx, from_below;
+    symbol_model which, back;
+    number_model gap[SIZE_CLASSES], width, height, dy[2], dx;
     offset recent[RECENT_OFFSETS];
     bool had_any;
 } copy_models;
 
+/* With references, unchanged and moved pixels may share a `dy`, so an entry with the same `dx` too is preferred. */
+static int recent_index(const copy_models *m, const plane *p, const block_copy *c) {
+    int found = RECENT_OFFSETS;
+    for (int i = 0; i < RECENT_OFFSETS; i++) {
+        if (m->recent[i].dy != c->dy || m->recent[i].back != c->back)
+            continue;
+        if (!p->reference_count || m->recent[i].dx == c->dx)
+            return i;
+        found = min_int(found, i);
+    }
+    return found;
+}
+
+static void code_source_row(stream *io, copy_models *m, const plane *p, block_copy *c) {
+    c->back = p->reference_count ? code_symbol(io, &m->back, c->back) : 0;
+    bool from_below = c->back && code_bit(io, &m->from_below, c->dy < 0);
+    int distance = code_number(io, &m->dy[c->back > 0], abs(c->dy));
+    c->dy = from_below ? -distance : distance;
+}
+
 /* Letters of one line of text come from few other lines, so `dy` repeats more often than `dx`. */
-static void code_offset(stream *io, copy_models *m, int plane_width, block_copy *c) {
-    int which = 0;
-    while (!DECODING && which < RECENT_OFFSETS && m->recent[which].dy != c->dy)
-        which++;
-    which = code_symbol(io, &m->which, which);
+static void code_offset(stream *io, copy_models *m, const plane *p, block_copy *c) {
+    int which = code_symbol(io, &m->which, DECODING ? 0 : recent_index(m, p, c));
     bool known = which < RECENT_OFFSETS;
-    c->dy = known ? m->recent[which].dy : code_number(io, &m->dy, c->dy);
+    if (known)
+        c->dy = m->recent[which].dy, c->back = m->recent[which].back;
+    else
+        code_source_row(io, m, p, c);
     if (known && code_bit(io, &m->same_dx[which], c->dx == m->recent[which].dx))
         c->dx = m->recent[which].dx;
     else if (code_bit(io, &m->short_dx, abs(c->dx) <= MAX_SHORT_DX))
         c->dx = code_number(io, &m->dx, c->dx + MAX_SHORT_DX) - MAX_SHORT_DX;
     else
-        c->dx = c->left - code_uniform(io, plane_width - (c->right - c->left) + 1, c->left - c->dx);
+        c->dx = c->left - code_uniform(io, p->width - (c->right - c->left) + 1, c->left - c->dx);
     memmove(m->recent + 1, m->recent, sizeof(offset) * (size_t)min_int(which, RECENT_OFFSETS - 1));
-    m->recent[0] = (offset){c->dx, c->dy};
+    m->recent[0] = (offset){c->dx, c->dy, c->back};
 }
 
 /* A copy that starts in row `y`, between `left` and `right`. Returns whether it is valid. */
@@ -46,8 +66,9 @@ static bool code_copy(stream *io, copy_models *m, const plane *p, int y, int lef
     c->bottom = y + 1 + code_number(io, &m->height, c->bottom - y - 1);
     if (c->left >= right || c->right > right || c->bottom > p->height)
         return false;
-    code_offset(io, m, p->width, c);
-    return c->dy <= y && c->left >= c->dx && c->right - c->dx <= p->width && (c->dy || c->dx > 0);
+    code_offset(io, m, p, c);
+    return c->back <= p->reference_count && c->dy <= y && c->bottom - c->dy <= p->height && c->left >= c->dx &&
+           c->right - c->dx <= p->width && (c->back || c->dy || c->dx > 0);
 }
 
 /* The copies that start in row `y`, which `starting` holds before an encoder's call and after a decoder's. */
@@ -88,8 +109,9 @@ static void merge_into(copy_list *active, const copy_list *starting) {
 }
 
 static inline void apply_copy(const plane *p, const block_copy *c, int y, colour *row) {
-    if (c->dy)
-        unpack_colours(plane_pixel(p, c->left - c->dx, y - c->dy), p->depth, c->right - c->left, row + c->left);
+    if (c->back || c->dy)
+        unpack_colours(source_pixel(p, c->back, c->left - c->dx, y - c->dy), p->depth, c->right - c->left,
+                       row + c->left);
     else
         for (int x = c->left; x < c->right; x++)
             row[x] = row[x - c->dx];

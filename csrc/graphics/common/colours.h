@@ -58,9 +58,11 @@ ALWAYS_INLINE int slope(int difference) {
 
 ALWAYS_INLINE int slopes(int a, int b, int c) { return (slope(a) * 9 + slope(b)) * 9 + slope(c); }
 
-ALWAYS_INLINE int local_scale_of(const neighbours *b) {
-    return octave(abs((int)(b->w - b->nw)) + abs((int)(b->n - b->nw)) + abs((int)(b->n - b->ne)));
+ALWAYS_INLINE int variation_of(const neighbours *b) {
+    return abs((int)(b->w - b->nw)) + abs((int)(b->n - b->nw)) + abs((int)(b->n - b->ne));
 }
+
+ALWAYS_INLINE int local_scale_of(const neighbours *b) { return octave(variation_of(b)); }
 
 ALWAYS_INLINE uint32_t texture_of(const neighbours *b) {
     return b->w >> 5 | b->n >> 5 << 3 | b->nw >> 5 << 6 | b->ne >> 5 << 9 | b->ww >> 5 << 12 | b->nn >> 5 << 15;

@@ -2,9 +2,10 @@
 #ifndef TRIAD_GRAPHICS_COMMON_COPY_LIST_H
 #define TRIAD_GRAPHICS_COMMON_COPY_LIST_H
 
-/* A rectangle whose pixel (x, y) repeats the pixel (x - dx, y - dy). Its top is the row that declares it. */
+/* A rectangle whose pixel (x, y) repeats the pixel (x - dx, y - dy) of the frame `back` frames before. Its
+ * top is the row that declares it. */
 typedef struct {
-    int left, right, bottom, dx, dy;
+    int left, right, bottom, dx, dy, back;
 } block_copy;
 
 /* The block copies that cross one row, from left to right. There is room for one per pixel. */

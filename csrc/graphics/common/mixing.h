@@ -51,8 +51,9 @@ ALWAYS_INLINE int squash(int logit) {
     return logit < 0 ? lps_probability : 65536 - lps_probability;
 }
 
-ALWAYS_INLINE bool code_mixed_bit(stream *io, per_context *weights, tree *const trees[CONTEXTS], int node, bool bit) {
-#define NODE(i) (int32_t)trees[i]->nodes[node]
+ALWAYS_INLINE bool code_mixed_bit(stream *io, per_context *weights, uint32_t *const nodes[CONTEXTS], int node,
+                                  bool bit) {
+#define NODE(i) (int32_t)nodes[i][node]
     per_context models = {NODE(0), NODE(1), NODE(2), NODE(3), NODE(4), NODE(5), NODE(6), NODE(7)};
 #undef NODE
     per_context bias = ((models & 0xFFFF) ^ 0x8000) - 0x8000, age = models >> 16, sign = bias >> 31;
@@ -79,7 +80,7 @@ ALWAYS_INLINE bool code_mixed_bit(stream *io, per_context *weights, tree *const 
         age[i] = min_int(age[i], BIT_FIRST_RATE - BIT_LAST_RATE);
     models = age << 16 | (bias & 0xFFFF);
     for (int i = 0; i < CONTEXTS; i++)
-        trees[i]->nodes[node] = (uint32_t)models[i];
+        nodes[i][node] = (uint32_t)models[i];
     return bit;
 }
 
@@ -93,12 +94,15 @@ static NOINLINE int code_mixed(stream *io, mixer *mix, int element, const uint32
         checks[i] = (uint32_t)(hash >> 16);
         __builtin_prefetch(trees[i]);
     }
-    for (int i = 0; i < CONTEXTS; i++)
+    uint32_t *nodes[CONTEXTS];
+    for (int i = 0; i < CONTEXTS; i++) {
         if (trees[i]->nodes[0] != checks[i])
             *trees[i] = (tree){{checks[i]}};
+        nodes[i] = trees[i]->nodes;
+    }
     int node = 1;
     for (int shift = bits; shift--;)
-        node = 2 * node + code_mixed_bit(io, &mix->weights[element][node], trees, node, value >> shift & 1);
+        node = 2 * node + code_mixed_bit(io, &mix->weights[element][node], nodes, node, value >> shift & 1);
     return node - (1 << bits);
 }
 

@@ -3,15 +3,15 @@
 #define TRIAD_GRAPHICS_COMMON_PIXELS_H
 
 #include "graphics/common/colours.h"
+#include "graphics/common/flags.h"
 
 #define SHORT_TABLE_BITS 14
 #define LONG_TABLE_BITS 16
 #define SUCCESSOR_BITS 13
 #define CANDIDATES 6
 #define MAX_LEAD_RESIDUAL 4
-
-/* A pixel's class is how it was coded, plus CLASS_MISPREDICTED if a run could not have covered it. */
-enum { CLASS_PREDICTED, CLASS_CANDIDATE, CLASS_RESIDUAL, CLASS_LITERAL, CLASS_MISPREDICTED };
+/* With references, an edge is coded pixel by pixel until it has been straight for this many rows. */
+#define EDGE_HOLD 15
 
 /* The colour that last followed a neighbourhood. An entry with a confidence of 0 is empty. */
 typedef struct {
@@ -19,16 +19,11 @@ typedef struct {
     uint16_t check, confidence;
 } hash_entry;
 
-/* All five have margins at both ends. */
-typedef struct {
-    colour *row, *above, *two_above;
-    uint8_t *classes, *classes_above;
-} row_window;
-
 typedef struct {
     int depth;
-    bool has_rgb;
+    bool has_rgb, referenced;
     mixer mix;
+    flag_models flags;
     hash_entry *long_table;
     hash_entry short_table[1 << SHORT_TABLE_BITS];
     colour successors[1 << SUCCESSOR_BITS];
@@ -96,8 +91,18 @@ ALWAYS_INLINE colour code_other_bytes(stream *io, mixer *mix, pixel_models *m, c
     return result;
 }
 
+/* Predicts the lead byte from the reference instead, if the neighbours differ less from it than from each other. */
+ALWAYS_INLINE void consider_reference(const row_window *rows, int x, int index, const neighbours *b, int *prediction,
+                                      int *local_scale) {
+    int change = abs((int)b->w - byte_of(rows->reference[x - 1], index)) +
+                 abs((int)b->n - byte_of(rows->reference_above[x], index)) +
+                 abs((int)b->ne - byte_of(rows->reference_above[x + 1], index));
+    if (change < variation_of(b))
+        *prediction = byte_of(rows->reference[x], index), *local_scale = octave(change);
+}
+
 /* Codes a pixel that, if `has_excluded`, is known not to be `excluded`. Returns its class. */
-ALWAYS_INLINE int code_choice(stream *io, mixer *mix, pixel_models *m, const row_window *rows, int x,
+ALWAYS_INLINE int code_choice(stream *io, mixer *mix, bool referenced, pixel_models *m, const row_window *rows, int x,
                               const neighbours *at, bool has_excluded, colour excluded, colour *value) {
     colour *after_two = &m->successors[hash_of(at->w, at->n, 1) >> (64 - SUCCESSOR_BITS)];
     colour *after_one = &m->successors[hash_of(at->w, 0, 0) >> (64 - SUCCESSOR_BITS)];
@@ -105,6 +110,8 @@ ALWAYS_INLINE int code_choice(stream *io, mixer *mix, pixel_models *m, const row
     int index = m->has_rgb, lead = byte_of(*value, index);
     neighbours b = bytes_of(at, index);
     int prediction = median_prediction((int)b.w, (int)b.n, (int)b.nw), local_scale = local_scale_of(&b);
+    if (referenced && rows->reference && (m->has_rgb || m->depth == 1))
+        consider_reference(rows, x, index, &b, &prediction, &local_scale);
 
     int state = !has_excluded ? 0 : excluded == at->w ? 1 : 2;
     bool is_redundant = (candidates[3] == at->w) | (candidates[3] == at->n) | !candidates[3] |
@@ -148,8 +155,24 @@ ALWAYS_INLINE int code_choice(stream *io, mixer *mix, pixel_models *m, const row
     return CLASS_CANDIDATE + (choice >= CANDIDATES) + (choice == SYMBOL_ESCAPE);
 }
 
+/* Tries the reference's pixel on one that is not `predicted`. Where that is the same colour, the one diagonally below
+ * it is tried, which is the next to appear if an edge has moved. Returns whether it hit, and so set *value. */
+ALWAYS_INLINE bool code_reference_hit(stream *io, pixel_models *m, const row_window *rows, int x, bool breaks_run,
+                                      colour predicted, colour *value) {
+    bool is_displaced = rows->reference[x] == predicted;
+    colour proposed = is_displaced ? rows->reference_below[x + 1] : rows->reference[x];
+    if (proposed == predicted)
+        return false;
+    int missed = breaks_run ? 0 : predicted == rows->row[x - 1] ? 1 : predicted == rows->above[x] ? 2 : 3;
+    if (!code_flag(io, &m->flags, FLAG_REFERENCE, rows, x, proposed, missed + 4 * is_displaced, *value == proposed))
+        return false;
+    *value = proposed;
+    return true;
+}
+
 /* `breaks_run` says that this pixel interrupted a run, so it is not the run's colour. */
-ALWAYS_INLINE void code_pixel(stream *io, mixer *mix, pixel_models *m, const row_window *rows, int x, bool breaks_run) {
+ALWAYS_INLINE void code_pixel(stream *io, mixer *mix, bool referenced, pixel_models *m, const row_window *rows, int x,
+                              bool breaks_run) {
     const colour *above = rows->above;
     const neighbours at = {rows->row[x - 1], above[x],         above[x - 1],
                            above[x + 1],     rows->row[x - 2], rows->two_above[x]};
@@ -166,19 +189,31 @@ ALWAYS_INLINE void code_pixel(stream *io, mixer *mix, pixel_models *m, const row
     }
     bool has_prediction = short_match.confidence || long_match.confidence;
     int pixel_class = CLASS_PREDICTED;
-    bool hit = has_prediction && code_hash_hit(io, mix, m, rows, x, &at, predicted, short_match, long_match.confidence,
-                                               value == predicted);
+    bool hit = false;
+    if (referenced && !breaks_run) {
+        if (!has_prediction)
+            predicted = (at.w + at.n - at.nw) & UINT32_MAX >> (32 - 8 * m->depth);
+        hit = code_flag(io, &m->flags, FLAG_PREDICTION, rows, x, predicted,
+                        short_match.confidence + 8 * long_match.confidence, value == predicted);
+    } else if (has_prediction) {
+        hit =
+            code_hash_hit(io, mix, m, rows, x, &at, predicted, short_match, long_match.confidence, value == predicted);
+    }
     if (hit)
         value = predicted;
-    else
-        pixel_class = code_choice(io, mix, m, rows, x, &at, has_prediction || breaks_run, predicted, &value);
+    else if (!(referenced && rows->reference && code_reference_hit(io, m, rows, x, breaks_run, predicted, &value)))
+        pixel_class = code_choice(io, mix, referenced, m, rows, x, &at, referenced || has_prediction || breaks_run,
+                                  predicted, &value);
     if (!breaks_run) {
         update_entry(short_match, value);
         if (mix)
             update_entry(long_match, value);
     }
     rows->row[x] = value;
-    rows->classes[x] = (uint8_t)(pixel_class | (value != run_colour ? CLASS_MISPREDICTED : 0));
+    int hold = value != run_colour;
+    if (referenced)
+        hold = hold ? EDGE_HOLD : value != at.w ? max_int((rows->classes_above[x] >> HOLD_SHIFT) - 1, 0) : 0;
+    rows->classes[x] = (uint8_t)(pixel_class | hold << HOLD_SHIFT);
 }
 
 #endif

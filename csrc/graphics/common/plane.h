@@ -11,10 +11,21 @@ typedef struct {
     uint8_t *bytes;
     int width, height, depth;
     bool has_rgb; /* the first three bytes are red, green and blue, or behave like them */
+    const uint8_t *references[MAX_REFERENCES];
+    int reference_count;
 } plane;
+
+typedef struct {
+    int top, count;
+} row_range;
 
 static inline uint8_t *plane_pixel(const plane *p, int x, int y) {
     return p->bytes + ((ptrdiff_t)y * p->width + x) * p->depth;
+}
+
+/* A pixel of the frame `back` frames before: of the plane itself, or of reference `back - 1`. */
+static inline const uint8_t *source_pixel(const plane *p, int back, int x, int y) {
+    return (back ? p->references[back - 1] : p->bytes) + ((ptrdiff_t)y * p->width + x) * p->depth;
 }
 
 /* The entry points for each SIMD target. There is no AVX-512 build: the engine is mostly scalar, and AVX-512 would

@@ -1,7 +1,8 @@
 /* One interface to the range encoder and decoder, so that the syntax is written once for both.
  *
  * A file defines DECODING as 0 or 1 before it includes this. Each function takes the value to write, which a decoder
- * ignores, and returns the value that the stream holds. */
+ * ignores, and returns the value that the stream holds. An encoder that also defines PRIMING updates the models
+ * and writes nothing. */
 #ifndef TRIAD_GRAPHICS_COMMON_STREAM_H
 #define TRIAD_GRAPHICS_COMMON_STREAM_H
 
@@ -10,6 +11,22 @@
 #if DECODING
 typedef range_decoder stream;
 #define CODE(kind, value, ...) ((void)(value), range_decode_##kind(__VA_ARGS__))
+#elif defined(PRIMING)
+typedef range_encoder stream;
+#define CODE(kind, value, ...) (learn_##kind(__VA_ARGS__, value), (value))
+#define learn_fixed_bit(io, probability, bit) ((void)(io), (void)(probability))
+#define learn_uniform(io, count, value) ((void)(io), (void)(count))
+#define learn_number(io, model, value) ((void)(io), number_model_update(model, value))
+#define learn_blend(io, first, second, symbol) (void)(io)
+#define learn_bit(io, model, bit) ((void)(io), bit_model_update(model, bit))
+#define learn_symbol(io, model, symbol) ((void)(io), symbol_model_update(model, symbol))
+
+static inline void number_model_update(number_model *model, uint32_t value) {
+    unsigned length = (unsigned)bit_length(value);
+    symbol_model_update(&model->length, length);
+    for (unsigned rest = length ? length - 1 : 0; rest && value >> rest < NUMBER_NODES; rest--)
+        bit_model_update(&model->bits[length][value >> rest], value >> (rest - 1) & 1);
+}
 #else
 typedef range_encoder stream;
 #define CODE(kind, value, ...) (range_encode_##kind(__VA_ARGS__, value), (value))

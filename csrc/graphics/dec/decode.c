@@ -6,7 +6,7 @@
 
 SIMD_DECLARE(plane_decoder, graphics_plane_decoder);
 
-/* Undoes the encoder's split_plane. */
+/* Undoes split_plane. */
 static void join_plane(const image_view *image, int byte_index, const uint8_t *bytes) {
     uint8_t *sample = image_bytes(image) + byte_index;
     int step = image->sample_bytes;
@@ -21,7 +21,7 @@ static void fill(const image_view *image, const uint8_t *pixel) {
 }
 
 triad_status graphics_decode(const uint8_t *payload, size_t size, int target, const image_view *image,
-                             const triad_allocator *allocator) {
+                             graphics_references references, const triad_allocator *allocator) {
     if (size < 2 || payload[0] > PROFILE_MIXED)
         return TRIAD_BAD_HEADER;
     if (payload[0] == PROFILE_FLAT) {
@@ -31,10 +31,12 @@ triad_status graphics_decode(const uint8_t *payload, size_t size, int target, co
         return TRIAD_OK;
     }
     range_decoder io = range_decoder_start(payload + 1, size - 1);
-    plane p = plane_for(image, allocator);
+    plane p = plane_for(image, references, allocator);
     bool split = plane_count(image) > 1;
     triad_status status = p.bytes ? TRIAD_OK : TRIAD_NO_MEMORY;
     for (int byte_index = plane_count(image); status == TRIAD_OK && byte_index--;) {
+        if (split)
+            split_references(image, references, byte_index, &p);
         status =
             SIMD_PICK_UP_TO_AVX2(graphics_plane_decoder, target)->run(&io, &p, payload[0] == PROFILE_MIXED, allocator);
         if (split && status == TRIAD_OK)
@@ -47,6 +49,8 @@ triad_status graphics_decode(const uint8_t *payload, size_t size, int target, co
 
 triad_status graphics_decode_part(const triad_part *part, const part_context *context) {
     image_view image = part_image(part);
-    triad_status status = graphics_decode(part->payload, part->size, context->target, &image, context->allocator);
+    graphics_references references = {{context->references[0], context->references[1]}, context->reference_count};
+    triad_status status =
+        graphics_decode(part->payload, part->size, context->target, &image, references, context->allocator);
     return status == TRIAD_OK ? status : fail(context->error, status, "a graphics part is damaged");
 }

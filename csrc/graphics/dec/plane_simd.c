@@ -6,6 +6,8 @@
 static triad_status decode_plane(range_decoder *io, const plane *p, bool mixed, const triad_allocator *allocator) {
     plane_coder *coder = plane_coder_new(p, mixed, allocator);
     triad_status status = coder ? TRIAD_OK : TRIAD_NO_MEMORY;
+    if (coder && p->reference_count)
+        code_primer(io, coder, (row_range){0});
     for (int y = 0; status == TRIAD_OK && y < p->height; y++) {
         start_row(coder, y);
         if (!code_row(io, coder, y))

@@ -1,6 +1,6 @@
 /* A hash-chain search for block copies. Anchors are pixels picked by their content, so that two instances of a letter
  * get the same ones. Each is chained to earlier anchors with the same hash of their surroundings. A match is grown into
- * the rectangle that saves the most bits. */
+ * the rectangle that saves the most bits. The anchors of references are chained first. */
 /* SIMD targets: all but avx512 */
 #include "graphics/enc/copy_search.h"
 
@@ -12,11 +12,14 @@
 #define KEYS 2
 /* An image denser in anchors than this is noise. The limit bounds both memory and time. */
 #define PIXELS_PER_ANCHOR 8
+/* An anchor among unchanged pixels only has to start a copy, not to meet its like, so fewer will do. */
+#define UNCHANGED_SAMPLING_BITS 5
 
-/* Rough costs in bits: a pixel unlike its neighbours, any other mispredicted pixel, and a block copy with a repeated or
- * a new offset. */
+/* Rough costs in bits: a pixel unlike its neighbours, any other mispredicted pixel, one that is as in the reference,
+ * and a block copy with a repeated or a new offset. */
 #define COST_NOVEL 12
 #define COST_MISPREDICTED 3
+#define COST_UNCHANGED 1
 #define COST_REPEATED_OFFSET 70
 #define COST_NEW_OFFSET 110
 
@@ -34,26 +37,33 @@ typedef struct {
 struct copy_search {
     plane plane;
     search_preset effort;
-    int y, analysed, pitch, last_dx, last_dy;
+    int y, analysed, pitch;
+    block_copy last;   /* the latest that moved */
     int cost_scale;    /* scales the cost of a block copy, in 16ths */
     int64_t estimated; /* the cost of the pixels so far that no copy holds */
     int64_t work_left;
+    uint32_t first_anchor[1 + MAX_REFERENCES]; /* of each frame back; the oldest frame's come first */
     uint32_t next_anchor, anchor_end, anchors_per_row, per_byte;
-    colour *rows[2];
+    colour *rows[2], *reference_rows[2];
     uint16_t *costs; /* of each column above each row, modulo 2^16 */
     uint32_t *heads;
     anchor *anchors;
 };
 
+static void add_reference_anchors(copy_search *s, int back);
+
 copy_search *SIMD_NAME(copy_search_new)(const plane *p, int effort) {
-    const search_preset presets[3] = {{14, {0, 2}, 7, 8}, {16, {2, 4}, 3, 32}, {18, {16, 16}, 1, 512}};
-    search_preset chosen = presets[effort - 1];
+    const search_preset alone[3] = {{14, {0, 2}, 7, 8}, {16, {2, 4}, 3, 32}, {18, {16, 16}, 1, 512}};
+    const search_preset referenced[3] = {{14, {2, 2}, 5, 16}, {16, {8, 8}, 3, 128}, {18, {16, 16}, 2, 512}};
+    search_preset chosen = (p->reference_count ? referenced : alone)[effort - 1];
     chosen.hash_bits = min_int(chosen.hash_bits, bit_length((uint32_t)(p->width * p->height)));
     size_t pitch = (size_t)p->width + 2 * MARGIN, heads = (size_t)KEYS << chosen.hash_bits;
     size_t anchors_per_row = (size_t)p->width / PIXELS_PER_ANCHOR + 1;
-    size_t cleared = sizeof(copy_search) + sizeof(uint32_t) * heads + (2 * sizeof(colour) + sizeof(uint16_t)) * pitch;
+    size_t cleared = sizeof(copy_search) + sizeof(uint32_t) * heads + (4 * sizeof(colour) + sizeof(uint16_t)) * pitch;
     size_t costs = sizeof(uint16_t) * pitch * (size_t)min_int(LOOKAHEAD, (p->height + 2) & ~1);
-    copy_search *s = malloc(cleared + costs + sizeof(anchor) * (anchors_per_row * (size_t)p->height + 1));
+    copy_search *s =
+        malloc(cleared + costs +
+               sizeof(anchor) * (anchors_per_row * (size_t)p->height * (size_t)(1 + p->reference_count) + 1));
     if (!s)
         return NULL;
     memset(s, 0, cleared);
@@ -67,20 +77,25 @@ copy_search *SIMD_NAME(copy_search_new)(const plane *p, int effort) {
     s->heads = (uint32_t *)(s + 1);
     s->rows[0] = s->heads + heads + MARGIN;
     s->rows[1] = s->rows[0] + pitch;
-    s->costs = (uint16_t *)(s->heads + heads + 2 * pitch);
+    s->costs = (uint16_t *)(s->heads + heads + 4 * pitch);
+    s->reference_rows[0] = s->rows[1] + pitch;
+    s->reference_rows[1] = s->rows[1] + 2 * pitch;
     s->anchors = (anchor *)((uint8_t *)s->costs + costs);
+    for (int back = p->reference_count; back; back--)
+        add_reference_anchors(s, back);
+    s->next_anchor = s->first_anchor[0] = s->anchor_end;
     return s;
 }
 
 static uint16_t *costs_above(const copy_search *s, int y) { return s->costs + y % LOOKAHEAD * s->pitch; }
 
 /* Hashes both ends of every `step`th row of a block, moved left if it would cross the edge. */
-ALWAYS_INLINE uint32_t hash_block(const copy_search *s, int x, int y, int width, int height, int step) {
+ALWAYS_INLINE uint32_t hash_block(const copy_search *s, int back, int x, int y, int width, int height, int step) {
     const plane *p = &s->plane;
     int bytes = max_int(width * p->depth, 8), stride = p->width * p->depth;
     if (stride < bytes)
         return 0;
-    const uint8_t *at = plane_pixel(p, 0, y) + min_int(x * p->depth, stride - bytes);
+    const uint8_t *at = source_pixel(p, back, 0, y) + min_int(x * p->depth, stride - bytes);
     uint64_t hash = 0;
     for (int row = 0; row < min_int(height, p->height - y); row += step) {
         uint64_t last = load_u64(at + row * stride + bytes - 8);
@@ -91,8 +106,9 @@ ALWAYS_INLINE uint32_t hash_block(const copy_search *s, int x, int y, int width,
 }
 
 /* The first key stands for a whole letter and its neighbour, the second for a corner of one. */
-static void add_anchor(copy_search *s, int x, int y) {
-    uint32_t keys[KEYS] = {s->effort.tries[0] ? hash_block(s, x, y, 10, 12, 2) : 0, hash_block(s, x, y, 3, 3, 1)};
+static void add_anchor(copy_search *s, int back, int x, int y) {
+    uint32_t keys[KEYS] = {s->effort.tries[0] ? hash_block(s, back, x, y, 10, 12, 2) : 0,
+                           hash_block(s, back, x, y, 3, 3, 1)};
     anchor *a = &s->anchors[s->anchor_end];
     a->x = (uint16_t)x, a->y = (uint16_t)y;
     for (int k = 0; k < KEYS; k++) {
@@ -108,6 +124,36 @@ ALWAYS_INLINE int next_to_analyse(const colour *row, const colour *above, int x,
     return x && row[x - 1] != above[x - 1] ? x : end_of_match(row, above, x, width);
 }
 
+ALWAYS_INLINE unsigned picked_anchors(int sampling_bits, vi32 novel, vi32 here, vi32 w, vi32 n) {
+    vu32 hash_value = ((vu32)here + ((vu32)w >> 3) + ((vu32)n >> 6)) * 0x9E3779B1u;
+    return mask_bits(novel & ((w == n) | ((vi32)(hash_value >> (32 - sampling_bits)) == 0)));
+}
+
+/* Of an older reference, only what the nearest one lacks is worth finding. */
+static void add_reference_anchors(copy_search *s, int back) {
+    const plane *p = &s->plane;
+    uint32_t first = s->first_anchor[back] = s->anchor_end;
+    for (int y = 0; y < p->height; y++) {
+        colour *row = s->rows[y & 1], *nearest = s->reference_rows[0];
+        const colour *above = s->rows[~y & 1];
+        unpack_colours(source_pixel(p, back, 0, y), p->depth, p->width, row);
+        if (back > 1)
+            unpack_colours(source_pixel(p, 1, 0, y), p->depth, p->width, nearest);
+        row[-1] = above[0];
+        uint32_t max_anchors = first + s->anchors_per_row * (uint32_t)min_int(y + LOOKAHEAD, p->height);
+        for (int x = 0; (x = next_to_analyse(row, above, x, p->width)) < p->width; x += SIMD_LANES) {
+            vi32 here = load_i32(row + x), w = load_i32(row + x - 1), n = load_i32(above + x);
+            vi32 novel = (here != w) & (here != n) & (lane_indices() < p->width - x);
+            if (back > 1)
+                novel &= here != load_i32(nearest + x);
+            for (unsigned picked = picked_anchors(s->effort.sampling_bits, novel, here, w, n);
+                 picked && s->anchor_end < max_anchors; picked &= picked - 1)
+                add_anchor(s, back, x + __builtin_ctz(picked), y);
+        }
+    }
+    memset(s->rows[0] - MARGIN, 0, 4 * sizeof(colour) * (size_t)s->pitch);
+}
+
 /* Estimates what each pixel of a row would cost without copies, and picks the row's anchors. */
 static void analyse_row(copy_search *s, int y) {
     const int width = s->plane.width, shift = 8 * s->plane.has_rgb;
@@ -117,7 +163,14 @@ static void analyse_row(copy_search *s, int y) {
     memcpy(costs, costs_above(s, y), sizeof(uint16_t) * (size_t)s->pitch);
     unpack_colours(plane_pixel(&s->plane, 0, y), s->plane.depth, width, row);
     row[-1] = above[0];
-    uint32_t max_anchors = s->anchors_per_row * (uint32_t)min_int(y + LOOKAHEAD, s->plane.height);
+    colour *reference = s->reference_rows[y & 1];
+    const colour *reference_above = s->reference_rows[~y & 1];
+    if (s->plane.reference_count) {
+        unpack_colours(source_pixel(&s->plane, 1, 0, y), s->plane.depth, width, reference);
+        reference[-1] = reference_above[0];
+    }
+    uint32_t max_anchors =
+        s->first_anchor[0] - 1 + s->anchors_per_row * (uint32_t)min_int(y + LOOKAHEAD, s->plane.height);
     for (int x = 0; (x = next_to_analyse(row, above, x, width)) < width; x += SIMD_LANES) {
         vi32 here = load_i32(row + x), w = load_i32(row + x - 1), n = load_i32(above + x), nw = load_i32(above + x - 1);
         vi32 mispredicted = (here != select_i32(n == nw, w, n)) & (lane_indices() < width - x);
@@ -127,11 +180,23 @@ static void analyse_row(copy_search *s, int y) {
         vi32 novel = mispredicted & (here != w) & (here != n);
         vi32 cost = (mispredicted & COST_MISPREDICTED) +
                     (novel & (abs_i32(gradient_residual) > 1) & (COST_NOVEL - COST_MISPREDICTED));
+        vi32 unchanged = {0};
+        unsigned unchained = 0; /* the reference's anchors stand for these in the chains */
+        if (s->plane.reference_count) {
+            unchanged = mispredicted & (here == load_i32(reference + x)) & (w == load_i32(reference + x - 1)) &
+                        (n == load_i32(reference_above + x));
+            unchained = picked_anchors(UNCHANGED_SAMPLING_BITS, novel & unchanged, here, w, n);
+            cost = select_i32(unchanged, splat_i32(COST_UNCHANGED), cost);
+        }
         narrow_u16(costs + x, (widen_u16(costs + x) + cost) & 0xFFFF);
-        vu32 hash_value = ((vu32)here + ((vu32)w >> 3) + ((vu32)n >> 6)) * 0x9E3779B1u;
-        unsigned picked = mask_bits(novel & ((w == n) | ((vi32)(hash_value >> (32 - s->effort.sampling_bits)) == 0)));
-        for (; picked && s->anchor_end <= max_anchors; picked &= picked - 1)
-            add_anchor(s, x + __builtin_ctz(picked), y);
+        unsigned picked = picked_anchors(s->effort.sampling_bits, novel & ~unchanged, here, w, n) | unchained;
+        for (; picked && s->anchor_end <= max_anchors; picked &= picked - 1) {
+            int lane = __builtin_ctz(picked);
+            if (unchained >> lane & 1)
+                s->anchors[s->anchor_end++] = (anchor){.x = (uint16_t)(x + lane), .y = (uint16_t)y};
+            else
+                add_anchor(s, 0, x + lane, y);
+        }
     }
 }
 
@@ -184,20 +249,21 @@ typedef struct {
 } candidate;
 
 /* Grows a match downward from the anchor at `x`, and evaluates it each time that it has to narrow. */
-static void try_offset(copy_search *s, int x, int left, int right, int dx, int dy, int copy_cost, candidate *best) {
+static void try_offset(copy_search *s, int x, int left, int right, int dx, int dy, int back, int copy_cost,
+                       candidate *best) {
     const plane *p = &s->plane;
-    int depth = p->depth, y = s->y, last = min_int(y + LOOKAHEAD - 1, p->height);
+    int depth = p->depth, y = s->y, last = min_int(y + LOOKAHEAD - 1, p->height + min_int(dy, 0));
     left = max_int(left, dx);
     right = min_int(right, p->width + dx);
-    if (x < left || x >= right || dy > y)
+    if (x < left || x >= right || dy > y || last <= y)
         return;
-    const uint8_t *top = plane_pixel(p, x, y);
-    ptrdiff_t stride = (ptrdiff_t)p->width * depth, back = top - plane_pixel(p, x - dx, y - dy);
+    const uint8_t *top = plane_pixel(p, x, y), *source = source_pixel(p, back, x - dx, y - dy);
+    ptrdiff_t stride = (ptrdiff_t)p->width * depth;
     copy_cost = copy_cost * s->cost_scale / 16;
     for (int bottom = y; right > x; bottom++) {
-        const uint8_t *here = bottom < last ? top + (bottom - y) * stride : NULL;
-        int after = here ? same_after(here, here - back, (right - x) * depth) : 0;
-        int before = after >= depth ? same_before(here, here - back, (x - left) * depth) : 0;
+        ptrdiff_t down = (bottom - y) * stride;
+        int after = bottom < last ? same_after(top + down, source + down, (right - x) * depth) : 0;
+        int before = after >= depth ? same_before(top + down, source + down, (x - left) * depth) : 0;
         s->work_left -= 1 + (before + after) / 128;
         if (after == (right - x) * depth && before == (x - left) * depth)
             continue;
@@ -205,7 +271,7 @@ static void try_offset(copy_search *s, int x, int left, int right, int dx, int d
             s->work_left -= (right - left) / 32;
             int gain = cost_of(s, left, right, y, bottom) - copy_cost;
             if (gain > best->gain)
-                *best = (candidate){{left, right, bottom, dx, dy}, gain};
+                *best = (candidate){{left, right, bottom, dx, dy, back}, gain};
         }
         left = x - (int)((uint64_t)before * s->per_byte >> 24);
         right = x + (int)((uint64_t)after * s->per_byte >> 24);
@@ -224,17 +290,23 @@ static block_copy trimmed(const copy_search *s, block_copy c) {
     return c;
 }
 
+ALWAYS_INLINE bool has_offset(const block_copy *c, int dx, int dy, int back) {
+    return c->dx == dx && c->dy == dy && c->back == back;
+}
+
 static candidate best_copy(copy_search *s, const anchor *a, int left, int right) {
     candidate best = {0};
-    if (s->last_dx || s->last_dy)
-        try_offset(s, a->x, left, right, s->last_dx, s->last_dy, COST_REPEATED_OFFSET, &best);
+    for (int back = 1; back <= s->plane.reference_count; back++)
+        try_offset(s, a->x, left, right, 0, 0, back, COST_REPEATED_OFFSET, &best);
+    if (s->last.dx || s->last.dy)
+        try_offset(s, a->x, left, right, s->last.dx, s->last.dy, s->last.back, COST_REPEATED_OFFSET, &best);
     for (int k = 0; k < KEYS; k++) {
         uint32_t older = a->older[k];
         for (int tries = s->effort.tries[k]; tries && older; tries--) {
             const anchor *b = &s->anchors[older];
-            int dx = a->x - b->x, dy = a->y - b->y;
-            if ((dx != s->last_dx || dy != s->last_dy) && (dx != best.area.dx || dy != best.area.dy))
-                try_offset(s, a->x, left, right, dx, dy, COST_NEW_OFFSET, &best);
+            int dx = a->x - b->x, dy = a->y - b->y, back = (older < s->first_anchor[0]) + (older < s->first_anchor[1]);
+            if ((dx || dy) && !has_offset(&s->last, dx, dy, back) && !has_offset(&best.area, dx, dy, back))
+                try_offset(s, a->x, left, right, dx, dy, back, COST_NEW_OFFSET, &best);
             older = b->older[k];
         }
     }
@@ -262,7 +334,8 @@ void SIMD_NAME(copy_search_row)(copy_search *s, int y, size_t spent, const copy_
         if (best.gain > 0) {
             found->items[found->count++] = trimmed(s, best.area);
             s->estimated -= cost_of(s, best.area.left, best.area.right, y, best.area.bottom);
-            s->last_dx = best.area.dx, s->last_dy = best.area.dy;
+            if (best.area.dx || best.area.dy)
+                s->last = best.area;
         }
     }
 }

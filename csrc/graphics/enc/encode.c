@@ -6,20 +6,13 @@
 
 SIMD_DECLARE(plane_encoder, graphics_plane_encoder);
 
-/* Each byte is XORed with the next more significant one, which gives zero for 8-bit colours scaled up to 16 bits. */
-static void split_plane(const image_view *image, int byte_index, uint8_t *bytes) {
-    const uint8_t *sample = image_bytes(image) + byte_index;
-    int step = image->sample_bytes;
-    for (size_t i = 0, count = sample_count(image); i < count; i++, sample += step)
-        bytes[i] = sample[0] ^ (byte_index + 1 < step ? sample[1] : 0);
-}
-
 static bool is_flat(const image_view *image) {
     size_t pixel = pixel_bytes(image);
     return !memcmp(image_bytes(image), image_bytes(image) + pixel, sample_count(image) * image->sample_bytes - pixel);
 }
 
-triad_status graphics_encode(const image_view *image, int effort, int target, uint8_t *payload, size_t *size) {
+triad_status graphics_encode(const image_view *image, graphics_references references, int effort, int target,
+                             uint8_t *payload, size_t *size) {
     enum profile profile = is_flat(image) ? PROFILE_FLAT : effort < 3 ? PROFILE_FAST : PROFILE_MIXED;
     if (*size < 1 + (profile == PROFILE_FLAT ? pixel_bytes(image) : 1))
         return TRIAD_OUTPUT_FULL;
@@ -30,12 +23,14 @@ triad_status graphics_encode(const image_view *image, int effort, int target, ui
         return TRIAD_OK;
     }
     range_encoder io = range_encoder_start(payload + 1, *size - 1);
-    plane p = plane_for(image, NULL);
+    plane p = plane_for(image, references, NULL);
     bool split = plane_count(image) > 1;
     triad_status status = p.bytes ? TRIAD_OK : TRIAD_NO_MEMORY;
     for (int byte_index = plane_count(image); status == TRIAD_OK && byte_index--;) {
-        if (split)
-            split_plane(image, byte_index, p.bytes);
+        if (split) {
+            split_plane(image, image->samples, byte_index, p.bytes);
+            split_references(image, references, byte_index, &p);
+        }
         status = SIMD_PICK_UP_TO_AVX2(graphics_plane_encoder, target)->run(&io, &p, profile == PROFILE_MIXED, effort);
     }
     if (split)

@@ -4,12 +4,15 @@
 #include "common/interrupt.h"
 #include "graphics/common/coder.h"
 #include "graphics/enc/copy_search.h"
+#include "graphics/enc/primer.h"
 
 static triad_status encode_plane(range_encoder *io, const plane *p, bool mixed, int effort) {
     plane_coder *coder = plane_coder_new(p, mixed, NULL);
     copy_search *search = SIMD_NAME(copy_search_new)(p, effort);
     triad_status status = coder && search ? TRIAD_OK : TRIAD_NO_MEMORY;
     size_t start = io->size;
+    if (status == TRIAD_OK && p->reference_count)
+        code_primer(io, coder, graphics_choose_primer(p, effort));
     for (int y = 0; status == TRIAD_OK && y < p->height; y++) {
         start_row(coder, y);
         unpack_colours(plane_pixel(p, 0, y), p->depth, p->width, coder->rows.row);
