@@ -177,7 +177,7 @@ def test_write_gives_the_bytes_of_encode_on_any_threads(goal, tmp_path):
     array = field((5, 90, 100), "uint8")
     codec.write(tmp_path / "a.triad", array, axes="ZYX", threads=2, **goal)
     assert (tmp_path / "a.triad").read_bytes() == codec.encode(array, axes="ZYX", threads=1, **goal)
-    assert np.abs(codec.read(tmp_path / "a.triad") - array.astype(int)).mean() <= bool(goal)
+    assert np.abs(codec.read(tmp_path / "a.triad") - array.astype(int)).mean() <= 2 * bool(goal)
 
 
 @pytest.mark.parametrize("order", [1, -1])

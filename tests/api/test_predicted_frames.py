@@ -68,8 +68,9 @@ def test_errors_do_not_build_up(frames, bound, method):
 
 @pytest.fixture(scope="module")
 def pan(photo):
-    wide = np.tile(photo[200:240], (1, 3, 1))
-    return np.stack([np.where(np.arange(1100)[:, None] < 512, wide[:, n : n + 1100], wide[:, :1100]) for n in range(7)])
+    """Three tiles wide. Only the start of the first tile moves."""
+    wide = np.tile(photo[200:240], (1, 5, 1))
+    return np.stack([np.hstack([wide[:, n : n + 512], wide[:, 512:2100]]) for n in range(7)])
 
 
 @pytest.fixture(scope="module")
@@ -115,7 +116,7 @@ def test_reading_in_order_reads_each_tile_once(pan, data):
 
 def test_a_pipe_gives_another_region_of_each_frame(pan, data):
     with codec.File(Recorded(data, can_seek=False)) as file:
-        for number, left in [(0, 0), (1, 600), (3, 1050), (6, 0)]:
+        for number, left in [(0, 0), (1, 600), (3, 2060), (6, 0)]:
             assert_array_equal(file.read(number, region=(left, 0, left + 9, 9)), pan[number, :9, left : left + 9])
 
 
@@ -146,7 +147,7 @@ def test_a_still_tile_of_a_lossy_clip_keeps_its_samples(pan):
     predicted, apart = (codec.encode_frames(pan, quality=50, key_interval=interval) for interval in (None, 1))
     assert len(predicted) < 0.7 * len(apart)
     assert codec.info(predicted, frame=6).lossy
-    assert_array_equal(codec.decode(predicted, frame=6)[:, 512:], codec.decode(apart)[:, 512:])
+    assert_array_equal(codec.decode(predicted, frame=6)[:, 1024:], codec.decode(apart)[:, 1024:])
 
 
 @pytest.mark.parametrize(("interval", "error"), [(0, ValueError), (257, ValueError), (1.5, TypeError)])
