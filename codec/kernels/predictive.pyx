@@ -32,8 +32,10 @@ cdef image_view image_of(samples) except *:
     return image_view(samples_of(samples), width, height, channels, dtype.itemsize)
 
 
-def encode(samples, int effort):
-    """The payload for C-contiguous (height, width, channels) samples of uint8 or uint16."""
+def encode(samples, int effort, references=()):
+    """The payload for C-contiguous (height, width, channels) samples of uint8 or uint16, given references like them."""
+    if len(references):
+        samples = samples - references[0] + samples.dtype.type(1 << (8 * samples.itemsize - 1))
     cdef image_view source = image_of(samples)
     cdef uint8_t *payload
     cdef size_t size

@@ -25,7 +25,8 @@ triad_status predictive_encode(const image_view *image, int effort, int target, 
 triad_status predictive_decode(const uint8_t *payload, size_t size, int target, const image_view *image,
                                const triad_allocator *allocator);
 
-/* A whole payload, of any sample type. */
+/* A whole payload, of any sample type; with the context's references, of uint8, uint16 or int16. Another method decodes
+ * a nested payload by passing a part and a context of its own making. */
 part_decoder predictive_decode_part;
 
 #endif

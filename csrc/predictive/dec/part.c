@@ -119,7 +119,13 @@ triad_status predictive_decode_part(const triad_part *part, const part_context *
     if (image.sample_bytes == sizeof(uint32_t))
         return decode_32_bits(part, context);
     TRY(decode_image((byte_span){part->payload, part->size}, &image, context));
-    if (part->sample_type == TRIAD_INT16) {
+    if (context->reference_count) {
+        int depth = bit_depth(&image);
+        for (size_t i = 0, count = sample_count(&image); i < count; i++)
+            set_sample(image.samples, depth, i,
+                       sample_at(image.samples, depth, i) + sample_at(context->references[0], depth, i) +
+                           (1u << (depth - 1)));
+    } else if (part->sample_type == TRIAD_INT16) {
         uint16_t *samples = image.samples;
         for (size_t i = 0, count = sample_count(&image); i < count; i++)
             samples[i] ^= 0x8000;
