@@ -141,9 +141,41 @@ static triad_status check_output(const triad_decoder *d, const triad_output *out
     return surface_of_output(output, &d->layout, s, error);
 }
 
+/* Takes all the tiles through each frame in turn, which is the order of their bytes. */
+static triad_status follow_in_order(const triad_decoder *d, triad_history *histories, const surface *output,
+                                    triad_error *error) {
+    for (uint32_t frame = d->frame->key_frame; frame <= d->frame_number; frame++)
+        for (triad_history *history = histories; history < histories + d->layout.tile_count; history++) {
+            TRY(poll_host(d->file, error));
+            TRY(triad_history_seek(history, frame, NULL, error));
+            if (frame == d->frame_number) {
+                TRY(output_history(d, history, output, error));
+                clear_history(history);
+            }
+        }
+    return TRIAD_OK;
+}
+
+static triad_status decode_predicted_stream(const triad_decoder *d, const surface *output, triad_error *error) {
+    uint32_t count = d->layout.tile_count;
+    uint64_t size = (uint64_t)count * sizeof(triad_history);
+    triad_history *histories = size < PTRDIFF_MAX ? mem_alloc(&d->file->options.allocator, (size_t)size) : NULL;
+    if (!histories)
+        return name_memory_failure(TRIAD_NO_MEMORY, error);
+    for (uint32_t i = 0; i < count; i++)
+        histories[i] = (triad_history){.file = d->file, .tile = triad_decoder_tile(d, i)};
+    triad_status status = follow_in_order(d, histories, output, error);
+    for (uint32_t i = 0; i < count; i++)
+        clear_history(&histories[i]);
+    mem_free(&d->file->options.allocator, histories);
+    return status;
+}
+
 triad_status triad_decode(const triad_decoder *d, const triad_output *output, triad_error *error) {
     surface s;
     TRY(check_output(d, output, &s, error));
+    if (d->frame->key_frame != d->frame_number && d->file->source.read)
+        return decode_predicted_stream(d, &s, error);
     for (uint32_t i = 0; i < d->layout.tile_count; i++) {
         if (i > 0)
             TRY(poll_host(d->file, error));

@@ -195,8 +195,8 @@ typedef struct {
  *
  * `read` copies up to `size` bytes from `offset` into `buffer`. It returns how many, which is 0 only at the end of the
  * file, or else a negative number for an error. triad_open reads the header and nothing more, and triad_decode only the
- * tiles that it needs. Both read each byte once and in rising order, so a pipe will do, if frames are taken in order
- * and predicted frames through histories.
+ * tiles that it needs. Both read each byte once and in rising order, so a pipe will do, if frames are taken in order.
+ * Only a second call for frames of one key frame would go back to it, unless it uses a triad_history.
  *
  * With a callback, `size` may be TRIAD_UNKNOWN_SIZE. Call triad_check_size once you know it. */
 typedef struct {
@@ -412,8 +412,8 @@ TRIAD_API void triad_decoder_free(triad_decoder *decoder);
 /* It lasts as long as the decoder. */
 TRIAD_API const triad_layout *triad_decoder_layout(const triad_decoder *decoder);
 
-/* Decodes the whole request on this thread, holding one tile at a time. After a failure, the samples of the output are
- * unspecified. */
+/* Decodes the whole request on this thread, holding one tile at a time; but for a predicted frame behind a read
+ * callback, it holds them all in two frames. After a failure, the samples of the output are unspecified. */
 TRIAD_API triad_status triad_decode(const triad_decoder *decoder, const triad_output *output, triad_error *error);
 
 /* The frame's number for each tile of the request, rising with an `index` below the layout's tile_count. */

@@ -62,17 +62,41 @@ const triad_method_hook ANY_METHOD = {UINT32_MAX, decode_any, NULL};
 
 /* ---- One decoding, from opening to closing ---- */
 
-enum way { PLAIN, STREAM, TILE_BY_TILE, STRIDED, PORTABLE, WAYS };
+enum way { PLAIN, STREAM, TILE_BY_TILE, STRIDED, HISTORIES, PORTABLE, WAYS };
 
 typedef struct {
     triad_status status;
     triad_layout layout;
     uint8_t *samples; /* packed */
+    bool is_predicted;
 } result;
+
+/* The last sample of an array is the last of its frames. */
+static triad_status read_array(const triad_file *file, triad_error *error) {
+    triad_array_info array;
+    triad_frame_info frame;
+    triad_status status = triad_get_array(file, &array, error);
+    if (status != TRIAD_OK)
+        return status == TRIAD_NOT_FOUND ? TRIAD_OK : status;
+    uint32_t last[4] = {0};
+    for (const triad_axis *axis = array.axes; axis < array.axes + array.axis_count; axis++)
+        last[axis->along] += (axis->length - 1) * axis->stride;
+    REQUIRE(triad_get_frame(file, last[TRIAD_ALONG_FRAMES], &frame, NULL) == TRIAD_OK);
+    REQUIRE(last[TRIAD_ALONG_FRAMES] == array.frame_count - 1 && last[TRIAD_ALONG_ROWS] == frame.height - 1);
+    REQUIRE(last[TRIAD_ALONG_COLUMNS] == frame.width - 1 && last[TRIAD_ALONG_CHANNELS] == frame.channels - 1);
+    return TRIAD_OK;
+}
+
+static bool is_predicted(const triad_file *file, uint32_t frame) {
+    triad_frame_info info;
+    return triad_get_frame(file, frame, &info, NULL) == TRIAD_OK && info.key_frame != frame;
+}
 
 static triad_status read_metadata(const triad_file *file, uint32_t frame, triad_error *error) {
     triad_frame_info info;
-    triad_status status = triad_get_frame(file, frame, &info, error);
+    triad_status status = read_array(file, error);
+    if (status == TRIAD_OK)
+        status = triad_get_frame(file, frame, &info, error);
     for (uint32_t i = 0; status == TRIAD_OK && i < info.chunk_count; i++) {
         triad_chunk_info chunk, found;
         if ((status = triad_get_chunk(file, frame, i, &chunk, error)) != TRIAD_OK)
@@ -103,11 +127,31 @@ static triad_status decode_tile_by_tile(const trial *t, const triad_file *file, 
         triad_bytes fetched = {copy, size};
         triad_status status = triad_decode_tile(decoder, number, &fetched, output, error);
         triad_status checked = triad_check_tile(file, t->request.frame, number, &fetched, NULL);
-        REQUIRE(checked == TRIAD_OK || checked == status || (checked == TRIAD_TRUNCATED && status == TRIAD_OK));
+        REQUIRE(checked == TRIAD_OK || checked == status || (checked == TRIAD_TRUNCATED && status == TRIAD_OK) ||
+                (status != TRIAD_OK && is_predicted(file, t->request.frame)));
         first = status == TRIAD_OK ? first : status;
         free(copy);
     }
     return first;
+}
+
+/* Each history first goes a frame too far, so that it must find its way back, perhaps after a failure. */
+static triad_status decode_by_histories(const trial *t, const triad_file *file, const triad_decoder *decoder,
+                                        const triad_output *output, triad_error *error) {
+    triad_status status = TRIAD_OK;
+    uint32_t frame = t->request.frame;
+    for (uint32_t i = 0; status == TRIAD_OK && i < triad_decoder_layout(decoder)->tile_count; i++) {
+        triad_history *history;
+        REQUIRE(triad_history_new(file, triad_decoder_tile(decoder, i), &history, NULL) == TRIAD_OK);
+        REQUIRE(triad_history_output(history, decoder, output, NULL) == TRIAD_BAD_ARGUMENT);
+        triad_history_seek(history, frame + (frame + 1 < triad_frame_count(file)), NULL, NULL);
+        for (uint32_t next; status == TRIAD_OK && (next = triad_history_next(history, frame)) <= frame;)
+            status = triad_history_seek(history, next, NULL, error);
+        if (status == TRIAD_OK)
+            status = triad_history_output(history, decoder, output, error);
+        triad_history_free(history);
+    }
+    return status;
 }
 
 /* Planar, upside down, big-endian and unaligned, with a byte after each sample that must not change. */
@@ -140,9 +184,11 @@ static triad_status decode(const trial *t, const triad_file *file, enum way way,
         size_t size = (size_t)r->layout.size;
         /* Filled differently each way, so that a sample left unwritten shows. */
         triad_output output = {.buffer = r->samples = memset(malloc(size), way, size), .size = size};
-        status = way == TILE_BY_TILE ? decode_tile_by_tile(t, file, decoder, &output, error)
-                 : way == STRIDED    ? decode_strided(decoder, r->samples, error)
-                                     : triad_decode(decoder, &output, error);
+        r->is_predicted = is_predicted(file, t->request.frame);
+        status = way == TILE_BY_TILE                   ? decode_tile_by_tile(t, file, decoder, &output, error)
+                 : way == HISTORIES && r->is_predicted ? decode_by_histories(t, file, decoder, &output, error)
+                 : way == STRIDED                      ? decode_strided(decoder, r->samples, error)
+                                                       : triad_decode(decoder, &output, error);
     }
     triad_decoder_free(decoder);
     return status;
@@ -194,6 +240,8 @@ triad_status check_every_way(const trial *t) {
         result other = run_with_memory(t, way);
         /* Only a known size shows that an empty tile lies beyond the end. */
         bool may_differ = way == STREAM && t->options.allow_truncated && other.status != TRIAD_OK;
+        /* A stream meets the faults of several frames in another order. */
+        may_differ |= way == STREAM && plain.is_predicted && plain.status != TRIAD_OK && other.status != TRIAD_OK;
         REQUIRE(other.status == plain.status || may_differ);
         REQUIRE(other.status != TRIAD_OK || !memcmp(other.samples, plain.samples, (size_t)plain.layout.size));
         free(other.samples);

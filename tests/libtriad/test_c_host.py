@@ -106,6 +106,16 @@ def test_a_large_tile_of_a_stream_arrives_in_steps(host, tmp_path):
     assert int(host("contract", [tmp_path / "a"])) == 4
 
 
+def test_predicted_frames_and_arrays(host, photo, tmp_path):
+    wide = np.tile(photo[200:236], (1, 3, 1))
+    clip = np.stack([np.hstack([wide[:, n : n + 300], wide[:, 300:1100]]) for n in range(4)])
+    (tmp_path / "a").write_bytes(codec.encode_frames(clip))
+    codec.write(tmp_path / "b", clip[:, :, 290:330, 0].astype(">f8"), axes="TYX", key_interval=4)
+    paths = [tmp_path / "a", tmp_path / "b"]
+    assert host("contract", paths).split() == [b"4", b"4"]
+    assert all(int(count) > 20 for count in host("starve", paths).split())
+
+
 def test_misuse_is_refused(host, tmp_path):
     codec.write(tmp_path / "a", np.zeros((1, 40000), np.uint8))
     assert host("misuse", [tmp_path / "a"]) == b"1\n"
