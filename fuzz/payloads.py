@@ -12,6 +12,7 @@ import codec
 from codec import methods
 from codec.container.parts import Part
 from codec.decoder.parts import file_of_parts
+from codec.kernels import bilevel
 from fuzz.base import PREFIX, prefix_for, same_on_every_target, sample_images, size_of, without_slack
 from spec.reference.container import read_frames
 from spec.reference.tiles import read_parts
@@ -60,7 +61,22 @@ def decode(name: str, data: bytes) -> None:
     same_on_every_target(pixels)
 
 
+def _bilevel_seeds() -> Iterator[bytes]:
+    """One shape over and over, with and without specks, in both profiles."""
+    rng = np.random.default_rng(0)
+    page = np.tile(np.pad(rng.random((9, 8)) < 0.8, 3), (4, 3))
+    for number, dtype in enumerate(methods.load("bilevel").dtypes):
+        image = (page ^ (rng.random(page.shape) < number % 3 / 50))[:, :, None].astype(dtype)
+        values = bilevel.find_values(image)
+        assert values
+        for is_guided in (False, True):
+            yield prefix_for(image, number, 0) + (bilevel.encode(image, values, is_guided, image.size) or b"")
+
+
 def seeds(name: str) -> Iterator[bytes]:
+    if name == "bilevel":
+        yield from _bilevel_seeds()
+        return
     for number, dtype in enumerate(methods.load(name).dtypes):
         for image in sample_images(dtype):
             for options in SEED_OPTIONS.get(name, _PLANE_OPTIONS):

@@ -17,6 +17,7 @@ NUMBERS = {
     "fractal": 6,
     "spherical": 7,
     "subband": 8,
+    "bilevel": 12,
 }
 NAMES = {number: name for name, number in NUMBERS.items()}
 

@@ -1,6 +1,7 @@
 #include "decoder/methods.h"
 
 #include "adaptive/adaptive.h"
+#include "bilevel/bilevel.h"
 #include "container/crc32.h"
 #include "graphics/graphics.h"
 #include "predictive/predictive.h"
@@ -19,6 +20,7 @@ static part_decoder *const BUILT_IN[32] = {
     [TRIAD_METHOD_PREDICTIVE] = predictive_decode_part,
     [TRIAD_METHOD_GRAPHICS] = graphics_decode_part,
     [TRIAD_METHOD_ADAPTIVE] = adaptive_decode_part,
+    [TRIAD_METHOD_BILEVEL] = bilevel_decode_part,
 };
 
 void triad_init(void) {

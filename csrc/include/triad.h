@@ -30,7 +30,7 @@
  *           any input, and when any allocation fails, the library neither aborts, prints nor leaks.
  * Threads   The library starts none. Files and decoders do not change once made, so any number of threads may share
  *           them; your callbacks are then called from those threads. See triad_decode_tile.
- * Methods   stored, predictive, graphics and adaptive are built in: all that the encoder chooses by itself. A frame
+ * Methods   stored, predictive, graphics, bilevel and adaptive are built in: all that `auto` can choose. A frame
  *           that uses another is refused by name, unless you supply its decoder: see triad_method_hook.
  * Results   The samples are the same on every CPU and for every order of tiles. */
 #ifndef TRIAD_H
@@ -154,6 +154,7 @@ typedef enum {
     TRIAD_METHOD_FRACTAL = 6,
     TRIAD_METHOD_SPHERICAL = 7,
     TRIAD_METHOD_SUBBAND = 8,
+    TRIAD_METHOD_BILEVEL = 12,
 } triad_method;
 
 /* The kinds of metadata. spec/container.md gives the bytes of each. */

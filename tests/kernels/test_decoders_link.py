@@ -16,6 +16,7 @@ DECODERS = {
     "adaptive": (["adaptive"], "(adaptive_init(), adaptive_decode(0, payload, 1, image, 0, NULL))"),
     "predictive": (["predictive"], "(predictive_init(), predictive_decode(payload, 1, 0, &image, NULL))"),
     "graphics": (["graphics"], "graphics_decode(payload, 1, 0, &image, (graphics_references){0}, NULL)"),
+    "bilevel": (["bilevel"], "bilevel_decode(payload, 1, 0, &image, NULL)"),
     "fractal": (["fractal", "quadtree"], "fractal_decode(payload, 0, 128, (plane){samples, 32, 32}, 0, 0)"),
     "spherical": (["spherical", "quadtree"], "spherical_decode(payload, 0, 128, (plane){samples, 32, 32}, 0, 0)"),
     "subband": (["subband", "quadtree"], "subband_decode(payload, 0, 128, (plane){samples, 32, 32}, 0)"),

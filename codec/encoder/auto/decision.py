@@ -7,6 +7,7 @@ from codec.core import lazy
 from codec.core.lazy import AnySamples
 from codec.encoder.auto import candidates
 from codec.encoder.auto.photographs import find_photographs
+from codec.encoder.auto.scans import as_scan
 from codec.encoder.auto.survey import Survey, coarse_survey, has_sparse_colours, refined, survey
 from codec.encoder.parts import select
 from codec.encoder.tiling import DEFAULT_SIDE
@@ -27,6 +28,8 @@ def encode_tile(samples: AnySamples, channels: range | None, settings: Settings)
     """Parts that hold these channels of a tile (None is all), within settings.max_error."""
     if _pixels(samples) <= candidates.MAX_PREDICTIVE_PIXELS:
         samples = np.asarray(samples)
+    if parts := as_scan(samples, channels, settings):
+        return parts
     return _encode_surveyed(samples, channels, _survey_tile(samples, channels, settings), settings)
 
 

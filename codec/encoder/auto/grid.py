@@ -3,6 +3,7 @@
 from codec.core.geometry import Grid
 from codec.core.image import Image, ImageSpec
 from codec.core.limits import MAX_TILE_SIDE
+from codec.encoder.auto.scans import is_scan, scan_grid
 from codec.encoder.auto.survey import is_screenshot
 from codec.encoder.tiling import DEFAULT_SIDE, grid_for
 from codec.methods.common.base import Settings
@@ -16,6 +17,10 @@ _MAX_PLANE_BYTES = 4
 def choose_grid(image: Image, method: str, settings: Settings) -> Grid:
     """The tiles for an image that is to be coded by "auto" or by a named lossless method."""
     spec = image.spec
+    if max(spec.width, spec.height) > DEFAULT_SIDE and (
+        method == "bilevel" or (method == "auto" and not settings.max_error and is_scan(image))
+    ):
+        return scan_grid(spec, settings.effort)
     if max(spec.width, spec.height) > DEFAULT_SIDE and (
         method == "graphics" or (method == "auto" and is_screenshot(image.samples, settings.max_error))
     ):

@@ -3,9 +3,9 @@
 #ifndef TRIAD_GRAPHICS_COMMON_MIXING_H
 #define TRIAD_GRAPHICS_COMMON_MIXING_H
 
+#include "entropy/stream.h"
 #include "graphics/common/plane.h"
 #include "graphics/common/rows.h"
-#include "graphics/common/stream.h"
 
 #define CONTEXTS 8
 #define INITIAL_WEIGHT 14000

@@ -3,8 +3,8 @@
  * A file defines DECODING as 0 or 1 before it includes this. Each function takes the value to write, which a decoder
  * ignores, and returns the value that the stream holds. An encoder that also defines PRIMING updates the models
  * and writes nothing. */
-#ifndef TRIAD_GRAPHICS_COMMON_STREAM_H
-#define TRIAD_GRAPHICS_COMMON_STREAM_H
+#ifndef TRIAD_ENTROPY_STREAM_H
+#define TRIAD_ENTROPY_STREAM_H
 
 #include "entropy/range_coder.h"
 

@@ -1,0 +1,6 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+def find_values(samples: NDArray[Any]) -> tuple[int, int] | None: ...
+def encode(samples: NDArray[Any], values: tuple[int, int], is_guided: bool, limit: int) -> bytes | None: ...
