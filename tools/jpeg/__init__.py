@@ -1,0 +1,1 @@
+"""Makes the tables of the JPEG coefficient model. Run `tail` and `train` with `python -m tools.jpeg.NAME`."""
