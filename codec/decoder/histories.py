@@ -25,7 +25,7 @@ class Histories:
             if (key_frame := self._file.key_frame(frame)) != self._key_frame:
                 self._kept, self._key_frame = {}, key_frame
             self._most = max(len(tiles), _KEPT_BYTES // (MAX_REFERENCES * self._file.tile_bytes(frame)))
-            return {tile: self._kept.pop(tile, None) or History(self._file, tile) for tile in tiles}
+            return {tile: self._kept.pop(tile) if tile in self._kept else History(self._file, tile) for tile in tiles}
 
     def keep(self, frame: int, tile: int, history: History) -> None:
         with self._lock:

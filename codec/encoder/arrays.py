@@ -61,6 +61,6 @@ def _samples(frame: NDArray[Any], groups: Groups) -> AnySamples:
     def gather(box: Box) -> NDArray[Any]:
         down = np.unravel_index(np.arange(box.top, box.bottom)[:, None], rows)
         across = np.unravel_index(np.arange(box.left, box.right), columns)
-        return frame[(*down, *across)].reshape(box.height, box.width, math.prod(channels))
+        return np.reshape(frame[(*down, *across)], (box.height, box.width, math.prod(channels)))
 
     return lazy.made_by(gather, math.prod(rows), math.prod(columns))

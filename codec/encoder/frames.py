@@ -101,9 +101,8 @@ def _code_in_order(
 ) -> Iterator[CodedFrame]:
     """Frames are predicted wherever neighbours are alike, but afresh after each `run` of them."""
     if request.max_bytes is not None:
-        yield from _code(
-            [each if are_stable else each._replace(samples=lazy.copied(each.samples)) for each in images], request
-        )
+        held = [image if are_stable else image._replace(samples=lazy.copied(image.samples)) for image in images]
+        yield from _code_within(held, request, run, request.max_bytes)
         return
     if not request.has_lossy_method:
         images = (lossless.checked(image, request) for image in images)
@@ -118,6 +117,15 @@ def _code_in_order(
         else:
             for image in alike:
                 yield from _code([image], request)
+
+
+def _code_within(images: list[Image], request: Request, run: int | None, max_bytes: int) -> list[CodedFrame]:
+    from codec.encoder import lossy_chains
+
+    for image in images:
+        request.check_suits(image.spec)
+    may_predict = len(images) > 1 and request.automatic and request.key_interval != 1
+    return (may_predict and lossy_chains.lossless_within(images, request, run, max_bytes)) or _code(images, request)
 
 
 def _timed(images: Iterable[Image], durations: Any, loop: Any, request: Request) -> Iterator[Image]:

@@ -1,8 +1,10 @@
-"""Codes frames at a quality or a PSNR, or as predicted lossless frames where a whole chain is smaller that way."""
+"""Codes frames for a lossy goal, or as predicted lossless frames where those meet it better."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 
+from codec.container import writer
 from codec.container.parts import Changes, pack
 from codec.container.writer import CodedFrame
 from codec.core.image import Image, with_plain_colours
@@ -80,9 +82,24 @@ class _Chain:
         return frame._replace(tiles=[Changes() if is_still else tile for tile, is_still in tiles])
 
 
+def _lossless(request: Request) -> Request:
+    return replace(request, method="auto", options=NoOptions())
+
+
+def lossless_within(images: Sequence[Image], request: Request, run: int | None, most: int) -> list[CodedFrame] | None:
+    """Predicted lossless frames, if their file takes at most this many bytes. It stops as soon as it takes more."""
+    exact, coded = _lossless(request), _Candidate()
+    for _, alike in groupby(images, lambda image: image.spec):
+        for frame in chains.encode_frames(chains.links(alike, exact, run, False), exact):
+            coded.add(frame)
+            if coded.size > most:
+                return None
+    return coded.frames if coded.size + writer.header_size(coded.frames) <= most else None
+
+
 def encode_frames(images: Iterable[Image], request: Request, run: int | None, must_copy: bool) -> Iterator[CodedFrame]:
     """The images are alike. A chain waits in memory, coded, until its last frame."""
-    exact = replace(request, method="auto", options=NoOptions())
+    exact = _lossless(request)
     chain = _Chain(request, exact)
     for link in chains.links(images, exact, run, must_copy):
         if not link.references:

@@ -23,7 +23,8 @@ def as_array(given: Any) -> NDArray[Any]:
     """For `axes`, which a Pillow image has already."""
     if isinstance(given, PIL.Image.Image) or not (hasattr(given, "__array__") or hasattr(given, "__array_interface__")):
         raise TypeError(f"with axes, image must be a NumPy array, not {type(given).__name__}")
-    return np.asanyarray(given)
+    array: NDArray[Any] = np.asanyarray(given)
+    return array
 
 
 def as_arrays(given: Any) -> Iterator[NDArray[Any]]:

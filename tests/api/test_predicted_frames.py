@@ -143,6 +143,11 @@ def test_a_recording_at_a_quality_is_predicted_where_that_is_smaller():
     assert len(data) < 0.4 * len(codec.encode_frames(frames, quality=80, key_interval=1))
 
 
+def test_a_budget_that_prediction_meets_loses_nothing(pan, data):
+    assert codec.encode_frames(pan, key_interval=4, max_bytes=len(data)) == data
+    assert codec.info(codec.encode_frames(pan, key_interval=4, max_bytes=len(data) // 9)).lossy
+
+
 def test_a_still_tile_of_a_lossy_clip_keeps_its_samples(pan):
     predicted, apart = (codec.encode_frames(pan, quality=50, key_interval=interval) for interval in (None, 1))
     assert len(predicted) < 0.7 * len(apart)
