@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN ?= .venv/bin
 FUZZ_SECONDS ?= 600
+FIRST_RELEASE = 9a37557
 
 C_FILES = $(shell find csrc examples fuzz tools tests web -name '*.[ch]')
 PYTEST = $(BIN)/python -m pytest --numprocesses=auto --dist=worksteal
@@ -25,7 +26,7 @@ with_copy = PYTHONSAFEPATH=1 PYTHONPATH=$(CURDIR)/build/$(1)/lib
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 
 .PHONY: demo build test lint format sanitized-build sanitize fuzz fuzz-coverage clang arm package clean
-.PHONY: windows actionlint
+.PHONY: windows actionlint promises
 
 demo: build $(call step,demo)
 	$(BIN)/python tools/demo.py
@@ -80,6 +81,15 @@ actionlint: build/actionlint
 
 build/actionlint:
 	micromamba create --quiet --yes --prefix $(CURDIR)/$@ --override-channels --channel conda-forge actionlint shellcheck
+
+promises: build $(call step,dev) build/first-release/built
+	CODEC_FIRST_RELEASE=build/first-release $(BIN)/python -m pytest tests/promises
+
+build/first-release/built: $(call step,compiler)
+	rm -rf $(@D) && mkdir -p $(@D)
+	git archive $(FIRST_RELEASE) | tar --extract --directory $(@D)
+	cd $(@D) && $(abspath $(BIN))/python setup.py --quiet build_ext --inplace
+	touch $@
 
 package: $(call step,dev)
 	tools/package.sh $(BIN)/python
