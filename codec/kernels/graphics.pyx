@@ -1,4 +1,4 @@
-"""The `graphics` encoder, and the survey by which `auto` chooses it."""
+"""The `graphics` encoder, and the measurements by which `auto` chooses it."""
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport int32_t, int64_t, uint8_t
@@ -24,12 +24,25 @@ cdef extern from "graphics/enc/survey.h" nogil:
         int count
 
     ctypedef struct survey_totals:
-        int64_t graphics, predictive, graphics_saving
+        int64_t graphics, predictive, graphics_saving, mispredicted, noiseless, unchanged
 
     triad_status graphics_encode(
         const image_view *, graphics_references, int effort, int target, uint8_t *payload, size_t *size
     )
-    survey_totals graphics_survey(const image_view *rows, const uint8_t *above, int max_error, int32_t *gains)
+    survey_totals graphics_survey(
+        const image_view *rows, const uint8_t *above, const uint8_t *before, int max_error, int32_t *gains
+    )
+
+
+cdef extern from "graphics/enc/changes.h" nogil:
+    ctypedef struct changed_box:
+        int left, top, right, bottom
+
+    ctypedef struct displacement:
+        int dx, dy
+
+    changed_box graphics_changed_box(const image_view *, const uint8_t *before)
+    displacement graphics_find_motion(const image_view *, const uint8_t *before)
 
 
 MAX_CHANNELS = GRAPHICS_MAX_CHANNELS
@@ -86,14 +99,38 @@ def encode(samples, int effort, size_t limit, references=()):
         free(payload)
 
 
-def survey(rows, above, int max_error):
-    """For some rows and those above them: each cell's gain, then the three totals of csrc/graphics/enc/survey.h."""
-    if rows.shape != above.shape or rows.itemsize != above.itemsize or rows.itemsize > 4 or max_error < 0:
-        raise ValueError("rows and above must be alike, of at most 32 bits, and max_error not negative")
-    cdef image_view image = image_of(rows), upper = image_of(above)
-    cdef survey_totals totals
+def survey(rows, above, int max_error, before=None):
+    """For some rows, those above them, and those of a reference: each cell's gain, then the totals of survey.h."""
+    if rows.itemsize > 4 or max_error < 0:
+        raise ValueError("samples must have at most 32 bits, and max_error must not be negative")
+    cdef image_view image = image_of(rows)
+    cdef const uint8_t *upper = <const uint8_t *>samples_like(above, rows)
+    cdef const uint8_t *earlier = NULL
+    if before is not None:
+        earlier = <const uint8_t *>samples_like(before, rows)
+    cdef survey_totals t
     gains = np.empty((image.height, (image.width + SURVEY_CELL - 1) // SURVEY_CELL), np.int32)
     cdef int32_t *cells = <int32_t *>samples_of(gains)
     with nogil:
-        totals = graphics_survey(&image, <const uint8_t *>upper.samples, max_error, cells)
-    return gains, totals.graphics, totals.predictive, totals.graphics_saving
+        t = graphics_survey(&image, upper, earlier, max_error, cells)
+    return gains, t.graphics, t.predictive, t.graphics_saving, t.mispredicted, t.noiseless, t.unchanged
+
+
+def changed_edges(samples, before):
+    """(left, top, right, bottom) of the pixels that differ between two C-contiguous tiles, or None if none does."""
+    cdef image_view image = image_of(samples)
+    cdef const uint8_t *earlier = <const uint8_t *>samples_like(before, samples)
+    cdef changed_box box
+    with nogil:
+        box = graphics_changed_box(&image, earlier)
+    return (box.left, box.top, box.right, box.bottom) if box.bottom else None
+
+
+def find_motion(samples, before):
+    """(dx, dy) by which a good part of a C-contiguous tile has moved, exactly, since `before`; or None."""
+    cdef image_view image = image_of(samples)
+    cdef const uint8_t *earlier = <const uint8_t *>samples_like(before, samples)
+    cdef displacement found
+    with nogil:
+        found = graphics_find_motion(&image, earlier)
+    return (found.dx, found.dy) if found.dx or found.dy else None

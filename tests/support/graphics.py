@@ -27,3 +27,16 @@ def labels(width=160, height=120, count=40, dtype=np.uint16):
     nearest = np.argmin([np.hypot(x - a * width, y - b * height) for a, b in rng.random((count, 2))], axis=0)
     limits = np.iinfo(dtype)
     return rng.integers(limits.min, limits.max, count, dtype, endpoint=True)[nearest]
+
+
+def rendered_depth(width=320, height=240, time=0, distance=1500):
+    """The distance to a ball in the corner of a room, from a camera that turns as time passes."""
+    y, x = np.mgrid[-0.5 : 0.5 : height * 1j, -0.65 : 0.65 : width * 1j]
+    angle = 0.3 + time / 100
+    walls = [(np.sin(angle), 0.2, 0.7 * np.cos(angle)), (-np.cos(angle), 0.1, 0.6 + time / 300), (0.05, 1.6, 0.45)]
+    room = 1 / np.max([a * x + b * y + c for a, b, c in walls], axis=0)
+    centre, radius = np.array([0.07 + time / 200, 0.03, 0.9]), 0.2
+    length, along = x * x + y * y + 1, x * centre[0] + y * centre[1] + centre[2]
+    inside = along**2 - length * (centre @ centre - radius**2)
+    depth = np.where(inside > 0, (along - np.sqrt(np.abs(inside))) / length, room)
+    return np.rint(distance * depth).astype(np.uint16)

@@ -53,14 +53,17 @@ def as_graphic(
     return [graphic._replace(channels=channels), *overlays]
 
 
-def _in_bands(samples: AnySamples, channels: range | None, photograph: Photograph) -> list[Part]:
-    """A photograph in as few equal bands as memory allows."""
-    box, settings, coded = photograph
+def bands(box: Box) -> list[Box]:
+    """As few equal bands as the memory of `predictive` allows."""
     count = math.ceil(box.height / (MAX_PREDICTIVE_PIXELS // box.width))
     edges = (box.top + box.height * number // count for number in range(count + 1))
-    bands = (box._replace(top=top, bottom=bottom) for top, bottom in pairwise(edges))
+    return [box._replace(top=top, bottom=bottom) for top, bottom in pairwise(edges)]
+
+
+def _in_bands(samples: AnySamples, channels: range | None, photograph: Photograph) -> list[Part]:
+    box, settings, coded = photograph
     return [
         part._replace(box=band)
-        for band in bands
+        for band in bands(box)
         for part in as_photograph(samples[band.slices], channels, settings, coded if band == box else None)
     ]

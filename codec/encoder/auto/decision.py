@@ -22,6 +22,8 @@ _DENSE_BITS_PER_PIXEL = 2
 _MIN_PHOTOGRAPH_ROWS = 8
 # The survey does not model the colour cache, which can tip a photograph whose `graphics` estimate is below this ratio.
 _COLOUR_CACHE_RATIO = 0.955
+# A rendered image that `graphics` codes in this fraction of the estimate for `predictive` is not coded again.
+_CLEAR_WIN = 0.85
 
 
 def encode_tile(samples: AnySamples, channels: range | None, settings: Settings) -> list[Part]:
@@ -57,7 +59,7 @@ def _encode_surveyed(samples: AnySamples, channels: range | None, found: Survey,
 
 def _survey_may_mislead(samples: AnySamples, found: Survey, settings: Settings) -> bool:
     """Whether `graphics` may win after all on what looks like a photograph."""
-    if len(samples) < _MIN_PHOTOGRAPH_ROWS:
+    if len(samples) < _MIN_PHOTOGRAPH_ROWS or found.is_rendered:
         return True
     if settings.effort == 1 or settings.max_error:
         return False
@@ -75,8 +77,10 @@ def _smallest_candidate(samples: AnySamples, channels: range | None, found: Surv
     coded = [candidates.as_graphic(samples, channels, settings, photographs)]
     if photographs and (is_small or settings.effort == 3):
         coded.append(candidates.as_graphic(samples, channels, settings))
+    if found.is_rendered and len(pack(coded[0])) < _CLEAR_WIN * found.predictive:
+        return min(coded, key=lambda parts: len(pack(parts)))
     is_dense = 8 * len(coded[0][0].payload) > _DENSE_BITS_PER_PIXEL * _pixels(samples)
-    if (is_small and not found.is_graphic) or (is_dense and settings.effort > 1):
+    if found.is_rendered or (is_small and not found.is_graphic) or (is_dense and settings.effort > 1):
         coded.append(candidates.as_photograph(samples, channels, settings))
     return coded[0] if len(coded) == 1 else min(coded, key=lambda parts: len(pack(parts)))
 

@@ -1,5 +1,6 @@
 """Estimates the size under each lossless method from a few rows, and classifies samples by those estimates."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from codec.core.lazy import AnySamples
 from codec.core.limits import MAX_TILE_SIDE
 from codec.kernels import graphics
-from codec.methods.common.base import Settings, contiguous
+from codec.methods.common.base import Samples, Settings, contiguous
 from codec.methods.common.near_lossless import quantise
 
 # The kernel counts in sixteenths of a bit.
@@ -29,6 +30,8 @@ _PHOTOGRAPH_ABOVE = 0.88
 _NEGLIGIBLE_SAVING = 0.03
 # From here up, enough of the image is a graphic to bear on its tiles and on the choice between lossless and lossy.
 _NOTABLE_SAVING = 0.05
+# The share of the detail that must be free of noise in a rendered image.
+_MIN_NOISELESS = 0.5
 
 # Colours are sparse if over half of the sampled pixels repeat another, and under 1 in 16 colours has an adjacent one.
 _MIN_REPEATS, _MAX_ADJACENT = 1 / 2, 1 / 16
@@ -46,6 +49,8 @@ class Survey(NamedTuple):
     graphics_saving: float  # over the cells where it is clearly the better method
     gains: NDArray[np.int32]  # what `predictive` saves in one row of each cell, in cost units
     step: int
+    is_rendered: bool  # whether it is smooth surfaces without noise, as in a depth map, on which `graphics` often wins
+    unchanged: float  # the share of the detail that is as in the frame before
 
     @property
     def is_photograph(self) -> bool:
@@ -66,25 +71,38 @@ class Survey(NamedTuple):
         return self.is_graphic or self.graphics_saving > _NOTABLE_SAVING * self.predictive
 
 
-def survey(samples: AnySamples, max_error: float, step: int = _FINE_STEP) -> Survey:
-    """Reads one row in `step` of the first few channels. The samples are at most a tile wide."""
+def survey(
+    samples: AnySamples, max_error: float, step: int = _FINE_STEP, before: Callable[[slice], Samples] | None = None
+) -> Survey:
+    """Reads one row in `step` of the first few channels. The samples are at most a tile wide.
+
+    `before(rows)` is what the frame before predicts for some rows. Pixels that it gets right cost nothing.
+    """
     step = _fitted_step(samples, step)
-    if samples.shape[2] > graphics.MAX_CHANNELS:
-        samples = samples[:, :, : graphics.MAX_CHANNELS]
-    if len(samples) == 1:
-        rows, above = np.asarray(samples), np.zeros(samples.shape, samples.dtype)
-    else:
-        first = max(step // 2, 1)
-        rows, above = np.asarray(samples[first::step]), np.asarray(samples[first - 1 : -1 : step])
-    if max_error:
-        rows, above = (quantise(some, Settings(max_error=max_error)) for some in (rows, above))
-    if rows.itemsize == 8:
-        with np.errstate(all="ignore"):
-            rows, above = (some.astype(f"{some.dtype.kind}4") for some in (rows, above))
+    first = min(max(step // 2, 1), len(samples) - 1)
+    rows = _sampled(samples, slice(first, None, step), max_error)
+    above = _sampled(samples, slice(first - 1, -1, step), max_error) if first else np.zeros_like(rows)
+    earlier = None if before is None else _sampled(before(slice(first, None, step)), slice(None), max_error)
     reach = 0 if rows.dtype.kind == "f" else int(min(max_error, 0xFFFF))
-    gains, as_graphic, as_photograph, saving = graphics.survey(contiguous(rows), contiguous(above), reach)
+    gains, as_graphic, as_photograph, saving, mispredicted, noiseless, unchanged = graphics.survey(
+        rows, above, reach, earlier
+    )
     unit = step / COST_UNITS_PER_BYTE
-    return Survey(as_graphic * unit, as_photograph * unit + _PREDICTIVE_OVERHEAD, saving * unit, gains, step)
+    sizes = as_graphic * unit, as_photograph * unit + _PREDICTIVE_OVERHEAD, saving * unit
+    # At 8 bits, a blurred photograph has no more noise than that.
+    is_rendered = rows.itemsize == 2 and noiseless > _MIN_NOISELESS * mispredicted
+    return Survey(*sizes, gains, step, is_rendered, unchanged / (unchanged + mispredicted or 1))
+
+
+def _sampled(samples: AnySamples, rows: slice, max_error: float) -> Samples:
+    """These rows as the kernel takes them."""
+    some = np.asarray(samples[rows, :, : graphics.MAX_CHANNELS])
+    if max_error:
+        some = quantise(some, Settings(max_error=max_error))
+    if some.itemsize == 8:
+        with np.errstate(all="ignore"):
+            some = some.astype(f"{some.dtype.kind}4")
+    return np.ascontiguousarray(some) if some.dtype.isnative and some.flags.aligned else contiguous(some)
 
 
 def coarse_survey(samples: AnySamples, max_error: float) -> Survey:

@@ -7,6 +7,8 @@
 #include "graphics/common/window.h"
 
 #define MAX_FLAG_BITS 17
+/* A 32-bit hash, of numbers or of vectors. */
+#define MIX(a, b, c) ((a) * 0x9E3779B1u + (b) * 0xC2B2AE3Du + (c) * 0xD6E8FEB9u)
 
 enum flag { FLAG_PREDICTION, FLAG_REFERENCE, FLAGS };
 
@@ -49,10 +51,10 @@ ALWAYS_INLINE uint32_t temporal_pattern(const row_window *rows, int x, colour pr
 /* The neighbours relative to the proposal, which recur all over a slope. */
 ALWAYS_INLINE uint32_t relief_key(const row_window *rows, int x, colour proposed) {
     const colour *own = rows->row + x, *above = rows->above + x;
-    return key_of(proposed - own[-1] + ((proposed - own[-2]) << 8),
-                  proposed - above[0] + ((proposed - rows->two_above[x]) << 8),
-                  proposed - above[-1] + ((proposed - above[1]) << 8) + ((proposed - above[-2]) << 16) +
-                      ((proposed - above[2]) << 24));
+    return MIX(proposed - own[-1] + ((proposed - own[-2]) << 8),
+               proposed - above[0] + ((proposed - rows->two_above[x]) << 8),
+               proposed - above[-1] + ((proposed - above[1]) << 8) + ((proposed - above[-2]) << 16) +
+                   ((proposed - above[2]) << 24));
 }
 
 /* `state`, below 64, is what the caller knows of the proposal. */
@@ -63,10 +65,9 @@ ALWAYS_INLINE bool code_flag(stream *io, flag_models *m, enum flag flag, const r
                                state_masks = {0x3FF, 7, 0, 63, 0, 0, 63, 0}, lanes = {0, 1, 2, 3, 4, 5, 6, 7};
     uint32_t spatial = spatial_pattern(rows, x, proposed), temporal = temporal_pattern(rows, x, proposed);
     state |= (rows->classes[x - 1] & 3) << 6 | (rows->classes_above[x] & 3) << 8;
-    unsigned_per_context hashes = {
-        0, 0, 0, 0, 0, 0, key_of(proposed, rows->row[x - 1], 0), relief_key(rows, x, proposed)};
-    hashes += (spatial & spatial_masks) * 0x9E3779B1u + (temporal & temporal_masks) * 0xC2B2AE3Du +
-              (((uint32_t)state & state_masks) + ((lanes + CONTEXTS * (uint32_t)flag) << 10)) * 0xD6E8FEB9u;
+    unsigned_per_context hashes = {0, 0, 0, 0, 0, 0, MIX(proposed, rows->row[x - 1], 0), relief_key(rows, x, proposed)};
+    hashes += MIX(spatial & spatial_masks, temporal & temporal_masks,
+                  ((uint32_t)state & state_masks) + ((lanes + CONTEXTS * (uint32_t)flag) << 10));
     hashes >>= 32 - m->bits;
     uint32_t *models[CONTEXTS];
     for (int i = 0; i < CONTEXTS; i++)

@@ -9,6 +9,7 @@ enum { IN_RUN, NEIGHBOUR, REPEATED, NOVEL, KINDS };
 
 typedef struct {
     int kinds[KINDS];
+    int unchanged; /* of the pixels IN_RUN, those that only a reference predicts */
     uint64_t errors[GRAPHICS_MAX_CHANNELS], novel_errors[GRAPHICS_MAX_CHANNELS];
 } cell;
 
@@ -37,8 +38,8 @@ ALWAYS_INLINE uint32_t digest_of(const uint8_t *pixel, int channels, int size) {
     return digest;
 }
 
-ALWAYS_INLINE cell measure_cell(const uint8_t *row, const uint8_t *above, int x, int end, int channels, int size,
-                                uint16_t *seen) {
+ALWAYS_INLINE cell measure_cell(const uint8_t *row, const uint8_t *above, const uint8_t *before, int x, int end,
+                                int channels, int size, uint16_t *seen) {
     const int pixel = channels * size, unused = 32 - 8 * size;
     cell found = {0};
     x += !x;
@@ -48,21 +49,25 @@ ALWAYS_INLINE cell measure_cell(const uint8_t *row, const uint8_t *above, int x,
         const uint8_t *at = row + x * pixel, *over = above + x * pixel;
         uint32_t here = digest_of(at, channels, size), n = digest_of(over, channels, size);
         int kind = IN_RUN;
-        if (here != (n == nw ? w : n)) {
+        bool is_mispredicted = here != (n == nw ? w : n);
+        if (is_mispredicted && before && here == digest_of(before + x * pixel, channels, size) &&
+            w == digest_of(before + (x - 1) * pixel, channels, size)) {
+            found.unchanged++;
+        } else if (is_mispredicted) {
             uint64_t hash =
                 (here | (uint64_t)w << 32) * 0x9E3779B97F4A7C15u + (n | (uint64_t)nw << 32) * 0xC2B2AE3D27D4EB4Fu;
             uint16_t *entry = &seen[hash >> (64 - SEEN_BITS)], check = (uint16_t)(hash >> 36);
             kind = *entry == check ? REPEATED : here == w || here == n ? NEIGHBOUR : NOVEL;
             *entry = check;
-            uint32_t before = 0;
+            uint32_t previous = 0;
             for (int c = 0; c < channels; c++) {
                 uint32_t gradient_residual = load_sample(at, c, size) - load_sample(at - pixel, c, size) -
                                              load_sample(over, c, size) + load_sample(over - pixel, c, size);
                 uint64_t error =
-                    (uint64_t)llabs((int32_t)((gradient_residual - (c < 3 ? before : 0)) << unused) >> unused);
+                    (uint64_t)llabs((int32_t)((gradient_residual - (c < 3 ? previous : 0)) << unused) >> unused);
                 found.errors[c] += error;
                 found.novel_errors[c] += kind == NOVEL ? error : 0;
-                before = gradient_residual;
+                previous = gradient_residual;
             }
         }
         found.kinds[kind]++;
@@ -90,7 +95,8 @@ static int predictive_cost(const cell *c, int count, int channels, int max_error
     return cost;
 }
 
-survey_totals graphics_survey(const image_view *rows, const uint8_t *above, int max_error, int32_t *gains) {
+survey_totals graphics_survey(const image_view *rows, const uint8_t *above, const uint8_t *before, int max_error,
+                              int32_t *gains) {
     const int channels = min_int(rows->channels, GRAPHICS_MAX_CHANNELS), size = rows->sample_bytes;
     uint16_t seen[1 << SEEN_BITS] = {0};
     survey_totals totals = {0};
@@ -98,7 +104,9 @@ survey_totals graphics_survey(const image_view *rows, const uint8_t *above, int 
         size_t offset = (size_t)y * rows->width * channels * size;
         for (int x = 0; x < rows->width; x += SURVEY_CELL) {
             int end = min_int(x + SURVEY_CELL, rows->width);
-#define MEASURE(channels, size) measure_cell(image_bytes(rows) + offset, above + offset, x, end, channels, size, seen)
+#define MEASURE(channels, size)                                                                                        \
+    measure_cell(image_bytes(rows) + offset, above + offset, before ? before + offset : NULL, x, end, channels, size,  \
+                 seen)
             cell c = size == 4       ? MEASURE(channels, 4)
                      : size == 2     ? MEASURE(channels, 2)
                      : channels == 3 ? MEASURE(3, 1)
@@ -108,6 +116,10 @@ survey_totals graphics_survey(const image_view *rows, const uint8_t *above, int 
             int count = end - x - !x;
             int graphics = graphics_cost(&c, count, channels, max_error),
                 predictive = predictive_cost(&c, count, channels, max_error);
+            totals.mispredicted += count - c.kinds[IN_RUN];
+            totals.unchanged += c.unchanged;
+            /* Rounding a smooth surface leaves residuals of 0 and 1 alone, and more of the first. */
+            totals.noiseless += 3 * c.errors[0] <= 2 * (uint64_t)count ? count - c.kinds[IN_RUN] : 0;
             totals.graphics += graphics;
             totals.predictive += predictive;
             totals.graphics_saving += max_int(predictive - graphics * 3 / 2, 0);

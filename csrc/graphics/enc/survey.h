@@ -8,14 +8,18 @@
 /* The pixels of a row that are estimated together, as one cell. */
 #define SURVEY_CELL 16
 
-/* All in sixteenths of a bit, for the sampled pixels alone. */
+/* Costs in sixteenths of a bit, and then counts, for the sampled pixels alone. */
 typedef struct {
     int64_t graphics, predictive;
     int64_t graphics_saving; /* over the cells where it is clearly the better method */
+    int64_t mispredicted;    /* by a run, and by the reference if there is one */
+    int64_t noiseless;       /* of those, the pixels in cells that are smooth but for rounding */
+    int64_t unchanged;       /* pixels that a run mispredicts, and the reference does not */
 } survey_totals;
 
-/* `rows` are the sampled rows, and `above` the bytes of the rows above them. `gains` gets what the predictor would save
- * in each cell. */
-survey_totals graphics_survey(const image_view *rows, const uint8_t *above, int max_error, int32_t *gains);
+/* `rows` are the sampled rows, and `above` the bytes of the rows above them. `before` is NULL, or the same rows of a
+ * reference; pixels that repeat it then cost nothing. `gains` gets what the predictor would save in each cell. */
+survey_totals graphics_survey(const image_view *rows, const uint8_t *above, const uint8_t *before, int max_error,
+                              int32_t *gains);
 
 #endif
