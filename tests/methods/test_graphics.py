@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
-from support.graphics import labels, page
+from support.graphics import collages, labels, page
 
 import codec
 from codec import methods
@@ -27,27 +27,6 @@ def decoded(payload, like):
     return decode_parts(
         [Part(methods.NUMBERS["graphics"], payload)], np.atleast_3d(like).shape, like.dtype.name
     ).reshape(like.shape)
-
-
-@st.composite
-def collages(draw):
-    """Flat boxes, ramps and noise in a few colours or many, with patches copied about."""
-    dtype = np.dtype(draw(st.sampled_from(METHOD.dtypes)))
-    height, width, channels = draw(st.integers(1, 70)), draw(st.integers(1, 90)), draw(st.integers(1, 4))
-    rng = np.random.default_rng(draw(st.integers(0, 1 << 32)))
-    colours = rng.integers(0, 256, (draw(st.sampled_from([2, 5, 300])), channels * dtype.itemsize), np.uint8)
-    raw = np.tile(colours[0], (height, width, 1))
-    for action in draw(st.lists(st.sampled_from(["flat", "noise", "ramp", "copy", "copy"]), max_size=12)):
-        y, x = rng.integers(height), rng.integers(width)
-        box = raw[y : y + rng.integers(1, height + 1), x : x + rng.integers(1, width + 1)]
-        if action == "copy":
-            y, x = rng.integers(height - box.shape[0] + 1), rng.integers(width - box.shape[1] + 1)
-            raw[y : y + box.shape[0], x : x + box.shape[1]] = box.copy()
-        elif action == "ramp":
-            box += rng.integers(0, 3, box.shape).cumsum(1).astype(np.uint8)
-        else:
-            box[...] = colours[rng.integers(len(colours), size=box.shape[:2] if action == "noise" else 1)]
-    return raw.view(dtype)
 
 
 @given(collages(), st.sampled_from(EFFORTS))

@@ -1,7 +1,10 @@
 """Small images of the kinds that `graphics` is for."""
 
 import numpy as np
+from hypothesis import strategies as st
 from PIL import Image, ImageDraw, ImageFont
+
+from codec.core.image import CODED_TYPES
 
 
 def page(width=320, height=200, seed=0):
@@ -40,3 +43,24 @@ def rendered_depth(width=320, height=240, time=0, distance=1500):
     inside = along**2 - length * (centre @ centre - radius**2)
     depth = np.where(inside > 0, (along - np.sqrt(np.abs(inside))) / length, room)
     return np.rint(distance * depth).astype(np.uint16)
+
+
+@st.composite
+def collages(draw):
+    """Flat boxes, ramps and noise in a few colours or many, with patches copied about."""
+    dtype = np.dtype(draw(st.sampled_from(CODED_TYPES)))
+    height, width, channels = draw(st.integers(1, 70)), draw(st.integers(1, 90)), draw(st.integers(1, 4))
+    rng = np.random.default_rng(draw(st.integers(0, 1 << 32)))
+    colours = rng.integers(0, 256, (draw(st.sampled_from([2, 5, 300])), channels * dtype.itemsize), np.uint8)
+    raw = np.tile(colours[0], (height, width, 1))
+    for action in draw(st.lists(st.sampled_from(["flat", "noise", "ramp", "copy", "copy"]), max_size=12)):
+        y, x = rng.integers(height), rng.integers(width)
+        box = raw[y : y + rng.integers(1, height + 1), x : x + rng.integers(1, width + 1)]
+        if action == "copy":
+            y, x = rng.integers(height - box.shape[0] + 1), rng.integers(width - box.shape[1] + 1)
+            raw[y : y + box.shape[0], x : x + box.shape[1]] = box.copy()
+        elif action == "ramp":
+            box += rng.integers(0, 3, box.shape).cumsum(1).astype(np.uint8)
+        else:
+            box[...] = colours[rng.integers(len(colours), size=box.shape[:2] if action == "noise" else 1)]
+    return raw.view(dtype)
