@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 
 from codec.core.limits import MAX_AXES
 
+# The name of an axis whose meaning nobody has said, as in tifffile.
+UNKNOWN = "Q"
+
 
 class Along(IntEnum):
     """The coordinates of a stored sample, by the format's numbers."""
@@ -41,6 +44,11 @@ def checked_names(axes: object) -> str:
     if axes.count("Y") != 1 or axes.count("X") != 1:
         raise ValueError(f"axes must hold Y and X once each, not {axes!r}")
     return axes
+
+
+def guessed_names(shape: Sequence[int]) -> str:
+    """For an array that is no image and comes without `axes`. A last axis of up to four is taken for channels."""
+    return ("YXC" if len(shape) > 2 and shape[-1] <= 4 else "YX").rjust(len(shape), UNKNOWN)
 
 
 def layout_of(names: str, shape: Sequence[int], groups: Groups) -> Layout:

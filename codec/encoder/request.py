@@ -62,7 +62,7 @@ class Request:
             raise ValueError("max_error needs integer or float samples, not bool")
         if bound and spec.dtype.kind != "f":
             checks.whole_number("max_error", bound, 0, MAX_ERROR if spec.dtype.itemsize <= 2 else math.inf)
-        if nodata is not None and not _holds(spec.dtype, nodata):
+        if nodata is not None and not holds(spec.dtype, nodata):
             raise ValueError(f"nodata is {nodata!r}, which {spec.sample_type} samples cannot hold")
 
 
@@ -133,7 +133,7 @@ def _nodata(value: Any) -> float | None:
     return int(value) if isinstance(value, Integral) else float(value)
 
 
-def _holds(dtype: np.dtype[Any], value: float) -> bool:
+def holds(dtype: np.dtype[Any], value: float) -> bool:
     """A float is rounded, as it is when NumPy assigns or compares it, but not to zero or infinity."""
     if dtype.kind != "f":
         low, high = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)

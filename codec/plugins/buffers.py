@@ -1,4 +1,4 @@
-"""Arrays of any dtype, shape and memory order as an image and a layout, which is kept as the image's text."""
+"""Arrays of any dtype, shape and memory order as samples and a layout, which is kept as the file's text."""
 
 import ast
 import math
@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from codec.core.image import SAMPLE_TYPES
 from codec.errors import DecodeError
-from codec.plugins.arrays import as_image
+from codec.plugins.arrays import in_shape, with_axes
 
-# A flat buffer is folded into rows, since the methods are slow and weak on a single one.
-_FOLDED_WIDTH = 512
+# By the dtype's character: complex numbers, times and strings.
+_WORD_TYPES = {"F": "float32", "D": "float64", "m": "int64", "M": "int64", "U": "int32"}
 
 
 def is_image(array: NDArray[Any]) -> bool:
@@ -28,40 +28,34 @@ def _has_sample_type(array: NDArray[Any]) -> bool:
     return array.dtype.name in SAMPLE_TYPES
 
 
-def pack(array: NDArray[Any]) -> tuple[NDArray[Any], dict[str, str]]:
+def pack(array: NDArray[Any]) -> tuple[NDArray[Any], str, dict[str, str]]:
+    """The samples, their axes and the layout."""
     # Callers treat chunks as memory, so the samples are coded in the order in which they lie.
     layout = {"order": "F"} if array.flags.fnc else {}
     array = array.T if layout else array
-    if is_image(array):
-        image = as_image(array)
+    if array.size and _has_sample_type(array):
+        samples, axes = with_axes(array)
     else:
-        image = _words_of(array)
+        samples, axes = _words_of(array)
         layout["dtype"] = repr(dtype_to_descr(array.dtype))
-    if image.shape != array.shape or "dtype" in layout:
+    if samples.shape != array.shape or "dtype" in layout:
         layout["shape"] = ",".join(map(str, array.shape))
-    return image, layout
+    return samples, axes, layout
 
 
-def _words_of(array: NDArray[Any]) -> NDArray[Any]:
-    """An image whose bytes begin with the array's."""
+def _words_of(array: NDArray[Any]) -> tuple[NDArray[Any], str]:
+    """Samples whose bytes begin with the array's, and their axes."""
     if array.nbytes == 0:
-        return np.zeros((1, 1), np.uint8)
-    words = np.ascontiguousarray(array).reshape(array.size, 1).view(_word_type(array))
-    channels = words.shape[1] if array.dtype.kind in "biufcmM" else 1
-    if array.ndim >= 2:
-        return as_image(words.reshape(*array.shape[:-1], -1, channels), has_channels=channels > 1)
-    words = words.reshape(-1, channels)
-    rows = -(-len(words) // _FOLDED_WIDTH)
-    return np.pad(words, ((0, -len(words) % rows), (0, 0)), "edge").reshape(rows, -1, channels)
+        return with_axes(np.zeros(1, np.uint8))
+    words = np.ascontiguousarray(array).reshape(array.size, 1).view(_word_type(array.dtype))
+    channels = words.shape[1] if array.dtype.kind in "fc" else 1
+    return with_axes(words.reshape(*array.shape[:-1], -1, channels), has_channels=channels > 1)
 
 
-def _word_type(array: NDArray[Any]) -> np.dtype[Any]:
-    dtype = array.dtype
-    if _has_sample_type(array):
-        return dtype
+def _word_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
     if dtype.kind in "SV" or dtype.itemsize == 1:
         return np.dtype(np.uint8)
-    name = "float32" if dtype.name == "complex64" else "int32" if dtype.kind in "iumMU" else "uint16"
+    name = _WORD_TYPES.get(dtype.char, "uint16")
     return np.dtype(name).newbyteorder(dtype.byteorder)
 
 
@@ -70,7 +64,7 @@ def unpack(image: NDArray[Any], layout: Mapping[str, str]) -> NDArray[Any]:
     try:
         if "shape" in layout:
             shape = [int(side) for side in layout["shape"].split(",") if side]
-            array = _array_in(image, shape, layout["dtype"]) if "dtype" in layout else image.reshape(shape)
+            array = _array_in(image, shape, layout["dtype"]) if "dtype" in layout else in_shape(image, shape)
     except (ValueError, TypeError, SyntaxError, LookupError, OverflowError, RecursionError):
         raise DecodeError(f"the chunk's {image.size} samples do not fill the shape and dtype that it claims") from None
     return array.T if layout.get("order") == "F" else array

@@ -1,5 +1,7 @@
 """The numcodecs codec `triad`, which also serves Zarr's format 2. numcodecs finds it through an entry point."""
 
+import math
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -9,28 +11,31 @@ from numcodecs.registry import register_codec
 from numpy.typing import NDArray
 
 from codec import api
-from codec.core import checks
 from codec.encoder import request
-from codec.plugins import arrays, buffers
+from codec.plugins import buffers
 
 # In the place of `max_pixels`, which a caller cannot reach here. Encoding obeys it too.
-_MOST_PIXELS = 1 << 31
+_MOST_SAMPLES = 1 << 31
 
 
 class Triad(Codec):  # type: ignore[misc]
-    """Any buffer comes back with its dtype, shape and memory order. Only images of integers are subject to `max_error`.
+    """Any buffer comes back with its dtype, shape and memory order.
 
-    Zarr's format 2 does not tell a codec the fill value, so give it as `fill_value` to keep it apart from `max_error`.
+    Only integers and floats of two or more dimensions are subject to `max_error`. Zarr's format 2 does not tell a codec
+    the fill value, so give it as `fill_value` to keep it apart from `max_error`.
     """
 
     codec_id = "triad"
 
-    def __init__(self, max_error: int = 0, effort: int = 2, fill_value: int | None = None) -> None:
-        settings = request.parse({"max_error": max_error, "effort": effort}).settings
+    def __init__(self, max_error: float = 0, effort: int = 2, fill_value: float | None = None) -> None:
+        if isinstance(fill_value, bool) or not isinstance(fill_value, Real | None):
+            raise TypeError(f"fill_value must be a number or None, not {fill_value!r}")
+        settings = request.parse({"max_error": max_error, "effort": effort, "nodata": fill_value}).settings
         self.max_error, self.effort = settings.max_error, settings.effort
         # numcodecs stores the instance's attributes, and earlier readers refuse a key that they do not know.
-        if fill_value is not None:
-            self.fill_value = checks.whole_number("fill_value", fill_value, -(1 << 63), (1 << 64) - 1)
+        # JSON has no NaN or infinity, which are always kept.
+        if settings.nodata is not None and abs(settings.nodata) < math.inf:
+            self.fill_value = settings.nodata
 
     def encode(self, buf: Any) -> bytes:
         chunk = ensure_ndarray(buf)
@@ -38,22 +43,28 @@ class Triad(Codec):  # type: ignore[misc]
             raise TypeError(f"the triad codec cannot hold objects (dtype {chunk.dtype}); use an object codec")
         if np.ma.isMaskedArray(chunk):
             raise TypeError("the buffer is a masked array, whose mask would be lost; pass array.filled(value)")
-        image, layout = buffers.pack(np.asarray(chunk))
-        if (pixels := image.shape[0] * image.shape[1]) > _MOST_PIXELS:
-            raise ValueError(f"the buffer makes {pixels} pixels, more than the triad codec's limit of {_MOST_PIXELS}")
-        max_error = self.max_error if self.max_error and _holds_integer_samples(chunk) else 0
-        return arrays.encode(image, max_error, getattr(self, "fill_value", None), effort=self.effort, text=layout)
+        samples, axes, layout = buffers.pack(np.asarray(chunk))
+        if samples.size > _MOST_SAMPLES:
+            raise ValueError(f"the buffer makes {samples.size} samples; the triad codec's limit is {_MOST_SAMPLES}")
+        loss = self._loss(chunk.dtype) if self.max_error and _holds_measures(chunk) else {}
+        return api.encode(samples, axes=axes, effort=self.effort, threads=1, text=layout, **loss)
+
+    def _loss(self, dtype: np.dtype[Any]) -> dict[str, Any]:
+        """One codec may serve arrays of several dtypes, and learns each only now."""
+        bound = self.max_error if dtype.kind == "f" else min(int(self.max_error), (1 << 8 * dtype.itemsize) - 1)
+        fill = getattr(self, "fill_value", None)
+        return {"max_error": bound, "nodata": fill if fill is not None and request.holds(dtype, fill) else None}
 
     def decode(self, buf: Any, out: Any = None) -> Any:
         data = ensure_contiguous_ndarray(buf).data
-        image = api.decode(data, threads=1, max_pixels=_MOST_PIXELS)
+        image = api.decode(data, threads=1, max_pixels=_MOST_SAMPLES)
         return ndarray_copy(buffers.unpack(image, api.info(data).metadata.get("text", {})), out)
 
 
-def _holds_integer_samples(chunk: NDArray[Any]) -> bool:
+def _holds_measures(chunk: NDArray[Any]) -> bool:
     """A filter's differences, shuffled bytes and codes come flat, and BitRound's floats as a view of their bits."""
     is_view_of_floats = isinstance(chunk.base, np.ndarray) and chunk.base.dtype.kind in "fc"
-    return chunk.dtype.kind in "iu" and buffers.is_image(chunk) and not is_view_of_floats
+    return buffers.is_image(chunk) and (chunk.dtype.kind == "f" or (chunk.dtype.kind in "iu" and not is_view_of_floats))
 
 
 register_codec(Triad)

@@ -1,7 +1,6 @@
 """Zarr 3's array-to-bytes codec `triad`. Zarr finds it through an entry point. Each chunk is a TRIAD file."""
 
 import asyncio
-import math
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
@@ -12,7 +11,7 @@ from zarr.registry import register_codec
 
 from codec import api
 from codec.core import checks
-from codec.core.image import SAMPLE_TYPES
+from codec.core.image import SAMPLE_TYPES, ImageSpec
 from codec.encoder import request
 from codec.errors import DecodeError
 from codec.plugins import arrays
@@ -26,12 +25,12 @@ class TriadCodec(ArrayBytesCodec):  # type: ignore[misc]
 
     is_fixed_size = False
 
-    max_error: int = 0
+    max_error: float = 0
     effort: int = 2
     channel_axis: int | None = None
 
     def __post_init__(self) -> None:
-        # Stored as plain ints, since they go into JSON.
+        # Stored as plain numbers, since they go into JSON.
         settings = request.parse({"max_error": self.max_error, "effort": self.effort}).settings
         object.__setattr__(self, "max_error", settings.max_error)
         object.__setattr__(self, "effort", settings.effort)
@@ -52,12 +51,9 @@ class TriadCodec(ArrayBytesCodec):  # type: ignore[misc]
         """Refuses an array when it is made. Zarr calls this, unlike `validate`, for the codecs inside a shard too."""
         dimensions = len(array_spec.shape)
         dtype = array_spec.dtype.to_native_dtype()
-        if dimensions < 2:
-            raise ValueError(f"the triad codec needs chunks of two or more dimensions, not {dimensions}")
         if dtype.name not in SAMPLE_TYPES:
             raise TypeError(f"the triad codec cannot hold dtype {dtype}; it must be one of {', '.join(SAMPLE_TYPES)}")
-        if self.max_error and dtype.kind not in "iu":
-            raise ValueError(f"max_error needs integer samples, not {dtype}")
+        request.parse({"max_error": self.max_error}).check_suits(ImageSpec(1, 1, 1, dtype.name, None))
         if self.channel_axis is not None:
             checks.whole_number("channel_axis", self.channel_axis, -dimensions, dimensions - 1)
         return self
@@ -77,19 +73,20 @@ class TriadCodec(ArrayBytesCodec):  # type: ignore[misc]
     def _encode(self, chunk: NDArray[Any], fill_value: Any) -> bytes:
         if self.channel_axis is not None:
             chunk = np.moveaxis(chunk, self.channel_axis, -1)
-        image = arrays.as_image(chunk, has_channels=self.channel_axis is not None)
-        return arrays.encode(image, self.max_error, int(fill_value) if self.max_error else None, effort=self.effort)
+        samples, axes = arrays.with_axes(chunk, has_channels=self.channel_axis is not None)
+        loss = {"max_error": self.max_error, "nodata": chunk.dtype.type(fill_value).item()} if self.max_error else {}
+        # Zarr runs chunks side by side already.
+        return api.encode(samples, axes=axes, effort=self.effort, threads=1, **loss)
 
     def _decode(self, data: memoryview, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
-        image = api.decode(data, threads=1, max_pixels=math.prod(shape))
-        if (image.size, image.dtype.name) != (math.prod(shape), dtype.name):
-            raise DecodeError(f"the chunk holds {image.shape} of {image.dtype}, not {shape} of {dtype}")
-        image = image.astype(dtype, copy=False)
-        if self.channel_axis is None:
-            return image.reshape(shape)
-        sides = list(shape)
-        sides.append(sides.pop(self.channel_axis))
-        return np.moveaxis(image.reshape(sides), -1, self.channel_axis)
+        samples, sides = api.decode(data, threads=1, max_pixels=arrays.most_samples(shape)), list(shape)
+        if self.channel_axis is not None:
+            sides.append(sides.pop(self.channel_axis))
+        try:
+            chunk = arrays.in_shape(samples, sides).astype(dtype, casting="equiv", copy=False)
+        except (ValueError, TypeError):
+            raise DecodeError(f"the chunk holds {samples.shape} of {samples.dtype}, not {shape} of {dtype}") from None
+        return chunk if self.channel_axis is None else np.moveaxis(chunk, -1, self.channel_axis)
 
 
 register_codec(_NAME, TriadCodec)

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 import zarr
 from distributed import Client, LocalCluster
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 from support.platforms import IS_WINE, not_on_windows
 
@@ -53,6 +53,22 @@ def test_workers_write_and_read_an_array_of_many_chunks(client, photo, tmp_path)
     da.store(da.from_array(stack, chunks), array, lock=False, scheduler=client)
     assert sum(codec.info(path).dtype == np.uint16 for path in tmp_path.glob("c/*/*/*")) == 40
     assert_array_equal(da.from_zarr(str(tmp_path)).compute(scheduler=client), stack)
+
+
+def test_workers_keep_a_bound_and_the_holes_of_floats(client, photo, tmp_path):
+    field = np.where(photo[:64, :96] < 30, np.nan, photo[:64, :96] / 7).transpose(2, 0, 1)
+    keys = {"serializer": TriadCodec(max_error=0.01), "compressors": None, "fill_value": np.nan}
+    array = zarr.create_array(tmp_path, shape=field.shape, dtype=field.dtype, chunks=(3, 32, 48), **keys)
+    da.store(da.from_array(field, array.chunks), array, lock=False, scheduler=client)
+    assert_allclose(da.from_zarr(str(tmp_path)).compute(scheduler=client), field, rtol=0, atol=0.01)
+
+
+def test_workers_slice_a_file(client, photo, tmp_path):
+    volume = np.stack([photo[step : step + 70, :90, 1] for step in range(20)]).astype(np.uint16)
+    codec.write(tmp_path / "volume.triad", volume, axes="ZYX")
+    with codec.File(tmp_path / "volume.triad") as file:
+        lazy = da.from_array(file, (8, 40, -1))
+        assert_array_equal(lazy[3:, ::2].max(axis=1).compute(scheduler=client), volume[3:, ::2].max(axis=1))
 
 
 def worker_holding(client, path, other_than=None):

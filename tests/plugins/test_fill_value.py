@@ -27,7 +27,9 @@ def test_the_fill_value_is_kept_apart_and_the_bound_holds(dtype, max_error, data
     assert_array_equal(triad.decode(triad.encode(back)), back)
 
 
-@pytest.mark.parametrize(("dtype", "fill"), [("int16", -9999), ("uint8", 0), ("uint16", 65535), ("int32", 7)])
+@pytest.mark.parametrize(
+    ("dtype", "fill"), [("int16", -9999), ("uint8", 0), ("uint16", 65535), ("int64", 7), ("float32", -9999.5)]
+)
 @pytest.mark.parametrize("layout", ["chunks", "shards", "channels", "format 2"])
 def test_partial_writes(dtype, fill, layout):
     keys = {
@@ -36,7 +38,8 @@ def test_partial_writes(dtype, fill, layout):
         "channels": {"serializer": TriadCodec(max_error=3, channel_axis=0)},
         "format 2": {"compressors": Triad(max_error=3, fill_value=fill), "zarr_format": 2},
     }[layout]
-    expected, random, limits = np.full((24, 20, 4), fill), np.random.default_rng(0), np.iinfo(dtype)
+    expected, random = np.full((24, 20, 4), fill), np.random.default_rng(0)
+    limits = np.finfo(dtype) if dtype == "float32" else np.iinfo(dtype)
     zarr.create_array(store := {}, shape=expected.shape, chunks=(16, 16, 4), dtype=dtype, fill_value=fill, **keys)
     array = zarr.open_array(store)
     for row in range(0, 24, 5):

@@ -14,7 +14,7 @@ import codec
 from codec.core.image import SAMPLE_TYPES
 from codec.plugins.numcodecs import Triad
 
-DTYPES = st.sampled_from(SAMPLE_TYPES).map(np.dtype) | arrays.nested_dtypes(max_leaves=3) | arrays.scalar_dtypes()
+DTYPES = st.sampled_from(list(SAMPLE_TYPES)).map(np.dtype) | arrays.nested_dtypes(max_leaves=3) | arrays.scalar_dtypes()
 SHAPES = arrays.array_shapes(min_dims=0, max_dims=4, min_side=0, max_side=6) | st.tuples(st.integers(500, 1100))
 
 
@@ -40,14 +40,15 @@ def test_any_array_keeps_its_bytes_dtype_shape_and_order(dtype, shape, order, se
         array.array("h", range(99)),
         np.int16(5),
         np.arange(99, dtype="u2"),
-        np.arange(99, dtype="f4").reshape(9, 11),
-        np.arange(99, dtype="i8").reshape(9, 11)[::2, ::3],
+        np.arange(99, dtype="f4"),
+        np.arange(99, dtype="c8").reshape(9, 11),
+        np.arange(99).view("M8[s]").reshape(9, 11)[::2, ::3],
         np.arange(99, dtype="u1").view("S1").reshape(9, 11),
         np.eye(9, dtype=bool),
         np.zeros((2, 0), "u1"),
     ],
 )
-def test_max_error_leaves_all_but_images_of_integers_alone(buffer):
+def test_max_error_leaves_all_but_images_of_numbers_alone(buffer):
     triad = Triad(max_error=3)
     assert triad.decode(triad.encode(buffer)).tobytes() == memoryview(buffer).tobytes()
 
@@ -61,8 +62,7 @@ def test_max_error_leaves_all_but_images_of_integers_alone(buffer):
         ("u2", numcodecs.CRC32()),
         ("f4", numcodecs.BitRound(10)),
         ("f8", numcodecs.FixedScaleOffset(0, 10, "f8", "i2")),
-        ("f8", numcodecs.Quantize(2, "f8")),
-        ("f8", numcodecs.AsType("f2", "f8")),
+        ("f8", numcodecs.Delta("f8")),
         ("bool", numcodecs.PackBits()),
     ],
 )
@@ -106,12 +106,21 @@ def test_an_image_is_stored_as_the_first_release_stored_it(photo):
     assert_array_equal(Triad().decode(stacked), photo[:6, :20, 0].reshape(2, 3, 20))
 
 
+@pytest.mark.parametrize(("dtype", "error"), [("f2", 1.5), ("f8", 1.5), ("i1", 1), ("u8", 1)])
+def test_one_bound_and_fill_value_serve_every_dtype(dtype, error, photo):
+    chunk, triad = (photo[:20, :30, 0] / 2.1).astype(dtype), Triad(1.5, fill_value=-9999.5)
+    back = triad.decode(triad.encode(chunk))
+    assert back.dtype == dtype
+    assert error / 2 < np.abs(back.astype(float) - chunk).max() <= error
+
+
 def test_configuration():
+    assert Triad(0.5, fill_value=np.nan).get_config() == {"id": "triad", "max_error": 0.5, "effort": 2}
     assert Triad().get_config() == {"id": "triad", "max_error": 0, "effort": 2}
     triad = Triad(np.int64(2), fill_value=np.int16(-9))
     assert numcodecs.get_codec(json.loads(json.dumps(triad.get_config()))) == triad != Triad(2)
     with pytest.raises(TypeError, match="fill_value"):
-        Triad(fill_value=0.5)
+        Triad(fill_value="0")
 
 
 @pytest.mark.parametrize("order", "CF")

@@ -12,8 +12,8 @@ import codec
 from codec.core.image import SAMPLE_TYPES
 from codec.plugins.zarr import TriadCodec
 
-DTYPES = st.builds(np.dtype.newbyteorder, st.sampled_from(SAMPLE_TYPES).map(np.dtype), st.sampled_from("<>"))
-CHUNKS = arrays.arrays(DTYPES, arrays.array_shapes(min_dims=2, max_dims=5, max_side=6))
+DTYPES = st.builds(np.dtype.newbyteorder, st.sampled_from(list(SAMPLE_TYPES)).map(np.dtype), st.sampled_from("<>"))
+CHUNKS = arrays.arrays(DTYPES, arrays.array_shapes(min_dims=1, max_dims=5, max_side=6))
 
 
 def stored(store, data, serializer, **keys):
@@ -22,7 +22,7 @@ def stored(store, data, serializer, **keys):
     return zarr.open_array(store)
 
 
-@settings(max_examples=25)
+@settings(max_examples=40)
 @given(CHUNKS, st.data())
 def test_any_chunk_comes_back_bit_for_bit(chunk, data):
     chunk = chunk.astype(chunk.dtype.newbyteorder("="))
@@ -57,14 +57,26 @@ def test_a_big_endian_array(photo):
     [
         ((20, 30, 3), None, (20, 30, 3)),
         ((1, 1, 20, 30), None, (20, 30)),
-        ((4, 20, 30), None, (80, 30)),
+        ((4, 20, 30), None, (4, 20, 30)),
         ((20, 3), None, (20, 3)),
-        ((2, 5, 20, 30), 1, (40, 30, 5)),
+        ((2, 5, 20, 30), 1, (2, 20, 30, 5)),
+        ((70, 8, 9), 0, (8, 9, 70)),
+        ((1031,), None, (3, 344)),
+        ((1, 1031, 2), 2, (3, 344, 2)),
+        ((2,) * 9 + (5,), None, (8, 2, 2, 2, 2, 2, 2, 5)),
+        ((), None, (1, 1)),
     ],
 )
 def test_each_chunk_is_a_triad_file(shape, axis, image, tmp_path):
-    stored(tmp_path, np.ones(shape, np.uint16), TriadCodec(channel_axis=axis), chunks=shape)
+    chunk = np.random.default_rng(0).integers(1, 99, shape, np.uint16)
+    assert_array_equal(stored(tmp_path, chunk, TriadCodec(channel_axis=axis), chunks=shape)[...], chunk)
     assert codec.info(tmp_path.joinpath("c", *"0" * len(shape))).shape == image
+
+
+def test_the_slices_of_a_chunk_are_predicted(photo, tmp_path):
+    stack = np.stack([photo[:96, :96, 0]] * 8)
+    assert_array_equal(stored(tmp_path, stack, TriadCodec(), chunks=stack.shape)[...], stack)
+    assert (tmp_path / "c/0/0/0").stat().st_size < 1.1 * len(codec.encode(stack[0]))
 
 
 def test_partial_writes_do_not_add_up_errors(photo):
@@ -87,9 +99,9 @@ def test_max_error_is_honoured_and_recorded(photo, tmp_path):
 @pytest.mark.parametrize(
     ("shape", "dtype", "keys", "named"),
     [
-        ((9,), "uint8", {}, "two or more dimensions"),
-        ((9, 9), "float64", {}, "dtype float64"),
-        ((9, 9), "float32", {"max_error": 1}, "max_error"),
+        ((9, 9), "complex64", {}, "dtype complex64"),
+        ((9, 9), "int16", {"max_error": 0.5}, "max_error"),
+        ((9, 9), "bool", {"max_error": 1}, "max_error"),
         ((9, 9), "uint8", {"channel_axis": 2}, "channel_axis"),
         ((9, 9), "uint8", {"effort": 4}, "effort"),
     ],
