@@ -58,7 +58,7 @@ def encode_frames(
     asked = request.parse(options)
     if asked.axes is None:
         return writer.to_bytes(code_sequence(as_frames(frames), durations, loop, asked, are_stable(frames)))
-    return writer.to_bytes(code_arrays(as_arrays(frames), durations, loop, asked))
+    return writer.to_bytes(code_arrays(((array, {}) for array in as_arrays(frames)), durations, loop, asked))
 
 
 def write(path: files.PathOrFile, image: ImageLike, **options: Any) -> None:

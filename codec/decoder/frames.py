@@ -40,12 +40,10 @@ def decode_frame(
     max_pixels: int | None = DEFAULT_MAX_PIXELS,
     *,
     keep_palette: bool = False,
-    fetched: Iterable[FetchedTile] | None = None,
 ) -> NDArray[Any]:
     """One stored frame. Tiles that a truncated file lacks are zero.
 
     With `keep_palette` the result holds a palette image's indices, which cannot be reduced.
-    `fetched` has the region's tiles, if the caller has read them already.
     """
     decoder = decoder_for(reader, frame, region, scale, max_pixels, keep_palette)
     pixels = checked_out(out, decoder.shape, decoder.dtype)
@@ -58,7 +56,7 @@ def decode_frame(
         elif reader.is_in_memory and (workers == 1 or decoder.tile_count == 1):
             decoder.decode(pixels)
         else:
-            _decode_tiles(decoder, fetched or reader.fetch(frame, decoder.tiles()), pixels, workers)
+            _decode_tiles(decoder, reader.fetch(frame, decoder.tiles()), pixels, workers)
     except MemoryError as error:
         raise LimitError("there is not enough memory to decode a tile") from error
     return pixels

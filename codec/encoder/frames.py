@@ -45,27 +45,30 @@ def code_array(array: NDArray[Any], metadata: Metadata, request: Request) -> Cod
     return Coded(_code(list(images), request) if total == 1 else _code_in_order(images, request, run, True), total)
 
 
-def code_arrays(given: Iterable[NDArray[Any]], durations: Any, loop: Any, request: Request) -> Iterator[CodedFrame]:
+def code_arrays(
+    given: Iterable[tuple[NDArray[Any], Metadata]], durations: Any, loop: Any, request: Request
+) -> Iterator[CodedFrame]:
     """As `code_sequence`, for arrays of one shape and dtype whose axes the request names."""
     names, members = cast(str, request.axes), iter(given)
-    if (first := next(members, None)) is None:
+    if (head := next(members, None)) is None:
         raise ValueError(NO_FRAMES)
+    first = head[0]
     shape, dtype = first.shape, first.dtype
     groups = arrays.groups_for(arrays.checked(first, names), names, request)
     _, total, run = arrays.slices_of(first, names, groups, {})
 
-    def slices(members: Iterator[NDArray[Any]]) -> Iterator[Image]:
+    def slices(members: Iterator[tuple[NDArray[Any], Metadata]]) -> Iterator[Image]:
         timings = Timings(durations, loop, total)
-        for array in members:
+        for array, own in members:
             if (array.shape, array.dtype) != (shape, dtype):
                 raise ValueError(
                     f"with axes, every frame must have {shape} of {dtype}, not {array.shape} of {array.dtype}"
                 )
-            metadata = _requested_metadata({}, request, timings.next({}))
+            metadata = _requested_metadata(own, request, timings.next(own))
             yield from arrays.slices_of(arrays.checked(array, names), names, groups, metadata).images
         timings.finish()
 
-    return _code_in_order(slices(chain([first], members)), request, run if total > 1 else None, False)
+    return _code_in_order(slices(chain([head], members)), request, run if total > 1 else None, False)
 
 
 def kept(frames: Iterable[CodedFrame]) -> list[CodedFrame]:

@@ -69,7 +69,10 @@ class TriadPlugin(PluginV3):  # type: ignore[misc]
 
     def write(self, ndimage: Any, **options: Any) -> bytes | None:
         """Adds one frame or several. The options are those of `codec.encode`, `is_batch`, and what `metadata` gives."""
-        self._written += kept(imageio_writing.code(ndimage, **options))
+        frames = kept(imageio_writing.code(ndimage, **options))
+        if self._written and _array_of(frames[0]) != _array_of(self._written[0]):
+            raise ValueError("a file holds images, or else arrays of one shape and dtype that are written in one call")
+        self._written += frames
         return writer.to_bytes(self._written) if self._returns_bytes else None
 
     @property
@@ -87,6 +90,8 @@ class TriadPlugin(PluginV3):  # type: ignore[misc]
         frame = self._frame(index)
         info = self._file.info(frame or 0)
         found = {"mode": info.mode, "duration": info.durations[frame or 0], "loop": info.loop, **info.metadata}
+        if reader_of(self._file).array:
+            found |= {"mode": None, "axes": info.axes}
         if frame is None and len(set(info.durations)) > 1:
             found["durations"] = info.durations
         applied = ("palette", "transparency") if exclude_applied and info.mode in ("P", "PA") else ()
@@ -110,6 +115,11 @@ class TriadPlugin(PluginV3):  # type: ignore[misc]
                     writer.write(file, frames)
         finally:
             super().close()
+
+
+def _array_of(frame: writer.CodedFrame) -> object:
+    """What all the frames of a file must agree in."""
+    return (frame.metadata["array"], frame.spec.sample_type) if "array" in frame.metadata else None
 
 
 def _open(request: Any, **options: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -11,11 +12,12 @@ from numpy.typing import NDArray
 from codec.container import chunks
 from codec.container.writer import CodedFrame
 from codec.core import checks
+from codec.core.axes import guessed_names
 from codec.core.image import MODES, Image, Metadata
-from codec.core.limits import MAX_CHANNELS
+from codec.core.limits import MAX_AXES, MAX_CHANNELS
 from codec.encoder import request
-from codec.encoder.frames import code_sequence
-from codec.pil.inputs import as_frames
+from codec.encoder.frames import code_arrays, code_sequence
+from codec.pil.inputs import as_arrays, as_frames
 
 # The shape of a stack of grey frames could be one image's, and imageio strips any subclass that might say which.
 _stacks: WeakValueDictionary[int, NDArray[Any]] = WeakValueDictionary()
@@ -38,18 +40,33 @@ def code(
 ) -> Iterator[CodedFrame]:
     mode = checks.one_of("mode", mode, (None, *MODES))
     metadata = {key: options.pop(key) for key in list(options) if _is_other_metadata(key, options[key])}
+    asked = request.parse(options)
     if is_batch is None:
-        is_batch = _is_batch(ndimage, mode)
+        is_batch = _is_batch(ndimage, mode, asked.axes)
     if durations is not None and (is_batch or duration is None):
         duration = durations
-    images = (_described(image, mode, metadata) for image in as_frames(ndimage if is_batch else [ndimage]))
-    return code_sequence(images, duration, loop, request.parse(options))
+    members = ndimage if is_batch else [ndimage]
+    if names := asked.axes or _guessed_axes(members):
+        arrays = ((array, metadata) for array in as_arrays(members))
+        return code_arrays(arrays, duration, loop, replace(asked, axes=names))
+    return code_sequence((_described(image, mode, metadata) for image in as_frames(members)), duration, loop, asked)
 
 
-def _is_batch(ndimage: Any, mode: str | None) -> bool:
+def _guessed_axes(members: Any) -> str | None:
+    """For frames that are no images, such as those of `volwrite`."""
+    if not isinstance(members, list | tuple | np.ndarray) or not len(members):
+        return None
+    shape: tuple[int, ...] = getattr(members[0], "shape", ())
+    is_image = len(shape) < 3 or (len(shape) == 3 and shape[2] <= MAX_CHANNELS)
+    return None if is_image or len(shape) > MAX_AXES else guessed_names(shape)
+
+
+def _is_batch(ndimage: Any, mode: str | None, axes: str | None) -> bool:
     if isinstance(ndimage, list | tuple):
         return True
     shape = np.shape(ndimage)
+    if axes is not None:
+        return len(shape) == len(axes) + 1
     if len(shape) != 3:
         return len(shape) == 4
     if _stacks.get(id(ndimage)) is ndimage or shape[2] > MAX_CHANNELS:

@@ -8,11 +8,14 @@ from typing import IO, Any
 from PIL import Image, ImageFile, ImagePalette
 
 from codec.container.header import SIGNATURE
+from codec.core.image import ImageSpec
+from codec.core.resample import resample
 from codec.core.sources import MemorySource, source_of
+from codec.decoder.planes import Planes
 from codec.decoder.reader import Reader
 from codec.errors import DecodeError
 from codec.pil.decoding import decode_to_pillow
-from codec.pil.images import info_of, mode_of, palette_of
+from codec.pil.images import info_of, mode_of, palette_of, to_pillow
 from codec.plugins import FORMAT, has_signature
 
 # Modes in which the mean of a block is what Pillow's own reduction would make of it.
@@ -36,29 +39,38 @@ class TriadImageFile(ImageFile.ImageFile):
             raise SyntaxError("not a TRIAD file")
         self._fp = self._file = self.fp
         # As with Pillow's own formats, a file that ends early fails only when it is loaded.
-        self._reader = Reader(self._source, allow_truncated=True)
-        self.n_frames = len(self._reader)
+        self._parse()
+        self.n_frames = len(self._reader if self._planes is None else self._planes)
         self.is_animated = self.n_frames > 1
         self._show(0)
 
+    def _parse(self) -> None:
+        self._reader = Reader(self._source, allow_truncated=True)
+        # An array's frames are its Y-X planes, however they are stored.
+        self._planes = Planes(self._reader) if self._reader.array else None
+
+    def _spec_of(self, frame: int) -> ImageSpec:
+        return self._reader.frame(frame).spec if self._planes is None else self._planes.spec
+
     def _show(self, frame: int) -> None:
-        record, metadata = self._reader.frame(frame), self._reader.metadata(frame)
+        spec = self._spec_of(frame)
+        metadata = self._reader.metadata(frame if self._planes is None else self._planes.first_frame(frame))
         try:
-            self._mode = mode_of(record.spec)
+            self._mode = mode_of(spec)
         except ValueError as error:
             raise DecodeError(*error.args) from None
-        self._size = record.spec.width, record.spec.height
+        self._size = spec.width, spec.height
         self._frame, self._reduction, self._im, self._exif = frame, 1, None, None
         self.info = info_of(metadata)
         self.text: dict[str, str] = metadata.get("text", {})
-        self.palette = palette_of(metadata) if record.spec.has_palette else None
+        self.palette = palette_of(metadata) if spec.has_palette else None
 
     def tell(self) -> int:
         return self._frame
 
     def seek(self, frame: int) -> None:
         if self._seek_check(frame):
-            spec = self._reader.frame(frame).spec
+            spec = self._spec_of(frame)
             Image._decompression_bomb_check((spec.width, spec.height))
             self._show(frame)
 
@@ -78,7 +90,7 @@ class TriadImageFile(ImageFile.ImageFile):
         if self._im is None:
             self._check_readable(allow_truncated=ImageFile.LOAD_TRUNCATED_IMAGES)
             # Pillow's own limit was applied by `Image.open` or `seek`.
-            image = decode_to_pillow(self._reader, frame=self._frame, scale=1 / self._reduction)
+            image = self._decode(1 / self._reduction)
             # A stream shows its length only now, and is measured only when no frame is still ahead.
             if self._frame == self.n_frames - 1:
                 self._reader.check_length()
@@ -89,13 +101,19 @@ class TriadImageFile(ImageFile.ImageFile):
                 self._release()
         return Image.Image.load(self)
 
+    def _decode(self, scale: float) -> Image.Image:
+        if self._planes is None or self._planes.are_stored:
+            return decode_to_pillow(self._reader, frame=self._frame, scale=scale)
+        pixels = self._planes.read(self._frame)
+        return to_pillow(pixels if scale == 1 else resample(pixels, scale), self._planes.spec, {})
+
     def verify(self) -> None:
         """Checks the file's length and every checksum, without decoding."""
         if not hasattr(self, "_reader"):
             raise RuntimeError("verify must be called directly after open")
         try:
             self._check_readable(allow_truncated=False)
-            for frame in range(self.n_frames):
+            for frame in range(len(self._reader)):
                 self._reader.check_tiles(frame)
             self._reader.check_length()
         finally:
@@ -111,13 +129,13 @@ class TriadImageFile(ImageFile.ImageFile):
         if self._exclusive_fp:
             self._file.close()
         self.fp = None
-        del self._reader, self._source, self._file, self._fp
+        del self._reader, self._planes, self._source, self._file, self._fp
 
     def save(self, fp: Any, format: str | None = None, **params: Any) -> None:
         # Pillow empties the target before it asks for the frames, which would lose those not yet read from it.
         if self.is_animated and self.fp is not None and _is_same_file(fp, self._file):
             self._source = MemorySource(self._source.read(0, self._reader.length))
-            self._reader = Reader(self._source, allow_truncated=True)
+            self._parse()
         super().save(fp, format, **params)
 
     def __getstate__(self) -> list[Any]:

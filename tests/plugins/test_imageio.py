@@ -75,8 +75,8 @@ def test_frames_written_one_by_one_from_one_buffer(tmp_path):
 
 def test_a_refused_write_keeps_the_old_file(tmp_path):
     (path := tmp_path / "a.triad").write_bytes(b"precious")
-    with pytest.raises(TypeError, match="float64"):
-        iio.imwrite(path, np.zeros((4, 4)))
+    with pytest.raises(TypeError, match="complex64"):
+        iio.imwrite(path, np.zeros((4, 4), np.complex64))
     assert path.read_bytes() == b"precious"
 
 
