@@ -1,5 +1,6 @@
 """Turns names and lists of options into the series that are measured."""
 
+import io
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import product
@@ -8,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from codec import api, methods
-from codec.bench.base import Coder, Family, Options, Sample, Series
+from codec.bench.array_peers import ARRAY_PEERS
+from codec.bench.base import Coder, Family, Options, Pixels, Sample, Series, planes_first
 from codec.bench.peers import PEERS
 from codec.encoder import request
 from codec.methods.common.base import LosslessMethod, LossyMethod
@@ -33,7 +35,7 @@ def _triad(options: Options, threads: int, **fixed: Any) -> Coder:
     if keywords["threads"] != threads:
         raise TypeError("threads is no option of one coder, since all are timed by one clock; use --threads")
     return Coder(
-        lambda sample: api.encode(sample.pixels, **keywords),
+        lambda sample: api.encode(sample.pixels, **{"axes": sample.axes, **keywords}),
         lambda data, sample: api.decode(data, threads=threads, max_pixels=None),
         None if is_lossy else asked.settings.max_error,
     )
@@ -44,7 +46,32 @@ def families() -> dict[str, Family]:
     for name in request.METHODS[1:]:
         ladder = _LADDER if isinstance(methods.load(name), LossyMethod) else {}
         ours[name] = Family(partial(_triad, method=name), ladder, ours=True)
-    return ours | PEERS
+    return {name: family._replace(takes_arrays=True) for name, family in ours.items()} | PEERS | ARRAY_PEERS
+
+
+def _plane_by_plane(coder: Coder) -> Coder:
+    """An image codec for arrays too. Each plane costs four more bytes, for its length."""
+
+    def planes_of(array: Pixels, axes: str) -> Iterator[Pixels]:
+        planes = planes_first(array, axes)
+        return (planes[index] for index in np.ndindex(planes.shape[:-2]))
+
+    def encode(sample: Sample) -> bytes:
+        if sample.axes is None:
+            return coder.encode(sample)
+        planes = planes_of(sample.pixels, sample.axes)
+        coded = (coder.encode(Sample(sample.name, np.ascontiguousarray(plane))) for plane in planes)
+        return b"".join(len(data).to_bytes(4) + data for data in coded)
+
+    def decode(data: bytes, sample: Sample) -> Pixels:
+        if sample.axes is None:
+            return coder.decode(data, sample)
+        array, file = np.empty_like(sample.pixels), io.BytesIO(data)
+        for plane in planes_of(array, sample.axes):
+            plane[...] = coder.decode(file.read(int.from_bytes(file.read(4))), Sample(sample.name, plane))
+        return array
+
+    return Coder(encode, decode, coder.bound)
 
 
 def _combinations(values: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:
@@ -58,14 +85,16 @@ def spelled(options: Options) -> str:
 
 def _tried(label: str, family: Family, options: Options, threads: int) -> Coder:
     """A first run, on a small image, finds bad options before any work is done and keeps imports out of the times."""
-    pixels = (np.indices((48, 48, 3)).sum(axis=0) * 2).astype(np.uint8)
-    sample = Sample("", pixels, pixels)
+    pixels = (np.indices((48, 48, 3)).sum(axis=0) // 9 % 2 * 200).astype(np.uint8)  # two values, for `bilevel`
     try:
         coder = family.make(options, threads)
+        if coder.bound and family.takes_arrays:  # some bounds and peers are only for floats
+            pixels = pixels.astype(np.float32)
+        sample = Sample("", pixels, pixels)
         coder.decode(coder.encode(sample), sample)
     except (ValueError, TypeError, OSError, RuntimeError) as error:
         raise ValueError(f"{label}: {error}") from error
-    return coder
+    return coder if family.takes_arrays else _plane_by_plane(coder)
 
 
 def expand(choices: Sequence[Choice], known: Mapping[str, Family], threads: int) -> list[Series]:

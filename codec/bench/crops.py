@@ -21,8 +21,10 @@ class Version(TypedDict):
 def for_display(pixels: Pixels, original: Pixels) -> Pixels:
     """8-bit samples that Pillow can show. At a high bit depth, the original's range is stretched over them."""
     if pixels.dtype != np.uint8:
-        low, high = float(original.min()), float(original.max())
-        pixels = np.rint((pixels - low) * (255 / (high - low or 1))).clip(0, 255).astype(np.uint8)
+        finite = original[np.isfinite(original)]
+        low, high = (float(finite.min()), float(finite.max())) if finite.size else (0, 0)
+        scaled = np.nan_to_num((pixels.astype(float) - low) * (255 / (high - low or 1)))
+        pixels = np.rint(scaled).clip(0, 255).astype(np.uint8)
     return pixels if channel_count(pixels) <= 4 else pixels[:, :, :3]
 
 
@@ -33,7 +35,8 @@ def _busiest(pixels: Pixels) -> tuple[slice, slice]:
         return [slice(start, start + length) for start in range(0, max(side - length, 0) + 1, length // 2)]
 
     def detail(window: tuple[slice, slice]) -> float:
-        return float(np.abs(np.diff(pixels[window][::4].astype(np.float32), axis=1)).sum())
+        with np.errstate(all="ignore"):
+            return float(np.nansum(np.abs(np.diff(pixels[window][::4].astype(np.float32), axis=1))))
 
     height, width = pixels.shape[:2]
     return max(((rows, columns) for rows in spans(height, _HEIGHT) for columns in spans(width, _WIDTH)), key=detail)

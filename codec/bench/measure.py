@@ -7,11 +7,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple, TypeVar
 
-import numpy as np
-
-from codec.bench.base import Coder, Pixels, Sample, Series
+from codec.bench.base import Coder, Pixels, Sample, Series, as_image
 from codec.bench.crops import Gallery
 from codec.bench.metrics import Metric
+from codec.convert.compare import errors
 from codec.core.threads import in_order, thread_count
 
 T = TypeVar("T")
@@ -34,7 +33,7 @@ class Measurement(NamedTuple):
     bytes: int
     encode_seconds: float
     decode_seconds: float
-    max_error: int
+    max_error: float
     scores: Mapping[str, float]  # empty for a lossless coder
 
     @property
@@ -66,15 +65,15 @@ def fastest(
             return max(min(times), 1e-9), result
 
 
-def _largest_error(original: Pixels, decoded: Pixels, bound: int | None) -> int:
+def _largest_error(original: Pixels, decoded: Pixels, bound: float | None) -> float:
     if decoded.shape != original.shape or decoded.dtype != original.dtype:
         raise ValueError(f"it gave back {decoded.shape} {decoded.dtype}, not {original.shape} {original.dtype}")
     if decoded.tobytes() == original.tobytes():
         return 0
     if bound == 0:
         raise ValueError("it is not lossless")
-    error = int(np.abs(original.astype(np.int64) - decoded).max())
-    if bound is not None and error > bound:
+    error: float = errors(decoded, original).max().item()
+    if bound is not None and not error <= bound:
         raise ValueError(f"a sample moved by {error}, which is more than {bound}")
     return error
 
@@ -114,23 +113,25 @@ class Bench:
             error = _largest_error(sample.pixels, decoded, coder.bound)
         except _LIBRARY_ERRORS as cause:
             raise _BrokenPromiseError(cause) from cause
-        height, width = sample.pixels.shape[:2]
+        original, decoded = (as_image(pixels, sample.axes) for pixels in (sample.pixels, decoded))
+        height, width = original.shape[:2]
         sizes = width, height, sample.pixels.nbytes, len(data)
         return Measurement(sample.name, label, point, *sizes, encoding, decoding, error, {}), decoded
 
     def _record(self, sample: Sample, series: Series, coded: Sequence[tuple[Measurement, Pixels]]) -> None:
         def scored(result: tuple[Measurement, Pixels]) -> Measurement:
-            scores = {name: metric.score(sample.pixels, result[1]) for name, metric in self.metrics.items()}
+            scores = {name: metric.score(image.pixels, result[1]) for name, metric in self.metrics.items()}
             return result[0]._replace(scores=scores)
 
         if series.bound == 0:
             self.measurements += [measurement for measurement, _ in coded]
             return
+        image = Sample(sample.name, as_image(sample.pixels, sample.axes))
         # No clock runs now, so the metrics may take every CPU.
         for measurement, (_, decoded) in zip(in_order(scored, coded, thread_count(None)), coded, strict=True):
             self.measurements.append(measurement)
             if self.gallery is not None:
-                self.gallery.add(sample, self._caption(measurement), decoded)
+                self.gallery.add(image, self._caption(measurement), decoded)
 
     def _caption(self, measurement: Measurement) -> str:
         figures = [f"{8 * measurement.bytes / measurement.pixels:.3f} bits per pixel"]

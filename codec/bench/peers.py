@@ -9,17 +9,11 @@ import imagecodecs
 import numpy as np
 from PIL import AvifImagePlugin, Image, features
 
-from codec.bench.base import Coder, Family, Options, Pixels, Sample, channel_count, check_holds
+from codec.bench.base import Coder, Family, Options, Pixels, Sample, channel_count, check_holds, check_known
 from codec.core import checks
 
 _MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
 _UP_TO_16_BITS = ("uint8", "uint16")
-
-
-def _check_known(options: Options, known: Collection[str]) -> None:
-    # Pillow ignores what it does not know, so a misspelling would be measured as the default.
-    if unknown := [key for key in options if key not in known]:
-        raise TypeError(f"unknown option {unknown[0]!r}; it takes {', '.join(known) or 'none'}")
 
 
 def _load(data: bytes, sample: Sample) -> Pixels:
@@ -49,7 +43,7 @@ def _imagecodecs(
 
 
 def _png(options: Options, threads: int) -> Coder:
-    _check_known(options, ["level"])
+    check_known(options, ["level"])
     level = checks.whole_number("level", options.get("level", 6), 0, 9)
     with_8_bits = _pillow("PNG", (1, 2, 3, 4), 0, {"compress_level": level})
     with_16_bits = _imagecodecs(partial(imagecodecs.png_encode, level=level), imagecodecs.png_decode, _UP_TO_16_BITS, 0)
@@ -62,7 +56,7 @@ def _png(options: Options, threads: int) -> Coder:
 
 
 def _qoi(options: Options, threads: int) -> Coder:
-    _check_known(options, [])
+    check_known(options, [])
 
     def encode(sample: Sample) -> bytes:
         check_holds(sample.pixels, ["uint8"], (3, 4))
@@ -71,24 +65,8 @@ def _qoi(options: Options, threads: int) -> Coder:
     return Coder(encode, lambda data, sample: imagecodecs.qoi_decode(data), 0)
 
 
-def _zstd(options: Options, threads: int) -> Coder:
-    """As array stores use it: the samples' first bytes, then their second bytes, and so on."""
-    _check_known(options, ["level"])
-    level = checks.whole_number("level", options.get("level", 3), 1, 22)
-
-    def encode(sample: Sample) -> bytes:
-        samples = np.ascontiguousarray(sample.pixels).reshape(-1, 1).view(np.uint8)
-        return bytes(imagecodecs.zstd_encode(samples.T.tobytes(), level))
-
-    def decode(data: bytes, sample: Sample) -> Pixels:
-        shuffled = np.frombuffer(imagecodecs.zstd_decode(data), np.uint8).reshape(sample.pixels.itemsize, -1)
-        return np.stack(list(shuffled), axis=1).view(sample.pixels.dtype).reshape(sample.pixels.shape)
-
-    return Coder(encode, decode, 0)
-
-
 def _jpeg_ls(options: Options, threads: int) -> Coder:
-    _check_known(options, ["max_error"])
+    check_known(options, ["max_error"])
     bound = checks.whole_number("max_error", options.get("max_error", 0), 0, 255)
     return _imagecodecs(
         partial(imagecodecs.jpegls_encode, level=bound), imagecodecs.jpegls_decode, _UP_TO_16_BITS, bound
@@ -96,7 +74,7 @@ def _jpeg_ls(options: Options, threads: int) -> Coder:
 
 
 def _jpeg_xl(options: Options, threads: int, lossless: bool) -> Coder:
-    _check_known(options, ["effort"] if lossless else ["distance", "effort"])
+    check_known(options, ["effort"] if lossless else ["distance", "effort"])
     effort = checks.whole_number("effort", options.get("effort", 7), 1, 10)
     distance = None if lossless else checks.number("distance", options.get("distance", 1), 0.05, 25)
     write = partial(imagecodecs.jpegxl_encode, lossless=lossless, distance=distance, effort=effort, numthreads=threads)
@@ -106,7 +84,7 @@ def _jpeg_xl(options: Options, threads: int, lossless: bool) -> Coder:
 
 
 def _with_quality(options: Options, others: Collection[str]) -> Options:
-    _check_known(options, ["quality", *others])
+    check_known(options, ["quality", *others])
     if "quality" in options:
         checks.whole_number("quality", options["quality"], 0, 100)
     return options
@@ -121,7 +99,7 @@ def _webp(options: Options, threads: int) -> Coder:
 
 
 def _webp_lossless(options: Options, threads: int) -> Coder:
-    _check_known(options, ["method"])
+    check_known(options, ["method"])
     return _pillow("WEBP", (1, 2, 3, 4), 0, {"lossless": True, "exact": True, **options})
 
 
@@ -149,7 +127,6 @@ PEERS = {
     "webp-lossless": Family(_webp_lossless),
     "jxl-lossless": Family(partial(_jpeg_xl, lossless=True)),
     "jpegls": Family(_jpeg_ls),
-    "zstd": Family(_zstd),
     "jpeg": Family(_jpeg, {"quality": (20, 45, 70, 85, 94)}),
     "webp": Family(_webp, {"quality": (15, 40, 70, 85, 94)}),
     "avif": Family(_avif, _AVIF_LADDER),

@@ -20,12 +20,12 @@ class Total(NamedTuple):
     ratio: float
     encode_mpixels_per_second: float
     decode_mpixels_per_second: float
-    max_error: int
+    max_error: float
     scores: Mapping[str, float]
 
 
 class Group(NamedTuple):
-    bound: int | None
+    bound: float | None
     series: Sequence[Series]
     totals: Sequence[Total]
     comparisons: Mapping[str, Sequence[Comparison]]  # by anchor

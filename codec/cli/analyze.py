@@ -46,7 +46,9 @@ def run(arguments: Namespace) -> int:
     if os.path.isfile(target) and not arguments.force:
         raise ValueError(f"{target} exists; --force replaces it")
     try:
-        (pixels,) = samples.frames(source, arguments.max_pixels, 1)
+        ((pixels, axes),) = samples.frames(source, arguments.max_pixels, 1)
+        if axes is not None:
+            raise ValueError(f"it is an array with axes {axes}, and no image")
     except Exception as error:  # a damaged file can make a reader raise anything
         raise ValueError(f"{source}: {reason(error, source)}") from error
     warnings.filterwarnings("ignore", "Glyph .* missing")  # from the title, in a script that the font lacks

@@ -1,16 +1,18 @@
 """Measures size, speed and quality on your images, beside other codecs.
 
 A CODER is NAME or NAME:OPTION=VALUE,... and an option may list several values.
-  ours, lossless:   triad, predictive, graphics, aperture
+  ours, lossless:   triad, predictive, graphics, numeric, bilevel, aperture
   ours, lossy:      triad-lossy, adaptive, zonal, fractal, spherical, subband, pipeline
-  peers, lossless:  png, qoi, webp-lossless, jxl-lossless, jpegls, zstd
+  peers, lossless:  png, qoi, webp-lossless, jxl-lossless, jpegls
   peers, lossy:     jpeg, webp, avif, avif-psnr, jxl
+  peers for arrays: zstd, blosc, pcodec, and with a max_error sz3, sperr
 A lossy coder runs at five qualities unless it is given its own.
 
 examples:
   codec bench photos/ --report out.html
   codec bench scans/ -c triad:effort=1,2,3 -c png -c jxl-lossless:effort=3,7
   codec bench scans/ -c triad:max_error=1,2 -c jpegls:max_error=1,2
+  codec bench fields/ --axes ZYX -c triad:max_error=0.01 -c sz3:max_error=0.01
   codec bench photos/ -c triad-lossy -c avif --metrics ssimulacra2,psnr
   codec bench photos/ -c pipeline:transform=dct,haar,cdf97 -c jpeg
 """
@@ -30,6 +32,7 @@ from codec import convert
 from codec.cli import flags, samples
 from codec.cli.messages import UsageError, complain, counted, reason, say
 from codec.core import files
+from codec.core.axes import checked_names
 from codec.core.limits import DEFAULT_MAX_PIXELS
 from codec.plugins import EXTENSION
 
@@ -47,12 +50,13 @@ _SURVEY = (
     "jxl:distance=8,4,2,0.9",
     "jpeg:quality=20,55,82,94",
 )
+_ARRAY_SURVEY = ("triad:effort=1,2", "blosc", "pcodec", "jxl-lossless")
 # So that the survey takes about as long whatever the size of the images.
 _SURVEY_PIXELS, _LEAST_SHARE = 1_000_000, 256 * 256
 _BAR = "{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
 _METRICS = ("psnr", "ssim", "ssimulacra2")
 _OUTPUTS = ("report", "plot", "json", "csv")
-_NOT_FOR_STUDIES = (*_OUTPUTS, "coder", "against", "stages", "repeat", "mode", "pairs")
+_NOT_FOR_STUDIES = (*_OUTPUTS, "coder", "against", "stages", "repeat", "mode", "pairs", "axes")
 
 
 def _coder(word: str) -> tuple[str, dict[str, list[Any]]]:
@@ -72,6 +76,13 @@ def _metrics(word: str) -> list[str]:
     if not set(names := word.split(",")) <= set(_METRICS):
         raise ArgumentTypeError(f"must list some of {', '.join(_METRICS)}, not {word!r}")
     return names
+
+
+def _axes(word: str) -> str:
+    try:
+        return checked_names(word)
+    except ValueError as error:
+        raise ArgumentTypeError(*error.args) from None
 
 
 def _sides(word: str) -> list[int]:
@@ -94,6 +105,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--cache", type=Path, metavar="FOLDER", help="keep SSIMULACRA 2 scores there for later runs")
     add = parser.add_argument_group("images").add_argument
     add("--every", type=flags.positive, default=1, metavar="N", help="take one file in N")
+    add("--axes", type=_axes, metavar="LETTERS", help="take each file as one array with these axes, as in ZYX")
     add("--mode", choices=("RGB", "L"), help="convert to colour or to grey, without alpha")
     add("--crop", type=flags.positive, metavar="N", help="take the middle NxN pixels")
     add("--resize", type=_sides, default=[], metavar="LIST", help="make square thumbnails, such as 32,64,96")
@@ -148,7 +160,8 @@ def _print(table: Table) -> None:
 def _prepare(arguments: Namespace) -> Bench:
     from codec.bench import coders, crops, measure, metrics, pipeline, summary
 
-    choices = [coders.Choice(*each) for each in arguments.coder or map(_coder, _SURVEY)]
+    survey = _ARRAY_SURVEY if arguments.axes else _SURVEY
+    choices = [coders.Choice(*each) for each in arguments.coder or map(_coder, survey)]
     try:
         known = coders.families() | {"pipeline": pipeline.family(arguments.stages)}
         series = coders.expand(choices, known, arguments.threads)
@@ -191,14 +204,25 @@ class _Reader:
         self.cut = 0
 
     def read(self, path: str) -> Iterator[Sample]:
-        most = None if self._arguments.pairs else 1
+        arguments = self._arguments
         try:
-            for number, pixels in enumerate(samples.frames(path, self._arguments.max_pixels, most)):
-                yield from self._samples(samples.as_text(path) + (f" frame {number}" if number else ""), pixels)
+            found = samples.frames(path, arguments.max_pixels, None if arguments.pairs else 1, arguments.axes)
+            for number, (pixels, axes) in enumerate(found):
+                name = samples.as_text(path) + (f" frame {number}" if number else "")
+                yield from self._samples(name, pixels) if axes is None else [self._array(name, pixels, axes)]
         except Exception as error:  # a damaged file can make a reader raise anything
             self.unread.append(samples.as_text(f"{path}: {reason(error, path)}"))
             self._previous.clear()
             complain(self.unread[-1])
+
+    def _array(self, name: str, array: samples.Pixels, axes: str) -> Sample:
+        from codec.bench.base import Sample
+
+        arguments = self._arguments
+        if arguments.mode or arguments.resize or arguments.pairs:
+            raise ValueError("it is an array, and --mode, --resize, --pairs and --study are for images")
+        cropped = samples.middle(array, arguments.crop, arguments.crop, axes) if arguments.crop else array
+        return Sample(name, cropped, axes=axes)
 
     def _samples(self, name: str, whole: samples.Pixels) -> Iterator[Sample]:
         from codec.bench.base import Sample

@@ -1,7 +1,7 @@
 """Converts TRIAD files to other formats, with every frame and the metadata.
 
 The format is that of --format or of the output's name. Otherwise it is PNG where that holds every sample,
-and TIFF where it does not: floats, CMYK, many channels, pages. Samples are never cut to 8 bits.
+and TIFF where it does not: floats, CMYK, many channels, pages, arrays with axes. Samples are never cut to 8 bits.
 Whatever the format has no place for is named on stderr.
 Nothing is overwritten without --force. A run that was stopped leaves no partial file: run it again to resume.
 
@@ -20,7 +20,7 @@ from codec import convert
 from codec.cli import batch, flags, plan
 from codec.cli.jobs import Task
 from codec.cli.messages import UsageError
-from codec.convert.triad import Frames, View
+from codec.convert.triad import View
 from codec.core import checks, windows
 from codec.core.resample import SCALES
 from codec.plugins import EXTENSION
@@ -93,7 +93,7 @@ def _best_suffix(source: str, view: View) -> str:
         return ".png"
     try:
         with open(source, "rb") as file:
-            return convert.best_suffix(Frames(file, view, lambda loss: None))
+            return convert.best_suffix(convert.frames_of(file, view, lambda loss: None))
     except (OSError, ValueError):  # the job will meet the same error, and report it
         return ".png"
 
@@ -107,7 +107,7 @@ class Decoder:
 
     def __call__(self, task: Task) -> None:
         task.is_strict = self.is_strict
-        frames = Frames(task.source, self.view, task.note)
+        frames = convert.frames_of(task.source, self.view, task.note)
         suffix = self.suffix or _suffix_of(task.job.target) or convert.best_suffix(frames)
         with task.output(self.keeps_times) as file:
             convert.write(file, suffix, frames, task.note)

@@ -8,14 +8,15 @@ examples:
   codec encode photo.png                       writes photo.triad
   codec encode photo.png -q 75 -o small.triad  lossy
   codec encode scans/ -o packed/ --effort 3    a whole tree, on all CPUs
+  codec encode ct.npy --axes ZYX               a volume, as one array
   codec encode scans/ --verify --strict        before you delete the originals
   codec encode - < plot.png > plot.triad       through pipes
 """
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any
 
@@ -25,11 +26,12 @@ from codec.cli.jobs import Task
 from codec.cli.messages import UsageError
 from codec.container import writer
 from codec.convert import compare
-from codec.convert.base import TIMING
-from codec.convert.lossy import check_may_change
+from codec.convert.base import TIMING, Array
+from codec.convert.lossy import check_may_change, with_nodata
 from codec.core.image import Image
+from codec.core.limits import MAX_KEY_INTERVAL
 from codec.encoder import request
-from codec.encoder.frames import code_image, code_sequence, kept
+from codec.encoder.frames import Coded, code_array, code_arrays, code_image, code_sequence
 from codec.encoder.request import Request
 from codec.plugins import EXTENSION
 
@@ -84,29 +86,49 @@ class Encoder:
     def __call__(self, task: Task) -> None:
         task.is_strict = self.is_strict
         asked = request.parse(self.keywords)
-        with closing(self._images(task, asked)) as images:
-            first = list(islice(images, 2))
-            if len(first) == 1 and not self.timing and first[0].metadata.keys().isdisjoint(TIMING):
-                # A lone image is written tile by tile, so a mapped array may be larger than memory.
-                frames = code_image(first.pop(), asked)
-            else:
-                timing = self.timing.get("durations", ...), self.timing.get("loop", ...)
-                frames = kept(code_sequence(chain(first, images), *timing, asked))
+        with closing(self._frames(task, asked)) as frames:
+            first = list(islice(frames, 2))
+            asked = _for_source(asked, first[0])
+            coded = self._code(first, frames, asked)
             with task.output(self.keeps_times) as file:
-                writer.write(file, frames)
+                writer.write(file, *coded)
                 if self.verifies:
                     replaced = [key.removesuffix("s") for key in self.timing]
-                    with closing(self._images(task, asked)) as again:
+                    with closing(self._frames(task, request.parse(self.keywords))) as again:
                         compare.verify(file, again, asked, replaced)
         if task.target_bytes > task.source_bytes:
             task.source.seek(0)
             is_jpeg = task.source.read(len(_JPEG_START)) == _JPEG_START
-            advice = "; a JPEG shrinks only with --quality" if is_jpeg and not frames[0].lossy else ""
+            advice = "; a JPEG shrinks only with --quality" if is_jpeg and not asked.is_lossy else ""
             task.remarks.append(f"the output is larger than the input{advice}")
 
-    def _images(self, task: Task, asked: Request) -> Generator[Image, None, None]:
-        with closing(convert.read(task.source, self.max_pixels, task.note)) as images:
-            for image in images:
+    def _frames(self, task: Task, asked: Request) -> Generator[Image | Array, None, None]:
+        with closing(convert.read(task.source, self.max_pixels, task.note, asked.axes)) as frames:
+            for number, frame in enumerate(frames):
                 if asked.is_lossy:
-                    check_may_change(image, asked)
-                yield convert.overridden(image, asked.metadata, self.strips, task.note)
+                    asked = asked if number else with_nodata(asked, frame)
+                    check_may_change(frame, asked)
+                metadata = convert.overridden(frame.metadata, asked.metadata, self.strips, task.note)
+                yield frame._replace(metadata=metadata)
+
+    def _code(self, first: list[Any], rest: Iterator[Any], asked: Request) -> Coded:
+        """Tiles are coded as they are written, so a mapped array may be larger than memory."""
+        is_array = isinstance(first[0], Array)
+        if len(first) == 1 and not self.timing and first[0].metadata.keys().isdisjoint(TIMING):
+            lone = first.pop()
+            return code_array(lone.samples, lone.metadata, asked) if is_array else Coded(code_image(lone, asked), 1)
+        timing = self.timing.get("durations", ...), self.timing.get("loop", ...)
+        frames = chain((first.pop(0) for _ in range(len(first))), rest)
+        if is_array:
+            return Coded(code_arrays(((each.samples, each.metadata) for each in frames), *timing, asked), 1)
+        return Coded(code_sequence(frames, *timing, asked, are_stable=True), 1)
+
+
+def _for_source(asked: Request, first: Image | Array) -> Request:
+    """The request with the defaults that follow from the input."""
+    asked = with_nodata(asked, first)
+    if isinstance(first, Array):
+        return replace(asked, axes=first.axes)
+    # GIF and APNG have one key frame, and a long one would grow if it got many.
+    is_animation = not first.metadata.keys().isdisjoint(TIMING)
+    return replace(asked, key_interval=asked.key_interval or MAX_KEY_INTERVAL) if is_animation else asked

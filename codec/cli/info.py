@@ -8,6 +8,7 @@ examples:
 """
 
 import json
+import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from typing import Any
@@ -15,6 +16,7 @@ from typing import Any
 from codec.cli import flags, plan
 from codec.cli.jobs import opened
 from codec.cli.messages import byte_count, complain, counted, reason, say
+from codec.decoder.arrays import stored_frames
 from codec.decoder.file import File, reader_of
 
 _LONGEST_VALUE = 80
@@ -46,13 +48,16 @@ def run(arguments: Namespace) -> int:
 
 def _facts(file: File, frame: int) -> dict[str, Any]:
     info = file.info(frame)
-    source = reader_of(file).metadata(frame, with_source=True).get("source")
+    reader = reader_of(file)
+    source = reader.metadata(stored_frames(reader, frame).start, with_source=True).get("source")
     return {
-        "bytes": reader_of(file).length,
+        "bytes": reader.length,
         "size": info.size,
         "mode": info.mode,
         "dtype": info.dtype.name,
         "shape": info.shape,
+        "axes": info.axes,
+        "is_array": reader.array is not None,
         "methods": info.methods,
         "lossy": info.lossy,
         "frames": info.frames,
@@ -77,10 +82,15 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
 
 def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     width, height = facts["size"]
-    channels = counted(facts["shape"][2] if len(facts["shape"]) == 3 else 1, "channel")
-    yield "image", f"{width}x{height}, {facts['mode'] or channels}, {facts['dtype']}"
+    if facts["is_array"]:
+        count, unit = math.prod(facts["shape"]), "sample"
+        yield "array", f"{'x'.join(map(str, facts['shape']))}, axes {facts['axes']}, {facts['dtype']}"
+    else:
+        count, unit = width * height, "pixel"
+        channels = counted(facts["shape"][2] if len(facts["shape"]) == 3 else 1, "channel")
+        yield "image", f"{width}x{height}, {facts['mode'] or channels}, {facts['dtype']}"
     yield "coding", f"{'lossy' if facts['lossy'] else 'lossless'}, by {', '.join(facts['methods'])}"
-    rate = f", {8 * facts['bytes'] / (width * height):.3g} bits per pixel" if facts["frames"] == 1 else ""
+    rate = f", {8 * facts['bytes'] / count:.3g} bits per {unit}" if facts["frames"] == 1 else ""
     yield "file", byte_count(facts["bytes"]) + rate
     if facts["frames"] > 1:
         seconds = sum(duration or 0 for duration in facts["durations"]) / 1000
@@ -90,7 +100,7 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
         if key == "text":
             yield from (("text", f"{name}: {text}") for name, text in value.items())
         elif isinstance(value, dict):
-            yield from ((key, f"{count:,} {unit}") for unit, count in value.items())
+            yield from ((key, f"{number:,} {name}") for name, number in value.items())
         else:
             yield key, ", ".join(f"{number:g}" for number in (value if isinstance(value, tuple) else [value]))
     if source := facts["source"]:

@@ -20,12 +20,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     goal.add_argument("-q", "--quality", type=literal, metavar="1..100", help="lossy, at this quality")
     goal.add_argument("--psnr", type=literal, metavar="DB", help="the smallest file with at least this PSNR")
     goal.add_argument("--max-bytes", type=amount, metavar="N", help="the best image that fits, as in 50000 or 50k")
-    goal.add_argument("--max-error", type=literal, metavar="N", help="no sample moves by more than this")
+    goal.add_argument("--max-error", type=literal, metavar="N", help="no sample moves by more; for floats too")
 
     coding = parser.add_argument_group("coding")
     coding.add_argument("-e", "--effort", type=literal, metavar="1..3", help="1 is fastest, 3 smallest (default: 2)")
     coding.add_argument("--tune", choices=request.TUNES, help="what lossy coding aims at (default: perceptual)")
-    coding.add_argument("--nodata", type=literal, metavar="N", help="a value that lossy coding keeps apart")
+    coding.add_argument(
+        "--nodata", type=_number, metavar="N", help="a value that lossy coding keeps apart (default: a GeoTIFF's own)"
+    )
+    coding.add_argument("--axes", metavar="LETTERS", help="store the input as one array with these axes, as in ZYX")
+    coding.add_argument(
+        "--key-interval", type=literal, metavar="N", help="most frames to a key frame (default: 16; animations 256)"
+    )
     coding.add_argument(
         "-m", "--method", choices=request.METHODS, metavar="NAME", help=f"{', '.join(request.METHODS)} (default: auto)"
     )
@@ -85,6 +91,10 @@ def _contents(path: str) -> bytes:
         return Path(path).read_bytes()
     except OSError as error:
         raise ArgumentTypeError(reason(error)) from None
+
+
+def _number(word: str) -> Any:
+    return float(word) if word.lower().lstrip("+-") in ("nan", "inf") else literal(word)
 
 
 def _pair(word: str) -> Any:

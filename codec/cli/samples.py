@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from codec import convert
 from codec.cli import plan
-from codec.convert.base import with_alpha
+from codec.convert.base import Array, with_alpha
 from codec.core.image import Image
+from codec.encoder.arrays import checked
 from codec.methods.common.base import contiguous
 from codec.plugins import EXTENSION
 
@@ -50,8 +51,17 @@ def _plain(image: Image) -> Pixels:
     return contiguous(samples[:, :, 0] if spec.channels == 1 else samples)
 
 
-def frames(path: str, max_pixels: int | None, most: int | None = None) -> Iterator[Pixels]:
-    return map(_plain, islice(convert.read(path, max_pixels), most))
+def frames(
+    path: str, max_pixels: int | None, most: int | None = None, axes: str | None = None
+) -> Iterator[tuple[Pixels, str | None]]:
+    """Images, or arrays with their axes."""
+    for frame in islice(convert.read(path, max_pixels, axes=axes), most):
+        if isinstance(frame, Array):
+            # A copy, so that no coder is timed while it waits for the disk.
+            samples = checked(frame.samples, frame.axes)
+            yield np.array(samples, samples.dtype.newbyteorder("="), order="C"), frame.axes
+        else:
+            yield _plain(frame), None
 
 
 def _as_image(pixels: Pixels, flag: str) -> PIL.Image.Image:
@@ -68,9 +78,13 @@ def resized(pixels: Pixels, side: int) -> Pixels:
     return np.asarray(_as_image(pixels, "--resize").resize((side, side), PIL.Image.Resampling.BICUBIC))
 
 
-def middle(pixels: Pixels, height: int, width: int) -> Pixels:
-    top, left = (max(whole - part, 0) // 2 for whole, part in zip(pixels.shape, (height, width), strict=False))
-    return np.ascontiguousarray(pixels[top : top + height, left : left + width])
+def middle(pixels: Pixels, height: int, width: int, axes: str | None = None) -> Pixels:
+    index = [slice(None)] * pixels.ndim
+    for name, length in ("Y", height), ("X", width):
+        position = (axes or "YX").index(name)
+        start = max(pixels.shape[position] - length, 0) // 2
+        index[position] = slice(start, start + length)
+    return np.ascontiguousarray(pixels[tuple(index)])
 
 
 def within(pixels: Pixels, most_pixels: int) -> Pixels:

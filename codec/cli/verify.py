@@ -13,11 +13,8 @@ from functools import partial
 from codec.cli import batch, flags, plan
 from codec.cli.jobs import Task
 from codec.convert.base import check_size
-from codec.core.geometry import Grid
-from codec.core.threads import in_order
 from codec.decoder.file import File, reader_of
-from codec.decoder.frames import decode_frame
-from codec.decoder.reader import FetchedTile, Reader
+from codec.decoder.tiles import for_each_tile
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -35,17 +32,8 @@ def run(arguments: Namespace) -> int:
 def _verify(task: Task, max_pixels: int | None, threads: int) -> None:
     with File(task.source) as file:
         reader = reader_of(file)
-        for frame in range(len(file)):
-            spec, grid, *_ = reader.frame(frame)
+        for frame in range(len(reader)):
+            spec = reader.frame(frame).spec
             check_size(spec.width, spec.height, max_pixels)
             reader.metadata(frame, with_source=True)
-            for _ in in_order(
-                partial(_decode_tile, reader, frame, grid),
-                reader.fetch(frame, range(grid.tiles)),
-                min(threads, grid.tiles),
-            ):
-                pass
-
-
-def _decode_tile(reader: Reader, frame: int, grid: Grid, tile: FetchedTile) -> None:
-    decode_frame(reader, frame, grid.box(tile[0]), max_pixels=None, keep_palette=True, fetched=[tile])
+        for_each_tile(reader, range(len(reader)), lambda box, pixels: None, threads)

@@ -9,14 +9,17 @@ from collections import Counter
 from collections.abc import Collection, Generator
 from typing import IO
 
-from codec.convert import checked, formats, records, unread
-from codec.convert.base import WAY_ROUND, Note
+from codec.convert import arrays, checked, formats, npy, records, triad_arrays, unread
+from codec.convert.base import WAY_ROUND, Array, Note, note_lacking
 from codec.convert.png import pixels as png_pixels
 from codec.convert.tiff import skeleton
 from codec.convert.tiff import tags as tiff_tags
-from codec.convert.triad import Frames
+from codec.convert.triad import Frames, View
+from codec.convert.triad_arrays import ArrayFrames
 from codec.core.image import Image, Metadata
 from codec.core.limits import MAX_METADATA_BYTES, MAX_SOURCE_RECORDS
+from codec.core.sources import FileSource
+from codec.decoder.reader import Reader
 
 WRITTEN_SUFFIXES = tuple(formats.BY_SUFFIX)
 WRITTEN = "png, tif, npy, jpg, webp, avif, gif, jp2, j2k, bmp, ppm, pam, qoi, tga"
@@ -35,21 +38,51 @@ _MOST_SOURCE_BYTES = MAX_METADATA_BYTES * 7 // 8
 
 
 def read(
-    source: str | os.PathLike[str] | IO[bytes], max_pixels: int | None = None, note: Note = lambda remark: None
-) -> Generator[Image, None, None]:
-    """Each frame of a file, whose format is told by its first bytes."""
+    source: str | os.PathLike[str] | IO[bytes],
+    max_pixels: int | None = None,
+    note: Note = lambda remark: None,
+    axes: str | None = None,
+) -> Generator[Image | Array, None, None]:
+    """Each frame of a file, whose format is told by its first bytes: all images, or else all arrays.
+
+    They are arrays where frames cannot hold the samples. With `axes`, the whole file is one array.
+    """
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
-            yield from read(file, max_pixels, note)
+            yield from read(file, max_pixels, note, axes)
         return
-    source.seek(0)
-    start = source.read(unread.SIGNATURE_BYTES)
-    source.seek(0)
+    format = _format_of(source)
+    if format.name == npy.FORMAT:
+        yield from npy.contents(npy.load(source), axes)
+        return
+    if format.name == "TRIAD":
+        if (reader := Reader(FileSource(source))).array:
+            yield from triad_arrays.read(reader, axes, max_pixels, note)
+            return
+        found = iter(Frames(reader, View(max_pixels=max_pixels), note))
+    else:
+        found = format.load("read")(source, max_pixels, note)
+    images = (image._replace(metadata=_within_limit(image.metadata, note)) for image in found)
+    if axes:
+        yield arrays.stacked(images, source, format.name, axes, note)
+    else:
+        yield from arrays.with_many_bands(images, format.name, note)
+
+
+def _format_of(file: IO[bytes]) -> formats.Format:
+    file.seek(0)
+    start = file.read(unread.SIGNATURE_BYTES)
+    file.seek(0)
     format = formats.by_signature(start)
     if (format is None or format.name in _AMBIGUOUS) and (name := unread.name_of(start)):
         raise ValueError(f"codec does not read {name} files; {WAY_ROUND}")
-    for image in (format or formats.PILLOW).load("read")(source, max_pixels, note):
-        yield image._replace(metadata=_within_limit(image.metadata, note))
+    return format or formats.PILLOW
+
+
+def frames_of(file: IO[bytes], view: View, note: Note) -> Frames:
+    """A TRIAD file, for `write`."""
+    reader = Reader(FileSource(file))
+    return (ArrayFrames if reader.array else Frames)(reader, view, note)
 
 
 def _within_limit(metadata: Metadata, note: Note) -> Metadata:
@@ -69,22 +102,23 @@ def _within_limit(metadata: Metadata, note: Note) -> Metadata:
     return metadata
 
 
-def overridden(image: Image, keys: Collection[str], strip: bool, note: Note) -> Image:
-    """The image without the source metadata that --strip removes, or that would undo new values for these keys."""
-    metadata = image.metadata
+def overridden(metadata: Metadata, keys: Collection[str], strip: bool, note: Note) -> Metadata:
+    """Without the source metadata that --strip removes, or that would undo new values for these keys."""
     if "exif" in keys and not strip and tiff_tags.is_georeferenced(metadata):
         note("left out with the EXIF that holds them: the georeferencing and any nodata value")
     if "source" not in metadata or not (keys or strip):
-        return image
+        return metadata
     if not strip and records.get(metadata, skeleton.PRIVATE) is not None:
         note("left out, since they hold the metadata that is replaced: the TIFF file's private structures")
     metadata = records.filtered(
         metadata, lambda name: name not in skeleton.NAMES and (records.is_layout(name) or not strip)
     )
-    return image._replace(metadata=records.without_copies_of(metadata, keys))
+    return records.without_copies_of(metadata, keys)
 
 
 def best_suffix(frames: Frames) -> str:
+    if isinstance(frames, ArrayFrames):
+        return ".tif"
     is_pages = len(frames) > 1 and (frames.durations[-1] is None or frames.specs[0].sample_type == "uint16")
     is_wide_pgm = records.get(frames.metadata[0], records.WIDE_PGM) is not None
     return ".tif" if is_pages or is_wide_pgm or png_pixels.obstacle(frames.specs, frames.metadata) else ".png"
@@ -93,6 +127,11 @@ def best_suffix(frames: Frames) -> str:
 def write(file: IO[bytes], suffix: str, frames: Frames, note: Note) -> None:
     """Fills an empty, seekable file. Raises ValueError rather than cut samples down or drop frames."""
     format = formats.BY_SUFFIX[suffix]
+    if isinstance(frames, ArrayFrames) and format.name not in (npy.FORMAT, tiff_tags.FORMAT):
+        if not frames.are_images or not (len(frames) == 1 or format.name == "PNG" or format.is_animated):
+            array = f"an array of shape {frames.shape} with axes {frames.axes}"
+            raise ValueError(f"{format.name} cannot hold {array}; use TIFF or NumPy")
+        note_lacking(format.name, [f"the axes {frames.axes}"] * (frames.axes not in ("YXC", "TYXC")), note)
     if format.is_checked:
         checked.write(file, format, frames, note)
     else:

@@ -3,14 +3,14 @@
 import struct
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import PIL.Image
 from numpy.typing import NDArray
 
 from codec.convert import records
-from codec.core.image import SAMPLE_TYPES, Image, ImageSpec, Metadata, from_array, with_plain_colours
+from codec.core.image import SAMPLE_TYPES, Image, ImageSpec, Metadata, from_array, from_samples, with_plain_colours
 from codec.core.limits import MAX_CHANNELS
 from codec.errors import LimitError
 from codec.pil.images import to_pillow
@@ -23,16 +23,22 @@ TIMING = ("duration", "loop")
 _MOST_LISTED = 8
 
 
+class Array(NamedTuple):
+    """What is stored with `axes`, where an image would be stored as a frame."""
+
+    samples: NDArray[Any]
+    axes: str
+    metadata: Metadata
+
+
 def check_size(width: int, height: int, max_pixels: int | None) -> None:
     if max_pixels is not None and width * height > max_pixels:
         raise LimitError(f"{width}x{height} pixels are more than --max-pixels, {max_pixels:,}")
 
 
-def check_samples(format_name: str, dtype: np.dtype[Any], channels: int) -> None:
+def check_samples(format_name: str, dtype: np.dtype[Any]) -> None:
     if dtype.name not in SAMPLE_TYPES:
         raise ValueError(f"this {format_name} file has {dtype.name} samples; TRIAD holds {', '.join(SAMPLE_TYPES)}")
-    if channels > MAX_CHANNELS:
-        raise ValueError(f"this {format_name} file has {channels} bands; TRIAD holds at most {MAX_CHANNELS}")
 
 
 def damaged(format_name: str, why: str) -> ValueError:
@@ -56,6 +62,8 @@ def decoding(format_name: str) -> Iterator[None]:
 
 def image_of(samples: NDArray[Any], metadata: Metadata, mode: str | None = None) -> Image:
     """Samples of shape (height, width[, channels]). Channels that a record describes are not taken for alpha."""
+    if samples.ndim == 3 and samples.shape[2] > MAX_CHANNELS:  # stored as an array
+        return from_samples(samples, None, metadata)
     image = from_array(samples[:, :, 0] if samples.shape[2:] == (1,) else samples, mode, metadata)
     if mode is None and records.get(metadata, records.CHANNELS) is not None and image.spec.channels > 1:
         return image._replace(spec=image.spec._replace(mode=None))

@@ -1,70 +1,112 @@
-"""Checks a TRIAD file against the images that it was made of."""
+"""Checks a TRIAD file against the images or arrays that it was made of."""
 
-from collections.abc import Collection, Iterable
+import math
+from collections.abc import Collection, Iterable, Iterator
 from itertools import zip_longest
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from codec.container import chunks
+from codec.convert.base import Array
+from codec.core import axes, lazy
+from codec.core.geometry import Box
 from codec.core.image import Image, with_plain_colours
 from codec.core.sources import FileSource
-from codec.core.threads import in_order
-from codec.decoder.frames import decode_frame
 from codec.decoder.reader import Reader
+from codec.decoder.tiles import for_each_tile
+from codec.encoder.arrays import is_image, slices_of
 from codec.encoder.request import Request, checked_metadata
 
 _PSNR_ROUNDING = 1e-6
 
 
-def verify(file: IO[bytes], images: Iterable[Image], request: Request, replaced: Collection[str]) -> None:
+def verify(file: IO[bytes], frames: Iterable[Image | Array], request: Request, replaced: Collection[str]) -> None:
     """Raises ValueError unless the file keeps all that the request promises. It decodes a tile at a time.
 
     The `replaced` keys of the metadata are not compared.
     """
     file.seek(0)
-    reader = Reader(FileSource(file))
-    for frame, image in zip_longest(range(len(reader)), images):
+    reader, compared = Reader(FileSource(file)), None
+    for frame, image in zip_longest(range(len(reader)), _as_stored(reader, frames)):
         if frame is None or image is None:
             raise _failure(f"it has {len(reader)} frames, and the input does not")
-        record = reader.frame(frame)
-        image = image._replace(metadata=checked_metadata({**image.metadata, **request.metadata}))
+        record, is_known = reader.frame(frame), reader.array and image.metadata is compared  # a later slice
+        compared = image.metadata
+        if not is_known:
+            image = image._replace(metadata=checked_metadata({**image.metadata, **request.metadata, "array": None}))
         if record.lossy:
             image = with_plain_colours(image)
         if record.spec._replace(big_endian=False) != image.spec._replace(big_endian=False):
             raise _failure(f"frame {frame} has another size or mode than the input")
-        found = reader.metadata(frame, with_source=True)
-        wanted = chunks.as_read_back(image.metadata)
-        if keys := [key for key in (*found, *wanted) if found.get(key) != wanted.get(key) and key not in replaced]:
-            raise _failure(f"frame {frame} has another {keys[0]} than the input")
+        if not is_known:
+            found, wanted = reader.metadata(frame, with_source=True), chunks.as_read_back(image.metadata)
+            if keys := [key for key in (*found, *wanted) if found.get(key) != wanted.get(key) and key not in replaced]:
+                raise _failure(f"frame {frame} has another {keys[0]} than the input")
         _verify_samples(reader, frame, image, request)
 
 
-def _verify_samples(reader: Reader, frame: int, image: Image, request: Request) -> None:
-    record, spec = reader.frame(frame), image.spec
-    is_bounded = request.settings.max_error > 0
+def _as_stored(reader: Reader, frames: Iterable[Image | Array]) -> Iterator[Image]:
+    """An array is cut as the file says that it is."""
+    found = [(axis.name, axis.length) for axis in reader.array or ()]
+    for frame in frames:
+        wanted = []
+        if isinstance(frame, Array) and not is_image(frame.samples, frame.axes):
+            wanted = list(zip(frame.axes, frame.samples.shape, strict=True))
+        if found != wanted:
+            raise _failure("it has other axes than the input")
+        if isinstance(frame, Array):
+            yield from slices_of(frame.samples, frame.axes, axes.groups_of(reader.array or ()), frame.metadata).images
+        else:
+            yield frame
 
-    def squared_error(tile: int) -> float:
-        box = record.grid.box(tile)
-        decoded = decode_frame(reader, frame=frame, region=box, threads=1, max_pixels=None, keep_palette=True)
+
+def _verify_samples(reader: Reader, frame: int, image: Image, request: Request) -> None:
+    spec, (bound, nodata) = image.spec, (request.settings.max_error, request.settings.nodata)
+    may_change, squares = reader.frame(frame).lossy and request.is_lossy, []
+
+    def compare(box: Box, decoded: NDArray[Any]) -> None:
         found = np.atleast_3d(decoded).astype(spec.coded_type, copy=False)
         wanted = np.asarray(image.samples[box.slices]).astype(spec.coded_type, copy=False)
         if found.tobytes() == wanted.tobytes():
-            return 0
-        if not (record.lossy and request.is_lossy):
+            return
+        if not may_change:
             raise _failure(f"frame {frame} has other samples than the input")
-        errors = np.abs(found.astype(np.float64) - wanted)
-        if spec.has_alpha and errors[:, :, -1].any():
+        moves = errors(found, wanted)
+        if spec.has_alpha and moves[:, :, -1].any():
             raise _failure(f"frame {frame} has another alpha than the input")
-        if is_bounded and errors.max() > request.settings.max_error:
-            raise _failure(f"a sample of frame {frame} is off by {errors.max():.0f}")
-        return float(np.vdot(errors, errors))
+        if nodata is not None and ((found == found.dtype.type(nodata)) != (wanted == found.dtype.type(nodata))).any():
+            raise _failure(f"frame {frame} has its nodata value in other places than the input")
+        if not (largest := moves.max().item()) <= (bound or np.finfo(float).max):
+            raise _failure(f"a sample of frame {frame} is off by {largest:g}")
+        if request.psnr is not None:
+            squares.append(float(np.square(moves, dtype=float).sum()))
 
-    total = sum(in_order(squared_error, range(record.grid.tiles), request.threads))
-    if request.psnr is not None and total:
-        peak = np.iinfo(spec.coded_type).max
-        if (psnr := 10 * np.log10(peak**2 * image.samples.size / total)) < request.psnr - _PSNR_ROUNDING:
+    for_each_tile(reader, [frame], compare, request.threads)
+    if request.psnr is not None and (total := math.fsum(squares)):
+        peak, count = _peak_and_count(image)
+        if (psnr := 10 * math.log10(peak**2 * count / total)) < request.psnr - _PSNR_ROUNDING:
             raise _failure(f"frame {frame} has a PSNR of only {psnr:.2f} dB")
+
+
+def errors(found: NDArray[Any], wanted: NDArray[Any]) -> NDArray[Any]:
+    """The distance of each sample, exact for integers. Not finite where NaN or an infinity has come or gone."""
+    if found.dtype.kind != "f":
+        differences: NDArray[Any] = np.maximum(found, wanted) - np.minimum(found, wanted)
+        return differences.view(f"u{found.itemsize}")
+    with np.errstate(all="ignore"):
+        is_kept = (found == wanted) | (np.isnan(found) & np.isnan(wanted))
+        return np.where(is_kept, 0, np.abs(found.astype(np.float64) - wanted))
+
+
+def _peak_and_count(image: Image) -> tuple[float, int]:
+    """The peak of signed and float samples is their range."""
+    if image.spec.dtype.kind in "bu":
+        return np.iinfo(image.spec.coded_type).max, image.samples.size
+    finite = (piece[np.isfinite(piece)] for _, piece in lazy.pieces(image.samples))
+    lows, highs, counts = zip(*((each.min(), each.max(), each.size) for each in finite if each.size), strict=True)
+    return float(max(highs)) - float(min(lows)), sum(counts)
 
 
 def _failure(why: str) -> ValueError:

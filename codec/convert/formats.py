@@ -10,6 +10,8 @@ from codec.core.limits import MAX_SIDE
 class Format(NamedTuple):
     """A format, whose module has `read(file, max_pixels, note)`, which yields images.
 
+    TRIAD and NumPy files, which may be arrays, are read by `convert.read` itself.
+
     To be written, it has `write(file, frames, note)`; or else `encode(name, images)`, whose output `checked.write`
     reads back. The fields from `samples` on are for that.
     """

@@ -58,7 +58,7 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
         raise unsupported(FORMAT, "a palette with a colour profile")
     with decoding(FORMAT):
         samples = np.atleast_3d(imagecodecs.jpeg2k_decode(data if is_mapped else stream, planar=False))
-    check_samples(FORMAT, samples.dtype, samples.shape[2])
+    check_samples(FORMAT, samples.dtype)
     bits = 8 * samples.itemsize if "pclr" in fields else (depths.pop() & 0x7F) + 1
     if is_mapped:
         fields = {"colr": _SRGB if samples.shape[2] > 2 else _GREY}

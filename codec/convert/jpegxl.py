@@ -189,7 +189,7 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
     with decoding(FORMAT):
         samples = imagecodecs.jpegxl_decode(data, keeporientation=True, numthreads=1)
     channels = header.colours + len(kinds)
-    check_samples(FORMAT, samples.dtype, channels)
+    check_samples(FORMAT, samples.dtype)
     if is_planar:
         frames = np.moveaxis(samples.reshape(-1, channels, header.height, header.width), 1, -1)
     else:

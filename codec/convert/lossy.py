@@ -1,23 +1,38 @@
-"""Refuses lossy coding of samples that are codes rather than measures."""
+"""Keeps lossy coding away from samples that are codes rather than measures."""
 
-import numpy as np
+import math
+from dataclasses import replace
 
 from codec.convert import scaling
+from codec.convert.base import Array
 from codec.convert.tiff import tags as tiff_tags
 from codec.core import lazy
 from codec.core.image import Image
 from codec.encoder.request import Request
 
 
-def check_may_change(image: Image, request: Request) -> None:
-    if scaling.must_stay_indices(image.spec, image.metadata):
+def with_nodata(request: Request, first: Image | Array) -> Request:
+    """Under `max_error`, a GeoTIFF's nodata value is the default of `nodata`."""
+    if not request.settings.max_error or request.settings.nodata is not None:
+        return request
+    return replace(request, settings=replace(request.settings, nodata=_nodata_of(first)))
+
+
+def _nodata_of(frame: Image | Array) -> float | None:
+    nodata = tiff_tags.nodata(frame.metadata, frame.samples.dtype if isinstance(frame, Array) else frame.spec.dtype)
+    return None if nodata is None or math.isnan(nodata) else nodata
+
+
+def check_may_change(frame: Image | Array, request: Request) -> None:
+    if scaling.must_stay_indices(None if isinstance(frame, Array) else frame.spec, frame.metadata):
         raise ValueError(
             "the samples are indices of a 16-bit palette, or with a nodata value, which survive only lossless coding"
         )
-    nodata = tiff_tags.nodata(image.metadata, image.spec.dtype)
-    if nodata is None or image.spec.dtype.kind not in "iu":
+    if (nodata := _nodata_of(frame)) is None or nodata == request.settings.nodata:
         return
     # A hole could become data, or data a hole.
     reach = request.settings.max_error
-    if any((np.abs(piece - nodata) <= reach).any() for _, piece in lazy.pieces(image.samples)):
-        raise ValueError(f"the samples reach the nodata value, {nodata:g}, which survives only lossless coding")
+    pieces = frame.samples if isinstance(frame, Array) else (piece for _, piece in lazy.pieces(frame.samples))
+    if any((abs(piece.astype(float) - nodata) <= reach).any() for piece in pieces):
+        way = "--max-error keeps only one such value" if reach else "only lossless coding and --max-error keep it"
+        raise ValueError(f"the samples reach the nodata value, {nodata:g}; {way}")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codec.convert import records
-from codec.convert.base import Note, check_samples, check_size, damaged, image_of, samples_named, with_alpha
+from codec.convert.base import Note, check_size, damaged, image_of, samples_named, with_alpha
 from codec.core.image import Image, Record
 
 FORMAT = "Netpbm"
@@ -71,7 +71,6 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
         if not is_valid or min(header.width, header.height, header.channels) < 1:
             raise damaged(FORMAT, "its header has an invalid size or maximum")
         check_size(header.width, header.height, max_pixels)
-        check_samples(FORMAT, np.dtype(np.uint8), header.channels)
         samples, position = _text_samples(data, header) if header.magic in _TEXT else _binary_samples(data, header)
         position = _SPACE.match(data, position).end()  # type: ignore[union-attr]
         trailer = [] if position == len(data) or _MAGIC.match(data, position) else [data[position:]]

@@ -18,9 +18,9 @@ def needs_care(spec: ImageSpec, metadata: Metadata, scale: float) -> bool:
     return scale != 1 and (spec.has_palette or "transparency" in metadata)
 
 
-def must_stay_indices(spec: ImageSpec, metadata: Metadata) -> bool:
+def must_stay_indices(spec: ImageSpec | None, metadata: Metadata) -> bool:
     """TRIAD cannot expand their palette, or a nodata value refers to one of them."""
-    if spec.has_palette:
+    if spec and spec.has_palette:
         return tiff_tags.nodata(metadata, spec.dtype) is not None
     return records.get(metadata, records.CHANNELS) == b"palette indices"
 
@@ -50,7 +50,9 @@ def _around(nodata: float, samples: NDArray[Any], scale: float) -> NDArray[Any]:
         else:
             means = np.floor(exact + 0.5)
             beside = means + side
-        return np.where(counts > 0, np.where(means == nodata, beside, means), nodata).astype(samples.dtype)
+        result = np.where(means == nodata, beside, means).astype(samples.dtype)
+    result[counts == 0] = nodata
+    return result
 
 
 def _block_sums(samples: NDArray[Any], side: int) -> NDArray[np.float64]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import PIL.Image
@@ -14,7 +14,6 @@ from codec.convert.base import TIMING, Note, as_pillow, note_left_out
 from codec.convert.crop import Crop
 from codec.convert.tiff import tags as tiff_tags
 from codec.core.image import Image, ImageSpec, Metadata, from_array
-from codec.core.sources import FileSource
 from codec.decoder.frames import checked_region, decode_frame, decoder_for
 from codec.decoder.reader import Reader
 from codec.pil.decoding import decode_to_pillow
@@ -31,16 +30,11 @@ class View(NamedTuple):
     threads: int | None = 1
 
 
-def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]:
-    return iter(Frames(file, View(max_pixels=max_pixels), note))
-
-
 class Frames:
     """Each frame is decoded when it is reached. Its spec and its duration are known beforehand."""
 
-    def __init__(self, file: IO[bytes], view: View, note: Note) -> None:
-        self._reader = reader = Reader(FileSource(file))
-        self._view, self._note = view, note
+    def __init__(self, reader: Reader, view: View, note: Note) -> None:
+        self._reader, self._view, self._note = reader, view, note
         self.numbers: Sequence[int] = range(len(reader))
         self._is_whole = view.frame is None or len(self.numbers) == 1
         if view.frame is not None:
@@ -121,12 +115,16 @@ class Frames:
             pixels = decode(region=region, scale=scale, keep_palette=True)
         else:
             decoder_for(self._reader, number, region, scale, max_pixels, keep_palette=False)  # checks the limit
-            samples, spec, metadata = scaling.scaled(_with_mode(decode(keep_palette=True), spec, metadata), scale)
-            scaled = np.asarray(samples)[self._crop(number).window.slices]
-            pixels = scaled.astype(spec.dtype).reshape(spec.shape(*scaled.shape[:2]))
+            whole = _with_mode(decode(keep_palette=True), spec, metadata)
+            pixels, spec, metadata = self._scaled_with_care(number, whole)
         if maximum := self._maximum_to_restore(number, metadata):
             np.minimum(pixels, maximum, out=pixels)
         return _with_mode(pixels, spec, metadata)
+
+    def _scaled_with_care(self, number: int, whole: Image) -> tuple[NDArray[Any], ImageSpec, Metadata]:
+        samples, spec, metadata = scaling.scaled(whole, self._view.scale)
+        scaled = np.asarray(samples)[self._crop(number).window.slices]
+        return scaled.astype(spec.dtype).reshape(spec.shape(*scaled.shape[:2])), spec, metadata
 
 
 def _with_mode(pixels: NDArray[Any], spec: ImageSpec, metadata: Metadata) -> Image:

@@ -86,6 +86,8 @@ def test_the_help_names_every_coder_and_each_runs(run, bench, save_photo):
     save_photo("a.png")
     names = [*coders.families(), "pipeline"]
     assert set(names) <= set(run("bench", "--help").text.replace(",", " ").split())
+    Image.open("a.png").convert("1").convert("RGB").save("a.png")
+    names = [name for name in names if name not in ("sz3", "sperr")]  # which take only floats
     found = bench("a.png", "--crop", 16, "--metrics", "psnr", *(word for name in names for word in ("-c", name)))
     assert {row["coder"] for row in found["totals"]} == set(names)
 
@@ -271,3 +273,23 @@ def test_without_the_extra_the_commands_say_what_to_install():
     advice = "codec: the test bench needs matplotlib: in the source folder, pip install '.[bench]'"
     assert done.stderr.splitlines() == [advice] * 2
     assert done.stdout.startswith("1 1\nusage: codec bench")
+
+
+def test_arrays_beside_their_peers(run, photo, tmp_path):
+    volume = np.stack([photo[step : step + 24, 200:240, 0] for step in range(3)], axis=2)
+    np.save("a.npy", volume.astype(">u2"))
+    np.save("b.npy", volume / np.float32(7))
+    coders = ["triad", "blosc:shuffle=bit", "pcodec", "jpegls"]
+    coders += [f"{name}:max_error=0.0625" for name in ("triad", "sz3", "sperr")]
+    words = [word for coder in coders for word in ("-c", coder)]
+    result = run("bench", ".", "--axes", "YXZ", "--crop", 32, *words, "--json", "out.json", "--report", "out.html")
+    assert "Near-lossless, max_error=0.0625, against sz3" in result.text
+    measured = {
+        (each["picture"][-5], each["coder"]): each
+        for each in json.loads((tmp_path / "out.json").read_text())["measurements"]
+    }
+    assert set(measured) == {("a", coder) for coder in coders[:4]} | {("b", c) for c in coders if c != "jpegls"}
+    assert all(each["width"] * each["height"] == 24 * 32 * 3 for each in measured.values())
+    assert all(0.03 < measured["b", coder]["max_error"] <= 0.0625 for coder in coders[4:])
+    cropped = volume[:, 4:36].astype(np.uint16)
+    assert measured["a", "triad"]["bytes"] == len(codec.encode(cropped, axes="YXZ"))

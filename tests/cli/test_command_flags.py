@@ -136,7 +136,7 @@ def test_info(run):
 
 
 def test_verify_finds_damage_in_any_frame(run):
-    data = codec.encode_frames([np.eye(9, dtype=np.uint8)] * 3)
+    data = codec.encode_frames([np.eye(9, k=k, dtype=np.uint8) for k in range(3)])
     Path("good.triad").write_bytes(data)
     Path("flipped.triad").write_bytes(data[:-1] + bytes([data[-1] ^ 1]))
     Path("short.triad").write_bytes(data[:-1])

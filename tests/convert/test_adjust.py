@@ -72,9 +72,10 @@ def test_holes_are_not_averaged_into_the_data(dtype, nodata, trip):
 
 
 def test_holes_are_not_coded_with_loss(refusal, run):
-    tifffile.imwrite("a.tif", np.int16([[10, -9997]]), extratags=[(42113, "s", 0, "-9999")])
-    assert "nodata value, -9999" in refusal("a.tif", "--max-error", 2)
-    run("encode", "a.tif", "--max-error", 1)
+    tifffile.imwrite("a.tif", np.uint8([[10, 255]]), extratags=[(42113, "s", 0, "255")])
+    assert "nodata value, 255" in refusal("a.tif", "--max-error", 2, "--nodata", 0)
+    assert "nodata value, 255" in refusal("a.tif", "--quality", 50)
+    run("encode", "a.tif", "--max-error", 2)
 
 
 def test_tags_that_are_not_understood_are_dropped_and_named(trip):

@@ -294,8 +294,7 @@ def test_an_expanded_palette_loses_the_layout_that_no_longer_fits(trip):
 @pytest.mark.parametrize(
     ("data", "keys", "words"),
     [
-        *((np.ones((4, 5), dtype), {}, f"has {dtype} samples") for dtype in ("int8", "uint32", "float64", "complex64")),
-        (samples((70, 4, 5)), {"photometric": "minisblack", "planarconfig": "separate"}, "70 bands"),
+        (np.ones((4, 5), "complex64"), {}, "has complex64 samples"),
         (samples((4, 5)), {"extratags": [(50706, "B", 4, b"\1\4\0\0")]}, "camera raw"),
     ],
 )

@@ -41,6 +41,17 @@ def for_pages(text: bytes, page_shape: Sequence[int], pages: int) -> bytes | Non
     return json.dumps(fields).encode() if fields.pop("truncated", None) else text
 
 
+def for_array(text: bytes, shape: Sequence[int], axes: str) -> bytes | None:
+    """tifffile's description of this array, with the other fields of an earlier one. None beside any other text."""
+    if (fields := _shaped(text) if text else {}) is None:
+        return None
+    return json.dumps(fields | {"shape": list(shape), "axes": axes}).encode()
+
+
+def gives_axes(text: bytes) -> bool:
+    return text.startswith(b"ImageJ=") or text.rstrip().endswith(b"OME>")
+
+
 def adjusted(text: bytes, crop: Crop, is_whole_stack: bool, dropped: list[str]) -> bytes | None:
     result = text
     try:

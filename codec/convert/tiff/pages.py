@@ -25,6 +25,8 @@ _SENSOR_PHOTOMETRICS = (32803, 34892)
 # Series that span several files are not followed, and no pages are guessed from a fixed stride.
 _ONE_FILE: dict[str, Any] = dict.fromkeys(("is_ome", "is_mmstack", "is_ndtiff", "is_scanimage"), False)
 
+_SERIES_ERRORS = (ValueError, TypeError, KeyError, IndexError, RuntimeError, ArithmeticError, AssertionError)
+
 
 class Page(NamedTuple):
     directory: ifd.Directory
@@ -124,12 +126,18 @@ def _truncated(page: Any) -> int:
 def _stacks(file: IO[bytes]) -> dict[int, int]:
     """ImageJ's large files, STK and tifffile's truncated series have one directory for many images."""
     # A description that does not fit its file is only text.
-    with (
-        open_tiff(file) as tiff,
-        suppress(ValueError, TypeError, KeyError, IndexError, RuntimeError, ArithmeticError, AssertionError),
-    ):
+    with open_tiff(file) as tiff, suppress(*_SERIES_ERRORS):
         return {each.keyframe.offset: each.size // each.keyframe.size for each in tiff.series if each.is_truncated}
     return {}
+
+
+def stack_shape(file: IO[bytes]) -> tuple[tuple[int, ...], bool] | None:
+    """That of `tifffile.imread`, and whether it comes from tifffile's own description, whose pages may be any axes."""
+    file.seek(0)
+    others = dict(_ONE_FILE, is_ome=None)
+    with suppress(*_SERIES_ERRORS), tifffile.TiffFile(file, name="input", _multifile=False, **others) as tiff:
+        return tuple(tiff.series[0].shape), tiff.series[0].kind == "shaped"
+    return None
 
 
 def check(page: Page, size: int, max_pixels: int | None) -> None:
@@ -141,7 +149,7 @@ def check(page: Page, size: int, max_pixels: int | None) -> None:
         raise ValueError(f"this TIFF file has more planes than the limit of {MAX_FRAMES} frames")
     if parsed.dtype is None or isinstance(parsed.bitspersample, tuple):
         raise unsupported(t.FORMAT, f"samples of {parsed.bitspersample} bits in sample format {parsed.sampleformat}")
-    check_samples(t.FORMAT, parsed.dtype, parsed.samplesperpixel)
+    check_samples(t.FORMAT, parsed.dtype)
     if parsed.compression != 1 and parsed.compression not in tifffile.TIFF.DECOMPRESSORS:
         raise unsupported(t.FORMAT, f"the compression {getattr(parsed.compression, 'name', parsed.compression)}")
     if parsed.is_subsampled and parsed.compression not in JPEG_COMPRESSIONS:

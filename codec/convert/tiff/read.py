@@ -75,7 +75,7 @@ def _channel_tags(page: Page) -> list[Tag]:
     parsed = page.parsed
     tags = {tag.code: tag for tag in reversed(page.directory.tags) if tag.code in t.CHANNEL_TAGS}
     channels = parsed.shaped[0] * parsed.shaped[4]
-    bits = 32 if parsed.dtype.kind == "f" else parsed.bitspersample
+    bits = 8 * parsed.dtype.itemsize if parsed.dtype.kind == "f" else parsed.bitspersample
     planar = t.SEPARATE_PLANES if parsed.shaped[0] > 1 else t.CONTIGUOUS
     values = {t.BITS: [bits] * channels, t.SAMPLES: [channels], t.PLANAR: [planar]}
     is_jpeg = parsed.compression in pages.JPEG_COMPRESSIONS

@@ -80,6 +80,12 @@ def is_reduced(metadata: Metadata) -> bool:
     return bool(kind and int(kind[0]) & 1) or ifd.numbers(tags, OLD_SUBFILE_TYPE) == [2]
 
 
+def planes(metadata: Metadata) -> int | None:
+    """The number of channels of a page that held them plane by plane."""
+    tags = list(in_records(each for each in records.of(metadata, FORMAT) if records.is_layout(each.name)))
+    return int((ifd.numbers(tags, SAMPLES) or [1])[0]) if ifd.numbers(tags, PLANAR) == [SEPARATE_PLANES] else None
+
+
 def is_sub_image(metadata: Metadata) -> bool:
     return records.get(metadata, PARENT, FORMAT) is not None
 
@@ -101,12 +107,17 @@ def nodata(metadata: Metadata, dtype: np.dtype[Any]) -> float | None:
 
 def nodata_of(tag: Tag | None, dtype: np.dtype[Any]) -> float | None:
     """None too if no sample can have the value."""
+    text = tag.data.rstrip(b"\0").replace(b",", b".") if tag else b""
     try:
-        value = float(tag.data.rstrip(b"\0").replace(b",", b".") if tag else b"")
+        value = float(text)
     except ValueError:
         return None
     if dtype.kind != "f":
-        return value if dtype.kind in "iu" and np.iinfo(dtype).min <= value <= np.iinfo(dtype).max else None
+        if dtype.kind not in "iu" or not value.is_integer():
+            return None
+        # A float would round the largest 64-bit integers.
+        whole = int(text) if text.strip().lstrip(b"-").isdigit() else int(value)
+        return whole if np.iinfo(dtype).min <= whole <= np.iinfo(dtype).max else None
     # The largest float is often written with too few digits.
     largest = float(np.finfo(dtype).max)
     if math.isclose(abs(value), largest, rel_tol=1e-5):

@@ -16,8 +16,10 @@ from codec.convert.ifd import LONG, SHORT, Flavour, Tag
 from codec.convert.tiff import descriptions, layout, resolution, skeleton
 from codec.convert.tiff import tags as t
 from codec.convert.triad import Frames
+from codec.convert.triad_arrays import ArrayFrames
 from codec.core.geometry import Grid
 from codec.core.image import Image, Metadata, palette_colours
+from codec.core.limits import MAX_CHANNELS
 
 _CLASSIC_BYTES = 3 << 30
 _STRIP_BYTES = 1 << 18
@@ -45,12 +47,15 @@ def write(file: IO[bytes], frames: Frames, note: Note) -> None:
     is_big = frames.most_bytes > _CLASSIC_BYTES or _has(first.metadata, t.BIGTIFF)
     flavour = Flavour(">" if _has(first.metadata, t.BIG_ENDIAN) else "<", is_big)
     file.write(flavour.header(0))
-    pages, done = [], 0
+    pages: list[_Page] = []
+    done = 0
     for image in chain([first], images):
         depth = records.get_number(image.metadata, t.SLICES, t.FORMAT) or 1
         if frames.specs[done : done + depth].count(frames.specs[done]) != depth:
             depth = 1
         tags = _write_page(file, flavour, image, islice(images, depth - 1), depth, frames, note)
+        if isinstance(frames, ArrayFrames) and not pages:
+            tags = _with_axes(tags, frames, image.metadata, note)
         pages.append(_Page(frames.numbers[done], records.get_number(image.metadata, t.PARENT, t.FORMAT), tags))
         done += depth
     start = _write_directories(file, flavour, pages)
@@ -61,6 +66,19 @@ def write(file: IO[bytes], frames: Frames, note: Note) -> None:
 
 def _has(metadata: Metadata, name: str) -> bool:
     return records.get(metadata, name, t.FORMAT) is not None
+
+
+def _with_axes(tags: list[Tag], frames: ArrayFrames, metadata: Metadata, note: Note) -> list[Tag]:
+    old = ifd.find(tags, t.DESCRIPTION)
+    text = old.data.rstrip(b"\0") if old else b""
+    # Pages of many bands are an array only in TRIAD, and go back as they came.
+    is_as_source = frames.axes in ("YXC", "TYXC") and frames.specs[0].channels > MAX_CHANNELS and records.of(metadata)
+    if is_as_source or descriptions.gives_axes(text):
+        return tags
+    if (described := descriptions.for_array(text, frames.shape, frames.axes)) is None:
+        note_lacking(t.FORMAT, ["the axes, whose place the source's description has"], note)
+        return tags
+    return [*(tag for tag in tags if tag is not old), Tag(t.DESCRIPTION, ifd.ASCII, described + b"\0")]
 
 
 def _write_directories(file: IO[bytes], flavour: Flavour, pages: Sequence[_Page]) -> int:
@@ -111,7 +129,7 @@ def _write_page(
 def _has_channel_tags(image: Image, source: Sequence[Tag]) -> bool:
     """The source's no longer fit once its palette has been expanded."""
     bits, most = ifd.numbers(source, t.BITS), 1 if image.spec.sample_type == "bool" else 8 * image.spec.dtype.itemsize
-    least = most if image.spec.dtype.kind != "u" else most - 7
+    least = most if image.spec.dtype.kind != "u" else 1 if most == 8 else most // 2 + 1
     return len(bits) == image.spec.channels and len(set(bits)) == 1 and bits[0] in range(least, most + 1)
 
 
@@ -186,7 +204,8 @@ class _Coder:
         if self._bits < 8 * piece.itemsize:
             if piece.max() >> self._bits:
                 raise ValueError(f"the source metadata is invalid: the samples have more than its {self._bits} bits")
-            bits = np.unpackbits(piece.astype(">u2", order="C")[..., None].view(np.uint8), axis=3)[..., -self._bits :]
+            words = piece.astype(f">u{piece.itemsize}", order="C")[..., None].view(np.uint8)
+            bits = np.unpackbits(words, axis=3)[..., -self._bits :]
             return np.packbits(bits.reshape(len(piece), -1), axis=1).tobytes()
         if self._predicts:
             piece = np.diff(piece, axis=1, prepend=np.zeros_like(piece[:, :1]))
