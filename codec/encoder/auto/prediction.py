@@ -7,6 +7,7 @@ from codec.container.parts import Part
 from codec.core.geometry import Box
 from codec.core.lazy import AnySamples
 from codec.encoder.auto import changes
+from codec.encoder.auto.candidates import MAX_PREDICTIVE_PIXELS
 from codec.encoder.auto.changes import Change
 from codec.encoder.auto.decision import encode_tile
 from codec.encoder.auto.regions import propose_regions
@@ -89,6 +90,8 @@ def _encode(tile: Change, settings: Settings) -> list[Part] | None:
     regions = _regions(change, found)
     if regions is None and _is_photograph(change, found, settings):
         parts = _as_photograph(change, settings)
+        if change is tile and tile.pixels > MAX_PREDICTIVE_PIXELS and not any(part.references for part in parts):
+            return None  # bands would not be seen to cover the tile
         # Where few pixels have changed, a trial may have missed them.
         return (found.unchanged > _MOSTLY and changes.as_graphic(change, settings, _size(parts))) or parts
     if found.is_rendered:  # a moving camera leaves nothing to copy from an older frame
