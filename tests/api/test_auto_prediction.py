@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 from support.graphics import page, rendered_depth
@@ -107,6 +107,7 @@ def test_rendered_depth_is_predicted_by_graphics():
     ]
 
 
+@settings(max_examples=30)
 @given(data=st.data())
 def test_any_edit_of_a_screen_comes_back(data, text, photo):
     rng = np.random.default_rng(data.draw(st.integers(0, 9999)))

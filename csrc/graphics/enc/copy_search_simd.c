@@ -53,9 +53,11 @@ struct copy_search {
 static void add_reference_anchors(copy_search *s, int back);
 
 copy_search *SIMD_NAME(copy_search_new)(const plane *p, int effort) {
-    const search_preset alone[3] = {{14, {0, 2}, 7, 8}, {16, {2, 4}, 3, 32}, {18, {16, 16}, 1, 512}};
-    const search_preset referenced[3] = {{14, {2, 2}, 5, 16}, {16, {8, 8}, 3, 48}, {18, {16, 16}, 2, 512}};
-    search_preset chosen = (p->reference_count ? referenced : alone)[effort - 1];
+    static const search_preset presets[2][3] = {
+        {{14, {0, 2}, 7, 8}, {16, {2, 4}, 3, 32}, {18, {16, 16}, 1, 512}},  /* by effort */
+        {{14, {2, 2}, 5, 16}, {16, {8, 8}, 3, 48}, {18, {16, 16}, 2, 512}}, /* with references */
+    };
+    search_preset chosen = presets[p->reference_count > 0][effort - 1];
     chosen.hash_bits = min_int(chosen.hash_bits, bit_length((uint32_t)(p->width * p->height)));
     size_t pitch = (size_t)p->width + 2 * MARGIN, heads = (size_t)KEYS << chosen.hash_bits;
     size_t anchors_per_row = (size_t)p->width / PIXELS_PER_ANCHOR + 1;
