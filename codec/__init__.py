@@ -13,8 +13,10 @@ __all__ = [
     "Info",
     "LimitError",
     "decode",
+    "decode_jpeg",
     "encode",
     "encode_frames",
+    "encode_jpeg",
     "info",
     "read",
     "register",
@@ -23,7 +25,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from codec import analysis as analysis
-    from codec.api import File, Info, decode, encode, encode_frames, info, read, write
+    from codec.api import File, Info, decode, decode_jpeg, encode, encode_frames, encode_jpeg, info, read, write
 else:
     # A program that imports the package only for its plugin should not pay for the rest until it meets a file.
     def __getattr__(name):

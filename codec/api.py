@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from codec.container import writer
-from codec.core import files, sources
+from codec.core import checks, files, sources
 from codec.core.limits import DEFAULT_MAX_PIXELS
 from codec.core.sources import Data, MemorySource
+from codec.core.threads import thread_count
 from codec.decoder.arrays import decode_any
 from codec.decoder.file import File as File
 from codec.decoder.info import Info as Info
@@ -107,6 +108,25 @@ def read(
         pixels = decode_any(reader, frame, region, scale, out, threads, max_pixels)
         reader.check_length()
         return pixels
+
+
+def encode_jpeg(data: Data, *, effort: int = 2, threads: int | None = None) -> bytes:
+    """A JPEG file as a smaller TRIAD file, of which `decode_jpeg` gives the bytes and `decode` Pillow's pixels.
+
+    A JPEG that cannot be modelled is stored, and grows by at most 100 bytes. Other data raises ValueError.
+    """
+    from codec.encoder import jpeg
+
+    if not isinstance(data, Data):
+        raise TypeError(f"data must be the bytes of a JPEG file, not {type(data).__name__}")
+    return jpeg.encode(bytes(data), checks.whole_number("effort", effort, 1, 3), thread_count(threads))
+
+
+def decode_jpeg(data: Data, *, threads: int | None = None) -> bytes:
+    """The very bytes that `encode_jpeg` was given. Any other TRIAD file raises ValueError, and bad data DecodeError."""
+    from codec.decoder import jpeg
+
+    return jpeg.restore(Reader(MemorySource(data), one_call=True), thread_count(threads))
 
 
 def info(data: Data | files.PathOrFile, *, frame: int = 0) -> Info:

@@ -4,7 +4,7 @@ from functools import partial
 
 from codec import methods
 from codec.kernels import huffman, lzw
-from fuzz import container, payloads, round_trip, streams
+from fuzz import container, jpeg, payloads, round_trip, streams
 from fuzz.base import Target
 
 TARGETS = {
@@ -18,6 +18,8 @@ TARGETS = {
         name: Target(partial(streams.code_bytes, coder), partial(streams.byte_seeds, coder))
         for name, coder in (("lzw", lzw), ("huffman", huffman))
     },
+    "jpeg": Target(jpeg.decode, jpeg.file_seeds),
+    "jpeg_round_trip": Target(jpeg.round_trip, jpeg.jpeg_seeds, encodes=True),
     "polyadic": Target(streams.code_polyadic, streams.polyadic_seeds),
     "polyline": Target(streams.code_polyline, streams.polyline_seeds),
     **{

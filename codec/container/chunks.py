@@ -16,6 +16,7 @@ DURATION = 7
 # The conformance files use kinds 13 to 268 as unknown ones.
 SOURCE = 269
 ARRAY = 270
+JPEG = 271
 _FRACTION_UNIT = 100_000  # as in PNG
 _INDEX_OR_GREY, _ALPHA_TABLE, _COLOUR_KEY = range(3)
 
@@ -130,6 +131,8 @@ _KINDS = {
     SOURCE: _Kind("source", _pack_source, _unpack_source),
     # libtriad parses it, since it must agree with the frames.
     ARRAY: _Kind("array", _pack_array, _unpack_bytes, _REQUIRED),
+    # It deflates its own records, with a dictionary.
+    JPEG: _Kind("jpeg", bytes, _unpack_bytes, _REQUIRED),
 }
 
 
@@ -143,7 +146,8 @@ def from_metadata(metadata: Metadata) -> tuple[Chunk, ...]:
             total += len(chunk.body)
             if total > MAX_METADATA_BYTES:
                 raise ValueError(f"{kind.key} takes the metadata past its limit of {MAX_METADATA_BYTES} bytes")
-            if len(chunk.body) >= _WORTH_DEFLATING and len(deflated := _deflate(chunk.body)) < len(chunk.body):
+            may_deflate = len(chunk.body) >= _WORTH_DEFLATING and number != JPEG
+            if may_deflate and len(deflated := _deflate(chunk.body)) < len(chunk.body):
                 chunk = Chunk(number, kind.flags | _DEFLATED, deflated)
             chunks.append(chunk)
     return tuple(chunks)

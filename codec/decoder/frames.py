@@ -46,6 +46,11 @@ def decode_frame(
     With `keep_palette` the result holds a palette image's indices, which cannot be reduced.
     """
     decoder = decoder_for(reader, frame, region, scale, max_pixels, keep_palette)
+    if reader.file.is_jpeg:
+        from codec.decoder.stored_jpeg import with_pixels  # other files need not load the kernel
+
+        if (stored := with_pixels(reader, max_pixels)) is not reader:
+            return decode_frame(stored, frame, region, scale, out, threads, max_pixels)
     pixels = checked_out(out, decoder.shape, decoder.dtype)
     workers = 1 if threads is None and decoder.tile_count == 1 else thread_count(threads)
     try:

@@ -42,7 +42,7 @@ def describe(reader: Reader, frame: object) -> Info:
         mode=spec.mode,
         dtype=spec.dtype,
         shape=array.shape,
-        methods=tuple(name for number, name in methods.NAMES.items() if used >> number & 1),
+        methods=tuple(name for number, name in methods.ALL_NAMES.items() if used >> number & 1),
         lossy=any(record.lossy for record in records),
         loop=metadata.pop("loop", None),
         metadata=metadata,

@@ -69,7 +69,7 @@ class Reader:
         kinds = [
             kind
             for kind in self.file.chunk_kinds(frame)
-            if kind != chunks.ARRAY and (with_source or kind != chunks.SOURCE)
+            if kind not in (chunks.ARRAY, chunks.JPEG) and (with_source or kind != chunks.SOURCE)
         ]
         return {chunks.key_of(kind): self._value(frame, kind) for kind in kinds}
 

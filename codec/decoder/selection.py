@@ -36,6 +36,11 @@ def decode_selection(
     if len(selection.frames) == 1 and (whole := selection.as_region()):
         decode_frame(reader, selection.frames[0], *whole, threads, None)
         return
+    if reader.file.is_jpeg:  # its tiles do not give their pixels alone
+        rows, columns, *channels = (slice(chosen.start, chosen[-1] + 1, chosen.step) for chosen in ranges)
+        pixels = decode_frame(reader, 0, (columns.start, rows.start, columns.stop, rows.stop), threads=threads)
+        out[...] = pixels[:: rows.step, :: columns.step][(..., *channels)]
+        return
     threads = threads if out.size >= _MIN_THREADED_SAMPLES else 1
     try:
         decode_tiles(reader, selection.frames, selection.tiles_of, selection.put, threads)

@@ -11,6 +11,7 @@ _Spec: TypeAlias = tuple[int, int, int, str, str | None, bool, bool]
 @final
 class File:
     frame_count: int
+    is_jpeg: bool
     size: int
     def __init__(
         self,

@@ -90,6 +90,7 @@ cdef class File:
     cdef object memory, read, hook
     cdef readonly uint32_t frame_count
     cdef readonly uint64_t size
+    cdef readonly bint is_jpeg
 
     def __cinit__(self, source, size, hook, bint allow_truncated):
         cdef c.triad_source bytes_from
@@ -116,6 +117,9 @@ cdef class File:
         options.simd_target = simd_target_name(simd_target())
         check(c.triad_open(c.TRIAD_ABI_VERSION, &bytes_from, &options, &self.handle, &error), &error)
         self.frame_count, self.size = c.triad_frame_count(self.handle), c.triad_file_size(self.handle)
+        cdef c.triad_frame_info first
+        self.get_frame(0, &first)
+        self.is_jpeg = first.methods == 1u << c.TRIAD_METHOD_JPEG
 
     def __dealloc__(self):
         c.triad_close(self.handle)

@@ -6,6 +6,7 @@ from importlib import import_module
 from codec.core.image import ImageSpec
 from codec.methods.common.base import Method, Samples
 
+JPEG = 11
 # The numbers are the format's.
 NUMBERS = {
     "stored": 0,
@@ -20,6 +21,8 @@ NUMBERS = {
     "bilevel": 12,
 }
 NAMES = {number: name for name, number in NUMBERS.items()}
+# With the one that codes no samples, but the coefficients of a JPEG file.
+ALL_NAMES = dict(sorted({**NAMES, JPEG: "jpeg"}.items()))
 
 
 @cache

@@ -2,6 +2,7 @@
 
 #include "container/array.h"
 #include "container/format.h"
+#include "jpeg/dec/chunk.h"
 
 /* RFC 3629: no overlong forms, no surrogates, and nothing above U+10FFFF. */
 static bool is_utf8(byte_span text) {
@@ -93,6 +94,7 @@ static void check_source(cursor *body) {
 }
 
 static void check_array(cursor *body) { read_array(body, &(triad_array_info){0}); }
+static void check_jpeg(cursor *body) { jpeg_take_chunk(body, &(jpeg_chunk){0}); }
 
 #define NAMED(name) name, "the " name " chunk"
 
@@ -112,6 +114,7 @@ static const chunk_kind KINDS[] = {
     {TRIAD_CHUNK_CICP, NAMED("cicp"), check_cicp},
     {TRIAD_CHUNK_SOURCE, NAMED("source"), check_source},
     {TRIAD_CHUNK_ARRAY, NAMED("array"), check_array},
+    {TRIAD_CHUNK_JPEG, NAMED("jpeg"), check_jpeg},
 };
 _Static_assert(sizeof KINDS / sizeof *KINDS == CHUNK_KIND_COUNT, "a chunk_set has room for one of each kind");
 

@@ -4,7 +4,7 @@
 
 #include "common/cursor.h"
 
-enum { CHUNK_KIND_COUNT = 15 };
+enum { CHUNK_KIND_COUNT = 16 };
 
 enum transparency_form { TRANSPARENT_VALUE, TRANSPARENT_ALPHA_TABLE, TRANSPARENT_COLOUR };
 

@@ -2,6 +2,7 @@
 
 #include "container/format.h"
 #include "container/inflate.h"
+#include "jpeg/dec/chunk.h"
 
 enum { TAG_REQUIRED = 1, TAG_DEFLATED = 2, TAG_KIND_SHIFT = 2 };
 
@@ -12,13 +13,22 @@ static uint32_t position_of(const chunk_set *set, triad_chunk_kind kind) {
     return i;
 }
 
+/* A chunk of the same kind in either list takes precedence. */
+static void add_jpeg_metadata(chunk_set *set) {
+    const chunk *jpeg = find_chunk(set, TRIAD_CHUNK_JPEG);
+    for (int i = 0; jpeg && i < JPEG_METADATA_KINDS; i++)
+        if (jpeg_has_metadata(jpeg->stored, i) && !find_chunk(set, TRIAD_CHUNK_ICC_PROFILE + i))
+            set->items[set->count++] =
+                (chunk){find_chunk_kind(TRIAD_CHUNK_ICC_PROFILE + i), jpeg->stored, false, jpeg->is_shared, true};
+}
+
 void read_chunk_list(cursor *in, bool is_shared, chunk_set *set) {
     uint64_t count = take_varint(in);
     if (count > MAX_CHUNKS)
         cursor_fail(in, TRIAD_OVER_LIMIT, "%llu chunks are more than the limit of %u", (ull)count, MAX_CHUNKS);
     for (; count && in->status == TRIAD_OK; count--) {
         uint64_t tag = take_varint(in), number = tag >> TAG_KIND_SHIFT;
-        chunk found = {find_chunk_kind(number), take_sized(in), tag & TAG_DEFLATED, is_shared};
+        chunk found = {find_chunk_kind(number), take_sized(in), tag & TAG_DEFLATED, is_shared, false};
         if (number == TRIAD_CHUNK_ARRAY && !is_shared) {
             cursor_fail(in, TRIAD_BAD_HEADER, "an array chunk must be shared by all frames");
         } else if (found.kind) {
@@ -32,6 +42,8 @@ void read_chunk_list(cursor *in, bool is_shared, chunk_set *set) {
             set->unknown = number;
         }
     }
+    if (!is_shared)
+        add_jpeg_metadata(set);
 }
 
 const chunk *find_chunk(const chunk_set *set, triad_chunk_kind kind) {
@@ -45,6 +57,12 @@ static cursor cursor_in(const chunk *c, byte_span bytes, triad_error *error) {
 
 /* Leaves `stored` at the body or its zlib stream. */
 static uint64_t take_claimed_size(const chunk *c, cursor *stored) {
+    if (c->is_in_jpeg) {
+        jpeg_chunk jpeg;
+        stored->what = "the jpeg chunk";
+        jpeg_take_chunk(stored, &jpeg);
+        return jpeg.metadata[c->kind->number - TRIAD_CHUNK_ICC_PROFILE].size;
+    }
     return c->is_deflated ? take_varint(stored) : stored->left;
 }
 
@@ -78,7 +96,7 @@ static triad_status refuse_stream(const chunk *c, inflate_result result, uint64_
 triad_status chunk_size(const chunk *c, size_t *size, triad_error *error) {
     cursor stored = cursor_in(c, c->stored, error);
     uint64_t claimed = take_claimed_size(c, &stored);
-    if (claimed > (uint64_t)MAX_INFLATE_RATIO * stored.left)
+    if (c->is_deflated && claimed > (uint64_t)MAX_INFLATE_RATIO * stored.left)
         return refuse_stream(c, INFLATE_WRONG_LENGTH, claimed, error);
     *size = (size_t)claimed;
     return stored.status;

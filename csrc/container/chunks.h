@@ -8,6 +8,7 @@ typedef struct {
     const chunk_kind *kind;
     byte_span stored;
     bool is_deflated, is_shared;
+    bool is_in_jpeg; /* it is a span of the JPEG file, and `stored` is the JPEG chunk */
 } chunk;
 
 /* The effective chunks: the last of each known kind, in the order in which the kinds first appear. */

@@ -108,7 +108,16 @@ static triad_status link_to_previous(frame_record *frames, uint32_t number, tria
     return TRIAD_OK;
 }
 
-static triad_status read_frame(cursor *in, file_header *header, uint32_t number) {
+static void check_jpeg_frame(cursor *in, const triad_frame_info *frame, const chunk_set *chunks, uint64_t frame_count) {
+    const chunk *jpeg = find_chunk(chunks, TRIAD_CHUNK_JPEG);
+    if (jpeg && (jpeg->is_deflated || frame_count > 1 || frame->methods != 1u << TRIAD_METHOD_JPEG ||
+                 !method_holds(TRIAD_METHOD_JPEG, frame->sample_type, frame->channels) ||
+                 mode_has_palette(frame->mode) || find_chunk(chunks, TRIAD_CHUNK_ARRAY)))
+        cursor_fail(in, TRIAD_BAD_HEADER,
+                    "the jpeg chunk is deflated, or the file is not one plain frame of method jpeg");
+}
+
+static triad_status read_frame(cursor *in, file_header *header, uint32_t number, uint64_t frame_count) {
     frame_record *frame = &header->frames[number];
     triad_frame_info *info = &frame->info;
     bool is_predicted;
@@ -119,6 +128,7 @@ static triad_status read_frame(cursor *in, file_header *header, uint32_t number)
     chunk_set chunks = header->shared_chunks;
     const uint8_t *list = in->next;
     read_chunk_list(in, false, &chunks);
+    check_jpeg_frame(in, info, &chunks, frame_count);
     frame->own_chunks = (byte_span){list, (size_t)(in->next - list)};
     info->chunk_count = chunks.count;
     info->unknown_chunk = chunks.unknown;
@@ -139,7 +149,7 @@ static triad_status read_frames(cursor *in, file_header *header, const triad_all
     if (!(header->frames = mem_alloc(allocator, room * sizeof *header->frames)))
         return fail_plainly(in->error, TRIAD_NO_MEMORY);
     for (; header->frame_count < count; header->frame_count++)
-        TRY(read_frame(in, header, header->frame_count));
+        TRY(read_frame(in, header, header->frame_count, count));
     return cursor_finish(in);
 }
 

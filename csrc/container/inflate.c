@@ -228,6 +228,17 @@ static inflate_result inflate_block(inflater *z) {
     }
 }
 
+static inflate_result inflate_blocks(inflater *z) {
+    for (bool is_last = false; !is_last;) {
+        is_last = read_bits(&z->in, 1);
+        inflate_result result = inflate_block(z);
+        if (result != INFLATE_OK)
+            return result;
+    }
+    align_to_byte(&z->in);
+    return INFLATE_OK;
+}
+
 static uint32_t adler32_of(const uint8_t *data, size_t size) {
     enum { MODULUS = 65521, RUN = 4096 }; /* a run is too short for the sums to overflow */
     uint32_t sum = 1, sum_of_sums = 0;
@@ -249,13 +260,9 @@ static inflate_result inflate_stream(inflater *z) {
     bool needs_dictionary = header & 0x20;
     if (header % 31 || method != 8 || window > 7 || needs_dictionary)
         return INFLATE_BAD_HEADER;
-    for (bool is_last = false; !is_last;) {
-        is_last = read_bits(&z->in, 1);
-        inflate_result result = inflate_block(z);
-        if (result != INFLATE_OK)
-            return result;
-    }
-    align_to_byte(&z->in);
+    inflate_result result = inflate_blocks(z);
+    if (result != INFLATE_OK)
+        return result;
     if (!checksum_passes(read_big_endian(&z->in, 4) == adler32_of(z->out, z->written)))
         return INFLATE_BAD_CHECKSUM;
     return z->written == z->size && bytes_used(&z->in) == z->in.bytes.size ? INFLATE_OK : INFLATE_WRONG_LENGTH;
@@ -266,4 +273,11 @@ inflate_result inflate_exactly(byte_span stream, uint8_t *out, size_t size) {
     inflate_result result = inflate_stream(&z);
     /* Whatever was made of the zeros after the end, the fault is that the stream is cut short. */
     return is_overrun(&z.in) ? INFLATE_WRONG_LENGTH : result;
+}
+
+inflate_result inflate_raw(byte_span stream, uint8_t *out, size_t preset, size_t size) {
+    inflater z = {.in = {.bytes = stream}, .out = out, .written = preset, .size = preset + size};
+    inflate_result result = inflate_blocks(&z);
+    bool is_exact = z.written == z.size && bytes_used(&z.in) == stream.size;
+    return result == INFLATE_OK && !is_exact ? INFLATE_WRONG_LENGTH : result;
 }

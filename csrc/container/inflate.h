@@ -20,4 +20,7 @@ typedef enum {
 /* It allocates nothing, and takes time in proportion to the two sizes. */
 inflate_result inflate_exactly(byte_span stream, uint8_t *out, size_t size);
 
+/* The same for a bare deflate stream. `out` starts with a dictionary of `preset` bytes, and gets `size` more. */
+inflate_result inflate_raw(byte_span stream, uint8_t *out, size_t preset, size_t size);
+
 #endif

@@ -1,5 +1,6 @@
 /* triad.h's calls for metadata. */
 #include "container/file.h"
+#include "jpeg/dec/chunk.h"
 
 static triad_status list_chunks(const triad_file *file, uint32_t frame, chunk_set *chunks, triad_error *error) {
     const frame_record *record;
@@ -34,6 +35,14 @@ triad_status triad_find_chunk(const triad_file *file, uint32_t frame, triad_chun
     return describe(&chunks, find_chunk(&chunks, kind), info, error);
 }
 
+static triad_status read_from_jpeg(const triad_file *file, const chunk *c, uint8_t *body, triad_error *error) {
+    jpeg_chunk jpeg;
+    part_context context = {.target = file->target, .allocator = &file->options.allocator, .error = error};
+    TRY(jpeg_parse_chunk(c->stored, &jpeg, error));
+    return jpeg_read_metadata(&jpeg, (int)c->kind->number - TRIAD_CHUNK_ICC_PROFILE, &file->header.frames->info, body,
+                              &context);
+}
+
 triad_status triad_read_chunk(const triad_file *file, uint32_t frame, triad_chunk_kind kind, void *buffer,
                               size_t capacity, triad_error *error) {
     chunk_set chunks;
@@ -47,5 +56,6 @@ triad_status triad_read_chunk(const triad_file *file, uint32_t frame, triad_chun
     if (!buffer && info.size)
         return refuse_null(error);
     uint8_t nothing = 0; /* malloc(0) may have given the host NULL */
-    return read_chunk_body(c, buffer ? buffer : &nothing, info.size, error);
+    uint8_t *body = buffer ? buffer : &nothing;
+    return c->is_in_jpeg ? read_from_jpeg(file, c, body, error) : read_chunk_body(c, body, info.size, error);
 }

@@ -50,6 +50,8 @@ triad_status read_parts(byte_span bytes, uint32_t width, uint32_t height, uint32
                           .channels = (uint8_t)channels,
                           .references = references,
                           .has_rect = flags & HAS_RECT};
+        if (part.method == TRIAD_METHOD_JPEG && flags != TRIAD_METHOD_JPEG)
+            cursor_fail(&in, TRIAD_BAD_HEADER, "a part of method 'jpeg' must be all of its tile");
         if (flags & HAS_CHANNELS)
             read_channels(&in, &part);
         if (part.has_rect)

@@ -117,8 +117,44 @@ static triad_status decode_predicted_tile(const triad_decoder *d, uint32_t numbe
     return status;
 }
 
+typedef struct {
+    const triad_decoder *decoder;
+    const surface *output;
+} jpeg_target;
+
+static triad_status put_jpeg_pixels(void *user, triad_rect rect, uint8_t *pixels) {
+    const jpeg_target *target = user;
+    const triad_decoder *d = target->decoder;
+    placement place = place_tile(d, rect, target->output);
+    if (!pixels) {
+        clear_surface(&place.target);
+        return TRIAD_OK;
+    }
+    image_view image = {pixels, (int)rect.width, (int)rect.height, (int)d->frame->channels, 1};
+    void *owned = NULL;
+    triad_status status = finish_tile(d, &image, &owned, d->scale_log2 == 0, &place);
+    mem_free(&d->file->options.allocator, owned);
+    return status;
+}
+
+static triad_status decode_jpeg_tile(const triad_decoder *d, uint32_t number, const triad_bytes *fetched,
+                                     const surface *output, triad_error *error) {
+    coded_tile tile;
+    triad_status status = open_tile(d->file, d->frame_number, number, fetched, &tile, error);
+    bool is_missing = status == TRIAD_TRUNCATED && d->file->options.allow_truncated;
+    if (status == TRIAD_OK || is_missing) {
+        part_context context = {.target = d->file->target, .allocator = &d->file->options.allocator, .error = error};
+        status = jpeg_decode_tile(d->jpeg, number, is_missing ? NULL : &tile.parts.items->payload,
+                                  (jpeg_sink){put_jpeg_pixels, &(jpeg_target){d, output}}, &context);
+    }
+    close_tile(d->file, &tile);
+    return name_memory_failure(status, error);
+}
+
 static triad_status decode_tile(const triad_decoder *d, uint32_t number, const triad_bytes *fetched,
                                 const surface *output, triad_error *error) {
+    if (d->jpeg)
+        return decode_jpeg_tile(d, number, fetched, output, error);
     if (d->frame->key_frame != d->frame_number)
         return decode_predicted_tile(d, number, fetched, output, error);
     coded_tile tile;

@@ -4,6 +4,7 @@
 
 #include "common/part.h"
 #include "decoder/palette.h"
+#include "jpeg/jpeg.h"
 
 /* Without its right and bottom edges. Those of an enlarged frame can pass 2^32. */
 typedef struct {
@@ -28,6 +29,7 @@ struct triad_decoder {
     triad_layout layout;
     bool expands_palette;
     palette palette;
+    jpeg_frame *jpeg; /* NULL unless the frame is a JPEG's */
 };
 
 #endif

@@ -36,6 +36,8 @@ triad_status check_methods(const triad_file *file, uint32_t methods, triad_error
         if (!name)
             return fail(error, TRIAD_UNSUPPORTED, "unknown method %u: a later version of codec may read this file",
                         method);
+        if (method == TRIAD_METHOD_JPEG) /* a decoder takes such a frame aside before it asks */
+            return fail(error, TRIAD_BAD_HEADER, "method 'jpeg' needs a jpeg chunk, and has no history");
         if (!BUILT_IN[method] && !(file->options.method_hook.methods >> method & 1))
             return fail(error, TRIAD_UNSUPPORTED,
                         "method '%s' is not built into libtriad: the Python package codec reads this file", name);

@@ -76,23 +76,34 @@ static triad_status lay_out(triad_decoder *d, triad_rect region, triad_error *er
         return fail(error, TRIAD_OVER_LIMIT, "there is not enough memory for %llux%llu pixels", width, height);
     layout->width = (uint32_t)width;
     layout->height = (uint32_t)height;
+    return TRIAD_OK;
+}
+
+static void choose_tiles(triad_decoder *d, triad_rect region) {
     uint32_t tile_width = d->frame->tile_width, tile_height = d->frame->tile_height;
     uint32_t column = region.left / tile_width, row = region.top / tile_height;
     d->tiles = (triad_rect){column, row, (region.left + region.width - 1) / tile_width + 1 - column,
                             (region.top + region.height - 1) / tile_height + 1 - row};
-    layout->tile_count = d->tiles.width * d->tiles.height;
-    return TRIAD_OK;
+    d->layout.tile_count = d->tiles.width * d->tiles.height;
 }
 
 static triad_status plan(triad_decoder *d, const frame_record *record, const triad_request *request,
                          triad_error *error) {
     triad_rect region = request->region;
-    TRY(check_methods(d->file, d->frame->methods, error));
+    chunk_set chunks = chunks_of_frame(&d->file->header, record);
+    const chunk *jpeg = find_chunk(&chunks, TRIAD_CHUNK_JPEG);
+    if (!jpeg)
+        TRY(check_methods(d->file, d->frame->methods, error));
     TRY(choose_region(d->frame, &region, error));
     TRY(check_scale(d->frame, request, error));
     TRY(choose_samples(d, request->keep_palette, error));
     TRY(check_limits(d, record, region, request->max_pixels ? request->max_pixels : TRIAD_DEFAULT_MAX_PIXELS, error));
-    return lay_out(d, region, error);
+    TRY(lay_out(d, region, error));
+    part_context context = {.target = d->file->target, .allocator = &d->file->options.allocator, .error = error};
+    if (jpeg)
+        TRY(jpeg_frame_new(jpeg->stored, d->frame, &region, d->scale_log2, &context, &d->jpeg));
+    choose_tiles(d, region);
+    return TRIAD_OK;
 }
 
 triad_status triad_decoder_new(const triad_file *file, const triad_request *request, triad_decoder **result,
@@ -108,6 +119,7 @@ triad_status triad_decoder_new(const triad_file *file, const triad_request *requ
     if (!d)
         return fail_plainly(error, TRIAD_NO_MEMORY);
     d->file = file;
+    d->jpeg = NULL;
     d->frame_number = request->frame;
     d->frame = &record->info;
     d->scale_log2 = request->scale_log2;
@@ -120,8 +132,10 @@ triad_status triad_decoder_new(const triad_file *file, const triad_request *requ
 }
 
 void triad_decoder_free(triad_decoder *decoder) {
-    if (decoder)
-        mem_free(&decoder->file->options.allocator, decoder);
+    if (!decoder)
+        return;
+    jpeg_frame_free(decoder->jpeg);
+    mem_free(&decoder->file->options.allocator, decoder);
 }
 
 const triad_layout *triad_decoder_layout(const triad_decoder *decoder) { return decoder ? &decoder->layout : NULL; }

@@ -154,6 +154,7 @@ typedef enum {
     TRIAD_METHOD_FRACTAL = 6,
     TRIAD_METHOD_SPHERICAL = 7,
     TRIAD_METHOD_SUBBAND = 8,
+    TRIAD_METHOD_JPEG = 11,
     TRIAD_METHOD_BILEVEL = 12,
 } triad_method;
 
@@ -174,6 +175,7 @@ typedef enum {
     TRIAD_CHUNK_CICP = 12,
     TRIAD_CHUNK_SOURCE = 269,
     TRIAD_CHUNK_ARRAY = 270, /* see triad_get_array */
+    TRIAD_CHUNK_JPEG = 271,  /* the ICC profile, EXIF and XMP in it are also offered as chunks of their own kinds */
 } triad_chunk_kind;
 
 /* Constant names, such as "uint16", "RGBA", "predictive" and "icc_profile". They are NULL for a number that this
@@ -427,7 +429,10 @@ TRIAD_API uint32_t triad_decoder_tile(const triad_decoder *decoder, uint32_t ind
  *         triad_decode_tile(decoder, triad_decoder_tile(decoder, i), NULL, &output, &error);
  *
  * If `fetched` is NULL, the tile is read from the source. Otherwise it holds the bytes that triad_get_tile locates, or
- * fewer if the file ends there; so one thread can read a stream, or await a network, while others decode. */
+ * fewer if the file ends there; so one thread can read a stream, or await a network, while others decode.
+ *
+ * In a JPEG's frame, pixels at a tile's edge may depend on the next tile. The layout's tiles then include such
+ * neighbours of the region, and those pixels are written by the call that decodes the last tile that they need. */
 TRIAD_API triad_status triad_decode_tile(const triad_decoder *decoder, uint32_t tile, const triad_bytes *fetched,
                                          const triad_output *output, triad_error *error);
 
