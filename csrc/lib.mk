@@ -7,7 +7,7 @@ OBJCOPY ?= objcopy
 
 # For any compiler: build each of TRIAD_SOURCES with TRIAD_CFLAGS, and each of TRIAD_SIMD_SOURCES once for every SIMD
 # target that it names, with -DSIMD_TARGET_<NAME> too. See csrc/simd/target.h.
-TRIAD_FOLDERS = common container decoder simd $(foreach engine,adaptive bilevel graphics jpeg jpeg/model predictive,$(engine)/common $(engine)/dec)
+TRIAD_FOLDERS = common container decoder simd $(foreach engine,adaptive bilevel graphics jpeg jpeg/model numeric predictive,$(engine)/common $(engine)/dec)
 TRIAD_ALL_SOURCES := $(filter-out csrc/common/interrupt.c,$(sort $(wildcard $(TRIAD_FOLDERS:%=csrc/%/*.c))))
 TRIAD_SOURCES = $(filter-out %_simd.c,$(TRIAD_ALL_SOURCES))
 TRIAD_SIMD_SOURCES = $(filter %_simd.c,$(TRIAD_ALL_SOURCES))

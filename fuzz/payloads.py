@@ -24,6 +24,7 @@ _PLANE_OPTIONS: list[dict[str, Any]] = [{"quality": 30, "effort": 1}, {"quality"
 SEED_OPTIONS: dict[str, list[dict[str, Any]]] = {
     "predictive": [{"effort": 1}, {"effort": 2}, {"effort": 3}, {"max_error": 3}],
     "graphics": [{"effort": 1}, {"effort": 2}, {"effort": 3}],
+    "numeric": [{"effort": 1}, {"effort": 2}, {"effort": 3}, {"max_error": 3}],
     "adaptive": [{"quality": 20, "effort": 1}, {"quality": 50, "preview": True}, {"quality": 95, "tune": "psnr"}],
     "zonal": [
         {"coder": "lzw", "polylines": 6, "color": "3fa"},

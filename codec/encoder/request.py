@@ -149,7 +149,7 @@ def _check_goal(name: str, goal: str | None) -> None:
     method = methods.load(name)
     if goal == "max_error":
         if not (isinstance(method, LosslessMethod) and method.honours_max_error):
-            raise ValueError(f"max_error needs method 'auto' or 'predictive', not {name!r}")
+            raise ValueError(f"max_error needs method 'auto', 'predictive' or 'numeric', not {name!r}")
     elif goal is not None and not isinstance(method, LossyMethod):
         raise ValueError(f"{goal} needs a lossy method, and {name!r} is lossless")
 

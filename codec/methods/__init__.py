@@ -18,6 +18,7 @@ NUMBERS = {
     "fractal": 6,
     "spherical": 7,
     "subband": 8,
+    "numeric": 10,
     "bilevel": 12,
 }
 NAMES = {number: name for name, number in NUMBERS.items()}

@@ -58,6 +58,7 @@ static const struct {
     [TRIAD_METHOD_FRACTAL] = {"fractal", 4, BYTES, 0, 2, 0},
     [TRIAD_METHOD_SPHERICAL] = {"spherical", 4, BYTES, 0, 2, 0},
     [TRIAD_METHOD_SUBBAND] = {"subband", 4, BYTES, 0, 0, 0},
+    [TRIAD_METHOD_NUMERIC] = {"numeric", 3, ALL_TYPES, 0, 0, ALL_TYPES},
     [TRIAD_METHOD_JPEG] = {"jpeg", 4, UNSIGNED, 0, 0, 0},
     [TRIAD_METHOD_BILEVEL] = {"bilevel", 1, ALL_TYPES, 0, 0, 0},
 };

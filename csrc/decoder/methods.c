@@ -4,6 +4,7 @@
 #include "bilevel/bilevel.h"
 #include "container/crc32.h"
 #include "graphics/graphics.h"
+#include "numeric/numeric.h"
 #include "predictive/predictive.h"
 
 static triad_status stored_decode_part(const triad_part *part, const part_context *context) {
@@ -16,11 +17,9 @@ static triad_status stored_decode_part(const triad_part *part, const part_contex
 }
 
 static part_decoder *const BUILT_IN[32] = {
-    [TRIAD_METHOD_STORED] = stored_decode_part,
-    [TRIAD_METHOD_PREDICTIVE] = predictive_decode_part,
-    [TRIAD_METHOD_GRAPHICS] = graphics_decode_part,
-    [TRIAD_METHOD_ADAPTIVE] = adaptive_decode_part,
-    [TRIAD_METHOD_BILEVEL] = bilevel_decode_part,
+    [TRIAD_METHOD_STORED] = stored_decode_part,     [TRIAD_METHOD_PREDICTIVE] = predictive_decode_part,
+    [TRIAD_METHOD_GRAPHICS] = graphics_decode_part, [TRIAD_METHOD_ADAPTIVE] = adaptive_decode_part,
+    [TRIAD_METHOD_BILEVEL] = bilevel_decode_part,   [TRIAD_METHOD_NUMERIC] = numeric_decode_part,
 };
 
 void triad_init(void) {

@@ -40,6 +40,7 @@ typedef int16_t vi16 __attribute__((vector_size(SIMD_BYTES)));
 typedef uint16_t vu16 __attribute__((vector_size(SIMD_BYTES)));
 typedef uint8_t vu8 __attribute__((vector_size(SIMD_BYTES)));
 typedef float vf32 __attribute__((vector_size(SIMD_BYTES)));
+typedef double vf64 __attribute__((vector_size(SIMD_BYTES)));
 
 #define SIMD_ACCESS(suffix, scalar)                                                                                    \
     ALWAYS_INLINE v##suffix load_##suffix(const void *from) {                                                          \
@@ -55,6 +56,7 @@ SIMD_ACCESS(i16, int16_t)
 SIMD_ACCESS(u16, uint16_t)
 SIMD_ACCESS(u8, uint8_t)
 SIMD_ACCESS(f32, float)
+SIMD_ACCESS(f64, double)
 #undef SIMD_ACCESS
 
 #if defined(SIMD_TARGET_AVX512)

@@ -156,7 +156,7 @@ def test_measurements_with_holes_get_the_better_method():
     field = (1000 + rng.normal(size=(120, 150)).cumsum(0).cumsum(1) / 100).astype(np.float32)
     field[rng.random(field.shape) < 0.05] = np.nan
     as_graphic, as_photograph = single_sizes(field)
-    assert len(codec.encode(field)) == as_graphic < as_photograph
+    assert len(codec.encode(field)) < as_graphic < as_photograph
 
 
 def test_a_photo_cd_scan_gets_the_colour_cache(corpus):

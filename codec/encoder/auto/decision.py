@@ -5,7 +5,7 @@ import numpy as np
 from codec.container.parts import Part, pack
 from codec.core import lazy
 from codec.core.lazy import AnySamples
-from codec.encoder.auto import candidates
+from codec.encoder.auto import candidates, numbers
 from codec.encoder.auto.photographs import find_photographs
 from codec.encoder.auto.scans import as_scan
 from codec.encoder.auto.survey import Survey, coarse_survey, has_sparse_colours, refined, survey
@@ -32,6 +32,8 @@ def encode_tile(samples: AnySamples, channels: range | None, settings: Settings)
         samples = np.asarray(samples)
     if parts := as_scan(samples, channels, settings):
         return parts
+    if numbers.takes(samples):
+        return numbers.encode_numbers(samples, (), channels, settings)
     return _encode_surveyed(samples, channels, _survey_tile(samples, channels, settings), settings)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from codec.container.parts import Part
 from codec.core.geometry import Box
 from codec.core.lazy import AnySamples
-from codec.encoder.auto import changes
+from codec.encoder.auto import changes, numbers
 from codec.encoder.auto.candidates import MAX_PREDICTIVE_PIXELS
 from codec.encoder.auto.changes import Change
 from codec.encoder.auto.decision import encode_tile
@@ -53,8 +53,9 @@ def encode_predicted_tile(
     own = contiguous(select(samples, channels))
     earlier = references[: None if own.nbytes <= _MAX_BYTES_WITH_TWO_REFERENCES else 1]
     tile = Change(own, [contiguous(select(each, channels)) for each in earlier], box, chosen)
-    if own.dtype.name not in ("uint8", "uint16"):
-        return None if graphics.changed_edges(own, tile.references[0]) else []
+    if numbers.takes(own):
+        has_changed = graphics.changed_edges(own, tile.references[0])
+        return numbers.encode_numbers(samples, earlier, channels, settings) if has_changed else []
     parts = _encode(tile, settings)
     return parts and [
         part._replace(
