@@ -18,11 +18,12 @@ from setuptools.errors import PlatformError
 CPU = sysconfig.get_platform().removeprefix("win-") if sys.platform == "win32" else platform.machine().lower()
 ZIG_TARGETS = {"amd64": "x86_64-windows-gnu", "arm64": "aarch64-windows-gnu"}
 
+SSE4 = ["-msse4.1", "-mpopcnt"]
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt", "-mlzcnt"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
 TARGETS: dict[str, list[str]] = {"portable": []}
 if CPU in ("x86_64", "amd64"):
-    TARGETS |= {"avx2": AVX2, "avx512": AVX512}
+    TARGETS |= {"sse4": SSE4, "avx2": AVX2, "avx512": AVX512}
 elif CPU in ("aarch64", "arm64"):
     TARGETS |= {"neon": []}
 # The line by which each *_simd.c file names its targets; see csrc/simd/target.h.

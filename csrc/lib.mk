@@ -22,7 +22,7 @@ lib_accepts = $(shell $(CC) $(1) -Werror -E -x c /dev/null >/dev/null 2>&1 && ec
 
 # The flags of each target are those of setup.py, which explains them. LIB_TARGETS=portable builds the least.
 ifneq ($(filter x86_64% amd64%,$(lib_machine)),)
-LIB_TARGETS ?= portable avx2 avx512
+LIB_TARGETS ?= portable sse4 avx2 avx512
 lib_tuning := $(call lib_accepts,-mtune-ctrl=^inter_unit_moves_to_vec) $(call lib_accepts,-falign-loops=32)
 else ifneq ($(filter aarch64% arm64%,$(lib_machine)),)
 LIB_TARGETS ?= portable neon
@@ -33,6 +33,7 @@ endif
 lib_flags += -fPIC $(if $(filter-out portable,$(LIB_TARGETS)),,-DSIMD_PORTABLE_ONLY)
 lib_avx2 = -mavx2 -mbmi -mbmi2 -mpopcnt -mlzcnt $(lib_tuning)
 lib_flags_portable = -DSIMD_TARGET_PORTABLE
+lib_flags_sse4 = -DSIMD_TARGET_SSE4 -msse4.1 -mpopcnt $(lib_tuning)
 lib_flags_avx2 = -DSIMD_TARGET_AVX2 $(lib_avx2)
 lib_flags_avx512 = -DSIMD_TARGET_AVX512 $(lib_avx2) -mavx512f -mavx512bw -mavx512dq -mavx512vl
 lib_flags_neon = -DSIMD_TARGET_NEON

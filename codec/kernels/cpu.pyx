@@ -7,7 +7,7 @@ cdef extern from "simd/target.h":
     int simd_supports(int target)
 
 
-_NAMES = ("portable", "avx2", "avx512", "neon")  # in the order of enum simd_target
+_NAMES = ("portable", "sse4", "avx2", "avx512", "neon")  # in the order of enum simd_target
 cdef int _target = 0
 
 

@@ -246,7 +246,7 @@ typedef struct {
     void *should_stop_user;
     /* Opens a file that ends early, provided that its header is whole. The tiles that it lacks decode as zeros. */
     bool allow_truncated;
-    /* NULL for the best that the CPU has. For tests: "portable", "avx2", "avx512" or "neon", if the CPU has it. */
+    /* NULL for the best that the CPU has. For tests, one that it has: "portable", "sse4", "avx2", "avx512", "neon". */
     const char *simd_target;
 } triad_options;
 

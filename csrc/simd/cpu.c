@@ -34,7 +34,9 @@ static unsigned detect(void) {
                 has_all(structured, bit_AVX2 | bit_BMI | bit_BMI2);
     bool avx512 = avx2 && has_all(saved, XCR0_ZMM) &&
                   has_all(structured, bit_AVX512F | bit_AVX512BW | bit_AVX512DQ | bit_AVX512VL);
-    return DETECTED | (basic & bit_PCLMUL ? CPU_CLMUL : 0) | (avx2 ? CPU_AVX2 : 0) | (avx512 ? CPU_AVX512 : 0);
+    bool sse4 = has_all(basic, bit_SSSE3 | bit_SSE4_1 | bit_POPCNT);
+    return DETECTED | (basic & bit_PCLMUL ? CPU_CLMUL : 0) | (sse4 ? CPU_SSE4 : 0) | (avx2 ? CPU_AVX2 : 0) |
+           (avx512 ? CPU_AVX512 : 0);
 }
 
 bool cpu_has(enum cpu_feature feature) {

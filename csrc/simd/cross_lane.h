@@ -54,6 +54,9 @@ ALWAYS_INLINE unsigned count_above_16(const int16_t values[16], int16_t bound) {
 #if defined(SIMD_TARGET_AVX2) || defined(SIMD_TARGET_AVX512)
     __m256i above = _mm256_cmpgt_epi16(_mm256_loadu_si256((const void *)values), _mm256_set1_epi16(bound));
     return (unsigned)__builtin_popcount((unsigned)_mm256_movemask_epi8(above)) / 2;
+#elif defined(SIMD_TARGET_SSE4)
+    __m128i above = _mm_packs_epi16((__m128i)(load_i16(values) > bound), (__m128i)(load_i16(values + 8) > bound));
+    return (unsigned)__builtin_popcount((unsigned)_mm_movemask_epi8(above));
 #elif defined(SIMD_TARGET_WASM)
     v128_t above = wasm_i8x16_narrow_i16x8((v128_t)(load_i16(values) > bound), (v128_t)(load_i16(values + 8) > bound));
     return (unsigned)__builtin_popcount(wasm_i8x16_bitmask(above));

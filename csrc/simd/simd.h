@@ -21,6 +21,9 @@
 #elif defined(SIMD_TARGET_AVX2)
 #define SIMD_BYTES 32
 #define SIMD_NAME(name) name##_avx2
+#elif defined(SIMD_TARGET_SSE4)
+#define SIMD_BYTES 16
+#define SIMD_NAME(name) name##_sse4
 #elif defined(SIMD_TARGET_NEON)
 #define SIMD_BYTES 16
 #define SIMD_NAME(name) name##_neon
@@ -63,6 +66,8 @@ SIMD_ACCESS(f64, double)
 #include "simd/avx512.h"
 #elif defined(SIMD_TARGET_AVX2)
 #include "simd/avx2.h"
+#elif defined(SIMD_TARGET_SSE4)
+#include "simd/sse4.h"
 #elif defined(SIMD_TARGET_NEON)
 #include "simd/neon.h"
 #elif defined(SIMD_TARGET_WASM)
@@ -74,11 +79,12 @@ SIMD_ACCESS(f64, double)
 ALWAYS_INLINE vi32 select_i32(vi32 mask, vi32 yes, vi32 no) { return (mask & yes) | (~mask & no); }
 ALWAYS_INLINE vi16 select_i16(vi16 mask, vi16 yes, vi16 no) { return (mask & yes) | (~mask & no); }
 ALWAYS_INLINE vf32 select_f32(vi32 mask, vf32 yes, vf32 no) { return (vf32)select_i32(mask, (vi32)yes, (vi32)no); }
-#ifndef SIMD_TARGET_AVX2 /* which has an instruction for it */
+#if !defined(SIMD_TARGET_AVX2) && !defined(SIMD_TARGET_SSE4) /* which have an instruction for it */
 ALWAYS_INLINE vi32 if_negative(vi32 v, vi32 yes, vi32 no) { return select_i32(v >> 31, yes, no); }
 #endif
-/* v >> counts, if that is within 2^22 of zero; otherwise some number beyond that, with the same sign. */
-#ifndef SIMD_TARGET_WASM /* which has no instruction for it */
+/* v >> counts, if that is within 2^22 of zero; otherwise some number beyond that, with the same sign.
+ * A count of 0 needs `v` below 2^30. */
+#if !defined(SIMD_TARGET_WASM) && !defined(SIMD_TARGET_SSE4) /* which have no instruction for it */
 ALWAYS_INLINE vi32 shift_right_small(vi32 v, vi32 counts) { return v >> counts; }
 #endif
 ALWAYS_INLINE vi32 clamp_i32(vi32 v, int32_t low, int32_t high) {

@@ -4,6 +4,8 @@
 
 int simd_supports(int target) {
 #if defined(__x86_64__) && !defined(SIMD_PORTABLE_ONLY)
+    if (target == SIMD_SSE4)
+        return cpu_has(CPU_SSE4);
     if (target == SIMD_AVX2)
         return cpu_has(CPU_AVX2);
     if (target == SIMD_AVX512)
@@ -23,7 +25,10 @@ int simd_best_target(void) {
 }
 
 const char *simd_target_name(int target) {
-    static const char *const NAMES[SIMD_TARGET_COUNT] = {
-        [SIMD_PORTABLE] = "portable", [SIMD_AVX2] = "avx2", [SIMD_AVX512] = "avx512", [SIMD_NEON] = "neon"};
+    static const char *const NAMES[SIMD_TARGET_COUNT] = {[SIMD_PORTABLE] = "portable",
+                                                         [SIMD_SSE4] = "sse4",
+                                                         [SIMD_AVX2] = "avx2",
+                                                         [SIMD_AVX512] = "avx512",
+                                                         [SIMD_NEON] = "neon"};
     return NAMES[target];
 }

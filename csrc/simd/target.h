@@ -2,7 +2,7 @@
 #ifndef TRIAD_SIMD_TARGET_H
 #define TRIAD_SIMD_TARGET_H
 
-enum simd_target { SIMD_PORTABLE, SIMD_AVX2, SIMD_AVX512, SIMD_NEON, SIMD_TARGET_COUNT };
+enum simd_target { SIMD_PORTABLE, SIMD_SSE4, SIMD_AVX2, SIMD_AVX512, SIMD_NEON, SIMD_TARGET_COUNT };
 
 /* Whether this build has the target and this CPU can run it. */
 int simd_supports(int target);
@@ -17,10 +17,10 @@ const char *simd_target_name(int target);
  * `SIMD_DECLARE(TYPE, name);` once, and `SIMD_PICK(name, target)` for a pointer to the right build. Without an AVX-512
  * build, it uses SIMD_PICK_UP_TO_AVX2 instead. A build that has only the portable target defines SIMD_PORTABLE_ONLY. */
 #if defined(__x86_64__) && !defined(SIMD_PORTABLE_ONLY)
-#define SIMD_DECLARE(type, name) extern const type name##_portable, name##_avx2, name##_avx512
-#define SIMD_PICK(name, target)                                                                                        \
-    ((target) == SIMD_AVX512 ? &name##_avx512 : (target) == SIMD_AVX2 ? &name##_avx2 : &name##_portable)
-#define SIMD_PICK_UP_TO_AVX2(name, target) ((target) == SIMD_PORTABLE ? &name##_portable : &name##_avx2)
+#define SIMD_DECLARE(type, name) extern const type name##_portable, name##_sse4, name##_avx2, name##_avx512
+#define SIMD_PICK(name, target) ((target) == SIMD_AVX512 ? &name##_avx512 : SIMD_PICK_UP_TO_AVX2(name, target))
+#define SIMD_PICK_UP_TO_AVX2(name, target)                                                                             \
+    ((target) == SIMD_PORTABLE ? &name##_portable : (target) == SIMD_SSE4 ? &name##_sse4 : &name##_avx2)
 #elif defined(__aarch64__) && !defined(SIMD_PORTABLE_ONLY)
 #define SIMD_DECLARE(type, name) extern const type name##_portable, name##_neon
 #define SIMD_PICK(name, target) ((target) == SIMD_NEON ? &name##_neon : &name##_portable)

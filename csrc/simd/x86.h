@@ -1,4 +1,4 @@
-/* What the AVX2 and AVX-512 headers share. */
+/* What the headers for x86 share. */
 #ifndef TRIAD_SIMD_X86_H
 #define TRIAD_SIMD_X86_H
 

@@ -13,7 +13,7 @@ from codec.kernels import cpu
 pytestmark = needs_cc
 
 ROOT = Path(__file__).parents[2]
-FLAGS = {"avx2": ["-mavx2"], "avx512": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]}
+FLAGS = {"sse4": ["-msse4.1"], "avx2": ["-mavx2"], "avx512": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]}
 
 
 def hashes(folder, target, compiler=("cc",), runner=()):

@@ -45,7 +45,7 @@ def columns(layout: Layout) -> NDArray[Any]:
 def build_observer() -> Any:
     engine = ["common/params.c", "common/tables.c", "enc/fit.c", "enc/fit_simd.c", "enc/input.c", "enc/value_table.c"]
     sources = ["tools/predictive/observe.c", "csrc/common/memory.c", *(f"csrc/predictive/{name}" for name in engine)]
-    aliases = [f"-Dpredictive_fit_{target}=predictive_fit" for target in ("portable", "avx2", "avx512", "neon")]
+    aliases = [f"-Dpredictive_fit_{target}=predictive_fit" for target in ("portable", "sse4", "avx2", "avx512", "neon")]
     vector = ["-mavx2", "-DSIMD_TARGET_AVX2"] if platform.machine() == "x86_64" else []
     with tempfile.TemporaryDirectory() as folder:
         library = Path(folder, "observe.so")

@@ -64,7 +64,7 @@ int main(void) {
     SHOW(lookup16_i32(b, x));
     SHOW(if_negative(x, y, x ^ 0x12345678));
     SHOW(lookup16_i32(SHORT_ENTRIES, x));
-    SHOW(clamp_i32(shift_right_small(x, y & 31), -(1 << 22) - 1, (1 << 22) + 1));
+    SHOW(clamp_i32(shift_right_small(x >> -((y & 31) == 0), y & 31), -(1 << 22) - 1, (1 << 22) + 1));
     SHOW(splat_i32((int32_t)count_above_16((const int16_t *)words + i / 16 * 16, (int16_t)a[i / 16])));
     SHOW(splat_i32((int32_t)mask_bits(x)) >> lane_indices() & 1);
     RUN("narrow_u8", narrow_u8((uint8_t *)out + i, x));
