@@ -7,7 +7,7 @@ FIRST_RELEASE = 9a37557
 C_FILES = $(shell find csrc examples fuzz tools tests web -name '*.[ch]')
 PYTEST = $(BIN)/python -m pytest --numprocesses=auto --dist=worksteal
 # What reaches native code directly and quickly: for the builds by Clang and for ARM.
-NATIVE_NAMES = conformance fuzz_targets interrupts blocks polyadic polyline streams
+NATIVE_NAMES = lossy_screens conformance fuzz_targets interrupts blocks polyadic polyline streams
 NATIVE_TESTS = $(wildcard $(NATIVE_NAMES:%=tests/*/test_%.py)) -k "not reference"
 WINDOWS_TESTS ?= $(addprefix tests/,api cli conformance container convert kernels methods plugins) -k "not reference"
 # Files of tests that take too long under the sanitizers for CI. `make sanitize SLOW=` runs them too.

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 MAX_CHANNELS: int
 TRACE_WIDTH: int
+CELL: int
 
 def encode(
     samples: NDArray[Any],
@@ -14,3 +15,4 @@ def encode(
     trace: NDArray[np.int32] | None = None,
     with_symbols: bool = True,
 ) -> bytes: ...
+def estimate(samples: NDArray[Any], header: bytes, goal: Mapping[str, Any]) -> NDArray[np.float32]: ...

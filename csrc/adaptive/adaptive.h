@@ -65,4 +65,10 @@ part_decoder adaptive_decode_part;
 triad_status adaptive_encode(int target, image_view in, const uint8_t *header, size_t header_size,
                              const adaptive_goal *goal, adaptive_trace *trace, uint8_t **payload, size_t *size);
 
+/* Codes nothing, and so takes a fraction of the time. `costs` starts as zeros, one for each square of ADAPTIVE_CELL
+ * pixels, and receives rough RD costs in bits. */
+#define ADAPTIVE_CELL 8
+triad_status adaptive_estimate(int target, image_view in, const uint8_t *header, size_t header_size,
+                               const adaptive_goal *goal, float *costs);
+
 #endif

@@ -128,13 +128,14 @@ def test_only_a_screen_is_one_large_tile(text, photo):
 
 
 def test_with_quality_a_graphic_is_lossless_where_that_is_smaller(text, photo):
-    data = codec.encode(text, quality=75)
+    data = codec.encode(text, quality=75, effort=1)
     assert np.array_equal(codec.decode(data), text)
-    assert len(data) < len(codec.encode(text, quality=75, method="adaptive"))
+    assert len(data) < len(codec.encode(text, quality=75, effort=1, method="adaptive"))
+    assert len(codec.encode(text, quality=100)) <= len(codec.encode(text))
     speckled = np.full((200, 200, 3), 128, np.uint8)
     speckled[:, :100] += np.random.default_rng(0).integers(0, 2, (200, 100, 1), np.uint8) * np.uint8(3)
     for pixels in (photo[:128, :128], speckled):
-        assert codec.encode(pixels, quality=30) == codec.encode(pixels, quality=30, method="adaptive")
+        assert codec.info(codec.encode(pixels, quality=30)).lossy
 
 
 def test_screenshots_are_within_a_percent_of_the_better_method_and_half_their_png(corpus):

@@ -69,7 +69,8 @@ def test_a_goal_beyond_lossy_coding_gets_the_lossless_file(face, goal):
 @pytest.mark.parametrize("goal", [{"psnr": 40}, {"max_bytes": 5000}])
 def test_a_graphic_whose_lossless_file_is_smaller_gets_that(goal):
     pixels = np.tile(np.random.default_rng(0).integers(0, 2, (24, 24, 1), np.uint8) * 255, (11, 11, 3))
-    assert codec.encode(pixels, **goal) == codec.encode(pixels)
+    assert codec.encode(pixels, effort=1, **goal) == codec.encode(pixels, effort=1)
+    assert len(codec.encode(pixels, **goal)) <= len(codec.encode(pixels))
 
 
 @pytest.mark.parametrize("goal", [{"quality": 20}, {"psnr": 30}, {"max_bytes": 5000}])

@@ -10,7 +10,7 @@ from codec.core.geometry import Box
 from codec.core.image import Image
 from codec.core.threads import in_order
 from codec.decoder.parts import decode_parts
-from codec.encoder import auto
+from codec.encoder import auto, screen
 from codec.encoder.request import Request
 from codec.encoder.tiling import grid_for
 from codec.kernels.distance import squared_error
@@ -21,6 +21,8 @@ class Recipe(NamedTuple):
     quality: float | None
     # The fraction of each tile's rows that is coded losslessly, to go beyond a method's highest quality.
     lossless_share: float = 0
+    # A screenshot's photographs are those found at this quality, if not at the recipe's own.
+    layout_quality: float | None = None
 
 
 class LossyFrame:
@@ -28,7 +30,8 @@ class LossyFrame:
 
     def __init__(self, image: Image, request: Request, keep_alpha: bool = False) -> None:
         self.image, self._request = image, request
-        self.grid = grid_for(image.spec)
+        self._screen = screen.coder_for(image, request)
+        self.grid = self._screen.grid if self._screen else grid_for(image.spec)
         self._method = method = cast(LossyMethod, methods.load(request.method))
         self._colours = range(image.spec.channels - image.spec.has_alpha)
         groups = [self._colours[first : first + method.max_channels] for first in self._colours[:: method.max_channels]]
@@ -40,9 +43,13 @@ class LossyFrame:
         self._keep_alpha = keep_alpha
         self._kept_alpha: dict[Box, list[Part]] = {}
 
+    @property
+    def is_screenshot(self) -> bool:
+        return self._screen is not None
+
     def recipe_for(self, quality: float | None) -> Recipe:
         """For the quality that a caller asked for."""
-        if quality is None or not self._coders:
+        if quality is None or self._screen or not self._coders:
             return Recipe(quality)
         return Recipe(self._method.own_quality(self.image.samples[:, :, : len(self._colours)], quality))
 
@@ -59,7 +66,11 @@ class LossyFrame:
         edge = box.bottom - round(recipe.lossless_share * box.height) if self._coders else box.top
         upper, lower = box._replace(bottom=edge), box._replace(top=edge)
         parts = []
-        if upper.height:
+        if upper.height and self._screen and (quality := recipe.quality) is not None:
+            layout_quality = quality if recipe.layout_quality is None else recipe.layout_quality
+            coded = self._screen.encode(box, upper.height, quality, layout_quality, self._named(self._colours))
+            parts += _placed(coded, upper, box)
+        elif upper.height:
             parts += _placed(self._lossy_parts(upper, recipe.quality), upper, box)
         if lower.height:
             parts += _placed(self._lossless_parts(lower, self._colours), lower, box)

@@ -30,6 +30,7 @@ from codec.methods.common.base import LossyMethod, NoOptions
 KEPT_BYTES = 1 << 24
 _FIRST_QUALITY = 70
 _PILOT_TOLERANCE = 8
+_LAYOUT_TOLERANCE = 16
 # Seams and headers make a mosaic larger than its share of the image. Only part of that excess grows with quality.
 _MOSAIC_EXCESS, _PROPORTIONAL_EXCESS = 1.2, 0.8
 # Lossless coding is tried on the images if it made their mosaics less than this many times as large as lossy coding.
@@ -73,9 +74,13 @@ class Search:
         self._qualities = np.append(np.arange(*method.qualities, dtype=float), method.qualities[1])
         self._finenesses = -method.octaves(self._qualities, request.settings)
         self._first = float(np.interp(_FIRST_QUALITY, self._qualities, self._finenesses))
-        self._frames = self._prepare([with_plain_colours(image) for image in images])
+        self._frames = _prepare([with_plain_colours(image) for image in images], request)
         self._goal = goals.goal_of(self._frames[0].image.spec, request)
-        self._mosaics = [mosaic for frame in self._frames if (mosaic := pilot.mosaic(frame.image))]
+        # A screenshot's size comes from what repeats in it, which a mosaic does not show.
+        self._has_screenshot = any(frame.is_screenshot for frame in self._frames)
+        self._layout_quality: float | None = None
+        piloted = [] if self._has_screenshot else self._frames
+        self._mosaics = [mosaic for frame in piloted if (mosaic := pilot.mosaic(frame.image))]
         self._mosaic_sizes: dict[float, int] = {}
         self._best: Trial | None = None
         self._least_size = 1 << 63
@@ -89,8 +94,9 @@ class Search:
         lossless_trial = self._measure_lossless() if has_graphics or is_generous else None
         if lossless_trial and self._fits(lossless_trial):
             return lossless_trial.frames
-        solver = self._solver(lambda fineness: goal.deviation(self._try(self._recipe(fineness))))
-        fineness = solver.solve(self._steer(solver) if self._mosaics else self._first)
+        solver = self._solver(self._deviation)
+        settle = self._settle_layout if self._has_screenshot else self._steer if self._mosaics else None
+        fineness = solver.solve(settle(solver) if settle else self._first)
         falls_short = self._best is None or (not goal.is_error and self._best.size < goal.enough)
         if not lossless_trial and (falls_short or (may_switch and self._lossless_is_plausible(fineness))):
             lossless_trial = self._measure_lossless()
@@ -109,9 +115,22 @@ class Search:
             )
         return self._best.frames
 
+    def _deviation(self, fineness: float) -> float:
+        return self._goal.deviation(self._try(self._recipe(fineness)))
+
+    def _settle_layout(self, solver: Solver) -> float:
+        """Size jumps wherever a layout changes. So this finds one just short of the goal, for the search to keep."""
+        rough = self._solver(self._deviation)
+        rough.solve(self._first, 1 - _LAYOUT_TOLERANCE, _LAYOUT_TOLERANCE)
+        short = [fineness for fineness, deviation in rough.deviations.items() if deviation <= 1]
+        fineness = max(short, default=min(rough.deviations))
+        self._layout_quality = self._recipe(fineness).quality
+        solver.deviations[fineness] = rough.deviations[fineness]
+        return fineness
+
     def _steer(self, solver: Solver) -> float:
         """Tries the fineness that suits the mosaics, and returns the one to try next."""
-        goal, frames = self._goal, self._prepare(self._mosaics)
+        goal, frames = self._goal, _prepare(self._mosaics, replace(self._request, automatic=False))
         scale = _samples(self._frames) / _samples(frames)
         headers = [writer.header_size([frame.holding([]) for frame in group]) for group in (self._frames, frames)]
 
@@ -164,7 +183,9 @@ class Search:
         return Solver(deviation, float(self._finenesses[0]), float(self._finenesses[-1]), self._goal.slope)
 
     def _recipe(self, fineness: float, lossless_share: float = 0) -> Recipe:
-        return Recipe(float(np.interp(fineness, self._finenesses, self._qualities)), lossless_share)
+        return Recipe(
+            float(np.interp(fineness, self._finenesses, self._qualities)), lossless_share, self._layout_quality
+        )
 
     def _try(self, recipe: Recipe) -> int:
         """Codes the images, and keeps the trial that has come closest to the goal's limit without passing it."""
@@ -172,16 +193,17 @@ class Search:
         amount = self._amount(trial)
         if recipe == self._recipe(-math.inf):  # the one trial that any search for less would come to
             self._least_size = min(self._least_size, trial.size)
-        if amount <= self._goal.limit and (self._best is None or amount > self._amount(self._best)):
+        if amount <= self._goal.limit and (self._best is None or self._is_better(trial, self._best)):
             self._best = trial
         return amount
 
+    def _is_better(self, trial: Trial, best: Trial) -> bool:
+        if self._goal.is_error and self._has_screenshot:  # one layout may beat another in both size and error
+            return trial.size < best.size
+        return self._amount(trial) > self._amount(best)
+
     def _amount(self, trial: Trial) -> int:
         return trial.error if self._goal.is_error else trial.size
-
-    def _prepare(self, images: Sequence[Image]) -> list[LossyFrame]:
-        pixels = sum(image.spec.width * image.spec.height for image in images)
-        return [LossyFrame(image, self._request, keep_alpha=pixels <= KEPT_BYTES) for image in images]
 
     def _code(self, frames: Sequence[LossyFrame], recipe: Recipe) -> Trial:
         if not self._goal.is_error:
@@ -197,6 +219,11 @@ class Search:
             return in_order(encode_tile, range(frame.grid.tiles), self._request.threads)
 
         return measure(lambda: [frame.holding(measured_tiles(frame)) for frame in frames])._replace(error=sum(errors))
+
+
+def _prepare(images: Sequence[Image], request: Request) -> list[LossyFrame]:
+    pixels = sum(image.spec.width * image.spec.height for image in images)
+    return [LossyFrame(image, request, keep_alpha=pixels <= KEPT_BYTES) for image in images]
 
 
 def _sample_bytes(frames: Iterable[LossyFrame]) -> int:

@@ -70,6 +70,11 @@ class Coder:
             preview = kernel.encode(resample(samples, _PREVIEW_SCALE), *arguments)
         return sized(preview) + kernel.encode(samples, *self._header_and_goal(box, quality, self._settings))
 
+    def estimate(self, box: Box, quality: float) -> NDArray[np.float32]:
+        """The rough RD cost in bits of each square of kernel.CELL pixels."""
+        samples = contiguous(self._samples[box.slices])
+        return kernel.estimate(samples, *self._header_and_goal(box, quality, self._settings))
+
     def trace(self, box: Box, quality: float, with_symbols: bool) -> Trace:
         """Codes a tile, and records its blocks and, if asked, its symbols."""
         samples = contiguous(self._samples[box.slices])

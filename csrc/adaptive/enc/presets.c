@@ -33,3 +33,8 @@ const effort_preset adaptive_presets[EFFORTS] = {
                   .shortlist = SHORTLIST},
     },
 };
+
+const effort_preset adaptive_estimate_preset = {
+    .shapes = {SHAPES(4, 8, 16, 32, 0), SHAPES(0, 8, 16, 32, 0)},
+    .block_bits = {14, 14},
+};

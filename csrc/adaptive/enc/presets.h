@@ -27,5 +27,6 @@ typedef struct {
 } effort_preset;
 
 extern const effort_preset adaptive_presets[EFFORTS];
+extern const effort_preset adaptive_estimate_preset; /* only its partitions are searched */
 
 #endif

@@ -104,15 +104,40 @@ static void lay_out(encoder *enc, image_view in) {
     lay_out_analysis(enc);
 }
 
-static triad_status encode_superblocks(encoder *enc, image_view in) {
+/* Loads and analyses the source. Whatever this returns, free_encoder must follow. */
+static triad_status start_encoder(encoder **out, image_view in, const uint8_t *header, size_t header_size,
+                                  const adaptive_goal *goal, const effort_preset *effort) {
+    encoder *enc = *out = aligned_malloc(NULL, sizeof *enc);
+    if (!enc)
+        return TRIAD_NO_MEMORY;
+    memset(enc, 0, offsetof(encoder, sums));
+    enc->goal = goal;
+    enc->effort = effort;
+    enc->preset = &effort->final;
+    enc->models = adaptive_tables.initial;
+    enc->writer.models = &enc->models;
+    if (adaptive_read_header(&enc->tile.header, header, header_size, in) != header_size)
+        return TRIAD_BAD_HEADER;
     enc->source.header = enc->tile.header;
     lay_out(enc, in);
     if (!arena_allocate(NULL, &enc->arena))
         return TRIAD_NO_MEMORY;
     lay_out(enc, in);
-    load_source(&enc->source, in, enc->goal);
+    load_source(&enc->source, in, goal);
     analyse_tile(enc);
     tabulate_steps(enc);
+    return TRIAD_OK;
+}
+
+static void free_encoder(encoder *enc) {
+    if (!enc)
+        return;
+    adaptive_close_writer(&enc->writer);
+    free(enc->arena.memory);
+    aligned_free(NULL, enc);
+}
+
+static triad_status encode_superblocks(encoder *enc) {
     for (int y = 0; y < enc->tile.height; y += SUPERBLOCK)
         for (int x = 0; x < enc->tile.width; x += SUPERBLOCK) {
             if (is_interrupted())
@@ -135,24 +160,57 @@ static triad_status encode_superblocks(encoder *enc, image_view in) {
 
 static triad_status encode(image_view in, const uint8_t *header, size_t header_size, const adaptive_goal *goal,
                            adaptive_trace *trace, uint8_t **payload, size_t *size) {
-    encoder *enc = aligned_malloc(NULL, sizeof *enc);
-    if (!enc)
-        return TRIAD_NO_MEMORY;
-    memset(enc, 0, offsetof(encoder, sums));
-    enc->goal = goal;
-    enc->effort = &adaptive_presets[clamp_int(goal->effort, 1, EFFORTS) - 1];
-    enc->preset = &enc->effort->final;
-    enc->models = adaptive_tables.initial;
-    enc->writer.models = &enc->models;
-    enc->writer.trace = trace;
-    bool has_header = adaptive_read_header(&enc->tile.header, header, header_size, in) == header_size;
-    triad_status status = has_header ? encode_superblocks(enc, in) : TRIAD_BAD_HEADER;
+    encoder *enc;
+    const effort_preset *effort = &adaptive_presets[clamp_int(goal->effort, 1, EFFORTS) - 1];
+    triad_status status = start_encoder(&enc, in, header, header_size, goal, effort);
+    if (status == TRIAD_OK) {
+        enc->writer.trace = trace;
+        status = encode_superblocks(enc);
+    }
     if (status == TRIAD_OK && !(*payload = adaptive_finish_writing(&enc->writer, header, header_size, size)))
         status = TRIAD_NO_MEMORY;
-    adaptive_close_writer(&enc->writer);
-    free(enc->arena.memory);
-    aligned_free(NULL, enc);
+    free_encoder(enc);
     return status;
 }
 
-const adaptive_encode_fn SIMD_NAME(adaptive_encoder) = encode;
+/* Spreads the estimate of each leaf of the best tree over its cells. */
+static void estimate_tree(const encoder *enc, int tree, block b, float *costs) {
+    if (is_outside(&enc->tile, b))
+        return;
+    int32_t estimates[SPLITS];
+    int split = forced_split(&enc->tile, b);
+    if (split == SPLIT_NONE)
+        split = estimated_splits(enc, tree, b, estimates);
+    if (split != SPLIT_NONE) {
+        block parts[3];
+        for (int i = 0, count = split_block(b, split, parts); i < count; i++)
+            estimate_tree(enc, tree, parts[i], costs);
+        return;
+    }
+    float bits = (float)estimates[SPLIT_NONE] * (LOG_BITS / (1 << COST_BITS));
+    int across = max_int(block_width(b) / ADAPTIVE_CELL, 1), down = max_int(block_height(b) / ADAPTIVE_CELL, 1);
+    for (ptrdiff_t y = b.y / ADAPTIVE_CELL; y < b.y / ADAPTIVE_CELL + down; y++)
+        for (int x = b.x / ADAPTIVE_CELL; x < b.x / ADAPTIVE_CELL + across; x++)
+            costs[y * (enc->tile.width / ADAPTIVE_CELL) + x] += bits / (float)(across * down);
+}
+
+static triad_status estimate(image_view in, const uint8_t *header, size_t header_size, const adaptive_goal *goal,
+                             float *costs) {
+    encoder *enc;
+    triad_status status = start_encoder(&enc, in, header, header_size, goal, &adaptive_estimate_preset);
+    for (int y = 0; status == TRIAD_OK && y < enc->tile.height; y += SUPERBLOCK) {
+        for (int x = 0; x < enc->tile.width; x += SUPERBLOCK) {
+            analyse_superblock(enc, x, y);
+            for (int tree = 0; tree < enc->tile.tree_count; tree++) {
+                block superblock = {x, y, SUPERBLOCK_LOG, SUPERBLOCK_LOG};
+                search_partitions(enc, tree, superblock);
+                estimate_tree(enc, tree, superblock, costs);
+            }
+        }
+        status = is_interrupted() ? TRIAD_INTERRUPTED : TRIAD_OK;
+    }
+    free_encoder(enc);
+    return status;
+}
+
+const adaptive_encoder_fns SIMD_NAME(adaptive_encoder) = {encode, estimate};

@@ -1,0 +1,8 @@
+import numpy as np
+from numpy.typing import NDArray
+
+CELL: int
+
+def reduce(
+    samples: NDArray[np.uint8], inverse_lambda: float, is_perceptual: bool
+) -> tuple[NDArray[np.uint8], NDArray[np.float32]]: ...
