@@ -26,8 +26,7 @@ ALWAYS_INLINE int32_t reduce_max_i32(vi32 v) {
 #endif
 }
 
-/* Lane j of to[i] becomes lane i of from[j], for SIMD_LANES vectors. Each round interleaves the two halves. */
-ALWAYS_INLINE void transpose_f32(vf32 *restrict to, const vf32 *restrict from) {
+/* Interleaves half of the lanes of two vectors, from lane n on. */
 #if SIMD_LANES == 16
 #define SIMD_ZIP(a, b, n)                                                                                              \
     __builtin_shufflevector(a, b, n, n + 16, n + 1, n + 17, n + 2, n + 18, n + 3, n + 19, n + 4, n + 20, n + 5,        \
@@ -37,6 +36,15 @@ ALWAYS_INLINE void transpose_f32(vf32 *restrict to, const vf32 *restrict from) {
 #else
 #define SIMD_ZIP(a, b, n) __builtin_shufflevector(a, b, n, n + 4, n + 1, n + 5)
 #endif
+
+/* Stores even[0], odd[0], even[1], odd[1] and so on. */
+ALWAYS_INLINE void store_interleaved_i32(int32_t *to, vi32 even, vi32 odd) {
+    store_i32(to, SIMD_ZIP(even, odd, 0));
+    store_i32(to + SIMD_LANES, SIMD_ZIP(even, odd, SIMD_LANES / 2));
+}
+
+/* Lane j of to[i] becomes lane i of from[j], for SIMD_LANES vectors. Each round interleaves the two halves. */
+ALWAYS_INLINE void transpose_f32(vf32 *restrict to, const vf32 *restrict from) {
     enum { ROUNDS = SIMD_LANES == 16 ? 4 : SIMD_LANES == 8 ? 3 : 2 };
     vf32 rounds[ROUNDS + 1][SIMD_LANES];
     _Pragma("GCC unroll 16") for (int i = 0; i < SIMD_LANES; i++) rounds[0][i] = from[i];
@@ -46,7 +54,6 @@ ALWAYS_INLINE void transpose_f32(vf32 *restrict to, const vf32 *restrict from) {
         rounds[round + 1][2 * i + 1] = SIMD_ZIP(rounds[round][i], rounds[round][i + SIMD_LANES / 2], SIMD_LANES / 2);
     }
     _Pragma("GCC unroll 16") for (int i = 0; i < SIMD_LANES; i++) to[i] = rounds[ROUNDS][i];
-#undef SIMD_ZIP
 }
 
 /* How many of the values are above `bound`. */

@@ -2,6 +2,7 @@
 
 import ctypes
 import platform
+import re
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -42,16 +43,24 @@ def columns(layout: Layout) -> NDArray[Any]:
     return np.concatenate([planes[:, pairs].ravel(), OBSERVED.trunk_inputs + np.arange(sum(HEAD_INPUTS))])
 
 
-def build_observer() -> Any:
-    engine = ["common/params.c", "common/tables.c", "enc/fit.c", "enc/fit_simd.c", "enc/input.c", "enc/value_table.c"]
-    sources = ["tools/predictive/observe.c", "csrc/common/memory.c", *(f"csrc/predictive/{name}" for name in engine)]
-    aliases = [f"-Dpredictive_fit_{target}=predictive_fit" for target in ("portable", "sse4", "avx2", "avx512", "neon")]
-    vector = ["-mavx2", "-DSIMD_TARGET_AVX2"] if platform.machine() == "x86_64" else []
+def build(source: str) -> ctypes.CDLL:
+    """A library of the encoder and one file of this folder, with AVX2 standing in for the portable target."""
+    engine = ROOT / "csrc" / "predictive"
+    sources = [Path(__file__).with_name(source), "csrc/common/memory.c", "csrc/simd/shuffles.c"]
+    sources += [*engine.glob("common/*.c"), *engine.glob("enc/*.c")]
+    flags = ["-std=c11", "-O2", "-ffp-contract=off", "-shared", "-fPIC", "-Icsrc", "-Ispec", "-DSIMD_PORTABLE_ONLY"]
+    if platform.machine() == "x86_64":
+        headers = "".join(path.read_text() for path in engine.glob("*/*.h"))
+        names = re.findall(r"SIMD_DECLARE\(.*, (\w+)\)", headers)
+        flags += ["-mavx2", "-DSIMD_TARGET_AVX2", *(f"-D{name}_portable={name}_avx2" for name in names)]
     with tempfile.TemporaryDirectory() as folder:
         library = Path(folder, "observe.so")
-        flags = ["-std=c11", "-O2", *vector, "-ffp-contract=off", "-shared", "-fPIC", "-Icsrc", "-Ispec", *aliases]
         subprocess.run(["cc", *flags, *sources, "-lm", "-o", library], cwd=ROOT, check=True)
-        observe = ctypes.CDLL(str(library)).observe
+        return ctypes.CDLL(str(library))
+
+
+def build_observer() -> Any:
+    observe = build("observe.c").observe
     observe.argtypes = [ctypes.c_void_p, *[ctypes.c_int] * 4, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p]
     return observe
 

@@ -7,6 +7,7 @@ but not the same: the tables in spec/ are the format, and a new one needs a new 
 
 import argparse
 import itertools
+from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import Any
 
@@ -37,28 +38,14 @@ def new_matrix(inputs: int, outputs: int, gain: float) -> torch.Tensor:
     return (torch.randn(outputs, 1 + inputs) * gain / inputs**0.5).requires_grad_()
 
 
-class Network:
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        sizes = [layout.trunk_inputs, *layout.trunk_widths]
-        self.trunk = [new_matrix(inputs, outputs, 0.6) for inputs, outputs in itertools.pairwise(sizes)]
-        self.heads = [
-            (new_matrix(sizes[-1] + own, layout.head_width, 0.6), new_matrix(layout.head_width, 3, 0.02))
-            for own in HEAD_INPUTS
-        ]
-        for _, last in self.heads:
-            last.data[2, 0] = 2
-        self.matrices = [*self.trunk, *itertools.chain(*self.heads)]
+class Model(ABC):
+    """What the networks of both kinds of payload share: the code length, and the form of the table."""
 
+    matrices: list[torch.Tensor]
+
+    @abstractmethod
     def outputs(self, inputs: torch.Tensor) -> torch.Tensor:
         """By output, plane and example."""
-        values, *own_inputs = inputs.split([self.layout.trunk_inputs, *HEAD_INPUTS])
-        for matrix in self.trunk:
-            values = hidden_layer(matrix, values)
-        heads = zip(self.heads, own_inputs, strict=True)
-        return torch.stack(
-            [layer(last, hidden_layer(first, torch.cat([values, own]))) for (first, last), own in heads], 1
-        )
 
     def bits(self, inputs: NDArray[Any], targets: NDArray[Any]) -> torch.Tensor:
         """The mean code length of a pixel."""
@@ -91,7 +78,30 @@ class Network:
         return rows
 
 
-def train(network: Network, inputs: NDArray[Any], targets: NDArray[Any], steps: int, rng: np.random.Generator) -> None:
+class Network(Model):
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        sizes = [layout.trunk_inputs, *layout.trunk_widths]
+        self.trunk = [new_matrix(inputs, outputs, 0.6) for inputs, outputs in itertools.pairwise(sizes)]
+        self.heads = [
+            (new_matrix(sizes[-1] + own, layout.head_width, 0.6), new_matrix(layout.head_width, 3, 0.02))
+            for own in HEAD_INPUTS
+        ]
+        for _, last in self.heads:
+            last.data[2, 0] = 2
+        self.matrices = [*self.trunk, *itertools.chain(*self.heads)]
+
+    def outputs(self, inputs: torch.Tensor) -> torch.Tensor:
+        values, *own_inputs = inputs.split([self.layout.trunk_inputs, *HEAD_INPUTS])
+        for matrix in self.trunk:
+            values = hidden_layer(matrix, values)
+        heads = zip(self.heads, own_inputs, strict=True)
+        return torch.stack(
+            [layer(last, hidden_layer(first, torch.cat([values, own]))) for (first, last), own in heads], 1
+        )
+
+
+def train(network: Model, inputs: NDArray[Any], targets: NDArray[Any], steps: int, rng: np.random.Generator) -> None:
     optimiser, total = Optimiser(network.matrices), 0.0
     for step in range(1, steps + 1):
         chosen = rng.integers(len(inputs), size=BATCH)

@@ -27,8 +27,8 @@ def encode_if_gaining(
     samples: Samples, references: Sequence[Samples], settings: Settings, least_gain: float
 ) -> bytes | None:
     """Like `encode_from`, but gives up early where the references would save less than that share of the size."""
-    payload = encode_from(samples, references, settings)
-    return payload if len(payload) <= (1 - least_gain) * len(encode_from(samples, (), settings)) else None
+    earlier = [_unsigned(reference) for reference in references]
+    return engine.encode_inter(_unsigned(samples), settings.effort, earlier, least_gain)
 
 
 def _unsigned(samples: Samples) -> Samples:

@@ -12,7 +12,7 @@ struct run {
 
 enum { MAX_RUNS = LANES * (BATCH / (LANES * LAG) + 2) };
 
-static int list_runs(const image_view *image, int step, struct run runs[MAX_RUNS]) {
+static inline int list_runs(const image_view *image, int step, struct run runs[MAX_RUNS]) {
     int period = wavefront_period(image), count = 0;
     int first_band = step < LANES * LAG ? 0 : (step - LANES * LAG) / period;
     for (int band = first_band; band * period < step + BATCH; band++)
@@ -63,7 +63,7 @@ ALWAYS_INLINE void move(const struct params *params, int step, value_batch batch
 }
 
 /* Most images are 8-bit RGB with no gaps in their value tables. Their pixels move as 32-bit words. */
-static int is_dense_rgb8(const struct params *params) {
+static inline int is_dense_rgb8(const struct params *params) {
     int planes = 0;
     for (int p = 0; p < params->plane_count; p++) {
         const struct channel_params *channel = params->planes[p].channel;
@@ -72,7 +72,7 @@ static int is_dense_rgb8(const struct params *params) {
     return bit_depth(&params->image) == 8 && planes == MAX_PLANES;
 }
 
-static uint32_t darkest_pixel(const struct params *params) {
+static inline uint32_t darkest_pixel(const struct params *params) {
     return (uint32_t)(params->channels[1].value_table[0] | params->channels[0].value_table[0] << 8 |
                       params->channels[2].value_table[0] << 16);
 }

@@ -11,7 +11,7 @@ ALWAYS_INLINE vi32 first_divided(vi16 pair, struct divisor by) {
 }
 
 ALWAYS_INLINE vi32 second_divided(vi16 pair, struct divisor by) {
-    return shift_right_small(madd_i16(pair, (vi16)(by.factor << 16)), by.shift);
+    return shift_right_small(madd_i16(pair, (vi16)((vu32)by.factor << 16)), by.shift);
 }
 
 ALWAYS_INLINE vi16 divided(vi16 pair, struct divisor by) {

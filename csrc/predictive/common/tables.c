@@ -22,6 +22,21 @@ const struct network predictive_networks[MODEL_KINDS] = {
     [MODEL_LARGE_NETWORK] = {9, 5, {64, 48}, 16, LARGE_WEIGHTS},
 };
 
+static const int16_t SMALL_INTER_WEIGHTS[] = {
+#include "tables/predictive_inter_small_network.inc"
+};
+
+static const int16_t LARGE_INTER_WEIGHTS[] = {
+#include "tables/predictive_inter_large_network.inc"
+};
+
+#define HALVES(table) {table, table + sizeof table / sizeof *table / 2}
+
+const struct inter_network predictive_inter_networks[MODEL_KINDS] = {
+    [MODEL_SMALL_NETWORK] = {{16, 16}, HALVES(SMALL_INTER_WEIGHTS)},
+    [MODEL_LARGE_NETWORK] = {{64, 32}, HALVES(LARGE_INTER_WEIGHTS)},
+};
+
 uint16_t predictive_shape_cdfs[SHAPES << POINT_STRIDE_BITS];
 uint16_t predictive_inverse_cdfs[(SHAPES << SLOT_BITS) + 1];
 

@@ -36,4 +36,12 @@ struct network {
 /* By model kind; the Laplace model's has no weights. */
 extern const struct network predictive_networks[];
 
+/* The networks of inter payloads have two hidden layers. */
+struct inter_network {
+    int widths[2];
+    const int16_t *weights[2]; /* for the first plane, and for later ones */
+};
+
+extern const struct inter_network predictive_inter_networks[];
+
 #endif

@@ -3,19 +3,22 @@
 #include "common/cursor.h"
 #include "common/intmath.h"
 #include "common/memory.h"
-#include "predictive/predictive.h"
+#include "predictive/dec/decoder.h"
 
 enum { FORM_SPLIT, FORM_LIST };
-enum { MAX_LOW_BITS = 16, LIST_WIDTH = 256 };
+enum { MAX_LOW_BITS = 16, LIST_WIDTH = 256, INT16_SIGN_BIT = 0x8000 };
 #define SIGN_BIT 0x80000000u
 
-static triad_status decode_image(byte_span coded, const image_view *image, const part_context *context) {
-    triad_status status = predictive_decode(coded.data, coded.size, context->target, image, context->allocator);
+static triad_status with_message(triad_status status, const part_context *context) {
     if (status == TRIAD_BAD_HEADER)
         return fail(context->error, status, "the header of a predictive part is invalid or cut short");
     if (status == TRIAD_BAD_LENGTH)
         return fail(context->error, status, "a predictive part does not end where its samples do");
     return status;
+}
+
+static triad_status decode_image(byte_span coded, const image_view *image, const part_context *context) {
+    return with_message(predictive_decode(coded.data, coded.size, context->target, image, context->allocator), context);
 }
 
 static triad_status decode_sized_image(cursor *in, const image_view *image, const part_context *context) {
@@ -113,22 +116,31 @@ static triad_status decode_32_bits(const triad_part *part, const part_context *c
     return cursor_finish(&in);
 }
 
+static void restore_sign(const triad_part *part, const image_view *image) {
+    if (part->sample_type != TRIAD_INT16)
+        return;
+    uint16_t *samples = image->samples;
+    for (size_t i = 0, count = sample_count(image); i < count; i++)
+        samples[i] ^= INT16_SIGN_BIT;
+}
+
+triad_status predictive_decode_inter_part(const triad_part *part, const part_context *context) {
+    predictive_init();
+    image_view image = part_image(part);
+    unsigned flip = part->sample_type == TRIAD_INT16 ? INT16_SIGN_BIT : 0;
+    TRY(with_message(predictive_decode_inter(part->payload, part->size, &image, flip, context), context));
+    restore_sign(part, &image);
+    return TRIAD_OK;
+}
+
 triad_status predictive_decode_part(const triad_part *part, const part_context *context) {
+    if (context->reference_count)
+        return predictive_decode_inter_part(part, context);
     predictive_init();
     image_view image = part_image(part);
     if (image.sample_bytes == sizeof(uint32_t))
         return decode_32_bits(part, context);
     TRY(decode_image((byte_span){part->payload, part->size}, &image, context));
-    if (context->reference_count) {
-        int depth = bit_depth(&image);
-        for (size_t i = 0, count = sample_count(&image); i < count; i++)
-            set_sample(image.samples, depth, i,
-                       sample_at(image.samples, depth, i) + sample_at(context->references[0], depth, i) +
-                           (1u << (depth - 1)));
-    } else if (part->sample_type == TRIAD_INT16) {
-        uint16_t *samples = image.samples;
-        for (size_t i = 0, count = sample_count(&image); i < count; i++)
-            samples[i] ^= 0x8000;
-    }
+    restore_sign(part, &image);
     return TRIAD_OK;
 }

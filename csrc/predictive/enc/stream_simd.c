@@ -1,55 +1,16 @@
-/* rANS encodes backwards, so a first pass runs the model and records the intervals, and a second pass codes them. */
 /* SIMD targets: all */
-#include <stdlib.h>
-
-#include "predictive/common/distribution.h"
-#include "predictive/common/rans.h"
 #include "predictive/enc/encoder.h"
-
-/* For each lane, an interval as start | frequency << 16, or bypass bits as value | number of bits << 16. */
-typedef uint32_t pending_row[LANES];
-
-struct pending {
-    pending_row *rows;
-    uint8_t *is_bypass;
-    size_t count;
-};
-
-/* A symbol this far from the centre has no slots either, and the distance to it fits 16 bits. */
-ALWAYS_INLINE vi32 clamp_symbol(const struct distribution *d, vi32 symbol) {
-    vi32 centre = d->estimate.centre >> FRACTION_BITS;
-    return centre + clamp_i32(symbol - centre, -INT16_MAX, INT16_MAX);
-}
+#include "predictive/enc/rans_writer.h"
 
 ALWAYS_INLINE void model_plane(struct model *model, int p, int has_network, const uint16_t *given,
                                struct pending *pending) {
-    int max_value = model->planes[p].max_value;
     struct estimate estimates[GROUPS];
-    vi32 sample_values[GROUPS], bits[GROUPS];
-    unsigned has_bypass = 0;
-    uint32_t *row = pending->rows[pending->count];
+    vi32 sample_values[GROUPS];
     model_predict(model, p, has_network, estimates);
-    EACH_GROUP (g) {
-        struct distribution d = distribution_of(estimates[g], max_value, has_network);
-        vi32 symbol = sample_values[g] = widen_u16(given + g * SIMD_LANES);
-        if (UNLIKELY(max_value > UINT8_MAX))
-            symbol = clamp_symbol(&d, symbol >> d.bypass_bits);
-        struct interval interval = interval_of(&d, symbol);
-        vi32 escapes = interval.frequency == 0;
-        bits[g] = splat_i32(0);
-        if (UNLIKELY(mask_bits(escapes) || model->history.has_padding || max_value > UINT8_MAX)) {
-            interval = final_interval(interval, escapes, model->history.inside[g]);
-            bits[g] = bypass_bit_count(max_value, escapes, d.bypass_bits, model->history.inside[g]);
-            has_bypass |= mask_bits(bits[g] > 0);
-        }
-        store_u32(row + g * SIMD_LANES, (vu32)interval.start | (vu32)interval.frequency << 16);
-    }
-    pending->is_bypass[pending->count++] = 0;
-    if (UNLIKELY(has_bypass)) {
-        EACH_GROUP (g)
-            store_i32(row + LANES + g * SIMD_LANES, (sample_values[g] & ((1 << bits[g]) - 1)) | bits[g] << 16);
-        pending->is_bypass[pending->count++] = 1;
-    }
+    EACH_GROUP (g)
+        sample_values[g] = widen_u16(given + g * SIMD_LANES);
+    record_values(pending, estimates, model->planes[p].max_value, has_network, model->history.inside,
+                  model->history.has_padding, sample_values);
     model_update(model, p, has_network, sample_values);
 }
 
@@ -65,69 +26,20 @@ ALWAYS_INLINE void model_image(struct model *model, const struct params *params,
     }
 }
 
-ALWAYS_INLINE vu32 flush(vu32 state, vi32 is_full, uint16_t **words) {
-    unsigned bits = mask_bits(is_full);
-    compress_u16_before(*words, (vi32)state, bits);
-    *words -= __builtin_popcount(bits);
-    return (vu32)select_i32(is_full, (vi32)(state >> WORD_BITS), (vi32)state);
-}
-
-ALWAYS_INLINE vu32 put_interval(vu32 state, vu32 start, vu32 frequency, uint16_t **words) {
-    /* The quotient is below 2^17, so this slightly small reciprocal gives it or one less. */
-    vf32 reciprocal = (2 - 0x1p-19f) / to_f32((vi32)frequency);
-    state = flush(state, (vi32)(state >> (32 - SLOT_BITS)) >= (vi32)frequency, words);
-    vu32 quotient = (vu32)truncate_f32((to_f32((vi32)(state >> 1)) + 0.5f) * reciprocal);
-    vu32 rest = state - quotient * frequency;
-    vu32 is_short = (vu32)((vi32)rest >= (vi32)frequency);
-    return (quotient << SLOT_BITS) + start + rest + (is_short & (SLOTS - frequency));
-}
-
-ALWAYS_INLINE vu32 put_bypass(vu32 state, vu32 value, vu32 bits, uint16_t **words) {
-    return flush(state, (vi32)(state >> WORD_BITS >> (WORD_BITS - bits)) > 0, words) << bits | value;
-}
-
-/* Writes the stream so that it ends at `words`, and returns its start. */
-static uint16_t *rans_encode(const struct pending *pending, int lanes, uint16_t *words) {
-    vu32 states[GROUPS];
-    EACH_GROUP (g)
-        states[g] = splat_u32(MIN_STATE);
-    for (size_t i = pending->count; i--;) {
-        int is_bypass = pending->is_bypass[i];
-        EACH_GROUP (counted) {
-            int g = GROUPS - 1 - counted;
-            vu32 row = load_u32(pending->rows[i] + g * SIMD_LANES);
-            states[g] = is_bypass ? put_bypass(states[g], row & 0xffff, row >> 16, &words)
-                                  : put_interval(states[g], row & 0xffff, row >> 16, &words);
-        }
-    }
-    uint32_t last[LANES];
-    EACH_GROUP (g)
-        store_u32(last + g * SIMD_LANES, states[g]);
-    return memcpy(words - 2 * lanes, last, (size_t)lanes * sizeof *last);
-}
-
 static triad_status encode(const struct params *params, const uint16_t *value_maps, size_t reserved, uint8_t **buffer,
                            size_t *size) {
-    size_t most = 2 * (size_t)wavefront_steps(&params->image) * (size_t)params->plane_count;
-    /* A row gives at most half its size in words, so the words can overwrite the rows that are already coded. */
-    enum { SPARE_ROWS = 2 };
     struct model *model = model_new(params);
-    pending_row *memory = malloc((most + SPARE_ROWS) * sizeof(pending_row) + most);
+    struct pending pending = pending_new(params);
     *buffer = NULL;
-    if (model && memory) {
-        struct pending pending = {memory, (uint8_t *)(memory + most + SPARE_ROWS), 0};
+    if (model && pending.rows) {
         if (params->model == MODEL_LAPLACE)
             model_image(model, params, 0, value_maps, &pending);
         else
             model_image(model, params, 1, value_maps, &pending);
-        uint16_t *end = (uint16_t *)(memory + pending.count + SPARE_ROWS);
-        uint16_t *start = rans_encode(&pending, wavefront_lanes(&params->image), end);
-        *size = (size_t)(end - start) * sizeof *start;
-        if ((*buffer = malloc(reserved + *size)))
-            memcpy(*buffer + reserved, start, *size);
+        *buffer = write_stream(&pending, wavefront_lanes(&params->image), reserved, size);
     }
     model_free(model, params);
-    free(memory);
+    free(pending.rows);
     return *buffer ? TRIAD_OK : TRIAD_NO_MEMORY;
 }
 

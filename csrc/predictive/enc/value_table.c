@@ -127,6 +127,18 @@ static void fill_gaps(struct channel_params *channel, int step) {
     channel->value_table[channel->count++] = (uint16_t)last;
 }
 
+/* Most of a 16-bit table is unmarked, and in a small image passing over that is much of the work. */
+static void list_marked(struct channel_params *channel, const uint16_t *marks, int size) {
+    static const uint16_t UNMARKED[16];
+    for (int first = 0; first < size; first += 16) {
+        if (memcmp(marks + first, UNMARKED, sizeof UNMARKED) == 0)
+            continue;
+        for (int sample = first; sample < first + 16; sample++)
+            if (marks[sample])
+                channel->value_table[channel->count++] = (uint16_t)sample;
+    }
+}
+
 uint16_t *predictive_choose_value_tables(struct params *params) {
     const image_view *image = &params->image;
     uint16_t *tables = calloc((size_t)image->channels << bit_depth(image), sizeof *tables);
@@ -141,9 +153,7 @@ uint16_t *predictive_choose_value_tables(struct params *params) {
         if (channel->copy_of >= 0)
             continue;
         uint16_t *table = tables + ((size_t)channel->offset << bit_depth(image));
-        for (int sample = 0; sample < 1 << bit_depth(image); sample++)
-            if (table[sample])
-                channel->value_table[channel->count++] = (uint16_t)sample;
+        list_marked(channel, table, 1 << bit_depth(image));
         int step = inner_step(channel);
         if (step && !is_sparse_table_cheaper(channel, step, table, stride, pixel_count(image)))
             fill_gaps(channel, step);
