@@ -94,12 +94,15 @@ ALWAYS_INLINE void read_values(struct reader *reader, const struct estimate esti
                                int has_network, const vi32 coded[GROUPS], vi32 sample_values[GROUPS]) {
     struct distribution d[GROUPS];
     struct interval intervals[GROUPS];
-    vi32 escapes[GROUPS];
+    vi32 escapes[GROUPS], has_bypass = splat_i32(0);
     find_symbols(reader, estimates, max_value, has_network, d, sample_values, intervals);
     EACH_GROUP (g) {
         escapes[g] = slot_of(reader, g) >= SHAPED_SLOTS;
         consume(reader, g, final_interval(intervals[g], escapes[g], coded[g]));
+        has_bypass |= (escapes[g] | -d[g].bypass_bits) & coded[g];
     }
+    if (!mask_bits(has_bypass))
+        return;
     EACH_GROUP (g) {
         vi32 bits = bypass_bit_count(max_value, escapes[g], d[g].bypass_bits, coded[g]);
         vi32 bypass = (vi32)reader->states[g] & ((1 << bits) - 1);

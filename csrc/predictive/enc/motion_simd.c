@@ -167,11 +167,24 @@ static struct motion_vector search_block(const struct search *search, const stru
     return best.vector;
 }
 
+/* A pattern search gets lost in a fine texture. So one block tries every vector nearby, to give the others a start. */
+static struct motion_vector find_seed(struct search *search, int count, int effort) {
+    int across = blocks_across(search->inter, MOTION_BLOCK), reach = (2 << effort) * PIXEL;
+    move_to(search, count / across / 2 * across + across / 2);
+    struct candidate best = {{0, 0}, distance(search, (struct motion_vector){0, 0})};
+    for (int dy = -reach; dy <= reach && best.cost > 0; dy += PIXEL)
+        for (int dx = -reach; dx <= reach; dx += PIXEL) {
+            struct motion_vector vector = {(int16_t)dx, (int16_t)dy};
+            offer(&best, vector, distance(search, vector));
+        }
+    return best.vector;
+}
+
 /* Searches a few blocks, in whole pixels: interpolation smooths noise, which would pass for motion. The taps of a guide
  * can follow a motion of one pixel themselves. */
-static bool probe(struct search *search, int count) {
+static bool probe(struct search *search, int count, struct motion_vector seed) {
     int probes = min_int(count, MIN_PROBES + count / BLOCKS_PER_PROBE), changed = 0;
-    struct motion_vector still = {0, 0}, last = still;
+    struct motion_vector still = {0, 0}, starts[2] = {seed, still};
     float saved = 0;
     for (int i = 0; i < probes; i++) {
         int first = (int)((int64_t)i * count / probes), length = (int)((int64_t)(i + 1) * count / probes) - first;
@@ -179,11 +192,11 @@ static bool probe(struct search *search, int count) {
             move_to(search, first + (tried + 7 * i) % length);
             if (distance(search, still) == 0)
                 continue;
-            struct motion_vector found = search_pixels(search, &last, 1, 8);
+            struct motion_vector found = search_pixels(search, starts, 2, 8);
             float gain = fminf(bits_with(search, still), bits_alone(search)) - bits_with(search, found);
             if (gain > 0 && max_int(abs_int(found.dx), abs_int(found.dy)) > PIXEL) {
                 saved += gain;
-                last = found;
+                starts[1] = found;
             }
             changed++;
             break;
@@ -196,20 +209,22 @@ static int search_motion(struct inter_params *inter, const struct plane_kernels 
     struct search search = {inter, planes, inter->planes[0].references[r], NULL, 0, 0};
     struct motion_vector *vectors = inter->vectors[r];
     int across = blocks_across(inter, MOTION_BLOCK), count = block_count(inter, MOTION_BLOCK);
-    if (min_int(inter->base->image.width, inter->base->image.height) < MOTION_BLOCK ||
-        (r == 0 && effort < 3 && !probe(&search, count)))
+    if (min_int(inter->base->image.width, inter->base->image.height) < MOTION_BLOCK)
+        return 0;
+    struct motion_vector seed = r ? (struct motion_vector){0, 0} : find_seed(&search, count, effort);
+    if (r == 0 && effort < 3 && !probe(&search, count, seed))
         return 0;
     int bits = 0;
     for (int block = 0; block < count; block++) {
-        struct motion_vector starts[4] = {predicted_vector(vectors, block, across)};
-        int start_count = 1;
+        struct motion_vector starts[4] = {predicted_vector(vectors, block, across), seed};
+        int start_count = 2;
         if (block >= across) {
             starts[start_count++] = vectors[block - across];
             starts[start_count++] = vectors[block - across + (across > 1)];
         }
         if (r) {
             struct motion_vector nearer = inter->vectors[0][block];
-            starts[start_count++] = (struct motion_vector){(int16_t)(2 * nearer.dx), (int16_t)(2 * nearer.dy)};
+            starts[1] = (struct motion_vector){(int16_t)(2 * nearer.dx), (int16_t)(2 * nearer.dy)};
         }
         move_to(&search, block);
         vectors[block] = search_block(&search, starts, start_count, effort);
