@@ -16,6 +16,7 @@ enum {
     MOTION_BLOCK = 16,
     MAX_VECTOR = 4095, /* in quarter pixels */
     SKIP_BLOCK = 8,
+    FILTER_RATE_BITS = 2,
     LATTICE_BITS = 16,
 };
 
@@ -51,7 +52,7 @@ struct inter_plane {
     int max_value, middle;
     int guide_count, guide_pairs[MAX_GUIDES];
     const int16_t *guides[MAX_GUIDES];
-    int phased, curve[CURVE_KNOTS];
+    int phased, filter_rate, curve[CURVE_KNOTS];
     struct inter_phase phases[PHASES];
     int16_t *samples, *references[MAX_REFERENCES]; /* with no references, the first is all zeros */
     int16_t *residuals;                            /* NULL in the last plane */

@@ -55,8 +55,7 @@ struct inter_model {
     } by_step_parity[2];
     const struct inter_network *network;
     const int16_t *network_weights;
-    int rate_shift; /* of the filter */
-    int pairs, fraction_bits, residual_shift, min_local_scale, log_scale_bias, curve_origin;
+    int filter_rate, pairs, fraction_bits, residual_shift, min_local_scale, log_scale_bias, curve_origin;
     int max_value, middle, min_prediction, max_prediction;
     int has_coded, has_idle; /* at this step, in any lane */
 };
@@ -71,7 +70,7 @@ static inline void inter_model_start(struct inter_model *model, const struct int
     history_init(&model->history, inter->base, (carried_cells *)(model + 1));
     model->network = &predictive_inter_networks[inter->base->model];
     model->network_weights = model->network->weights[p > 0];
-    model->rate_shift = (plane->phased ? 0 : -2);
+    model->filter_rate = plane->filter_rate;
     model->pairs = inter->base->pairs;
     model->fraction_bits = inter->fraction_bits;
     model->residual_shift = inter->residual_shift;
@@ -209,7 +208,7 @@ ALWAYS_INLINE void adapt_filter(struct inter_model *model, const vi32 residuals[
     EACH_GROUP (g) {
         vi32 error = clamp_i32(first_divided((vi16)residuals[g], model->by_local_scale[g]), -ONE, ONE);
         vi32 log_energy = log16(model->energy[g]);
-        struct divisor by_energy = {lookup16_i32(SHRINK, log_energy), (log_energy >> 4) + model->rate_shift};
+        struct divisor by_energy = {lookup16_i32(SHRINK, log_energy), (log_energy >> 4) - model->filter_rate};
         vi16 gain = doubled_up(first_divided((vi16)error, by_energy) & model->coded[g]);
         UNROLLED_FOR (int i = 0; i < FILTER_INPUTS; i++) {
             const int32_t *weights = filter_weights(model, step, i, g);

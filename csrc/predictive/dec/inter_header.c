@@ -94,7 +94,10 @@ static void get_plane(struct bit_reader *in, const struct inter_params *inter, s
         in->failed |= !predictive_inter_complete_weights(phase);
         phase->scale_offset = get_signed(in, OFFSET_ORDER, 1, MAX_SCALE_OFFSET);
     }
-    for (int k = 0; k < CURVE_KNOTS && inter->base->model != MODEL_LAPLACE; k++) {
+    if (inter->base->model == MODEL_LAPLACE)
+        return;
+    plane->filter_rate = get_bits(in, FILTER_RATE_BITS);
+    for (int k = 0; k < CURVE_KNOTS; k++) {
         plane->curve[k] = k ? plane->curve[k - 1] + get_signed(in, 0, 1, MAX_KNOT) : get_bits(in, FIRST_KNOT_BITS);
         in->failed |= plane->curve[k] < MIN_KNOT || plane->curve[k] > MAX_KNOT;
     }

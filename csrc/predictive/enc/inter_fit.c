@@ -259,7 +259,10 @@ static void fit_plane(struct inter_fit *fit, int p, const struct preset *preset)
         predictive_scale_offsets(regression, columns, offsets);
     else
         regression->kernels->measure_errors(&regression->set, columns, regression->factors);
-    fit->bits_with += estimate_bits(fit);
+    double bits = estimate_bits(fit);
+    fit->bits_with += bits;
+    /* Where the weights are nearly exact, as with phases they often are, a fast filter only adds noise. */
+    plane->filter_rate = plane->phased ? 0 : 1 + (bits > 1.5) + (bits > 2.3);
     for (int phase = 0; phase < PHASES; phase++)
         plane->phases[phase].scale_offset = offsets[phase];
     measure_curve(fit, plane, columns, fit->curves[p]);

@@ -94,6 +94,7 @@ static void put_plane(struct bit_writer *out, const struct inter_params *inter, 
     put_phases(out, inter, plane);
     if (inter->base->model == MODEL_LAPLACE)
         return;
+    put_bits(out, (uint32_t)plane->filter_rate, FILTER_RATE_BITS);
     put_bits(out, (uint32_t)plane->curve[0], FIRST_KNOT_BITS);
     for (int k = 1; k < CURVE_KNOTS; k++)
         put_signed(out, plane->curve[k] - plane->curve[k - 1], 0);
