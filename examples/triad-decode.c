@@ -4,7 +4,8 @@
  *     triad-decode photo.triad > photo.rgb
  *
  * The samples are little-endian, row by row, with the channels interleaved and any palette expanded. FILE may be "-"
- * for stdin, or a pipe, since it is only read forward. */
+ * for stdin, or a pipe, since it is only read forward. FRAME counts stored frames, even where they are the slices of an
+ * array: triad_get_array says how its axes run through them. */
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -13,7 +13,7 @@ from support.web import DIST, ROOT, node
 import codec
 from codec.plugins.zarr import TriadCodec
 
-USAGE, ZARRITA = re.findall("```js\n(.*?)```", (ROOT / "docs/browser.md").read_text("utf-8"), re.DOTALL)
+USAGE, SEQUENCES, ZARRITA = re.findall("```js\n(.*?)```", (ROOT / "docs/browser.md").read_text("utf-8"), re.DOTALL)
 # Stands in for zarrita, which is only on npm: the two exports that the example uses.
 STAND_IN = """
     export const registry = new Map();
@@ -45,6 +45,13 @@ def test_the_first_example(project, photo):
     assert output.splitlines() == ["512 512 3 uint8 786432", "1 RGB Eileen Collins"]
 
 
+def test_the_example_of_frames_and_arrays(project):
+    codec.write(project / "volume.triad", np.zeros((2, 3, 4), "f4"), axes="ZYX")
+    (project / "example.js").write_text(SEQUENCES)
+    output = subprocess.run(["node", "example.js"], cwd=project, capture_output=True, text=True, check=True).stdout
+    assert output.splitlines() == ["4 3", "4 3", "ZYX 2,3,4 24"]
+
+
 def read_chunk(project, array, **changes):
     package = project / "node_modules/zarrita"
     package.mkdir(parents=True, exist_ok=True)
@@ -66,6 +73,7 @@ def read_chunk(project, array, **changes):
         ((3, 5, 7), "int16", 0),
         ((2, 3, 5, 7), "int32", 1),
         ((2, 6, 5, 7), "uint8", -3),
+        ((1031,), "float64", None),
     ],
 )
 def test_the_zarrita_codec_reads_what_the_plugin_wrote(project, tmp_path, shape, dtype, channel_axis):

@@ -31,7 +31,7 @@ def test_the_public_surface():
         return [Object.keys(triad), Object.keys(image), new triad.LimitError() instanceof triad.DecodeError];
     """
     exports, fields, is_subclass = node(body, file=SMALL)
-    assert exports == ["DecodeError", "LimitError", "decode", "info"]
+    assert exports == ["DecodeError", "LimitError", "decode", "decodeArray", "decodeFrames", "info"]
     assert fields == ["width", "height", "channels", "dtype", "data"]
     assert is_subclass
 

@@ -11,7 +11,7 @@ from spec.reference.container import read_frames
 from spec.reference.tiles import METHODS
 
 PUBLISHED = {"zonal", "aperture", "fractal", "spherical", "subband"}
-ARRAYS = {"bool": "Uint8Array"}
+ARRAYS = {"bool": "Uint8Array", "float16": "Uint16Array", "int64": "BigInt64Array", "uint64": "BigUint64Array"}
 
 
 def each(folder):

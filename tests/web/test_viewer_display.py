@@ -178,3 +178,26 @@ def test_every_mode_and_chunk_of_the_conformance_files_opens(viewer):
     for path in files:
         viewer.open(path.read_bytes())
         assert viewer["save"].is_enabled(), (path.name, viewer["error-message"].text_content())
+
+
+def test_an_array_is_shown_by_its_planes(viewer):
+    array = noise((18, 2, 17, 20)) // 16 + np.arange(17, dtype="u1")[:, None]
+    viewer.open(codec.encode(array, axes="XTYZ"))
+    viewer.click("#previous")
+    assert np.array_equal(viewer.shown()[:, :, 0], array[:, 1, :, 19].T)
+    rows = viewer.rows("properties")
+    assert (rows["Array"], rows["Shown"]) == ("18 × 2 × 17 × 20, axes XTYZ", "the Y–X plane at T 1, Z 19")  # noqa: RUF001
+    assert viewer["frame-number"].text_content().startswith("plane 39")
+
+
+@pytest.mark.parametrize(
+    ("dtype", "low", "high"),
+    [("i1", -128, 127), ("u4", 0, 2**32 - 1), ("u8", 5, 2**64 - 1), ("f2", -2.5, 0.375), ("f8", 1, 1 + 2**-40)],
+)
+def test_the_wider_and_narrower_sample_types(viewer, dtype, low, high):
+    viewer.open(codec.encode(np.array([[low, high]], dtype).repeat(20, axis=0).repeat(20, axis=1)))
+    assert viewer.shown()[0, [0, -1], 0].tolist() == [0, 255]
+    left, top, _, _ = viewer.bounds()
+    viewer.tab.mouse.move(*viewer.on_page(left + 30.5, top + 5.5))
+    viewer.tab.wait_for_selector("#samples:not(:empty)")
+    assert viewer["samples"].text_content().endswith(f": {high}")

@@ -1,5 +1,13 @@
 // A program that uses the module, for the type checker alone. Each expected error must be one.
-import { decode, DecodeError, info, LimitError } from "../../web/module/triad.d.ts";
+import { decode, decodeArray, DecodeError, decodeFrames, info, LimitError } from "../../web/module/triad.d.ts";
+
+export async function total(bytes: Uint8Array): Promise<bigint> {
+  for await (const { width } of decodeFrames(bytes, { scale: 2 })) width satisfies number;
+  // @ts-expect-error: it gives every frame
+  decodeFrames(bytes, { frame: 1 });
+  const array = await decodeArray(bytes);
+  return array.dtype === "int64" ? array.data.reduce((sum, value) => sum + value) : BigInt(array.shape[0]);
+}
 
 export async function brightest(bytes: Uint8Array | ArrayBuffer): Promise<number | undefined> {
   const { metadata, frames } = await info(bytes, { frame: 0 });

@@ -8,9 +8,16 @@ export interface Samples {
   bool: Uint8Array;
   uint8: Uint8Array;
   uint16: Uint16Array;
+  uint32: Uint32Array;
+  uint64: BigUint64Array;
+  int8: Int8Array;
   int16: Int16Array;
   int32: Int32Array;
+  int64: BigInt64Array;
+  /** The bits. Where the engine has it, `new Float16Array(data.buffer)` gives the values. */
+  float16: Uint16Array;
   float32: Float32Array;
+  float64: Float64Array;
 }
 
 export type Dtype = keyof Samples;
@@ -20,8 +27,11 @@ export type Image = {
   [D in Dtype]: { width: number; height: number; channels: number; dtype: D; data: Samples[D] };
 }[Dtype];
 
+/** `data` is in C order: the last axis is the fastest. It owns its buffer. */
+export type WholeArray = { [D in Dtype]: { axes: string; shape: number[]; dtype: D; data: Samples[D] } }[Dtype];
+
 export interface InfoOptions {
-  /** From 0, which is the default. */
+  /** From 0, which is the default. The frames of an array are its Y-X planes, in the order of the other indices. */
   frame?: number;
 }
 
@@ -59,7 +69,7 @@ export interface Metadata {
   source?: { format: string; records: [name: string, value: Uint8Array][] };
 }
 
-/** One frame as it is stored. Frames of one file may differ in all but `frames`. */
+/** One frame. Frames of one file may differ in all but `frames`. */
 export interface Info {
   frames: number;
   width: number;
@@ -72,6 +82,11 @@ export interface Info {
   lossy: boolean;
   methods: string[];
   metadata: Metadata;
+  /** Only for an array: a letter for each axis. If the file has several arrays, a first axis T counts them. */
+  axes?: string;
+  shape?: number[];
+  /** This frame's index along each axis; null for Y, X and any axis that is its channels. */
+  index?: (number | null)[];
 }
 
 /** The file is invalid or damaged, or it needs a method or a version of the format that this module lacks. */
@@ -85,6 +100,12 @@ export class LimitError extends DecodeError {}
  * call it from a worker for large images. A wrong argument rejects with a TypeError or a RangeError.
  */
 export function decode(bytes: Bytes, options?: DecodeOptions): Promise<Image>;
+
+/** Every frame in order. Each is decoded once, whereas `decode` starts from a predicted frame's key frame. */
+export function decodeFrames(bytes: Bytes, options?: Omit<DecodeOptions, "frame">): AsyncGenerator<Image, void>;
+
+/** All the samples of an array, which `maxPixels` counts together. Of another file, frame 0 with axes YX or YXC. */
+export function decodeArray(bytes: Bytes, options?: Pick<DecodeOptions, "maxPixels">): Promise<WholeArray>;
 
 /** A frame's description and metadata, without decoding any pixel. It works for every method. */
 export function info(bytes: Bytes, options?: InfoOptions): Promise<Info>;

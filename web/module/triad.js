@@ -24,13 +24,18 @@ async function instantiate() {
   }
 }
 
+/** @param {Uint8Array} view @returns {import("./library.js").Source} */
+function sourceOf(view) {
+  return { size: view.length, read: (offset, size) => view.subarray(offset, offset + size) };
+}
+
 /** @template T @param {unknown} bytes @param {(file: TriadFile) => T} use */
 async function withFile(bytes, use) {
-  const view = checkedBytes(bytes);
+  const source = sourceOf(checkedBytes(bytes));
   const library = await (shared ??= instantiate());
   let file;
   try {
-    file = new TriadFile(library, { size: view.length, read: (offset, size) => view.subarray(offset, offset + size) });
+    file = new TriadFile(library, source, false);
     return use(file);
   } finally {
     file?.close();
@@ -43,6 +48,22 @@ export async function decode(bytes, options = {}) {
   checkOptionNames(options, ["frame", "region", "scale", "maxPixels"]);
   const request = { ...options }; // the caller may reuse its object before this runs
   return await withFile(bytes, (file) => file.decode(request));
+}
+
+/** @type {typeof import("./triad.d.ts").decodeFrames} */
+export async function* decodeFrames(bytes, options = {}) {
+  checkOptionNames(options, ["region", "scale", "maxPixels"]);
+  const request = { ...options }, source = sourceOf(checkedBytes(bytes));
+  // In an instance of its own, which the garbage collector frees even if the caller stops half way.
+  const file = new TriadFile(await instantiate(), source, true);
+  for (let frame = 0; frame < file.frames; frame++) yield file.decode({ ...request, frame });
+}
+
+/** @type {typeof import("./triad.d.ts").decodeArray} */
+export async function decodeArray(bytes, options = {}) {
+  checkOptionNames(options, ["maxPixels"]);
+  const { maxPixels } = options;
+  return await withFile(bytes, (file) => file.decodeArray({ maxPixels }));
 }
 
 /** @type {typeof import("./triad.d.ts").info} */

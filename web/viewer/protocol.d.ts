@@ -48,7 +48,7 @@ export interface Service {
   open(wasm: Uint8Array<ArrayBuffer>, file: Blob): Promise<number>;
   info(frame: number): Promise<Info>;
   view(frame: number, settings: Settings | null): Promise<View>;
-  samplesAt(frame: number, x: number, y: number): Promise<number[]>;
+  samplesAt(frame: number, x: number, y: number): Promise<(number | bigint)[]>;
   /** The samples themselves, or null if PNG cannot hold them. */
   losslessPng(frame: number): Promise<Blob | null>;
   shownPng(frame: number, settings: Settings): Promise<Blob>;

@@ -36,7 +36,8 @@ export class ContrastPanel {
     this.#sliders.forEach((slider, end) => {
       slider.max = String(SLIDER_STEPS);
       slider.oninput = () => {
-        this.#numbers[end].value = formatSample(this.#valueAt(slider.valueAsNumber / SLIDER_STEPS));
+        const value = this.#valueAt(slider.valueAsNumber / SLIDER_STEPS);
+        this.#numbers[end].value = formatSample(value, this.#view?.info.dtype ?? "");
         reportNumbers(slider);
       };
     });
@@ -56,7 +57,7 @@ export class ContrastPanel {
     const fractions = window.map((value) => (value - start) / (end - start));
     window.forEach((value, i) => {
       const isTyped = this.#edited instanceof HTMLInputElement;
-      if (!isTyped) this.#numbers[i].value = formatSample(value);
+      if (!isTyped) this.#numbers[i].value = formatSample(value, view.info.dtype);
       const isDragged = this.#edited === this.#sliders[i] && view.frame === previous?.frame;
       if (!isDragged) this.#sliders[i].valueAsNumber = fractions[i] * SLIDER_STEPS;
     });
@@ -70,7 +71,7 @@ export class ContrastPanel {
   #valueAt(fraction) {
     const { info, statistics: { histogramRange: [start, end] } } = /** @type {View} */ (this.#view);
     const value = start + fraction * (end - start);
-    return info.dtype === "float32" ? value : Math.round(value);
+    return info.dtype.startsWith("float") ? value : Math.round(value);
   }
 
   /** @param {View} view */

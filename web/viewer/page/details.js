@@ -1,6 +1,6 @@
 // The lists of a frame's properties and metadata.
 import { byId, make } from "./dom.js";
-import { formatBytes } from "./format.js";
+import { formatBytes, formatIndex } from "./format.js";
 import { readOrientation } from "./orientation.js";
 /** @import { Info, Metadata } from "../../module/triad.d.ts" */
 
@@ -68,10 +68,19 @@ function showRows(id, rows) {
 }
 
 /** @param {Info} info @param {number} fileSize @returns {Row[]} */
-function properties({ width, height, channels, dtype, mode, lossy, methods, frames }, fileSize) {
+function properties(info, fileSize) {
+  const { width, height, channels, dtype, mode, lossy, methods, frames, axes, shape } = info;
+  /** @type {Row[]} */
+  const array = shape
+    ? [["Array", `${shape.join(" × ")}, axes ${axes}`], [
+      "Shown",
+      `the Y–X plane${formatIndex(info) && " at "}${formatIndex(info)}`,
+    ]]
+    : [];
   const rate = frames === 1 ? `, ${Number((8 * fileSize / width / height).toPrecision(3))} bits per pixel` : "";
   return [
-    ["Size", `${width} × ${height}${frames > 1 ? `, ${frames} frames` : ""}`],
+    ...array,
+    ["Size", `${width} × ${height}${frames > 1 ? `, ${frames} ${shape ? "planes" : "frames"}` : ""}`],
     ["Samples", `${channels} × ${dtype}${mode ? ` (${mode})` : ""}`],
     ["Coding", `${lossy ? "lossy" : "lossless"}: ${methods.join(", ")}`],
     ["File", formatBytes(fileSize) + rate],

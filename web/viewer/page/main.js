@@ -44,12 +44,12 @@ function showFrame(view, info, error = "") {
 }
 
 function showState() {
-  const { frames, frame, isBusy, isPlaying } = /** @type {Session} */ (session);
+  const { frames, frame, view, isBusy, isPlaying } = /** @type {Session} */ (session);
   byId("stage", HTMLElement).ariaBusy = String(isBusy && !isPlaying);
   byId("frames", HTMLElement).hidden = frames < 2;
   frameSlider.max = String(frames - 1);
   frameSlider.valueAsNumber = frame;
-  setText("frame-number", `frame ${frame} (0–${frames - 1})`);
+  setText("frame-number", `${view?.info.axes ? "plane" : "frame"} ${frame} (0–${frames - 1})`);
   setText("play", isPlaying ? "Pause" : "Play");
   showSamples();
 }
@@ -60,9 +60,10 @@ async function showSamples() {
   if (!asked?.view || !pixel || asked.isBusy) return setText("samples", "");
   if (isProbing) return;
   isProbing = true;
+  const { dtype } = asked.view.info;
   const samples = await asked.samplesAt(asked.view, pixel).catch(() => []);
   isProbing = false;
-  setText("samples", `x ${pixel.x}, y ${pixel.y}: ${samples.map(formatSample).join(", ")}`);
+  setText("samples", `x ${pixel.x}, y ${pixel.y}: ${samples.map((sample) => formatSample(sample, dtype)).join(", ")}`);
   if (point !== hovered) showSamples();
 }
 

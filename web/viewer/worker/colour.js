@@ -1,9 +1,9 @@
 // The 8-bit modes that are not plain grey or RGB, converted to those.
-/** @import { Image } from "../../module/triad.d.ts" */
+/** @import { NumericImage } from "./numbers.js" */
 
-/** @typedef {(from: Image["data"], i: number, to: Uint8ClampedArray, j: number) => void} PixelConversion */
+/** @typedef {(from: NumericImage["data"], i: number, to: Uint8ClampedArray, j: number) => void} PixelConversion */
 
-/** @param {number} channels of the result @param {PixelConversion} convert @returns {(image: Image) => Image} */
+/** @param {number} channels of the result @param {PixelConversion} convert @returns {(image: NumericImage) => NumericImage} */
 function eachPixel(channels, convert) {
   return ({ width, height, channels: step, data }) => {
     const to = new Uint8ClampedArray(width * height * channels);
@@ -30,7 +30,7 @@ function srgbByte(linear) {
   return 255 * (linear > 0.0031308 ? 1.055 * linear ** (1 / 2.4) - 0.055 : 12.92 * linear);
 }
 
-/** @type {Record<string, ((image: Image) => Image) | undefined>} */
+/** @type {Record<string, ((image: NumericImage) => NumericImage) | undefined>} */
 export const TO_RGB = {
   La: unpremultiplied(1),
   RGBa: unpremultiplied(3),

@@ -4,6 +4,7 @@ import { Library } from "../../module/library.js";
 import { toPatches } from "./patches.js";
 import { encodePng } from "./png.js";
 import { Presentation } from "./presentation.js";
+/** @import { Source } from "../../module/library.js" */
 /** @import { Service } from "../protocol.d.ts" */
 
 /** @type {TriadFile} */
@@ -24,10 +25,9 @@ function presentationOf(frame) {
 const service = {
   async open(wasm, blob) {
     const reader = new FileReaderSync();
-    file = new TriadFile(await Library.instantiate(await WebAssembly.compile(wasm)), {
-      size: blob.size,
-      read: (offset, size) => new Uint8Array(reader.readAsArrayBuffer(blob.slice(offset, offset + size))),
-    });
+    /** @type {Source["read"]} */
+    const read = (offset, size) => new Uint8Array(reader.readAsArrayBuffer(blob.slice(offset, offset + size)));
+    file = new TriadFile(await Library.instantiate(await WebAssembly.compile(wasm)), { size: blob.size, read }, true);
     return file.frames;
   },
 
@@ -49,7 +49,7 @@ const service = {
   },
 
   samplesAt(frame, x, y) {
-    const { data, width, channels } = presentationOf(frame).image;
+    const { exact: data, image: { width, channels } } = presentationOf(frame);
     const first = (y * width + x) * channels;
     return Promise.resolve([...data.subarray(first, first + channels)]);
   },

@@ -1,12 +1,13 @@
 // Writes PNG. A canvas would too, but it premultiplies alpha, has only 8 bits, and drops the metadata.
 import { crc32, deflate, deflateStored } from "./zlib.js";
-/** @import { Image, Metadata } from "../../module/triad.d.ts" */
+/** @import { Metadata } from "../../module/triad.d.ts" */
+/** @import { Numbers } from "./numbers.js" */
 
 /**
  * @typedef {object} PngImage
  * @property {number} width
  * @property {number} height
- * @property {Image["data"] | Uint8ClampedArray} data
+ * @property {Numbers | Uint8ClampedArray} data
  * @property {number} depth 1, 8 or 16
  * @property {number} step the samples of `data` from one pixel to the next
  * @property {number[]} offsets of the 1 to 4 samples of a pixel that are written

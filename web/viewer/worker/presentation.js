@@ -1,15 +1,17 @@
 // What a frame's samples mean, and so how they are shown and saved.
 import { TO_RGB } from "./colour.js";
+import { asNumbers } from "./numbers.js";
 import { measure } from "./statistics.js";
 import { applyWindow } from "./window.js";
 /** @import { Dtype, Image, Info } from "../../module/triad.d.ts" */
 /** @import { Range, Settings, Statistics } from "../protocol.d.ts" */
+/** @import { NumericImage } from "./numbers.js" */
 /** @import { PngImage } from "./png.js" */
 
 /**
  * The channels of an image that are shown: 1 or 3 from `first`, perhaps followed by alpha. `key` is the transparent
  * colour.
- * @typedef {{image: Image, first: number, colours: number, hasAlpha: boolean, key?: number[]}} Selection
+ * @typedef {{image: NumericImage, first: number, colours: number, hasAlpha: boolean, key?: number[]}} Selection
  */
 
 /** @type {Record<Dtype, Range>} */
@@ -17,9 +19,15 @@ const FULL_RANGES = {
   bool: [0, 1],
   uint8: [0, 255],
   uint16: [0, 65535],
+  uint32: [0, 2 ** 32 - 1],
+  uint64: [0, 2 ** 64],
+  int8: [-128, 127],
   int16: [-32768, 32767],
   int32: [-(2 ** 31), 2 ** 31 - 1],
+  int64: [-(2 ** 63), 2 ** 63],
+  float16: [0, 1],
   float32: [0, 1],
+  float64: [0, 1],
 };
 
 /** A record of spec/source-metadata.md, as text. @param {Info} info @param {string} name */
@@ -35,12 +43,12 @@ function colourKey({ mode, dtype, metadata: { transparency } }, colours) {
   return key.length === colours && key.every((value) => value <= FULL_RANGES[dtype][1]) ? key : undefined;
 }
 
-/** All channels together, if they are known to be grey or colour. @param {Image} stored @param {Info} info */
+/** All channels together, if they are known to be grey or colour. @param {NumericImage} stored @param {Info} info */
 function combineChannels(stored, info) {
   const image = TO_RGB[info.mode ?? ""]?.(stored) ?? stored;
   const { channels, dtype } = image, hasAlpha = channels === 2 || channels === 4;
   const isColour = channels <= 4 && !layoutRecord(info, "channels") && dtype !== "bool" &&
-    (dtype.startsWith("uint") || !hasAlpha);
+    (dtype === "uint8" || dtype === "uint16" || !hasAlpha);
   if (channels > 1 && !isColour) return null;
   const colours = channels - Number(hasAlpha);
   const key = hasAlpha || image !== stored ? undefined : colourKey(info, colours);
@@ -56,9 +64,11 @@ export class Presentation {
   #fullRange;
   #isInverted;
 
-  /** @param {Image} image @param {Info} info */
-  constructor(image, info) {
-    this.image = image;
+  /** @param {Image} decoded @param {Info} info */
+  constructor(decoded, info) {
+    const image = this.image = asNumbers(decoded);
+    /** The samples, of which `image` may round the 64-bit integers. */
+    this.exact = decoded.dtype === "float16" ? image.data : decoded.data;
     this.info = info;
     this.kind = `${image.dtype} ${image.channels} ${info.mode}`;
     this.#combined = combineChannels(image, info);
@@ -95,7 +105,7 @@ export class Presentation {
     const data = applyWindow(selection, this.#isInverted ? [high, low] : [low, high], this.#fullRange[1]);
     // The colour space holds only for the samples that it describes.
     const { mode, dtype, metadata } = this.info;
-    const isDescribed = settings.channel === null && dtype !== "float32" && mode !== "CMYK" && mode !== "LAB";
+    const isDescribed = settings.channel === null && !dtype.startsWith("float") && mode !== "CMYK" && mode !== "LAB";
     const { exif, xmp, dpi, text } = metadata, { width, height } = this.image;
     const isGrey = isDescribed && selection.colours === 1;
     return {

@@ -50,8 +50,9 @@ export function measure(selection) {
   const histogramRange = selection.image.dtype === "uint8"
     ? [0, 255]
     : [Math.max(extremes[0], auto[0] - span / 2), Math.min(extremes[1], auto[1] + span / 2)];
-  const width = histogramRange[1] - histogramRange[0] + (selection.image.dtype === "float32" ? 0 : 1);
-  const histogram = new Uint32Array(selection.image.dtype === "float32" ? BINS : Math.min(BINS, Math.ceil(width)));
+  const isFloat = selection.image.dtype.startsWith("float");
+  const width = histogramRange[1] - histogramRange[0] + (isFloat ? 0 : 1);
+  const histogram = new Uint32Array(isFloat ? BINS : Math.min(BINS, Math.ceil(width)));
   for (const value of sorted) {
     const bin = Math.floor((value - histogramRange[0]) / width * histogram.length);
     histogram[Math.min(Math.max(bin, 0), histogram.length - 1)]++;
