@@ -96,6 +96,8 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
         source = (GifImagePlugin.GifImageFile if is_grey else _ColourGif)(io.BytesIO(mended))
     with source:
         for number, image in enumerate(through_pillow.frames_of(source, max_pixels, plays)):
+            if image.spec.has_palette and source.n_frames > 1:
+                image = with_alpha(image)  # as Pillow gives the later frames, which can then be predicted from it
             metadata, separate = records.with_comments(image.metadata, () if number else comments)
             yield image._replace(metadata=records.attached(metadata, FORMAT, () if number else own + separate))
 

@@ -289,3 +289,14 @@ def test_real_jpeg_files_lose_nothing_in_silence(corpus, trip):
         with Image.open(path) as one, Image.open("b.jpg") as other:
             assert_array_equal(codec.read("x.triad"), one)
             assert (getattr(other, "n_frames", 1), other.getexif()) == (getattr(one, "n_frames", 1), one.getexif())
+
+
+@pytest.mark.parametrize("name", ["a.gif", "a.png"])
+def test_an_animation_that_barely_changes_does_not_grow(name, photo, run):
+    frames = [Image.fromarray(photo[:64, 200:296]).quantize(64) for _ in range(20)]
+    for number, frame in enumerate(frames):
+        frame.paste(0, (0, 0, 2 * number + 2, 3))
+    frames[0].save(name, save_all=True, append_images=frames[1:], duration=40)
+    assert not run("encode", name, "--verify").errors
+    assert_array_equal(codec.read("a.triad", frame=19), frames[19].convert("RGB"))
+    assert "larger than the input" in run("encode", name, "--key-interval", 1, "-f").errors[0]
