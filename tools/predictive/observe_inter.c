@@ -8,7 +8,7 @@ enum { STEPS_PER_RECORD = 3 }; /* odd, to meet every phase */
 enum { IS_PRESENT = 1, IS_LOWEST = 2, IS_HIGHEST = 4 };
 
 struct example {
-    int32_t inputs[NETWORK_INPUTS];
+    int32_t inputs[INPUTS];
     int32_t lower_edge; /* of the sample value, from the prediction; mirrored where the inputs are */
     int16_t log_local_scale;
     int8_t scale_offset, flags;
@@ -21,8 +21,8 @@ static struct example *record(struct inter_model *model, int g, struct example *
             continue;
         int value = known_value(model, g)[i], flipped = model->flipped[g][i];
         int error = (value - model->middle) * VALUE_UNIT - model->prediction[g][i];
-        for (int k = 0; k < NETWORK_INPUTS; k++)
-            to->inputs[k] = ((vi32)model->inputs[FIRST_NETWORK_INPUT + k][g])[i];
+        for (int k = 0; k < INPUTS; k++)
+            to->inputs[k] = ((vi32)model->inputs[k][g])[i];
         to->lower_edge = (flipped ? -error : error) - VALUE_UNIT / 2;
         to->log_local_scale = (int16_t)(model->log_local_scale[g][i] + model->log_scale_bias);
         to->scale_offset = (int8_t)inter_scale_offset(model)[i];

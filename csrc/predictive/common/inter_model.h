@@ -14,10 +14,8 @@
 enum { OWN_TRACKS, MORE_TRACKS };
 enum { CHANGES, WIDE_RATIOS };
 
-/* Pairs of inputs. The filter takes the first FILTER_INPUTS, and the network all from FIRST_NETWORK_INPUT on. */
+/* Pairs of inputs. The filter takes the first FILTER_INPUTS, and the network all. */
 enum {
-    INPUT_FAR_RESIDUALS,
-    INPUT_FAR_SAMPLES,
     INPUT_RESIDUALS,
     INPUT_SAMPLES = INPUT_RESIDUALS + 3,
     INPUT_HINTS = INPUT_SAMPLES + 3,
@@ -31,8 +29,6 @@ enum {
     INPUT_ENDS,
     INPUTS,
     FILTER_INPUTS = INPUT_CORRECTION,
-    FIRST_NETWORK_INPUT = INPUT_RESIDUALS,
-    NETWORK_INPUTS = INPUTS - FIRST_NETWORK_INPUT,
 };
 enum { FILTER_WEIGHT_BITS = 14, KNOT_SPACING_BITS = 3, LAST_CURVE_POINT = (CURVE_KNOTS - 1) << KNOT_SPACING_BITS };
 
@@ -167,13 +163,12 @@ ALWAYS_INLINE void fill_signed_inputs(struct inter_model *model, int g) {
     vu16 whole = (vu16)doubled_up(model->prediction[g] >> FRACTION_BITS);
     vi32 fraction = madd_i16((vi16)(model->prediction[g] & (VALUE_UNIT - 1)), (vi16)by.factor) >> FRACTION_BITS;
     vi32 sample_shift = by.shift - (FRACTION_BITS - model->residual_shift);
-    UNROLLED_FOR (int k = 0; k < 4; k++) {
+    UNROLLED_FOR (int k = 0; k < 3; k++) {
         vi16 apart = (vi16)((vu16)own_neighbours(model, k, SAMPLES, g) - whole);
-        model->inputs[k < 3 ? INPUT_SAMPLES + k : INPUT_FAR_SAMPLES][g] =
+        model->inputs[INPUT_SAMPLES + k][g] =
             pair_i32(shift_right_small(madd_i16(apart, (vi16)by.factor) - fraction, sample_shift),
                      shift_right_small(madd_i16(apart, (vi16)((vu32)by.factor << 16)) - fraction, sample_shift));
-        model->inputs[k < 3 ? INPUT_RESIDUALS + k : INPUT_FAR_RESIDUALS][g] =
-            divided(own_neighbours(model, k, RESIDUALS, g), by);
+        model->inputs[INPUT_RESIDUALS + k][g] = divided(own_neighbours(model, k, RESIDUALS, g), by);
     }
     model->inputs[INPUT_HINTS][g] = within_four(divided((vi16)side_word(model, SIDE_HINTS, g), by));
     vi32 change = (madd_i16(more_neighbours(model, WEST_PAIR, CHANGES, g), both(1, 0)) +
@@ -298,12 +293,11 @@ ALWAYS_INLINE void inter_begin_step(struct inter_model *model, int has_network) 
 
 ALWAYS_INLINE void refine_inter_by_network(struct inter_model *model, struct estimate estimates[GROUPS]) {
     const int *widths = model->network->widths;
-    const int16_t *second = model->network_weights + layer_size(NETWORK_INPUTS, widths[0]);
+    const int16_t *second = model->network_weights + layer_size(INPUTS, widths[0]);
     vu32 sums[OUTPUTS][GROUPS];
     EACH_GROUP (g)
         fill_scale_inputs(model, g);
-    hidden_layer(model->network_weights, widths[0], model->inputs + FIRST_NETWORK_INPUT, NETWORK_INPUTS,
-                 model->hidden[0]);
+    hidden_layer(model->network_weights, widths[0], model->inputs, INPUTS, model->hidden[0]);
     hidden_layer(second, widths[1], model->hidden[0], widths[0] / 2, model->hidden[1]);
     dense_sums(second + layer_size(widths[0] / 2, widths[1]), OUTPUTS, model->hidden[1], widths[1] / 2, OUTPUTS, sums);
     EACH_GROUP (g) {

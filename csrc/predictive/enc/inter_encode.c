@@ -16,7 +16,8 @@ static bool choose_tables(struct inter_params *inter) {
     return has_memory;
 }
 
-/* The edges of displaced blocks upset a predictor, most of all in smooth data. So a trial has the last word. */
+/* The edges of displaced blocks upset a predictor, most of all in smooth data. So a trial has the last word.
+ * It needs a margin, since it sees neither skipped blocks nor what undisplaced references give together. */
 static triad_status load_references(struct inter_params *inter, const void *const *references, int effort, int target) {
     const struct plane_kernels *planes = SIMD_PICK(predictive_planes, target);
     motion_search search = *SIMD_PICK_UP_TO_AVX2(predictive_search_motion, target);
@@ -28,7 +29,7 @@ static triad_status load_references(struct inter_params *inter, const void *cons
         inter->has_motion[0] = true;
         planes->load_reference(inter, 0, 0, references[0], 0);
         TRY(predictive_inter_trial(inter, target, &moved));
-        inter->has_motion[0] = moved + vector_bits < 0.995 * still;
+        inter->has_motion[0] = moved + inter->reference_count * vector_bits < 0.97 * still;
         if (!inter->has_motion[0])
             planes->load_reference(inter, 0, 0, references[0], 0);
     }
