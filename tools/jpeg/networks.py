@@ -13,6 +13,8 @@ from tools.jpeg.examples import NETWORKS, OFFSET, POSITION, PREDICTIONS, SLOW_IN
 ONE, WEIGHT_ONE, MOST = 512, 2048, 32767
 HIDDEN_UNITS, LENGTHS = 16, 15
 ESCAPE = 2.0**-24
+# Of the logarithm of the scale and of the dead zone. A penalty brings back an output that strays beyond them.
+LOWEST, HIGHEST = torch.tensor([[-3], [-0.5]]), torch.tensor([[6.0], [2]])
 
 
 def network_of(row: int, column: int) -> int:
@@ -101,12 +103,9 @@ class CoefficientStack(Stack):
         points = (torch.addcmul(edges, edges.sign(), dead_zone) - centre) * shrink
         # Mirrored into the lower tail, where a float is precise.
         side = torch.where(points.detach().sum(0) > 0, -1.0, 1.0)
-        below, above = torch.sigmoid(tail.logit(points * side, torch))
+        below, above = tail.cdf(points * side, torch.sigmoid)
         strays = (controls - controls.detach().clamp(LOWEST, HIGHEST)).square().sum(1)
         return (0.002 * strays - torch.log2((above - below).abs() + ESCAPE)).mean(1)
-
-
-LOWEST, HIGHEST = torch.tensor([[-3], [-0.5]]), torch.tensor([[6.0], [2]])
 
 
 def table_of(stacks: list[Stack]) -> NDArray[np.int16]:

@@ -1,5 +1,11 @@
 /* The entropy coding of a JPEG's quantised DCT coefficients. spec/jpeg-coefficients.md is normative.
  *
+ * Each block sends its last non-zero diagonal, then its coefficients from there down to DC. A small network gives each
+ * coefficient a scale, a dead zone and the weights of its predictions: what would continue the pixels of the blocks
+ * above and to the left, and a running regression on earlier components. The blocks of a wavefront are sorted by length
+ * and coded sixteen at a time, one in each rANS lane, so that all lanes are at the same position and few of them are
+ * idle.
+ *
  * One call codes one tile, independently of all others: the same whole number of MCUs in each component, from one block
  * up. Both sides know the geometry and the steps, which are not in the payload. Any int16 values come back.
  *
@@ -23,7 +29,8 @@ typedef struct {
     const uint16_t *steps; /* 64 quantiser steps in natural order, of any values */
 } jpeg_plane;
 
-/* Only reads the blocks. `effort` is from 1 to 3 and `target` a simd_target. On success the caller frees *payload. */
+/* Only reads the blocks. Every `effort` codes alike, and `target` is a simd_target. On success the caller frees
+ * *payload. */
 triad_status jpeg_encode_coefficients(const jpeg_plane *planes, int count, int effort, int target, uint8_t **payload,
                                       size_t *size);
 

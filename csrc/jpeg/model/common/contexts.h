@@ -5,8 +5,7 @@
 #include "jpeg/model/common/guides.h"
 #include "jpeg/model/common/lengths.h"
 
-/* The mask keeps the sums along an edge within 16 bits, and real images stay below it. */
-enum { ACTIVITY_UNIT = 16, MAX_EDGE = 8191 };
+enum { ACTIVITY_UNIT = 16 };
 
 /* Starts each block's averages with its neighbours' part of them. */
 ALWAYS_INLINE void inherit_averages(const struct group *group, int g) {
@@ -59,7 +58,7 @@ static void store_contexts(struct model *model, int has_guides, int g, int longe
     UNROLLED_FOR (int i = 0; i < 8; i++) {
         borders[i][g] = highs_of(c->columns[i][g], c->rows[i][g]);
         if (i)
-            edges[i > 2] += magnitudes(borders[i][g]) & MAX_EDGE;
+            edges[i > 2] += magnitudes(borders[i][g]) >> 2;
     }
     store_lanes(borders, g, group->own, offsetof(struct record, borders), 8);
 

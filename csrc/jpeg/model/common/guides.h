@@ -94,16 +94,18 @@ static void load_guide(lane_pairs *words, const struct guide *guide, const struc
     }
 }
 
-/* Sums are taken modulo 2^23, which those of a real image never reach. */
-ALWAYS_INLINE vi32 log_of_sum(vi32 sum) { return log_of((sum & 0x7fffff) + 1); }
+/* The sums of a real image stay below both limits. */
+enum { MAX_LOGGED_SUM = 1 << 23, MAX_RECORDED_SUM = 1 << 28 };
+
+ALWAYS_INLINE vi32 log_of_sum(vi32 sum) { return log_of(min_i32(sum, splat_i32(MAX_LOGGED_SUM))); }
 
 /* For both guides, the slope of the regression with 14 bits of fraction, and the logarithm of the correlation. */
 ALWAYS_INLINE void regress(const vi32 sums[SUMS], vu16 *slopes, vu16 *correlations) {
     enum { PRIOR = 16 };
-    vi32 slope[2], correlation[2], own = log_of_sum((vi32)((vu32)sums[OWN_SQUARE] + PRIOR));
+    vi32 slope[2], correlation[2], own = log_of_sum(sums[OWN_SQUARE] + PRIOR);
     UNROLLED_FOR (int i = 0; i < 2; i++) {
-        vi32 cross = log_of_sum(abs_i32(sums[CROSS_0 + i]));
-        vi32 square = log_of_sum((vi32)((vu32)sums[SQUARE_0 + i] + PRIOR));
+        vi32 cross = log_of_sum(abs_i32(sums[CROSS_0 + i]) + 1);
+        vi32 square = log_of_sum(sums[SQUARE_0 + i] + PRIOR);
         vi32 size = power_of(clamp_i32((cross - square + 14 * OCTAVE) * (ONE / OCTAVE), 0, 15 * ONE - 1));
         slope[i] = if_negative(sums[CROSS_0 + i], -size, size) & (sums[CROSS_0 + i] != 0);
         correlation[i] = max_i32(2 * cross - square - own + 4 * OCTAVE, splat_i32(-4 * OCTAVE));
@@ -119,7 +121,7 @@ ALWAYS_INLINE void add_to_regression(struct contexts *c, int g, vu16 guides, vu1
     vi32 terms[SUMS] = {madd_i16(first, y), madd_i16(second, y), madd_i16(first, x), madd_i16(second, x),
                         madd_i16((vi16)low_of((vu16)y), y)};
     UNROLLED_FOR (int i = 0; i < SUMS; i++)
-        c->sums[i][g] = (vi32)((vu32)c->sums[i][g] + (vu32)terms[i]);
+        c->sums[i][g] += terms[i];
 }
 
 enum { DC_TERMS = 3 };
@@ -161,7 +163,7 @@ static void load_guides(struct model *model, int g, int longest) {
     predict_guides_dc(model, g, above, left);
     vi32 sums[SUMS];
     for (int i = 0; i < SUMS; i++) {
-        sums[i] = (vi32)((vu32)above[i][g] + (vu32)left[i][g]);
+        sums[i] = (vi32)above[i][g] + (vi32)left[i][g];
         c->regression[i][g] = (vu16)(sums[i] >> 2);
         c->sums[i][g] = splat_i32(0);
     }
@@ -172,7 +174,8 @@ static void load_guides(struct model *model, int g, int longest) {
 static void store_regression(struct model *model, int g) {
     struct contexts *c = &model->contexts;
     for (int i = 0; i < SUMS; i++)
-        c->regression[i][g] = (vu16)((vu32)c->regression[i][g] + (vu32)c->sums[i][g]);
+        c->regression[i][g] =
+            (vu16)clamp_i32((vi32)c->regression[i][g] + c->sums[i][g], -MAX_RECORDED_SUM, MAX_RECORDED_SUM);
     store_lanes(c->regression, g, model->group.own, offsetof(struct record, regression), REGRESSION_WORDS);
 }
 
