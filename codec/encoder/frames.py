@@ -42,6 +42,10 @@ def code_array(array: NDArray[Any], metadata: Metadata, request: Request) -> Cod
     array = arrays.checked(array, request.axes)
     groups = arrays.groups_for(array, request.axes, request)
     images, total, run = arrays.slices_of(array, request.axes, groups, _requested_metadata(metadata, request, {}))
+    if request.has_lossy_method and total > 1:
+        from codec.encoder import lossy
+
+        request = lossy.for_array(array, request)
     return Coded(_code(list(images), request) if total == 1 else _code_in_order(images, request, run, True), total)
 
 

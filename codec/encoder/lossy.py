@@ -1,13 +1,21 @@
 """Codes images with a lossy method, at a quality, a PSNR or a size. Alpha stays lossless."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from codec import methods
 from codec.container.writer import CodedFrame
-from codec.core.image import Image, with_plain_colours
+from codec.core import lazy
+from codec.core.image import Image, ImageSpec, with_plain_colours
 from codec.encoder import auto
+from codec.encoder.rate import numbers
 from codec.encoder.rate.frame import LossyFrame
+from codec.encoder.rate.ranges import range_of
 from codec.encoder.rate.search import Search, lossless_frames, measure
 from codec.encoder.request import Request
 
@@ -16,14 +24,26 @@ def encode_frames(images: Sequence[Image], request: Request) -> list[CodedFrame]
     """`max_bytes` is for the whole file, so all its images come at once when that is the goal."""
     for image in images:
         request.check_suits(image.spec)
+    if request.automatic and all(auto.holds_numbers(image.samples) for image in images):
+        return numbers.encode_frames(images, request)
+    for image in images:
         if request.settings.nodata is not None:
-            raise ValueError(f"method {request.method!r} cannot keep nodata; use max_error")
+            raise ValueError(f"method {request.method!r} cannot keep nodata in {image.spec.sample_type}; use max_error")
         methods.check_holds(request.method, image.spec)
         if image.spec.sample_type == "bool" and not request.automatic:
             raise ValueError(f"method {request.method!r} cannot hold bool samples; convert the image to mode L")
     if request.max_bytes is not None:
         return Search(images, request).run()
     return [_encode_frame(image, request) for image in images]
+
+
+def for_array(array: NDArray[Any], request: Request) -> Request:
+    """The request for each slice of an array, so that all have one peak."""
+    if not auto.holds_numbers(array):
+        return request
+    request.check_suits(ImageSpec(1, 1, 1, array.dtype.name, None))
+    pieces = np.nditer(array, ["external_loop", "buffered"], buffersize=lazy.PIECE_PIXELS)
+    return replace(request, peak=range_of(pieces, request.settings).peak)  # type: ignore[arg-type]
 
 
 def _encode_frame(image: Image, request: Request) -> CodedFrame:

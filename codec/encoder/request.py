@@ -42,6 +42,7 @@ class Request:
     max_bytes: int | None = None
     axes: str | None = None
     key_interval: int | None = None
+    peak: float | None = None  # the range of a whole array of signed, wide or float samples, which its slices share
 
     @property
     def has_lossy_method(self) -> bool:

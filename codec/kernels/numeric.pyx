@@ -57,6 +57,7 @@ cdef extern from "numeric/enc/regression.h" nogil:
         int reference_count
 
     triad_status regression_encode(const regression_image *, int effort, int target, uint8_t *payload, size_t *size)
+    triad_status regression_estimate(const regression_image *, int target, double *bits)
 
 cdef extern from "numeric/enc/distinct.h" nogil:
     triad_status find_distinct(const void *samples, int bytes, size_t count, void *distinct, size_t *found)
@@ -160,19 +161,16 @@ def distinct(samples, size_t limit):
     return values[:found] if status == TRIAD_OK else None
 
 
-def regress(samples, references, holes, int dropped_bits, int effort, size_t limit):
-    """The regression payload of unsigned integers or floats, or None if it takes more than `limit` bytes.
-
-    `holes` are samples' bits, and include every float that is not finite. The other floats end in `dropped_bits` zeros.
-    """
+cdef regression_image image_of(samples, references, holes, int dropped_bits) except *:
+    """The result points into the arrays, which must outlive it."""
     cdef regression_image image
     cdef Py_ssize_t height, width, channels
     cdef int size = width_of(samples.dtype, "uf")
     height, width, channels = samples.shape
     if not (0 < height <= 1 << 15 and 0 < width <= 1 << 15 and height * width <= 1 << 24):
         raise ValueError(f"{width}x{height} pixels are not the size of a tile")
-    if not (0 < channels <= NUMERIC_MAX_CHANNELS and 1 <= effort <= 3 and len(references) <= MAX_REFERENCES):
-        raise ValueError(f"{channels} channels, effort {effort} or {len(references)} references are out of range")
+    if not (0 < channels <= NUMERIC_MAX_CHANNELS and len(references) <= MAX_REFERENCES):
+        raise ValueError(f"{channels} channels or {len(references)} references are too many")
     image.image = image_view(samples_of(samples), width, height, channels, size)
     image.is_float, image.dropped_bits, image.reference_count = samples.dtype.kind == "f", dropped_bits, len(references)
     if not 0 <= dropped_bits <= (np.finfo(samples.dtype).nmant if image.is_float else 0):
@@ -182,6 +180,29 @@ def regress(samples, references, holes, int dropped_bits, int effort, size_t lim
             raise ValueError("a reference must have the shape and dtype of the samples")
         image.references[<int>number] = samples_of(reference)
     fill_holes(&image.holes, holes)
+    return image
+
+
+def estimate(samples, references, holes, int dropped_bits):
+    """Roughly the bits per sample of `regress`, in a small part of its time."""
+    cdef regression_image image = image_of(samples, references, holes, dropped_bits)
+    cdef triad_status status
+    cdef double bits
+    with nogil:
+        status = regression_estimate(&image, simd_target(), &bits)
+    if status == TRIAD_NO_MEMORY:
+        raise MemoryError
+    return bits
+
+
+def regress(samples, references, holes, int dropped_bits, int effort, size_t limit):
+    """The regression payload of unsigned integers or floats, or None if it takes more than `limit` bytes.
+
+    `holes` are samples' bits, and include every float that is not finite. The other floats end in `dropped_bits` zeros.
+    """
+    if not 1 <= effort <= 3:
+        raise ValueError(f"effort must be 1, 2 or 3, not {effort}")
+    cdef regression_image image = image_of(samples, references, holes, dropped_bits)
     cdef triad_status status
     cdef uint8_t *payload = <uint8_t *>malloc(limit or 1)
     if payload == NULL:

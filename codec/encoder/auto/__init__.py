@@ -21,7 +21,8 @@ None of this is part of the format: a threshold changes sizes and speeds, but ne
 
 from codec.encoder.auto.decision import encode_tile
 from codec.encoder.auto.grid import choose_grid
+from codec.encoder.auto.numbers import holds_numbers
 from codec.encoder.auto.prediction import encode_predicted_tile
 from codec.encoder.auto.survey import has_graphics
 
-__all__ = ["choose_grid", "encode_predicted_tile", "encode_tile", "has_graphics"]
+__all__ = ["choose_grid", "encode_predicted_tile", "encode_tile", "has_graphics", "holds_numbers"]

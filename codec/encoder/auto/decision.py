@@ -32,7 +32,7 @@ def encode_tile(samples: AnySamples, channels: range | None, settings: Settings)
         samples = np.asarray(samples)
     if parts := as_scan(samples, channels, settings):
         return parts
-    if numbers.takes(samples):
+    if numbers.holds_numbers(samples):
         return numbers.encode_numbers(samples, (), channels, settings)
     return _encode_surveyed(samples, channels, _survey_tile(samples, channels, settings), settings)
 

@@ -14,21 +14,25 @@ from codec.kernels import graphics
 from codec.methods import numeric, predictive, stored
 from codec.methods.common.base import NoOptions, Samples, Settings, contiguous
 from codec.methods.common.near_lossless import quantise
+from codec.methods.numeric.mapping import bits_of
 
 # The first release reads these types by `predictive` and `graphics`, which is worth this much in size.
 _FORMAT_1_TYPES = ("int16", "int32", "float32")
 _FORMAT_1_ALLOWANCE = 1.015
 # References cost random access, so they must save this share.
 _LEAST_GAIN = 0.02
+# Where the estimate of that share lies between these, a part is coded both ways.
+_DOUBTFUL_GAINS = (0.005, 0.04)
+_PROBED_ROWS = 32
 # `graphics` on the samples' bytes needs no table, which can tip a tile of up to this many bits per sample.
-_GRAPHIC_BITS = 1
-# A band of a larger part is tried first, and settles a choice if it differs by this share from a tie.
+_GRAPHIC_BITS, _HEADER_BYTES = 1, 32
+# `predictive` tries a band of a larger part first, and gives up if it loses by this much more.
 _TRIAL_SAMPLES, _TRIAL_SHARE, _TRIAL_DOUBT = 1 << 16, 1 / 8, 0.015
 # The analysis takes some tens of bytes for each sample, so the single tile of a large graphic is coded in bands.
 _MAX_PART_PIXELS = 2 * DEFAULT_SIDE**2
 
 
-def takes(samples: AnySamples) -> bool:
+def holds_numbers(samples: AnySamples) -> bool:
     """Whether these samples are for `encode_numbers`."""
     return samples.dtype.kind in "if" or samples.itemsize > 2
 
@@ -60,7 +64,7 @@ def _encode_part(samples: Samples, references: Sequence[Samples], settings: Sett
         best = _by_numeric(samples, references, settings)
         if not best.references and samples.dtype.name in _FORMAT_1_TYPES:
             best = _by_predictive(samples, best, settings)
-    if 8 * len(best.payload) < _GRAPHIC_BITS * samples.size:
+    if 8 * (len(best.payload) - _HEADER_BYTES) < _GRAPHIC_BITS * samples.size:
         best = _by_graphics(samples, references[: best.references], best, settings)
     if len(best.payload) >= samples.nbytes:
         return _part("stored", stored.encode(samples, NoOptions(), settings))
@@ -74,25 +78,21 @@ def _wants_only_format_1(samples: Samples, references: Sequence[Samples], settin
 
 def _by_numeric(samples: Samples, references: Sequence[Samples], settings: Settings) -> Part:
     plan = numeric.Plan(samples, settings)
-    gain = _trial_gain(samples, references, settings) if references else 0
-    if gain is not None and gain < _LEAST_GAIN - _TRIAL_DOUBT:
+    gain = plan.gain_of(references) if references else 0
+    if gain is not None and gain < _DOUBTFUL_GAINS[0]:
         return _part("numeric", plan.encode(()))
     predicted = _part("numeric", plan.encode(references), len(references))
-    if gain is not None and gain > _LEAST_GAIN + _TRIAL_DOUBT:
+    if _is_largely_unchanged(samples, references[0]) if gain is None else gain > _DOUBTFUL_GAINS[1]:
         return predicted
     alone = plan.encode_within((), int(len(predicted.payload) / (1 - _LEAST_GAIN)))
     return predicted if alone is None else _part("numeric", alone)
 
 
-def _trial_gain(samples: Samples, references: Sequence[Samples], settings: Settings) -> float | None:
-    """The share of a band that the references save. None if the band would not tell, or not save time."""
-    if (band := _trial_band(samples)) is None:
-        return None
-    plan = numeric.Plan(samples[band], settings)
-    alone = len(plan.encode(()))
-    if 8 * alone < _GRAPHIC_BITS * samples[band].size:
-        return None
-    return 1 - len(plan.encode([reference[band] for reference in references])) / alone
+def _is_largely_unchanged(samples: Samples, before: Samples) -> bool:
+    """Whether most edges have a side that is as it was."""
+    now, then = (bits_of(some[:: len(some) // _PROBED_ROWS | 1]) for some in (samples, before))
+    is_edge, is_same = now[:, 1:] != now[:, :-1], now == then
+    return bool(4 * np.count_nonzero(is_edge & (is_same[:, 1:] | is_same[:, :-1])) > 3 * np.count_nonzero(is_edge))
 
 
 def _by_predictive(samples: Samples, best: Part, settings: Settings) -> Part:
@@ -108,7 +108,7 @@ def _by_predictive(samples: Samples, best: Part, settings: Settings) -> Part:
 
 def _by_graphics(samples: Samples, references: Sequence[Samples], best: Part, settings: Settings) -> Part:
     is_older = best.method == methods.NUMBERS["numeric"] and samples.dtype.name in _FORMAT_1_TYPES and not references
-    limit = int(len(best.payload) * (_FORMAT_1_ALLOWANCE if is_older else 1))
+    limit = int((len(best.payload) + _HEADER_BYTES) * _FORMAT_1_ALLOWANCE) if is_older else len(best.payload)
     payload = graphics.encode(samples, settings.effort, limit, references)
     return best if payload is None else _part("graphics", payload, len(references))
 

@@ -53,7 +53,7 @@ def encode_predicted_tile(
     own = contiguous(select(samples, channels))
     earlier = references[: None if own.nbytes <= _MAX_BYTES_WITH_TWO_REFERENCES else 1]
     tile = Change(own, [contiguous(select(each, channels)) for each in earlier], box, chosen)
-    if numbers.takes(own):
+    if numbers.holds_numbers(own):
         has_changed = graphics.changed_edges(own, tile.references[0])
         return numbers.encode_numbers(samples, earlier, channels, settings) if has_changed else []
     parts = _encode(tile, settings)

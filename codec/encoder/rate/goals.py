@@ -48,8 +48,16 @@ class Goal(NamedTuple):
 
 def goal_of(spec: ImageSpec, request: Request) -> Goal:
     if request.psnr is None:
-        size = min(request.max_bytes or 0, 1 << 62)
-        return Goal(False, size * _LEAST_USED, size)
+        return size_goal(request.max_bytes or 0)
     peak = 1 if spec.sample_type == "bool" else np.iinfo(spec.sample_type).max
-    error = spec.width * spec.height * spec.channels * peak**2 / 10 ** (min(request.psnr, _HIGHEST_DB) / 10) * _SAFETY
+    return error_goal(spec.width * spec.height * spec.channels * peak**2, request.psnr)
+
+
+def size_goal(max_bytes: int) -> Goal:
+    size = min(max_bytes, 1 << 62)
+    return Goal(False, size * _LEAST_USED, size)
+
+
+def error_goal(error_at_0_db: float, psnr: float) -> Goal:
+    error = error_at_0_db / 10 ** (min(psnr, _HIGHEST_DB) / 10) * _SAFETY
     return Goal(True, error / 10 ** (_OVERSHOOT_DB / 10), error)

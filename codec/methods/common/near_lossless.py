@@ -72,7 +72,7 @@ def _quantise_64_bits(samples: Samples, bound: int) -> Samples:
 
 
 def _quantise_floats(samples: Samples, bound: FloatBound) -> Samples:
-    """The levels of "Quantised floats" in spec/numeric.md.
+    """The "Levels" of spec/numeric.md.
 
     They are multiples of twice the bound, as far as those are exact. In each binade above that, the mantissa is
     quantised like an integer.
@@ -110,19 +110,19 @@ def _sparing_nodata(samples: Samples, quantised: Samples, settings: Settings) ->
     landed = (quantised == nodata) & ~is_nodata
     quantised = np.where(is_nodata, samples, quantised)
     if landed.any():
-        # Each steps back towards where it was, and so stays in its cell.
-        for side, sign in ((samples < nodata, -1), (samples > nodata, 1)):
-            if (moved := landed & side).any():
-                quantised[moved] = _beside(nodata, sign, settings.max_error)
+        quantised[landed] = beside_nodata(samples[landed], settings)
     return quantised
 
 
-def _beside(nodata: Any, sign: int, max_error: float) -> Any:
-    if nodata.dtype.kind != "f":
-        return int(nodata) + sign
-    adjacent = np.nextafter(nodata, nodata.dtype.type(sign * math.inf))
-    if nodata != 0:
-        return adjacent
-    # Many programs would flush the adjacent float to zero.
-    digits, exponent = FloatBound.of(max_error, nodata.dtype)
-    return nodata.dtype.type(sign * math.ldexp(digits, exponent - 1)) or adjacent
+def beside_nodata(samples: Samples, settings: Settings) -> Samples:
+    """For samples that would become `nodata`: a value close to it, on the side of each."""
+    nodata = samples.dtype.type(settings.nodata)
+    signs = np.where(samples < nodata, -1, 1).astype(samples.dtype)
+    if samples.dtype.kind != "f":
+        return np.add(nodata, signs)
+    # Many programs would flush the float next to zero.
+    digits, exponent = FloatBound.of(settings.max_error, samples.dtype)
+    with np.errstate(under="ignore"):
+        if nodata == 0 and (distance := samples.dtype.type(math.ldexp(digits, exponent - 1))):
+            return np.multiply(signs, distance)
+        return np.nextafter(nodata, signs * np.inf)

@@ -54,15 +54,19 @@ def _for_floats(holes: Holes, samples: Samples, settings: Settings) -> Iterator[
     on_keys = []
     if samples.itemsize == 2 or _has_repeats(some):
         on_keys = _over_ordinals(Form(), holes, samples) or _over_ordinals(Form(), (), samples)
-    # Keys of one sign and binade are as good as the floats themselves. Many channels need `predictive`, and so keys.
     yield from (mapping for mapping in on_keys if mapping.table is not None or _suits_keys(mapping, some))
-    if not on_keys or any(mapping.table is None for mapping in on_keys):
+    if not on_keys or any(mapping.table is None and not _is_even(mapping, samples) for mapping in on_keys):
         yield Mapping(Form(FLOATS), holes)
 
 
 def _suits_keys(mapping: Mapping, some: Samples) -> bool:
     """Whether `predictive` or `graphics` could beat regression on the floats as they are."""
     return mapping.top < 1 << 16 or 2 * _repeats(some) > some.size
+
+
+def _is_even(mapping: Mapping, samples: Samples) -> bool:
+    """Whether the keys are so close together that they do as well as the floats themselves."""
+    return mapping.top < 1 << 16 and mapping.top * mapping.stride < 1 << np.finfo(samples.dtype).nmant
 
 
 def _repeats(some: Samples) -> int:

@@ -44,6 +44,10 @@ def encode_side_image(image: Samples, effort: int) -> bytes:
     return coded
 
 
+def may_be_graphic(image: Samples, references: Sequence[Samples], holes: int) -> bool:
+    return _flat_share(image, references, holes) >= _SOME_FLAT
+
+
 def _candidates(image: Samples, references: Sequence[Samples], holes: int, effort: int) -> list[int]:
     """The likely winner comes first, since `graphics` and regression give up once they have lost."""
     flat = _flat_share(image, references, holes)

@@ -16,15 +16,20 @@ _LEAST_GAP = 64
 _MOST_SENTINELS = 3
 
 
-def declared(samples: Samples, settings: Settings) -> Holes | None:
-    """NaN, infinities and `nodata`, as far as they occur. None if they are too many."""
-    if samples.dtype.kind != "f" and settings.nodata is None:
-        return ()
+def are_declared(samples: Samples, settings: Settings) -> NDArray[np.bool_]:
+    """Where the samples are NaN, infinite or `nodata`."""
     with np.errstate(invalid="ignore"):
-        is_hole = ~np.isfinite(samples)
+        is_hole: NDArray[np.bool_] = ~np.isfinite(samples)
         if settings.nodata is not None:
             is_hole |= samples == samples.dtype.type(settings.nodata)
-    return joined((), samples[is_hole])
+    return is_hole
+
+
+def declared(samples: Samples, settings: Settings) -> Holes | None:
+    """Those values, as far as they occur. None if they are too many."""
+    if samples.dtype.kind != "f" and settings.nodata is None:
+        return ()
+    return joined((), samples[are_declared(samples, settings)])
 
 
 def joined(holes: Holes, samples: Samples) -> Holes | None:

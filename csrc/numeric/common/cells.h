@@ -8,7 +8,7 @@
 #include "simd/simd.h"
 
 enum { CELL_SYMBOLS = 32, DIRECT_SYMBOLS = 24, ESCAPE = CELL_SYMBOLS - 1, ESCAPE_LENGTH_BITS = 6 };
-enum { MAX_CELL_BITS = 60, MAX_LEADING_ZEROS = 32 };
+enum { LOG_OF_ZERO = -8192, MAX_CELL_BITS = 60, MAX_LEADING_ZEROS = 32 };
 enum { CDF_BITS = 15, FIRST_RATE = 5, LAST_RATE = 10 };
 /* Below UNIT_LEVEL the scale is less than a cell, and it matters where in its cell the prediction lies. */
 enum { UNIT_LEVEL = 16, SCALE_LEVELS = 24, PHASES = 4, IRREGULAR = TREND_COUNT, CELL_CLASSES = TREND_COUNT + 1 };
@@ -30,7 +30,8 @@ ALWAYS_INLINE cell_grid cells_around(value_grid values, double prediction, doubl
     uint64_t bits = bits_of_double(prediction);
     float_parts parts = split_magnitude(bits & INT64_MAX, 52, -1074);
     int ulp = max_int(parts.exponent + 52 - values.precision, values.least_exponent);
-    int log_scale = (int)(bits_of_double(scale) >> 50) - 4 * 1023, exponent = max_int((log_scale >> 2) - 1, ulp);
+    int log_scale = scale > 0 ? (int)(bits_of_double(scale) >> 50) - 4 * 1023 : LOG_OF_ZERO;
+    int exponent = max_int((log_scale >> 2) - 1, ulp);
     /* In eighths of a cell. A value stands for the ulp above it, so the prediction moves up by half of one. */
     uint64_t eighths = parts.significand << 3 >> min_int(exponent - parts.exponent, 63);
     int64_t position = (int64_t)(eighths + (4u >> min_int(exponent - ulp, 3))) ^ -(int64_t)(prediction < 0);

@@ -45,7 +45,7 @@ ALWAYS_INLINE uint64_t level_of(const sample_format *f, const level_set *set, ui
     if (magnitude < set->runs[0].first) {
         double steps = value_of(f, magnitude) / set->step;
         int64_t whole = (int64_t)steps;
-        return (uint64_t)(whole + ((double)whole < steps));
+        return max_u64((uint64_t)(whole + ((double)whole < steps)), magnitude > 0); /* `steps` may underflow */
     }
     const level_run *run = &set->runs[set->run_count - 1];
     while (magnitude < run->first)

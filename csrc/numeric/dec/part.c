@@ -42,9 +42,9 @@ static triad_status allocate(part_state *s, int buffer, size_t size) {
 static triad_status take_image(part_state *s, bool may_be_lossy, coded_image *coded) {
     uint32_t kind = take_u8(&s->in);
     *coded = (coded_image){(int)(kind & 3), (int)(kind >> 2), take_sized(&s->in)};
-    bool fits =
-        coded->bytes_log2 <= (coded->coder == CODER_PREDICTIVE ? 1 : 3) && 1 << coded->bytes_log2 <= s->format.bytes;
-    return require(s, fits && (coded->coder != CODER_ADAPTIVE || (may_be_lossy && coded->bytes_log2 == 1)), "coder");
+    int most = min_int(coded->coder == CODER_PREDICTIVE ? 1 : 3, bit_length((uint32_t)s->format.bytes) - 1);
+    bool is_lossy = coded->coder == CODER_ADAPTIVE;
+    return require(s, is_lossy ? may_be_lossy && coded->bytes_log2 == 1 : coded->bytes_log2 <= most, "coder");
 }
 
 /* The integers below `holes` stand for holes. */
@@ -127,7 +127,8 @@ static triad_status decode_floats(part_state *s, uint32_t flags) {
                                s->mapping.holes, {0},  s->context->reference_count};
     memcpy(floats.references, s->context->references, sizeof floats.references);
     TRY(require(s,
-                s->format.is_float && floats.dropped_bits <= s->format.mantissa_bits && !(flags & (HAS_TABLE | HAS_CORRECTIONS)),
+                s->format.is_float && floats.dropped_bits <= s->format.mantissa_bits &&
+                    !(flags & (HAS_TABLE | HAS_CORRECTIONS)),
                 "form"));
     return regression_decode(take_rest(&s->in), &floats, s->context);
 }
@@ -157,7 +158,7 @@ static triad_status decode_indices(part_state *s) {
         mapped.references[i] = s->buffers[FIRST_REFERENCE + i];
     }
     image_view indices = s->image;
-    if (bytes < s->format.bytes) {
+    if (bytes != s->format.bytes) {
         TRY(allocate(s, INDICES, count * bytes));
         indices.samples = s->buffers[INDICES];
     }

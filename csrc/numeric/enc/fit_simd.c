@@ -2,6 +2,7 @@
 /* SIMD targets: all but avx512 */
 #include <stdlib.h>
 
+#include "common/log2.h"
 #include "numeric/enc/regression.h"
 #include "numeric/enc/training_set.h"
 
@@ -10,12 +11,19 @@ typedef struct {
     int blocks, passes;
 } fit_preset;
 
-/* For each effort: the first fit, and a second for samples that the first finds smooth. */
-static const fit_preset PRESETS[3][2] = {
+/* For each effort, ever larger stencils. The next is tried while the outer taps of one still gain. */
+enum { STAGES = 3 };
+static const fit_preset PRESETS[3][STAGES] = {
     {{4, 1, 16, 1}, {13, 2, 24, 2}},
-    {{10, 2, 64, 2}, {34, 5, 64, 3}},
-    {{20, 5, 256, 3}, {45, 8, 192, 4}},
+    {{10, 2, 64, 2}, {29, 4, 96, 2}, {58, 5, 128, 2}},
+    {{18, 4, 256, 3}, {40, 8, 256, 3}, {65, 8, 384, 3}},
 };
+/* The multiplications that a larger stencil may take for each pixel, and the rows that it needs for each tap. */
+static const int BUDGETS[3] = {100, 1000, 10000};
+enum { ROWS_PER_TAP = 24 };
+/* The share of the size that the outer taps must save. */
+static const double LEAST_GAINS[3] = {0.08, 0.012, 0.003};
+
 /* Samples are smooth if the residuals are this many bits smaller than their differences from the pivot. */
 #define SMOOTH_BITS 3.0
 #define TAP_BITS 28.0
@@ -44,7 +52,7 @@ static void list_taps(int sources, fit_preset preset, regression_predictor *p) {
 /* Within 0.09. */
 ALWAYS_INLINE double rough_log2(double value) { return (double)(int64_t)bits_of_double(value) * 0x1p-52 - 1023; }
 
-/* Weighs each row so that its square stands for the bits it costs. Returns the sum of log2 of the rows' scales. */
+/* Weighs each row so that its square stands for the bits it costs. Returns the sum of log2(scale / floor). */
 static double weigh_rows(const training_set *set, int b, const regression_predictor *p, double *weights, int *rows) {
     block_column *block = block_of(set, b), errors;
     const double *floors = set->floors[b];
@@ -53,17 +61,18 @@ static double weigh_rows(const training_set *set, int b, const regression_predic
     for (int k = 0; k < p->tap_count; k++)
         subtract_multiple(errors, block[k], p->taps[k].weight);
     for (int first = 0; first < BLOCK_ROWS; first += RUN) {
-        double scale = 0;
+        double scale = 0, floor = 0;
         int count = 0;
         for (int i = first; i < first + RUN; i++) {
             errors[i] = __builtin_fabs(errors[i]) < 0x1p1000 ? __builtin_fabs(errors[i]) : 0x1p1000;
             scale += floors[i] > 0 ? errors[i] + floors[i] : 0;
+            floor += floors[i];
             count += floors[i] > 0;
         }
         scale = count ? scale / count : 1;
         for (int i = first; i < first + RUN; i++)
             weights[i] = floors[i] > 0 ? 1 / (scale * __builtin_sqrt(0.75 + 0.25 * errors[i] / scale)) : 0;
-        bits += count * rough_log2(scale);
+        bits += count ? count * (rough_log2(scale) - rough_log2(floor / count)) : 0;
         *rows += count;
     }
     return bits;
@@ -73,7 +82,7 @@ static double mean_bits(const training_set *set, const regression_predictor *p) 
     block_column weights;
     double bits = 0;
     int rows = 0;
-    for (int b = 0; b < set->block_count; b += 2)
+    for (int b = 0; b < set->block_count; b += 1 + set->block_count / 32)
         bits += weigh_rows(set, b, p, weights, &rows);
     return bits / max_int(rows, 1);
 }
@@ -100,7 +109,8 @@ static void solve(const triangle *r, int rows, double pixels_per_row, bool prune
     }
 }
 
-static void refit(const fitter *f, bool is_last, fitted_predictor *fitted) {
+/* Returns the number of rows. */
+static int refit(const fitter *f, bool is_last, fitted_predictor *fitted) {
     const training_set *set = &f->set;
     int rows = 0, skip = is_last || set->block_count < 16 ? 1 : 2;
     for (int k = 0; k < set->columns; k++)
@@ -114,6 +124,7 @@ static void refit(const fitter *f, bool is_last, fitted_predictor *fitted) {
         absorb_block(f->r, f->scratch, set->columns);
     }
     solve(f->r, rows, set->pixels_per_row * skip, is_last, fitted);
+    return rows;
 }
 
 /* Leaves out the taps without weight, and moves the serial ones to the end, with the nearest last. */
@@ -177,39 +188,83 @@ static void lay_out(fitter *f, const regression_image *image, int channel, arena
     f->sums = arena_take(memory, padded_width(image->image.width) * sizeof *f->sums, false);
 }
 
-/* The smooth fit starts from the weights of the first. Returns through `gain` the bits that the taps save a sample. */
-static triad_status fit_with(const regression_image *image, int channel, fit_preset preset, bool is_smooth,
-                             fitted_predictor *fitted, double *gain) {
-    regression_predictor *p = &fitted->predictor, first = *p;
-    list_taps(source_count(image, channel), preset, p);
+/* On success the caller frees the arena's memory. */
+static bool start_fitter(fitter *f, const regression_image *image, int channel, const regression_predictor *p,
+                         int blocks, arena *memory) {
     size_t runs = (size_t)(image->image.width + RUN - 1) / RUN * (size_t)image->image.height;
-    fitter f = {.set = {.columns = p->tap_count + 1, .max_blocks = (int)min_u64(preset.blocks, runs / BLOCK_RUNS + 1)}};
-    arena memory = {0};
-    lay_out(&f, image, channel, &memory);
-    if (!arena_allocate(NULL, &memory))
-        return TRIAD_NO_MEMORY;
-    lay_out(&f, image, channel, &memory);
-    gather(&f.set, &f.window, p);
-    *gain = mean_bits(&f.set, p);
+    *f = (fitter){.set = {.columns = p->tap_count + 1, .max_blocks = (int)min_u64(blocks, runs / BLOCK_RUNS + 1)}};
+    *memory = (arena){0};
+    lay_out(f, image, channel, memory);
+    if (!arena_allocate(NULL, memory))
+        return false;
+    lay_out(f, image, channel, memory);
+    gather(&f->set, &f->window, p);
+    return true;
+}
+
+/* The bits of a sample that the outer half of the taps saves, beyond chance. */
+static double outer_gain(const triangle *r, int count, int rows) {
+    double left = r->at[count][count] * r->at[count][count] + 0x1p-40, explained = 0;
+    for (int k = count / 2; k < count; k++)
+        explained += r->at[k][count] * r->at[k][count];
+    return 0.5 * precise_log2(1 + explained / left) - 0.72 * count / max_int(rows, 1);
+}
+
+static void start_from(regression_predictor *p, const regression_predictor *smaller) {
     for (regression_tap *tap = p->taps; tap < p->taps + p->tap_count; tap++)
-        for (const regression_tap *old = first.taps; old < first.taps + first.tap_count; old++)
+        for (const regression_tap *old = smaller->taps; old < smaller->taps + smaller->tap_count; old++)
             if (old->source == tap->source && old->dy == tap->dy && old->dx == tap->dx)
                 tap->weight = old->weight;
-    for (int pass = 1; pass <= preset.passes; pass++)
-        refit(&f, pass == preset.passes, fitted);
-    *gain -= mean_bits(&f.set, p);
-    arrange_taps(fitted);
-    if (is_smooth || f.set.block_count == 0)
-        choose_edge(&f, p);
+}
+
+/* How many blocks the fit of a stage after the first may have, or 0 if it is not to be tried. */
+static int affordable_blocks(const regression_image *image, int channel, int effort, int stage) {
+    if (stage == STAGES || PRESETS[effort - 1][stage].blocks == 0)
+        return 0;
+    regression_predictor p;
+    list_taps(source_count(image, channel), PRESETS[effort - 1][stage], &p);
+    uint64_t pixels = pixel_count(&image->image), taps = (uint64_t)p.tap_count;
+    uint64_t rows = min_u64(pixels, pixels * BUDGETS[effort - 1] / (2 * taps * taps));
+    return rows < ROWS_PER_TAP * taps ? 0 : (int)min_u64(PRESETS[effort - 1][stage].blocks, rows / BLOCK_ROWS);
+}
+
+static triad_status fit(const regression_image *image, int channel, int effort, fitted_predictor *fitted) {
+    regression_predictor *p = &fitted->predictor, smaller = {0};
+    for (int stage = 0, blocks = PRESETS[effort - 1][0].blocks; blocks; stage++, smaller = *p) {
+        fit_preset preset = PRESETS[effort - 1][stage];
+        list_taps(source_count(image, channel), preset, p);
+        fitter f;
+        arena memory;
+        if (!start_fitter(&f, image, channel, p, blocks, &memory))
+            return TRIAD_NO_MEMORY;
+        double unpredicted = mean_bits(&f.set, p);
+        start_from(p, &smaller);
+        int rows = 0;
+        for (int pass = 1; pass <= preset.passes; pass++)
+            rows = refit(&f, pass == preset.passes, fitted);
+        double bits = mean_bits(&f.set, p);
+        bool goes_on = outer_gain(f.r, p->tap_count, rows) > LEAST_GAINS[effort - 1] * (bits + 1);
+        blocks = goes_on ? affordable_blocks(image, channel, effort, stage + 1) : 0;
+        arrange_taps(fitted);
+        if (blocks == 0 && (unpredicted - bits > SMOOTH_BITS || rows == 0))
+            choose_edge(&f, p);
+        free(memory.memory);
+    }
+    return TRIAD_OK;
+}
+
+static triad_status estimate(const regression_image *image, int channel, double *bits) {
+    static const fit_preset QUICK = {5, 2, 16, 1};
+    fitted_predictor fitted;
+    list_taps(source_count(image, channel), QUICK, &fitted.predictor);
+    fitter f;
+    arena memory;
+    if (!start_fitter(&f, image, channel, &fitted.predictor, QUICK.blocks, &memory))
+        return TRIAD_NO_MEMORY;
+    refit(&f, true, &fitted);
+    *bits = mean_bits(&f.set, &fitted.predictor) + 1;
     free(memory.memory);
     return TRIAD_OK;
 }
 
-static triad_status fit(const regression_image *image, int channel, int effort, fitted_predictor *fitted) {
-    double gain;
-    fitted->predictor = (regression_predictor){0};
-    TRY(fit_with(image, channel, PRESETS[effort - 1][0], false, fitted, &gain));
-    return gain > SMOOTH_BITS ? fit_with(image, channel, PRESETS[effort - 1][1], true, fitted, &gain) : TRIAD_OK;
-}
-
-const predictor_fitter SIMD_NAME(numeric_predictor_fitter) = {fit};
+const predictor_fitter SIMD_NAME(numeric_predictor_fitter) = {fit, estimate};

@@ -65,3 +65,13 @@ triad_status regression_encode(const regression_image *image, int effort, int ta
     free(io.bypass);
     return status;
 }
+
+triad_status regression_estimate(const regression_image *image, int target, double *bits) {
+    *bits = 0;
+    for (int channel = 0; channel < image->image.channels; channel++) {
+        double own;
+        TRY(SIMD_PICK_UP_TO_AVX2(numeric_predictor_fitter, target)->estimate(image, channel, &own));
+        *bits += own / image->image.channels;
+    }
+    return TRIAD_OK;
+}

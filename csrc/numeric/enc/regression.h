@@ -26,10 +26,14 @@ typedef struct {
 
 typedef struct {
     triad_status (*run)(const regression_image *, int channel, int effort, fitted_predictor *);
+    triad_status (*estimate)(const regression_image *, int channel, double *bits);
 } predictor_fitter;
 
 /* Every float that is not finite must be a hole. Gives TRIAD_OUTPUT_FULL soon after it is known that the payload takes
  * more than *size bytes. */
 triad_status regression_encode(const regression_image *image, int effort, int target, uint8_t *payload, size_t *size);
+
+/* Roughly the bits of a sample, by a small fit. It tells what references are worth, without coding. */
+triad_status regression_estimate(const regression_image *image, int target, double *bits);
 
 #endif

@@ -1,0 +1,94 @@
+"""`psnr`, `quality` and `max_bytes` for signed, wide and floating-point samples."""
+
+import numpy as np
+import pytest
+from support.strategies import same_bits
+
+import codec
+
+ROWS, COLUMNS = np.mgrid[:70, :90] / 30
+FIELD = np.random.default_rng(0).normal(size=ROWS.shape).cumsum(0).cumsum(1)
+FIELD /= np.abs(FIELD).max()
+LAND = np.sin(5 * ROWS) * np.cos(4 * COLUMNS) > 0.4
+
+
+def psnr_of(result, samples, known=...):
+    first, second = result[known].astype(np.longdouble), samples[known].astype(np.longdouble)
+    return -10 * np.log10(np.mean(((first - second) / np.ptp(second)) ** 2))
+
+
+@pytest.mark.parametrize(
+    ("dtype", "scale", "psnr"),
+    [
+        ("i1", 120, 35),
+        ("i2", 3e4, 45),
+        ("i2", 3e4, 85),
+        ("i8", 9e18, 40),
+        ("f2", 9, 40),
+        (">f4", 1e-30, 50),
+        ("f8", 1e300, 150),
+    ],
+)
+def test_the_peak_is_the_range(dtype, scale, psnr):
+    samples = (FIELD * scale).astype(dtype)
+    result = codec.decode(data := codec.encode(samples, psnr=psnr))
+    assert result.dtype == samples.dtype
+    assert codec.info(data).lossy
+    assert psnr <= psnr_of(result, samples) < psnr + 2
+
+
+def test_a_transform_beats_a_bound_at_low_rates():
+    samples = FIELD.astype("f4")
+    bounded = codec.encode(samples, max_error=0.03)
+    assert len(codec.encode(samples, psnr=psnr_of(codec.decode(bounded), samples))) < 0.7 * len(bounded)
+
+
+@pytest.mark.parametrize("goal", [{"psnr": 35}, {"psnr": 70}, {"quality": 40}, {"max_bytes": 900}])
+@pytest.mark.parametrize(("dtype", "nodata"), [("i2", -9999), ("i2", 0), ("f4", None), ("f4", -9999)])
+def test_holes_stay_and_none_appear(dtype, nodata, goal):
+    samples = np.where(LAND, np.nan if nodata is None else nodata, FIELD * 60).astype(dtype)
+    if dtype == "f4":
+        samples[3, 4:6] = np.inf, -np.inf
+    result = codec.decode(data := codec.encode(samples, nodata=nodata, **goal))
+    known = np.isfinite(samples) & (samples != nodata)
+    assert same_bits(result[~known], samples[~known])
+    assert np.array_equal(np.isfinite(result) & (result != nodata), known)
+    assert len(data) <= goal.get("max_bytes", samples.nbytes)
+    assert same_bits(result, samples) or psnr_of(result, samples, known) >= goal.get("psnr", 20)
+
+
+def test_size_and_psnr_rise_with_quality():
+    samples = np.dstack([FIELD, FIELD**2, -FIELD, FIELD[::-1]]).astype("f4")
+    files = [codec.encode(samples, quality=quality) for quality in (30, 60, 95)]
+    for measures in [len(data) for data in files], [psnr_of(codec.decode(data), samples) for data in files]:
+        assert measures[0] < measures[1] < measures[2]
+
+
+@pytest.mark.parametrize("max_bytes", [300, 15000])
+def test_a_budget_is_used(max_bytes):
+    assert 0.9 * max_bytes < len(codec.encode(FIELD, max_bytes=max_bytes)) <= max_bytes
+
+
+def test_an_impossible_budget_names_the_least():
+    with pytest.raises(ValueError, match=r"max_bytes must be at least \d\d"):
+        codec.encode(FIELD, max_bytes=20)
+
+
+def test_slices_share_the_peak_of_their_array():
+    volume = np.array([FIELD, FIELD[::-1] / 20, FIELD * 0], "f4")
+    result = codec.decode(codec.encode(volume, axes="ZYX", psnr=50))
+    errors = np.sqrt(np.mean((result - volume) ** 2, (1, 2))) / np.ptp(volume) * 10 ** (50 / 20)
+    assert errors[2] == 0
+    assert 0.8 < errors[:2].min() <= errors.max() <= 1
+
+
+@pytest.mark.parametrize("values", [[7.5], [np.nan], [-1.7e308, 1.7e308], [0, 5e-324]])
+@pytest.mark.parametrize("goal", [{"psnr": 30}, {"quality": 30}])
+def test_samples_without_a_usable_range_are_kept(values, goal):
+    samples = np.resize(values, (9, 9))
+    assert same_bits(codec.decode(codec.encode(samples, **goal)), samples)
+
+
+def test_unsigned_images_refuse_nodata_by_name():
+    with pytest.raises(ValueError, match="cannot keep nodata in uint16; use max_error"):
+        codec.encode(np.ones((9, 9), np.uint16), quality=50, nodata=0)
