@@ -132,6 +132,8 @@ def _regions(change: Change, found: Survey) -> list[Box] | None:
 def _is_photograph(change: Change, found: Survey, settings: Settings) -> bool:
     if found.is_photograph and found.unchanged < _NOTABLE and not found.is_rendered:
         return True
+    if found.is_graphic and change.pixels <= _MIN_TRIAL_PIXELS:
+        return False
     return _wins_trial(change, settings, _NOISELESS_TRIAL_RATIO if found.is_rendered else _TRIAL_RATIO)
 
 
