@@ -47,7 +47,7 @@ def _survey_tile(samples: AnySamples, channels: range | None, settings: Settings
 
 
 def _encode_surveyed(samples: AnySamples, channels: range | None, found: Survey, settings: Settings) -> list[Part]:
-    if found.is_photograph and not _survey_may_mislead(select(samples, channels), found, settings):
+    if found.is_photograph and not survey_may_mislead(select(samples, channels), found, settings):
         return candidates.as_photograph(samples, channels, settings)
     every, most = channels or range(samples.shape[2]), graphics.MAX_CHANNELS
     if len(every) <= most:
@@ -59,7 +59,7 @@ def _encode_surveyed(samples: AnySamples, channels: range | None, found: Survey,
     return parts
 
 
-def _survey_may_mislead(samples: AnySamples, found: Survey, settings: Settings) -> bool:
+def survey_may_mislead(samples: AnySamples, found: Survey, settings: Settings) -> bool:
     """Whether `graphics` may win after all on what looks like a photograph."""
     if len(samples) < _MIN_PHOTOGRAPH_ROWS or found.is_rendered:
         return True

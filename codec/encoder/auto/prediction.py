@@ -9,7 +9,7 @@ from codec.core.lazy import AnySamples
 from codec.encoder.auto import changes, numbers
 from codec.encoder.auto.candidates import MAX_PREDICTIVE_PIXELS
 from codec.encoder.auto.changes import Change
-from codec.encoder.auto.decision import encode_tile
+from codec.encoder.auto.decision import encode_tile, survey_may_mislead
 from codec.encoder.auto.regions import propose_regions
 from codec.encoder.auto.survey import Survey, survey
 from codec.encoder.parts import select
@@ -130,7 +130,7 @@ def _regions(change: Change, found: Survey) -> list[Box] | None:
 
 
 def _is_photograph(change: Change, found: Survey, settings: Settings) -> bool:
-    if found.is_photograph and found.unchanged < _NOTABLE and not found.is_rendered:
+    if found.is_photograph and found.unchanged < _NOTABLE and not survey_may_mislead(change.samples, found, settings):
         return True
     if found.is_graphic and change.pixels <= _MIN_TRIAL_PIXELS:
         return False
