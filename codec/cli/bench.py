@@ -14,6 +14,7 @@ examples:
   codec bench scans/ -c triad:max_error=1,2 -c jpegls:max_error=1,2
   codec bench fields/ --axes ZYX -c triad:max_error=0.01 -c sz3:max_error=0.01
   codec bench photos/ -c triad-lossy -c avif --metrics ssimulacra2,psnr
+  codec bench photos/ --study jpeg-files
   codec bench photos/ -c pipeline:transform=dct,haar,cdf97 -c jpeg
 """
 
@@ -140,11 +141,15 @@ def run(arguments: Namespace) -> int:
 def _study(arguments: Namespace) -> int:
     from codec.bench import studies
 
-    if arguments.study not in studies.STUDIES:
-        raise UsageError(f"--study must be one of {', '.join(studies.STUDIES)}, not {arguments.study!r}")
+    if arguments.study not in (names := [*studies.STUDIES, *studies.OF_JPEG_FILES]):
+        raise UsageError(f"--study must be one of {', '.join(names)}, not {arguments.study!r}")
     if arguments.threads > 1 or any(getattr(arguments, flag) for flag in _NOT_FOR_STUDIES):
         raise UsageError("--study prints its own table; it takes only --every, --crop, --resize and --max-pixels")
     paths = samples.find(arguments.inputs)[:: arguments.every]
+    if arguments.study in studies.OF_JPEG_FILES:
+        contents = (Path(path).read_bytes() for path in paths)
+        _print(studies.run(arguments.study, [data for data in contents if data.startswith(b"\xff\xd8\xff")]))
+        return 0
     reader = _Reader(Namespace(**vars(arguments) | {"mode": "RGB"}), len(paths))
     images = [sample.pixels for path in paths for sample in reader.read(path)]
     if images:

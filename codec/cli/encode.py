@@ -1,6 +1,7 @@
 """Converts images to TRIAD files: losslessly, unless a flag allows some loss.
 
 Reads PNG, TIFF, JPEG, WebP, AVIF, GIF, JPEG 2000, JPEG XL, Netpbm, BMP, NumPy's .npy and some others.
+A JPEG shrinks and comes back byte for byte, unless a flag asks for loss or for a method.
 All that a file holds is kept, or named on stderr as left out, or the file is refused.
 Nothing is overwritten without --force. A run that was stopped leaves no partial file: run it again to resume.
 
@@ -21,7 +22,7 @@ from itertools import chain, islice
 from typing import Any
 
 from codec import convert
-from codec.cli import batch, cluster, flags, options, plan
+from codec.cli import batch, cluster, flags, jpeg, options, plan
 from codec.cli.jobs import Task
 from codec.cli.messages import UsageError
 from codec.container import writer
@@ -35,7 +36,8 @@ from codec.encoder.frames import Coded, code_array, code_arrays, code_image, cod
 from codec.encoder.request import Request
 from codec.plugins import EXTENSION
 
-_JPEG_START = b"\xff\xd8"
+# With any of these, a JPEG is decoded and its pixels are coded.
+_FOR_PIXELS = ("axes", "nodata")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -86,6 +88,18 @@ class Encoder:
     def __call__(self, task: Task) -> None:
         task.is_strict = self.is_strict
         asked = request.parse(self.keywords)
+        keeps_bytes = asked.automatic and not (asked.is_lossy or self.timing or self.keywords.keys() & _FOR_PIXELS)
+        is_jpeg = jpeg.is_jpeg(task.source)
+        if is_jpeg and keeps_bytes:
+            switches = {"strips": self.strips, "verifies": self.verifies, "keeps_times": self.keeps_times}
+            jpeg.encode(task, asked, max_pixels=self.max_pixels, **switches)
+        else:
+            self._encode_pixels(task, asked)
+        if task.target_bytes > task.source_bytes:
+            advice = "; a JPEG shrinks without --method" if is_jpeg and not (asked.automatic or asked.is_lossy) else ""
+            task.remarks.append(f"the output is larger than the input{advice}")
+
+    def _encode_pixels(self, task: Task, asked: Request) -> None:
         with closing(self._frames(task, asked)) as frames:
             first = list(islice(frames, 2))
             asked = _for_source(asked, first[0])
@@ -96,11 +110,6 @@ class Encoder:
                     replaced = [key.removesuffix("s") for key in self.timing]
                     with closing(self._frames(task, request.parse(self.keywords))) as again:
                         compare.verify(file, again, asked, replaced)
-        if task.target_bytes > task.source_bytes:
-            task.source.seek(0)
-            is_jpeg = task.source.read(len(_JPEG_START)) == _JPEG_START
-            advice = "; a JPEG shrinks only with --quality" if is_jpeg and not asked.is_lossy else ""
-            task.remarks.append(f"the output is larger than the input{advice}")
 
     def _frames(self, task: Task, asked: Request) -> Generator[Image | Array, None, None]:
         with closing(convert.read(task.source, self.max_pixels, task.note, asked.axes)) as frames:

@@ -174,7 +174,7 @@ def _targets(
 
 def _with_suffix(path: str, suffix: str) -> str:
     stem = os.path.splitext(path)[0]
-    return stem if suffix != EXTENSION and stem.lower().endswith(suffix) else stem + suffix
+    return stem if suffix != EXTENSION and stem.lower().endswith(suffix.lower()) else stem + suffix
 
 
 def _identities() -> Callable[[str], str]:

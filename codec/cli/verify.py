@@ -1,5 +1,6 @@
 """Checks every checksum of TRIAD files and decodes every tile, writing nothing.
 
+A JPEG is restored, and compared with the checksum of the original.
 Prints a line for each file that is damaged. The exit status is 0 only if none is.
 
 examples:
@@ -14,6 +15,7 @@ from codec.cli import batch, flags, plan
 from codec.cli.jobs import Task
 from codec.convert.base import check_size
 from codec.decoder.file import File, reader_of
+from codec.decoder.jpeg import restore
 from codec.decoder.tiles import for_each_tile
 
 
@@ -36,4 +38,7 @@ def _verify(task: Task, max_pixels: int | None, threads: int) -> None:
             spec = reader.frame(frame).spec
             check_size(spec.width, spec.height, max_pixels)
             reader.metadata(frame, with_source=True)
-        for_each_tile(reader, range(len(reader)), lambda box, pixels: None, threads)
+        if reader.file.is_jpeg:
+            restore(reader, threads)
+        else:
+            for_each_tile(reader, range(len(reader)), lambda box, pixels: None, threads)

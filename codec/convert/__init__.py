@@ -59,6 +59,8 @@ def read(
         if (reader := Reader(FileSource(source))).array:
             yield from triad_arrays.read(reader, axes, max_pixels, note)
             return
+        if reader.file.is_jpeg:
+            note("left out of this TRIAD file: the data to rebuild its JPEG")
         found = iter(Frames(reader, View(max_pixels=max_pixels), note))
     else:
         found = format.load("read")(source, max_pixels, note)
@@ -79,9 +81,8 @@ def _format_of(file: IO[bytes]) -> formats.Format:
     return format or formats.PILLOW
 
 
-def frames_of(file: IO[bytes], view: View, note: Note) -> Frames:
+def frames_of(reader: Reader, view: View, note: Note) -> Frames:
     """A TRIAD file, for `write`."""
-    reader = Reader(FileSource(file))
     return (ArrayFrames if reader.array else Frames)(reader, view, note)
 
 

@@ -13,7 +13,7 @@ from PIL.JpegImagePlugin import JpegImageFile
 from codec.convert import ifd, records, through_pillow
 from codec.convert.animation import alike
 from codec.convert.base import Note, as_pillow, check_size, damaged, decoding, image_of, unsupported
-from codec.core.image import Image, Record
+from codec.core.image import Image, Metadata, Record
 from codec.pil.images import from_pillow
 
 FORMAT = "JPEG"
@@ -33,28 +33,28 @@ _X_RESOLUTION = 282
 _LARGEST_DENSITY = (1 << 16) - 1
 
 
-class _Segment(NamedTuple):
+class Segment(NamedTuple):
     marker: int
     start: int  # of the body
     body: bytes
 
 
-def _segments(data: bytes) -> tuple[list[_Segment], int]:
+def segments_of(data: bytes) -> tuple[list[Segment], int]:
     """Those of the first image, and where it ends."""
-    found: list[_Segment] = []
+    found: list[Segment] = []
     position = 2
     while match := _MARKER.search(data, position):
         if match[1][0] == _END:
             return found, match.end()
         position = match.end() + int.from_bytes(data[match.end() : match.end() + 2])
-        found.append(_Segment(match[1][0], match.end() + 2, data[match.end() + 2 : position]))
+        found.append(Segment(match[1][0], match.end() + 2, data[match.end() + 2 : position]))
     return found, len(data)
 
 
 def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]:
     data = file.read()
-    segments, end = _segments(data)
-    size = _frame_header(segments).body[1:5]
+    segments, end = segments_of(data)
+    size = frame_header(segments).body[1:5]
     others = [data[start : start + length] for start, length in _attached(segments)]
     # Views of one size, as from a stereo camera, are frames. Previews and gain maps only serve the main image.
     rest = data[max(map(sum, _attached(segments)), default=0) :]
@@ -65,7 +65,7 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
         yield _image(data, max_pixels, is_frame=False)
 
 
-def _frame_header(segments: Sequence[_Segment]) -> _Segment:
+def frame_header(segments: Sequence[Segment]) -> Segment:
     header = next((segment for segment in segments if segment.marker in _FRAME_HEADERS), None)
     if header is None and any(segment.marker == 0xF7 for segment in segments):
         raise unsupported(FORMAT, "JPEG-LS coding")
@@ -75,21 +75,21 @@ def _frame_header(segments: Sequence[_Segment]) -> _Segment:
 
 
 def _size_of(data: bytes) -> bytes | None:
-    return next((each.body[1:5] for each in _segments(data)[0] if each.marker in _FRAME_HEADERS), None)
+    return next((each.body[1:5] for each in segments_of(data)[0] if each.marker in _FRAME_HEADERS), None)
 
 
 def _image(data: bytes, max_pixels: int | None, is_frame: bool) -> Image:
-    segments, end = _segments(data)
-    header = _frame_header(segments)
-    bits, height, width, channels = struct.unpack_from(">BHHB", header.body)
+    segments, end = segments_of(data)
+    header = frame_header(segments)
+    height, width = struct.unpack_from(">xHH", header.body)
     check_size(width, height, max_pixels)
-    if bits == 8 and header.marker not in _LOSSLESS and channels != 2:
+    if _suits_pillow(header):
         try:
             # `Image.open` would interpret the MPF segment too.
             source = JpegImageFile(io.BytesIO(data))
             if source.info.get("jfif_unit") not in (1, 2) and _X_RESOLUTION not in source.getexif():
                 source.info.pop("dpi", None)  # Pillow's stand-in
-            image, kept = from_pillow(source), []
+            image = from_pillow(source)
         except (SyntaxError, IndexError, TypeError, struct.error) as error:
             raise ValueError(f"the header of this JPEG file cannot be parsed: {error}") from None
     else:
@@ -97,22 +97,37 @@ def _image(data: bytes, max_pixels: int | None, is_frame: bool) -> Image:
             raise damaged(FORMAT, "it is cut short")
         with decoding(FORMAT):
             samples = imagecodecs.jpeg8_decode(data)
-        kept = records.for_bits(bits, 8 * samples.itemsize)
-        kept += [Record(records.CHANNELS, b"bands")] * (channels in (2, 4))
-        image = image_of(samples, records.attached({}, FORMAT, kept))
-    keys, own = _sorted_out(segments, "dpi" in image.metadata)
+        image = image_of(samples, records.attached({}, FORMAT, _layout_records(header)))
+    return image._replace(metadata=metadata_of(data, image.metadata, is_frame))
+
+
+def _suits_pillow(header: Segment) -> bool:
+    return header.body[0] == 8 and header.marker not in _LOSSLESS and header.body[5] != 2
+
+
+def _layout_records(header: Segment) -> list[Record]:
+    bits, channels = header.body[0], header.body[5]
+    bands = [Record(records.CHANNELS, b"bands")] * (channels in (2, 4))
+    return [] if _suits_pillow(header) else records.for_bits(bits, 8 if bits <= 8 else 16) + bands
+
+
+def metadata_of(data: bytes, known: Metadata, is_frame: bool = False) -> Metadata:
+    """All that is in the segments and after the image. Only the resolution comes from `known`."""
+    segments, end = segments_of(data)
+    kept = _layout_records(frame_header(segments))
+    keys, own = _sorted_out(segments, "dpi" in known)
     if is_frame:
         own = [record for record in own if record.name != "MPF"]
-    elif mpf := _mpf_segment(segments):
-        own = [_moved_mpf(each, mpf.start + len(_MPF) - end, end) if each.name == "MPF" else each for each in own]
+    elif mpf := mpf_segment(segments):
+        own = [moved_mpf(each, mpf.start + len(_MPF) - end, end) if each.name == "MPF" else each for each in own]
     if data[end:].strip(b"\0\xff") and not is_frame:
-        own.append(Record(_ATTACHMENTS if _mpf_segment(segments) else records.TRAILER, data[end:]))
-    dpi = {key: value for key, value in image.metadata.items() if key == "dpi"}
+        own.append(Record(_ATTACHMENTS if mpf_segment(segments) else records.TRAILER, data[end:]))
+    dpi = {key: value for key, value in known.items() if key == "dpi"}
     metadata, comments = records.with_comments(dpi | keys, [each.body for each in segments if each.marker == _COMMENT])
-    return image._replace(metadata=records.attached(metadata, FORMAT, kept + own + comments))
+    return records.attached(metadata, FORMAT, kept + own + comments)
 
 
-def _sorted_out(segments: Sequence[_Segment], has_dpi: bool) -> tuple[dict[str, Any], list[Record]]:
+def _sorted_out(segments: Sequence[Segment], has_dpi: bool) -> tuple[dict[str, Any], list[Record]]:
     """The metadata keys of the application segments, and records for the rest: a marker and its body."""
     keys: dict[str, Any] = {}
     profile, rest = [], []
@@ -139,7 +154,7 @@ def _sorted_out(segments: Sequence[_Segment], has_dpi: bool) -> tuple[dict[str, 
     return keys, rest
 
 
-def _mpf_segment(segments: Sequence[_Segment]) -> _Segment | None:
+def mpf_segment(segments: Sequence[Segment]) -> Segment | None:
     return next((each for each in segments if each.marker == _APP2 and each.body.startswith(_MPF)), None)
 
 
@@ -153,15 +168,15 @@ def _mp_entries(body: bytes) -> tuple[struct.Struct, bytes]:
     return entry, tag.data if tag and len(tag.data) % entry.size == 0 else b""
 
 
-def _attached(segments: Sequence[_Segment]) -> list[tuple[int, int]]:
+def _attached(segments: Sequence[Segment]) -> list[tuple[int, int]]:
     """The offset and length of each further image."""
-    if (mpf := _mpf_segment(segments)) is None:
+    if (mpf := mpf_segment(segments)) is None:
         return []
     entry, entries = _mp_entries(mpf.body)
     return [(mpf.start + len(_MPF) + offset, size) for _, size, offset, _, _ in entry.iter_unpack(entries)][1:]
 
 
-def _moved_mpf(record: Record, shift: int, main_size: int) -> Record:
+def moved_mpf(record: Record, shift: int, main_size: int) -> Record:
     """A record's offsets count from the end of the main image, and a segment's from its own start."""
     entry, entries = _mp_entries(record.value[1:])
     moved = b"".join(
@@ -195,20 +210,20 @@ def _encoded(image: Image) -> bytes:
     own = [record for record in records.of(metadata, FORMAT) if not records.is_layout(record.name)]
     keys = {"dpi": metadata["dpi"]} if 0.5 < max(metadata.get("dpi", [0])) <= _LARGEST_DENSITY else {}
     coded = through_pillow.saved(as_pillow(image), FORMAT, quality=95, subsampling=0, **keys)
-    first = _segments(coded)[0][0]
+    first = segments_of(coded)[0][0]
     start = first.start + len(first.body) if first.marker == _APP0 else 2
     jfif = records.get(metadata, "JFIF", FORMAT)
     header = b"\xff\xd8" + _segment(jfif) if jfif and first.marker == _APP0 else coded[:start]
-    header += b"".join(map(_segment, _bodies_of_keys(metadata)))
+    header += b"".join(map(_segment, bodies_of_keys(metadata)))
     special = ("JFIF", "MPF", _ATTACHMENTS, records.TRAILER, records.COMMENT)
     header += b"".join(_segment(value) for name, value in own if name not in special)
     if mpf := next((record for record in own if record.name == "MPF"), None):
         rest = len(mpf.value) - 1 + len(coded) - start
-        header += _segment(_moved_mpf(mpf, rest - len(_MPF), len(header) + 4 + rest).value)
+        header += _segment(moved_mpf(mpf, rest - len(_MPF), len(header) + 4 + rest).value)
     return header + coded[start:] + b"".join(value for name, value in own if name in (_ATTACHMENTS, records.TRAILER))
 
 
-def _bodies_of_keys(metadata: Any) -> Iterator[bytes]:
+def bodies_of_keys(metadata: Any) -> Iterator[bytes]:
     """Each after its marker."""
     if "exif" in metadata:
         yield bytes([_APP1]) + ifd.EXIF_PREFIX + metadata["exif"].removeprefix(ifd.EXIF_PREFIX)

@@ -87,7 +87,16 @@ class Frames:
         return self._reader.frame(number).spec._replace(width=window.width, height=window.height)
 
     def _stored(self, number: int) -> Metadata:
-        return self._reader.metadata(number, with_source=True)
+        return self._of_jpeg if self._reader.file.is_jpeg else self._reader.metadata(number, with_source=True)
+
+    @cached_property
+    def _of_jpeg(self) -> Metadata:
+        """As if the JPEG itself were read, so that its other segments are kept or named too."""
+        from codec.convert.jpeg import metadata_of
+        from codec.decoder.jpeg import restore
+
+        own = self._reader.metadata(0)
+        return {**metadata_of(restore(self._reader, self._view.threads or 1, without_scans=True), own), **own}
 
     def _adjusted(self, number: int) -> Metadata:
         unknown = self._reader.frame(number).unknown_chunk

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from codec.core.geometry import Box
 from codec.decoder import chains
-from codec.decoder.frames import checked_out, decoder_for
+from codec.decoder.frames import checked_out, checked_region, decode_frame, decoder_for
 from codec.decoder.reader import Reader
 from codec.errors import LimitError
 
@@ -21,6 +21,10 @@ def for_each_tile(
     scale: float = 1,
 ) -> None:
     """Calls `use` from any thread, with a tile's full-size part of the region and its samples. Indices stay indices."""
+    if reader.file.is_jpeg:  # its tiles do not give their pixels alone
+        box = checked_region(region, reader.frame(0).spec)
+        use(box, decode_frame(reader, 0, box, scale, None, threads, None))
+        return
 
     def tiles_of(frame: int) -> Sequence[int]:
         return range(reader.frame(frame).grid.tiles) if region is None else decoder_of(frame, region).tiles()

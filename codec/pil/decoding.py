@@ -32,8 +32,7 @@ def decode_to_pillow(
     spec = reader.frame(frame).spec
     wanted = checked_region(region, spec)
     window = scaled_box(wanted, scale)
-    # A JPEG's tiles do not give their pixels alone.
-    if window.width * window.height * spec.pixel_bytes <= WHOLE_BYTES or reader.file.is_jpeg:
+    if window.width * window.height * spec.pixel_bytes <= WHOLE_BYTES:
         pixels = decode_frame(reader, frame, region, scale, None, threads, max_pixels, keep_palette=True)
         return to_pillow(pixels, spec, {})
     decoder_for(reader, frame, region, scale, max_pixels, keep_palette=True)  # checks the limit

@@ -144,7 +144,7 @@ def test_odd_names(run, save_photo, listing):
 
 def test_larger_outputs_are_pointed_out_once(run, save_photo):
     save_photo("in/a.jpg", quality=20), save_photo("in/b.jpg", quality=20)
-    result = run("encode", "in")
+    result = run("encode", "in", "--method", "predictive")
     assert len(result.errors) == 1
     assert result.errors[0].startswith(native("codec: in/a.jpg and 1 more: the output is larger than the input"))
     assert "larger by" in result.text

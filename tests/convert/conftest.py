@@ -6,12 +6,12 @@ __all__ = ["listing", "run"]
 
 @pytest.fixture
 def trip(run):
-    """Converts a file to x.triad and that to `target`. Returns what was said, but for remarks on size."""
+    """Converts a file to x.triad and that to `target`. Returns what was said, but for remarks on size and on JPEGs."""
 
     def trip(source, target, *decoding, encoding=()):
         said = run("encode", source, "-o", "x.triad", "-f", "--verify", *encoding).errors
         said += run("decode", "x.triad", "-o", target, "-f", *decoding).errors
-        return " ".join(line for line in said if "larger than the input" not in line)
+        return " ".join(line for line in said if "larger than the input" not in line and "--restore" not in line)
 
     return trip
 

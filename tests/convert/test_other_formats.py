@@ -13,6 +13,7 @@ from support.files import frames_of, put, samples
 
 import codec
 
+PIXELS = ["--method", "predictive"]  # a JPEG is then decoded
 RGB = samples((16, 24, 3), "uint8")
 
 
@@ -157,19 +158,21 @@ def test_the_segments_of_a_jpeg_come_back(trip):
     bodies = [b"\xedPhotoshop 3.0\x008BIM\4\4\0\0\0\0\0\0", b"\xe9maker", b"\xfeone", b"\xfetwo"]
     segments = [b"\xff" + body[:1] + struct.pack(">H", len(body) + 1) + body[1:] for body in bodies]
     source = saved(Image.fromarray(RGB), "JPEG", extra=b"".join(segments), icc_profile=bytes(70_000)) + b"a film"
-    assert trip(put("a.jpg", source), "b.jpg").endswith("does not hold the exact pixels; PNG and TIFF do")
+    assert trip(put("a.jpg", source), "b.jpg", encoding=PIXELS).endswith(
+        "does not hold the exact pixels; PNG and TIFF do"
+    )
     back = Path("b.jpg").read_bytes()
     assert [segment for segment in (*segments, b"\xff\xd9a film") if segment not in back] == []
     assert Image.open(io.BytesIO(back)).info["icc_profile"] == bytes(70_000)
     assert "JPEG IPTC, JPEG APP9, JPEG trailing data" in trip("a.jpg", "b.png")
-    trip("a.jpg", "b.jpg", encoding=["--strip"])
+    trip("a.jpg", "b.jpg", encoding=["--strip", *PIXELS])
     assert [segment for segment in segments if segment in Path("b.jpg").read_bytes()] == []
 
 
 @pytest.mark.parametrize(("side", "count"), [(16, 2), (8, 1)])
 def test_the_further_images_of_a_jpeg_are_kept(side, count, trip):
     first, second = Image.new("RGB", (16, 16), "red"), Image.new("RGB", (side, side), "blue")
-    trip(put("a.jpg", saved(first, "MPO", save_all=True, append_images=[second])), "b.jpg")
+    trip(put("a.jpg", saved(first, "MPO", save_all=True, append_images=[second])), "b.jpg", encoding=PIXELS)
     assert codec.info("x.triad").frames == count
     with Image.open("b.jpg") as image:
         image.seek(1)

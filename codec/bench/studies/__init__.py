@@ -1,11 +1,11 @@
 """Measurements other than a comparison of coders: each gives one table of the manual."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
-from codec.bench.base import Pixels
 from codec.bench.coders import spelled
-from codec.bench.studies import aperture, footprint, limits, loading, quadtrees, speed, subband, zonal
-from codec.bench.studies.base import Study
+from codec.bench.studies import aperture, footprint, limits, loading, quadtrees, recompression, speed, subband, zonal
+from codec.bench.studies.base import Rows, Study
 from codec.bench.tables import Table
 
 STUDIES: dict[str, Study] = {
@@ -26,6 +26,8 @@ STUDIES: dict[str, Study] = {
     "subband-sizes": subband.sizes,
     "subband-speed": speed.subband,
 }
+# These take the bytes of JPEG files.
+OF_JPEG_FILES: dict[str, Callable[[list[bytes]], Rows]] = {"jpeg-files": recompression.jpeg_files}
 
 
 def _cell(value: object) -> str:
@@ -34,8 +36,8 @@ def _cell(value: object) -> str:
     return f"{value:.2f}" if isinstance(value, float) else str(value)
 
 
-def run(name: str, images: Sequence[Pixels]) -> Table:
+def run(name: str, images: Sequence[Any]) -> Table:
     """The table of a study, under the first line of its docstring."""
-    study = STUDIES[name]
+    study = OF_JPEG_FILES.get(name) or STUDIES[name]
     header, *rows = (list(map(_cell, row)) for row in study(list(images)))
     return Table((study.__doc__ or name).partition("\n")[0], header, rows)

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from codec import methods
+from codec.container import chunks, writer
 from codec.container import jpeg as layout
-from codec.container import writer
 from codec.container.jpeg import NO_PIXELS, USUAL_SUFFIX, Section
 from codec.container.parts import Part
 from codec.core.geometry import Grid
-from codec.core.image import ImageSpec
+from codec.core.image import ImageSpec, Metadata
 from codec.encoder.jpeg.header import MAX_HEAD_BYTES, SIGNATURE, Header, read_header, spec_of
 from codec.encoder.jpeg.images import Coded, ImageCoder
 from codec.errors import LimitError
@@ -23,22 +23,31 @@ _LARGEST_TILE_SIDE = 1 << 12
 _UNKNOWN = spec_of(1, 1, 1)
 
 
-def encode(jpeg: bytes, effort: int, threads: int, suffix: str = USUAL_SUFFIX, tile_side_log2: int = 9) -> bytes:
-    """`suffix` is that of the file's name."""
+def encode(
+    jpeg: bytes,
+    effort: int,
+    threads: int,
+    suffix: str = USUAL_SUFFIX,
+    beside: Metadata | None = None,
+    tile_side_log2: int = 9,
+) -> bytes:
+    """`suffix` is that of the file's name, and `beside` is metadata for chunks of their own."""
     if not jpeg.startswith(SIGNATURE):
         raise ValueError("the data is not a JPEG file: it does not start with FF D8 FF")
     if len(jpeg) > MAX_FILE_BYTES:
         raise LimitError(f"the JPEG file has more than the limit of {MAX_FILE_BYTES} bytes")
     try:
-        choices = _choices(ImageCoder(jpeg, effort, threads, tile_side_log2), read_header(jpeg), suffix)
-        return next(file for file in choices if len(file) <= len(jpeg) + MAX_GROWTH)
+        choices = _choices(ImageCoder(jpeg, effort, threads, tile_side_log2), read_header(jpeg), suffix, beside or {})
+        most = len(jpeg) + MAX_GROWTH + len(chunks.pack(chunks.from_metadata(beside or {}))) - 1
+        return next(file for file in choices if len(file) <= most)
     except MemoryError as error:
         raise LimitError("there is not enough memory to encode this JPEG") from error
 
 
-def _choices(coder: ImageCoder, header: Header, suffix: str) -> Iterator[bytes]:
+def _choices(coder: ImageCoder, header: Header, suffix: str, beside: Metadata) -> Iterator[bytes]:
     """From the most useful file to the one that adds the fewest bytes, which is always short enough."""
     jpeg, first = coder.jpeg, None
+    header = header._replace(beside={**header.beside, **beside})
     with suppress(UnmodelledError):
         parser = coder.parser(0, len(jpeg))
         first = coder.code(parser, is_main=parser.colours != NO_PIXELS)
@@ -50,7 +59,7 @@ def _choices(coder: ImageCoder, header: Header, suffix: str) -> Iterator[bytes]:
             first = coder.code(coder.parser(0, len(jpeg)), is_main=False)
     head = coder.section(range(header.end), header.hosts, MAX_EMBEDDED_BLOCKS_IN_HEAD).pack()
     yield _without_pixels(jpeg, header, suffix, head, _rest(coder, header.end, first).pack())
-    bare = header._replace(metadata=((), (), ()), dpi=None)
+    bare = header._replace(metadata=((), (), ()), beside=beside)
     head, tail = Section([], []).pack(), coder.section(range(len(jpeg)), []).pack()
     yield _without_pixels(jpeg, bare, suffix, head, tail)
     yield _without_pixels(jpeg, bare._replace(spec=None), suffix, head, tail)
@@ -92,5 +101,5 @@ def _file(spec: ImageSpec, grid: Grid, header: Header, chunk: bytes, payloads: l
     payloads[-1] += tail
     payloads.reverse()
     tiles = ([Part(methods.JPEG, payloads.pop())] for _ in range(grid.tiles))
-    metadata = {"jpeg": chunk} | ({"dpi": header.dpi} if header.dpi else {})
+    metadata = {**header.beside, "jpeg": chunk}
     return writer.to_bytes([writer.CodedFrame(spec, metadata, grid, False, tiles)])

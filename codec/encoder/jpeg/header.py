@@ -4,7 +4,7 @@ import struct
 from typing import NamedTuple
 
 from codec.container.jpeg import MAX_SPANS, Spans
-from codec.core.image import ImageSpec
+from codec.core.image import ImageSpec, Metadata
 from codec.core.limits import MAX_METADATA_BYTES
 from codec.kernels.jpeg import segments
 
@@ -22,7 +22,7 @@ _DOTS_PER_INCH = {1: 1.0, 2: 2.54}
 class Header(NamedTuple):
     spec: ImageSpec | None
     metadata: tuple[Spans, Spans, Spans]  # the ICC profile, EXIF and XMP
-    dpi: tuple[float, float] | None
+    beside: Metadata  # what gets a chunk of its own: the resolution
     hosts: list[range]  # the bodies of the application segments in which an image may be embedded
     end: int  # of the last segment that any of these is in
 
@@ -63,4 +63,5 @@ def read_header(jpeg: bytes) -> Header:
             hosts.append(range(found, end))
     profile.sort(key=lambda piece: jpeg[piece.start - 2])
     is_whole = profile and jpeg[profile[0].start - 1] == len(profile)
-    return Header(spec, (profile if is_whole else [], exif if len(exif) <= MAX_SPANS else [], xmp), dpi, hosts, last)
+    spans = profile if is_whole else [], exif if len(exif) <= MAX_SPANS else [], xmp
+    return Header(spec, spans, {"dpi": dpi} if dpi else {}, hosts, last)
