@@ -20,7 +20,9 @@ MAX_FILE_BYTES = JPEG_MAX_FILE_BYTES
 MAX_EMBEDDED_BLOCKS_IN_HEAD = JPEG_MAX_EMBEDDED_BLOCKS_IN_HEAD
 DICTIONARY = bytes_of(jpeg_dictionary())
 
-crc32_init()  # now, so that no fork can catch another thread at it
+# Now, so that no fork can catch another thread at it.
+crc32_init()
+jpeg_model_init()
 listen()
 
 

@@ -31,6 +31,9 @@ cdef extern from "jpeg/model/coefficients.h" nogil:
     triad_status jpeg_encode_coefficients(const jpeg_plane *, int count, int effort, int target, uint8_t **, size_t *)
     triad_status jpeg_decode_coefficients(const uint8_t *, size_t, const jpeg_plane *, int count, const part_context *)
 
+cdef extern from "jpeg/model/common/tables.h" nogil:
+    void jpeg_model_init()
+
 cdef extern from "jpeg/dec/writer.h" nogil:
     enum:
         JPEG_MAX_FILE_BYTES

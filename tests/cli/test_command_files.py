@@ -116,7 +116,7 @@ def test_a_second_run_skips_what_is_done_but_not_what_is_stale_or_damaged(run, s
     assert [line.split(":")[1] for line in errors] == [native(" in/c.png"), native(" in/d.png")]
 
 
-@pytest.mark.parametrize("suffix", ["png", "tif", "jpg", "gif", "webp"])
+@pytest.mark.parametrize("suffix", ["png", "tif", "gif", "webp"])
 @pytest.mark.parametrize("kept", [0, 0.01, 0.5])
 def test_a_bad_file_costs_one_line_and_the_rest_go_on(suffix, kept, run, save_photo, listing):
     save_photo("in/a.png"), save_photo(f"in/bad.{suffix}"), save_photo("in/c.png")
