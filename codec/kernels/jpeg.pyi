@@ -1,6 +1,9 @@
 from collections.abc import Iterator
 from typing import final
 
+import numpy as np
+from numpy.typing import NDArray
+
 MAX_FILE_BYTES: int
 MAX_EMBEDDED_BLOCKS_IN_HEAD: int
 DICTIONARY: bytes
@@ -8,6 +11,10 @@ DICTIONARY: bytes
 class UnmodelledError(Exception): ...
 
 def segments(data: bytes, offset: int = 2) -> Iterator[tuple[int, int, int]]: ...
+def encode_coefficients(arrays: tuple[tuple[NDArray[np.int16], NDArray[np.uint16]], ...]) -> bytes: ...
+def decode_coefficients(
+    payload: bytes, layouts: tuple[tuple[int, int, NDArray[np.uint16]], ...]
+) -> list[NDArray[np.int16]]: ...
 
 @final
 class Band:

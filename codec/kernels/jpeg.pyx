@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.stdint cimport int16_t, uint8_t, uint32_t
+from libc.stdint cimport int16_t, uint8_t, uint16_t, uint32_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
@@ -53,6 +53,46 @@ def segments(bytes data not None, size_t offset=2):
     while offset < <size_t>len(data) and jpeg_next_segment(span_of(data), offset, &segment):
         offset = segment.end
         yield segment.marker, segment.start, segment.end
+
+
+cdef int planes_of(tuple arrays, jpeg_plane *planes) except -1:
+    if not 1 <= len(arrays) <= JPEG_MAX_PLANES:
+        raise ValueError(f"a tile has 1 to {JPEG_MAX_PLANES} planes, not {len(arrays)}")
+    memset(planes, 0, len(arrays) * sizeof(jpeg_plane))
+    for i, (blocks, steps) in enumerate(arrays):
+        if (blocks.dtype, blocks.shape[2:], steps.dtype, steps.shape) != (np.int16, (8, 8), np.uint16, (8, 8)):
+            raise ValueError("a plane is (rows, columns, 8, 8) coefficients of int16, and (8, 8) steps of uint16")
+        if not (blocks.size and max(blocks.shape) <= 8192):
+            raise ValueError("a plane has 1 to 8192 blocks a side")
+        planes[i].blocks, planes[i].steps = <int16_t *>samples_of(blocks), <uint16_t *>samples_of(steps)
+        planes[i].rows, planes[i].columns, planes[i].stride = blocks.shape[0], blocks.shape[1], blocks.shape[1]
+    return len(arrays)
+
+
+def encode_coefficients(tuple arrays not None):
+    """The payload of one tile, from the C-contiguous blocks and steps of each plane, which need fit no JPEG."""
+    cdef jpeg_plane[4] planes
+    cdef uint8_t *payload = NULL
+    cdef size_t size = 0
+    if jpeg_encode_coefficients(planes, planes_of(arrays, planes), 2, simd_target(), &payload, &size) != TRIAD_OK:
+        raise MemoryError
+    try:
+        return bytes_of(byte_span(payload, size))
+    finally:
+        free(payload)
+
+
+def decode_coefficients(bytes payload not None, tuple layouts not None):
+    """The blocks of each plane, given its rows, columns and steps."""
+    cdef jpeg_plane[4] planes
+    cdef triad_error error
+    cdef part_context context
+    arrays = tuple([(np.full((rows, columns, 8, 8), -1, np.int16), steps) for rows, columns, steps in layouts])
+    cdef int count = planes_of(arrays, planes)
+    memset(&context, 0, sizeof(context))
+    context.target, context.error = simd_target(), &error
+    check(jpeg_decode_coefficients(span_of(payload).data, len(payload), planes, count, &context), &error, DecodeError)
+    return [blocks for blocks, _ in arrays]
 
 
 @cython.final

@@ -1,6 +1,6 @@
 # The declarations of csrc/jpeg/ that jpeg.pyx uses.
 
-from libc.stdint cimport int16_t, uint8_t, uint32_t
+from libc.stdint cimport int16_t, uint8_t, uint16_t, uint32_t
 
 from codec.kernels.common cimport triad_status
 from codec.kernels.triad_h cimport triad_error, triad_frame_info
@@ -21,8 +21,14 @@ cdef extern from "container/crc32.h" nogil:
     bint crc32_matches(byte_span, uint32_t expected, int target)
 
 cdef extern from "jpeg/model/coefficients.h" nogil:
+    enum:
+        JPEG_MAX_PLANES
+
     ctypedef struct jpeg_plane:
-        pass
+        int16_t *blocks
+        size_t stride
+        int columns, rows
+        const uint16_t *steps
 
     ctypedef struct part_context:
         int target
