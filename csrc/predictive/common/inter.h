@@ -98,12 +98,25 @@ static inline int64_t lattice_sample(const struct lattice *lattice, int value) {
     return (lattice->origin + value * lattice->step + (1 << (LATTICE_BITS - 1))) >> LATTICE_BITS;
 }
 
-/* The nearest point of a lattice, which goes on beyond both ends of the value table. */
-static inline int lattice_value(const struct lattice *lattice, int64_t inverse_step, int sample) {
-    return (int)(((((int64_t)sample << LATTICE_BITS) - lattice->origin) * inverse_step + ((int64_t)1 << 43)) >> 44);
+/* The spec's map from a sample to the nearest point of a lattice, with its product cut in halves that fit SIMD lanes.
+ */
+struct lattice_map {
+    int32_t factors[2], offsets[2];
+};
+enum { LATTICE_HALF_BITS = 14 };
+
+static inline struct lattice_map lattice_map_of(const struct lattice *lattice) {
+    int64_t factor = ((int64_t)1 << 44) / lattice->step, mask = (1 << LATTICE_HALF_BITS) - 1;
+    int64_t offset = (((int64_t)1 << 43) - lattice->origin * factor) >> LATTICE_BITS;
+    return (struct lattice_map){{(int32_t)(factor & mask), (int32_t)(factor >> LATTICE_HALF_BITS)},
+                                {(int32_t)(offset & mask), (int32_t)(offset >> LATTICE_HALF_BITS)}};
 }
 
-static inline int64_t lattice_inverse_step(const struct lattice *lattice) { return ((int64_t)1 << 44) / lattice->step; }
+/* The lattice goes on beyond both ends of the value table. */
+ALWAYS_INLINE int lattice_value(struct lattice_map map, int sample) {
+    int low = (sample * map.factors[0] + map.offsets[0]) >> LATTICE_HALF_BITS;
+    return (sample * map.factors[1] + map.offsets[1] + low) >> LATTICE_HALF_BITS;
+}
 
 /* Parameters with no value tables or planes yet, or NULL. */
 struct inter_params *predictive_inter_new(const image_view *image, int reference_count,

@@ -21,14 +21,14 @@ ALWAYS_INLINE void load_rows(const struct inter_params *inter, int p, const void
     struct lattice lattice = *lattice_of_plane(inter, p);
     int width = inter->base->image.width, height = inter->base->image.height, middle = inter->planes[p].middle;
     int first = (int)(lattice.origin >> LATTICE_BITS), unit = depth == 8 ? 1 << inter->fraction_bits : 1;
-    int64_t inverse_step = mapping == BY_LATTICE ? lattice_inverse_step(&lattice) : 0;
+    struct lattice_map map = mapping == BY_LATTICE ? lattice_map_of(&lattice) : (struct lattice_map){{0}, {0}};
     const uint16_t *ranks = inter->ranks;
     size_t at = (size_t)inter->base->planes[p].channel->offset;
     for (int y = 0; y < height; y++, to += inter->stride, at += (size_t)width * (size_t)channels)
         for (int x = 0; x < width; x++) {
             int sample = (int)(sample_at(samples, depth, at + (size_t)x * (size_t)channels) ^ flip);
             int value = mapping == BY_SUBTRACTION ? sample - first
-                        : mapping == BY_LATTICE   ? lattice_value(&lattice, inverse_step, sample)
+                        : mapping == BY_LATTICE   ? lattice_value(map, sample)
                                                   : ranks[sample];
             to[x] = saturate((value - middle) * unit);
         }
@@ -40,6 +40,8 @@ static void load(struct inter_params *inter, int p, const void *samples, unsigne
     if (!lattice->step) {
         rank_samples(inter->base->planes[p].channel, depth, inter->ranks);
         load_rows(inter, p, samples, flip, to, BY_RANK, depth, channels);
+    } else if (!is_unit_step(lattice) && channels == 1 && depth == 16) {
+        load_rows(inter, p, samples, flip, to, BY_LATTICE, 16, 1);
     } else if (!is_unit_step(lattice)) {
         load_rows(inter, p, samples, flip, to, BY_LATTICE, depth, channels);
     } else if (channels == 1 && depth == 8) {

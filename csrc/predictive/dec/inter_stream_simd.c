@@ -47,6 +47,7 @@ ALWAYS_INLINE void store_rows(const struct inter_params *inter, int p, bool is_d
     size_t width = (size_t)inter->base->image.width, at = (size_t)channel->offset;
     int shift = inter->fraction_bits, middle = table[0];
     for (int y = inter->base->image.height; y--; row += inter->stride, at += width * channels)
+#pragma GCC unroll 4
         for (size_t x = 0; x < width; x++)
             set_sample(samples, depth, at + x * channels,
                        (unsigned)(is_dense ? middle + (row[x] >> shift) : table[row[x] >> shift]));
@@ -62,6 +63,8 @@ static void store_plane(const struct inter_params *inter, int p) {
         store_rows(inter, p, true, 8, 1);
     else if (!gaps && channels == 1)
         store_rows(inter, p, true, 16, 1);
+    else if (channels == 1 && depth == 16)
+        store_rows(inter, p, false, 16, 1);
     else
         store_rows(inter, p, false, depth, channels);
 }

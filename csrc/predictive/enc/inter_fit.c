@@ -15,7 +15,7 @@ static const struct preset {
     int reference_pairs[MAX_REFERENCES];
 } PRESETS[3] = {
     {MODEL_LAPLACE, 256, 768, 1, 1, 4, 3, {5, 1}},
-    {MODEL_SMALL_NETWORK, 32, 1536, 2, 2, MAX_PAIRS, 6, {10, 5}},
+    {MODEL_SMALL_NETWORK, 24, 1536, 2, 1, MAX_PAIRS, 6, {10, 5}},
     {MODEL_LARGE_NETWORK, 4, 16384, 2, 4, MAX_PAIRS, 8, {12, 10}},
 };
 static const struct preset TRIAL = {MODEL_LAPLACE, 128, 1024, 1, 1, 6, 6, {10, 0}};
@@ -203,18 +203,22 @@ static double estimate_bits_without(struct inter_fit *fit, int columns, int kept
 /* Gives each knot the mean error near it, in sample values. The mean is of square roots, so that edges count less. */
 static void measure_curve(struct inter_fit *fit, const struct inter_plane *plane, int columns,
                           float logs[CURVE_KNOTS]) {
-    enum { MIN_SAMPLES = 24 };
+    enum { MIN_SAMPLES = 16 };
     const struct training_set *set = &fit->regression.set;
     const phase_floats *factors = fit->regression.factors;
     float sums[CURVE_KNOTS] = {0}, counts[CURVE_KNOTS] = {0}, unit = 1.0f / (float)(1 << fit->inter->fraction_bits);
     float origin = 2 * fast_log2((float)plane->max_value + 1) - (CURVE_KNOTS - 1);
     ptrdiff_t pitch = COLUMN_PITCH * set->chunks_per_batch;
-    for (int sample = 0; sample < set->per_phase; sample++) {
+    /* Every other sample is enough, since the two of a site are alike. */
+    for (int sample = 0; sample < set->per_phase; sample += 2) {
         const phase_floats *column = sample_of(set, sample) + FIRST_COLUMN * pitch;
-        phase_floats errors = {0};
-        for (int c = 0; c < columns; c++)
-            errors += column[c * pitch] * factors[c];
-        phase_floats own = load_site(plane->samples + fit->sites[sample / 2], fit->inter->stride).halves[sample % 2];
+        phase_floats even = {0}, odd = {0};
+        for (int c = 0; c < columns; c += 2) {
+            even += column[c * pitch] * factors[c];
+            odd += column[(c + 1) * pitch] * factors[c + 1];
+        }
+        phase_floats errors = even + odd;
+        phase_floats own = load_site(plane->samples + fit->sites[sample / 2], fit->inter->stride).halves[0];
         for (int phase = 0; phase < PHASES; phase++) {
             float predicted = own[phase] * unit + (float)plane->middle + errors[phase];
             int knot = (int)(2 * fast_log2(predicted > 0 ? predicted + 1 : 1) - origin + 0.5f);
@@ -240,11 +244,11 @@ static void fit_plane(struct inter_fit *fit, int p, const struct preset *preset)
     int columns = count_columns(inter, plane, plane->guide_count), offsets[PHASES] = {0};
     gather(fit, plane, columns);
     set_default_factors(regression->factors, columns);
-    int all = regression->set.per_phase;
+    int all = regression->set.per_phase, rounds = preset->rounds + (inter->base->plane_count > 1);
     regression->set.per_phase = min_int((all / EARLY_SHARE / WIDEST_BATCH + 1) * WIDEST_BATCH, all);
     predictive_regress(regression, columns, preset->early_rounds, WEIGHT_BITS, 0);
     regression->set.per_phase = all;
-    plane->phased = predictive_regress(regression, columns, preset->rounds, inter->base->precision, fit->coded_pixels);
+    plane->phased = predictive_regress(regression, columns, rounds, inter->base->precision, fit->coded_pixels);
     if (!set_weights(inter, plane, regression->factors)) {
         set_default_factors(regression->factors, columns);
         set_weights(inter, plane, regression->factors);

@@ -37,10 +37,10 @@ static struct lattice fit_line(const uint16_t *table, int count, double gap) {
 
 /* Lays the entries on the lattice, in `to`. Returns the new count, or 0 if they fit badly. */
 static int place_entries(const struct channel_params *channel, const struct lattice *lattice, int depth, uint16_t *to) {
-    int64_t inverse_step = lattice_inverse_step(lattice);
+    struct lattice_map map = lattice_map_of(lattice);
     int count = 0, exceptions = 0, most = min_int(1 << depth, 16 * channel->count);
     for (int i = 0; i < channel->count; i++) {
-        int sample = channel->value_table[i], value = lattice_value(lattice, inverse_step, sample);
+        int sample = channel->value_table[i], value = lattice_value(map, sample);
         int64_t error = sample - lattice_sample(lattice, value);
         if (value < count || value >= most || llabs(error) > MAX_ERROR)
             return 0;
