@@ -10,6 +10,7 @@ from codec.kernels import numeric as kernel
 from codec.methods.common.base import Samples
 
 GRAPHICS, PREDICTIVE, REGRESSION, ADAPTIVE = range(4)
+INTER = 17
 
 _PROBED_ROWS = 32
 # `graphics` is tried if this share of the known samples equal the one to their left or above, and it alone from the
@@ -29,6 +30,8 @@ def encode_image(image: Samples, references: Sequence[Samples], holes: int, effo
             payload = graphics.encode(image, effort, limit, references)
         elif coder == PREDICTIVE:
             payload = predictive.encode(image, effort, references)
+        elif coder == INTER:
+            payload = predictive.encode_inter(image, effort, references)
         else:
             payload = kernel.regress(image, references, range(holes), 0, effort, limit)
         if payload is not None and len(payload) <= limit:

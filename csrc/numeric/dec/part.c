@@ -7,7 +7,8 @@
 #include "predictive/predictive.h"
 
 enum { FORM_MASK = 3, HAS_TABLE = 4, HAS_CORRECTIONS = 8, HOLES_SHIFT = 4 };
-enum { CODER_GRAPHICS, CODER_PREDICTIVE, CODER_REGRESSION, CODER_ADAPTIVE };
+enum { CODER_GRAPHICS, CODER_PREDICTIVE, CODER_REGRESSION, CODER_ADAPTIVE, CODER_INTER = 16 | CODER_PREDICTIVE };
+enum { WIDTH_MASK = 12, WIDTH_SHIFT = 2 };
 enum { INDICES, MASK, CORRECTIONS, TABLE, FIRST_REFERENCE, BUFFER_COUNT = FIRST_REFERENCE + MAX_REFERENCES };
 
 /* An image of unsigned integers. */
@@ -41,8 +42,10 @@ static triad_status allocate(part_state *s, int buffer, size_t size) {
 
 static triad_status take_image(part_state *s, bool may_be_lossy, coded_image *coded) {
     uint32_t kind = take_u8(&s->in);
-    *coded = (coded_image){(int)(kind & 3), (int)(kind >> 2), take_sized(&s->in)};
-    int most = min_int(coded->coder == CODER_PREDICTIVE ? 1 : 3, bit_length((uint32_t)s->format.bytes) - 1);
+    *coded = (coded_image){(int)kind & ~WIDTH_MASK, (int)(kind & WIDTH_MASK) >> WIDTH_SHIFT, take_sized(&s->in)};
+    TRY(require(s, coded->coder <= CODER_ADAPTIVE || coded->coder == CODER_INTER, "coder"));
+    bool is_predictive = coded->coder == CODER_PREDICTIVE || coded->coder == CODER_INTER;
+    int most = min_int(is_predictive ? 1 : 3, bit_length((uint32_t)s->format.bytes) - 1);
     bool is_lossy = coded->coder == CODER_ADAPTIVE;
     return require(s, is_lossy ? may_be_lossy && coded->bytes_log2 == 1 : coded->bytes_log2 <= most, "coder");
 }
@@ -67,6 +70,7 @@ static triad_status decode_image(const coded_image *coded, image_view image, int
                        .samples = image.samples};
     return (coded->coder == CODER_GRAPHICS     ? graphics_decode_part
             : coded->coder == CODER_PREDICTIVE ? predictive_decode_part
+            : coded->coder == CODER_INTER      ? predictive_decode_inter_part
                                                : adaptive_decode_part)(&part, context);
 }
 
