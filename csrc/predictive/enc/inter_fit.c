@@ -15,7 +15,7 @@ static const struct preset {
     int reference_pairs[MAX_REFERENCES];
 } PRESETS[3] = {
     {MODEL_LAPLACE, 256, 768, 1, 1, 4, 3, {5, 1}},
-    {MODEL_SMALL_NETWORK, 24, 1536, 2, 1, MAX_PAIRS, 6, {10, 5}},
+    {MODEL_SMALL_NETWORK, 32, 1536, 1, 2, MAX_PAIRS, 6, {10, 5}},
     {MODEL_LARGE_NETWORK, 4, 16384, 2, 4, MAX_PAIRS, 8, {12, 10}},
 };
 static const struct preset TRIAL = {MODEL_LAPLACE, 128, 1024, 1, 1, 6, 6, {10, 0}};
@@ -119,11 +119,28 @@ ALWAYS_INLINE void put_column(struct column_writer *out, site_values values, sit
     out->to += COLUMN_PITCH * out->chunks;
 }
 
-static void gather_site(const struct inter_fit *fit, const struct inter_plane *plane, int site, int columns) {
+/* Whether the taps reach a step that no predictor should try to follow: one far larger than the site's own differences,
+ * or a large one to the lowest value, as at the rim of a mask. */
+static bool is_beside_step(const struct inter_fit *fit, const struct inter_plane *plane, int site) {
+    static const int8_t RIM[][2] = {{1, -4}, {-2, -2}, {-3, 0}, {-3, 5}, {-2, 6}, {0, 6}, {2, -1}, {2, 4}};
+    ptrdiff_t stride = fit->inter->stride;
+    const int16_t *own = plane->samples + fit->sites[site];
+    int unit = 1 << fit->inter->fraction_bits, near = unit, lowest = own[1], highest = own[1];
+    for (int i = 0; i < RUN; i++)
+        near += abs(own[i] - own[i - stride]) + abs(own[i + stride] - own[i + stride - 1]);
+    for (size_t i = 0; i < sizeof RIM / sizeof *RIM; i++) {
+        lowest = min_int(lowest, own[RIM[i][0] * stride + RIM[i][1]]);
+        highest = max_int(highest, own[RIM[i][0] * stride + RIM[i][1]]);
+    }
+    return highest - lowest > (lowest == -plane->middle * unit ? min_int(6 * near, 100 * unit) : 6 * near);
+}
+
+static void gather_site(const struct inter_fit *fit, const struct inter_plane *plane, int site, int columns,
+                        bool is_ignored) {
     const struct training_set *set = &fit->regression.set;
     ptrdiff_t stride = fit->inter->stride, at = fit->sites[site], chunks = set->chunks_per_batch;
     struct column_writer out = {sample_of(set, 2 * site) + FIRST_COLUMN * COLUMN_PITCH * chunks, chunks,
-                                1.0f / (float)(1 << fit->inter->fraction_bits)};
+                                is_ignored ? 0 : 1.0f / (float)(1 << fit->inter->fraction_bits)};
     const int16_t *own = plane->samples + at;
     site_values west = load_site(own - 1, stride);
     for (int k = 1; k < 2 * fit->inter->base->pairs; k++)
@@ -146,8 +163,12 @@ static void gather_site(const struct inter_fit *fit, const struct inter_plane *p
 
 static void gather(const struct inter_fit *fit, const struct inter_plane *plane, int columns) {
     const struct training_set *set = &fit->regression.set;
-    for (int site = 0; site < fit->site_count; site++)
-        gather_site(fit, plane, site, columns);
+    /* A few steps would hold the far weights near zero, at the cost of all other pixels. Many are what the image is. */
+    for (int site = 0, ignored = 0; site < fit->site_count; site++) {
+        bool is_ignored = ignored < 8 + site / 8 && is_beside_step(fit, plane, site);
+        gather_site(fit, plane, site, columns, is_ignored);
+        ignored += is_ignored;
+    }
     ptrdiff_t pitch = COLUMN_PITCH * set->chunks_per_batch;
     for (int sample = set->per_phase; sample < batch_count(set) * set->chunks_per_batch * set->chunk; sample++)
         for (int column = 0; column < set->padded_columns; column++)
@@ -244,11 +265,14 @@ static void fit_plane(struct inter_fit *fit, int p, const struct preset *preset)
     int columns = count_columns(inter, plane, plane->guide_count), offsets[PHASES] = {0};
     gather(fit, plane, columns);
     set_default_factors(regression->factors, columns);
-    int all = regression->set.per_phase, rounds = preset->rounds + (inter->base->plane_count > 1);
+    int all = regression->set.per_phase;
     regression->set.per_phase = min_int((all / EARLY_SHARE / WIDEST_BATCH + 1) * WIDEST_BATCH, all);
     predictive_regress(regression, columns, preset->early_rounds, WEIGHT_BITS, 0);
     regression->set.per_phase = all;
-    plane->phased = predictive_regress(regression, columns, rounds, inter->base->precision, fit->coded_pixels);
+    plane->phased = predictive_regress(regression, columns, preset->rounds, inter->base->precision, fit->coded_pixels);
+    if (plane->phased) /* the early rounds did nothing for its phases */
+        plane->phased =
+            predictive_regress(regression, columns, preset->early_rounds, inter->base->precision, fit->coded_pixels);
     if (!set_weights(inter, plane, regression->factors)) {
         set_default_factors(regression->factors, columns);
         set_weights(inter, plane, regression->factors);
@@ -320,6 +344,8 @@ static double reference_gain(const struct inter_fit *fit, int busy_pixels) {
     double overhead = fit->extra_weights * (0.7 / (fit->site_count * SAMPLES_PER_SITE) + 5.0 / fit->coded_pixels);
     double with = (fit->bits_with + overhead) * fit->coded_pixels;
     double without = fit->bits_without * (fit->coded_pixels + busy_pixels);
+    /* A network also learns the local scale from the references. */
+    with *= fit->inter->base->model == MODEL_LAPLACE ? 1 : 0.992;
     return with < without ? 1 - with / without : 0;
 }
 
