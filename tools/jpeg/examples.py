@@ -53,4 +53,5 @@ class Examples:
         reservoirs, capacity = self.reservoirs[has_guides, networks], self.rows.shape[2]
         chosen = rng.random((len(networks), size)) * np.minimum(reservoirs["seen"], capacity)[:, None]
         chosen = chosen.astype(int) + np.array(networks)[:, None] * capacity
-        return self.rows[has_guides].reshape(-1, WIDTH).take(chosen, axis=0)
+        rows: NDArray[np.int16] = self.rows[has_guides].reshape(-1, WIDTH).take(chosen, axis=0)
+        return rows

@@ -32,7 +32,7 @@ RANK = [NETWORK_OF[:n].count(network) for n, network in enumerate(NETWORK_OF)]
 
 
 def whole(weights: torch.Tensor, one: int) -> NDArray[np.int16]:
-    return np.rint(weights.detach().numpy() * one).clip(-MOST, MOST).astype(np.int16)
+    return np.asarray(np.rint(weights.detach().numpy() * one).clip(-MOST, MOST), np.int16)
 
 
 def by_pair(weights: torch.Tensor) -> NDArray[np.int16]:
