@@ -7,11 +7,16 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 from codec.bench.base import Coder, Pixels, Sample, Series, as_image
 from codec.bench.crops import Gallery
 from codec.bench.metrics import Metric
 from codec.convert.compare import errors
 from codec.core.threads import in_order, thread_count
+from codec.encoder.auto import holds_numbers
+from codec.encoder.rate.ranges import range_of
+from codec.methods.common.base import Settings
 
 T = TypeVar("T")
 
@@ -78,6 +83,16 @@ def _largest_error(original: Pixels, decoded: Pixels, bound: float | None) -> fl
     return error
 
 
+def _for_scores(original: Pixels, decoded: Pixels) -> tuple[Pixels, Pixels]:
+    """A metric's peak is the range of the sample type, so signed, wide and float samples are stretched over one."""
+    if not holds_numbers(original):
+        return original, decoded
+    low, high, _ = range_of([original], Settings())
+    is_known, peak = np.isfinite(original), high - low or 1
+    first, second = (np.where(is_known, each.astype(float) - low, 0) / peak for each in (original, decoded))
+    return first * 2.0**64, second * 2.0**64
+
+
 @dataclass
 class Bench:
     """One run: its settings, and its results so far."""
@@ -120,7 +135,8 @@ class Bench:
 
     def _record(self, sample: Sample, series: Series, coded: Sequence[tuple[Measurement, Pixels]]) -> None:
         def scored(result: tuple[Measurement, Pixels]) -> Measurement:
-            scores = {name: metric.score(image.pixels, result[1]) for name, metric in self.metrics.items()}
+            pair = _for_scores(image.pixels, result[1])
+            scores = {name: metric.score(*pair) for name, metric in self.metrics.items()}
             return result[0]._replace(scores=scores)
 
         if series.bound == 0:

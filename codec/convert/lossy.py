@@ -8,12 +8,14 @@ from codec.convert.base import Array
 from codec.convert.tiff import tags as tiff_tags
 from codec.core import lazy
 from codec.core.image import Image
+from codec.encoder.auto import holds_numbers
 from codec.encoder.request import Request
 
 
 def with_nodata(request: Request, first: Image | Array) -> Request:
-    """Under `max_error`, a GeoTIFF's nodata value is the default of `nodata`."""
-    if not request.settings.max_error or request.settings.nodata is not None:
+    """A GeoTIFF's nodata value is the default of `nodata`, wherever the coding can keep one."""
+    is_kept = request.settings.max_error or (request.is_lossy and request.automatic and holds_numbers(first.samples))
+    if not is_kept or request.settings.nodata is not None:
         return request
     return replace(request, settings=replace(request.settings, nodata=_nodata_of(first)))
 
@@ -34,5 +36,5 @@ def check_may_change(frame: Image | Array, request: Request) -> None:
     reach = request.settings.max_error
     pieces = frame.samples if isinstance(frame, Array) else (piece for _, piece in lazy.pieces(frame.samples))
     if any((abs(piece.astype(float) - nodata) <= reach).any() for piece in pieces):
-        way = "--max-error keeps only one such value" if reach else "only lossless coding and --max-error keep it"
-        raise ValueError(f"the samples reach the nodata value, {nodata:g}; {way}")
+        way = "this coding cannot keep it" if request.settings.nodata is None else "only one such value can be kept"
+        raise ValueError(f"the samples reach the nodata value, {nodata:g}, and {way}")

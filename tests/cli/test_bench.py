@@ -292,4 +292,6 @@ def test_arrays_beside_their_peers(run, photo, tmp_path):
     assert all(each["width"] * each["height"] == 24 * 32 * 3 for each in measured.values())
     assert all(0.03 < measured["b", coder]["max_error"] <= 0.0625 for coder in coders[4:])
     cropped = volume[:, 4:36].astype(np.uint16)
+    uniform = 20 * np.log10(np.ptp(cropped) / 7 / (0.0625 / 3**0.5))
+    assert measured["b", coders[4]]["scores"]["psnr"] == pytest.approx(uniform, abs=0.5)
     assert measured["a", "triad"]["bytes"] == len(codec.encode(cropped, axes="YXZ"))

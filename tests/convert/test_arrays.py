@@ -220,3 +220,14 @@ def test_verification_sees_a_broken_promise(change, named, refusal, monkeypatch)
     monkeypatch.setattr("codec.cli.encode.code_array", faulty)
     np.save("a.npy", np.zeros((2, 8, 8), "f4"))
     assert named in refusal("a.npy", "--axes", "ZYX", "--max-error", 0.1, "--nodata", 1, "--verify")
+
+
+@pytest.mark.parametrize("flags", [[], ["--axes", "ZYX"]])
+def test_a_psnr_of_floats_is_verified_without_their_holes(flags, trip, photo):
+    heights = np.float32([photo[:64, 200:264, 0] / 9, photo[:64, 200:264, 1]])
+    heights[:, :5] = -9999
+    tifffile.imwrite("a.tif", heights, extratags=[(NODATA, "s", 0, "-9999")], metadata=None)
+    trip("a.tif", "b.tif", encoding=["--psnr", 40, *flags])
+    errors = (tifffile.imread("b.tif") - heights).astype(float)
+    assert not errors[:, :5].any()
+    assert 40 <= 10 * np.log10(np.ptp(heights[:, 5:]) ** 2 / np.mean(errors[:, 5:] ** 2)) < 45

@@ -50,7 +50,7 @@ def test_any_array_keeps_its_bytes_dtype_shape_and_order(dtype, shape, order, se
 )
 def test_max_error_leaves_all_but_images_of_numbers_alone(buffer):
     triad = Triad(max_error=3)
-    assert triad.decode(triad.encode(buffer)).tobytes() == memoryview(buffer).tobytes()
+    assert triad.decode(triad.encode(buffer)).tobytes() == getattr(buffer, "tobytes", lambda: bytes(buffer))()
 
 
 @pytest.mark.parametrize(
