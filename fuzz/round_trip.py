@@ -19,6 +19,7 @@ LOSSLESS: list[dict[str, Any]] = [
     {"method": "aperture", "effort": 3, "word_bits": 16},
     {"max_error": 1},
     {"max_error": 300},
+    *({"method": "numeric", "effort": effort} for effort in _EFFORTS),
 ]
 LOSSY: list[dict[str, Any]] = [
     *({"method": "adaptive", "quality": quality, "effort": effort} for quality in (1, 100) for effort in _EFFORTS),

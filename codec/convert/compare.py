@@ -17,6 +17,9 @@ from codec.core.sources import FileSource
 from codec.decoder.reader import Reader
 from codec.decoder.tiles import for_each_tile
 from codec.encoder.arrays import is_image, slices_of
+from codec.encoder.auto import holds_numbers
+from codec.encoder.lossy import for_array
+from codec.encoder.rate.ranges import range_of
 from codec.encoder.request import Request, checked_metadata
 
 _PSNR_ROUNDING = 1e-6
@@ -29,9 +32,10 @@ def verify(file: IO[bytes], frames: Iterable[Image | Array], request: Request, r
     """
     file.seek(0)
     reader, compared = Reader(FileSource(file)), None
-    for frame, image in zip_longest(range(len(reader)), _as_stored(reader, frames)):
-        if frame is None or image is None:
+    for frame, stored in zip_longest(range(len(reader)), _as_stored(reader, frames, request)):
+        if frame is None or stored is None:
             raise _failure(f"it has {len(reader)} frames, and the input does not")
+        image, asked = stored
         record, is_known = reader.frame(frame), reader.array and image.metadata is compared  # a later slice
         compared = image.metadata
         if not is_known:
@@ -44,10 +48,10 @@ def verify(file: IO[bytes], frames: Iterable[Image | Array], request: Request, r
             found, wanted = reader.metadata(frame, with_source=True), chunks.as_read_back(image.metadata)
             if keys := [key for key in (*found, *wanted) if found.get(key) != wanted.get(key) and key not in replaced]:
                 raise _failure(f"frame {frame} has another {keys[0]} than the input")
-        _verify_samples(reader, frame, image, request)
+        _verify_samples(reader, frame, image, asked)
 
 
-def _as_stored(reader: Reader, frames: Iterable[Image | Array]) -> Iterator[Image]:
+def _as_stored(reader: Reader, frames: Iterable[Image | Array], request: Request) -> Iterator[tuple[Image, Request]]:
     """An array is cut as the file says that it is."""
     found = [(axis.name, axis.length) for axis in reader.array or ()]
     for frame in frames:
@@ -57,14 +61,17 @@ def _as_stored(reader: Reader, frames: Iterable[Image | Array]) -> Iterator[Imag
         if found != wanted:
             raise _failure("it has other axes than the input")
         if isinstance(frame, Array):
-            yield from slices_of(frame.samples, frame.axes, axes.groups_of(reader.array or ()), frame.metadata).images
+            asked = request if request.psnr is None else for_array(frame.samples, request)
+            slices = slices_of(frame.samples, frame.axes, axes.groups_of(reader.array or ()), frame.metadata)
+            yield from ((image, asked) for image in slices.images)
         else:
-            yield frame
+            yield frame, request
 
 
 def _verify_samples(reader: Reader, frame: int, image: Image, request: Request) -> None:
     spec, (bound, nodata) = image.spec, (request.settings.max_error, request.settings.nodata)
     may_change, squares = reader.frame(frame).lossy and request.is_lossy, []
+    peak, count = (1, 0) if request.psnr is None else _peak_and_count(image, request)
 
     def compare(box: Box, decoded: NDArray[Any]) -> None:
         found = np.atleast_3d(decoded).astype(spec.coded_type, copy=False)
@@ -81,13 +88,12 @@ def _verify_samples(reader: Reader, frame: int, image: Image, request: Request) 
         if not (largest := moves.max().item()) <= (bound or np.finfo(float).max):
             raise _failure(f"a sample of frame {frame} is off by {largest:g}")
         if request.psnr is not None:
-            squares.append(float(np.square(moves, dtype=float).sum()))
+            squares.append(float(np.square(moves / np.float64(peak)).sum()))
 
     for_each_tile(reader, [frame], compare, request.threads)
-    if request.psnr is not None and (total := math.fsum(squares)):
-        peak, count = _peak_and_count(image)
-        if (psnr := 10 * math.log10(peak**2 * count / total)) < request.psnr - _PSNR_ROUNDING:
-            raise _failure(f"frame {frame} has a PSNR of only {psnr:.2f} dB")
+    psnr = 10 * math.log10(count / total) if (total := math.fsum(squares)) else math.inf
+    if request.psnr is not None and psnr < request.psnr - _PSNR_ROUNDING:
+        raise _failure(f"frame {frame} has a PSNR of only {psnr:.2f} dB")
 
 
 def errors(found: NDArray[Any], wanted: NDArray[Any]) -> NDArray[Any]:
@@ -100,13 +106,11 @@ def errors(found: NDArray[Any], wanted: NDArray[Any]) -> NDArray[Any]:
         return np.where(is_kept, 0, np.abs(found.astype(np.float64) - wanted))
 
 
-def _peak_and_count(image: Image) -> tuple[float, int]:
-    """The peak of signed and float samples is their range."""
-    if image.spec.dtype.kind in "bu":
+def _peak_and_count(image: Image, request: Request) -> tuple[float, int]:
+    if not holds_numbers(image.samples):
         return np.iinfo(image.spec.coded_type).max, image.samples.size
-    finite = (piece[np.isfinite(piece)] for _, piece in lazy.pieces(image.samples))
-    lows, highs, counts = zip(*((each.min(), each.max(), each.size) for each in finite if each.size), strict=True)
-    return float(max(highs)) - float(min(lows)), sum(counts)
+    own = range_of((piece for _, piece in lazy.pieces(image.samples)), request.settings)
+    return float(request.peak or own.peak), own.known
 
 
 def _failure(why: str) -> ValueError:

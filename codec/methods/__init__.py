@@ -4,7 +4,7 @@ from functools import cache
 from importlib import import_module
 
 from codec.core.image import ImageSpec
-from codec.methods.common.base import Method, Samples
+from codec.methods.common.base import LosslessMethod, Method, Samples
 
 JPEG = 11
 # The numbers are the format's.
@@ -47,4 +47,7 @@ def check_holds(name: str, spec: ImageSpec) -> None:
     """Refuses samples that a method cannot hold."""
     dtypes = load(name).dtypes
     if spec.coded_type not in dtypes:
-        raise ValueError(f"method {name!r} cannot hold {spec.sample_type} samples, only {', '.join(dtypes)}")
+        holders = "'auto' and 'numeric'" if isinstance(load(name), LosslessMethod) else "'auto'"
+        raise ValueError(
+            f"method {name!r} cannot hold {spec.sample_type} samples, only {', '.join(dtypes)}; {holders} can"
+        )

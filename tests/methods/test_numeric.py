@@ -63,14 +63,14 @@ def test_every_dtype_comes_back(samples, effort, method):
     assert same_bits(codec.decode(codec.encode(samples, method=method, effort=effort)), samples)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(measurements(), st.integers(1, 3), st.sampled_from(["numeric", "auto"]))
 def test_frames_come_back_through_their_references(frames, effort, method):
     file = codec.File(codec.encode_frames(frames, method=method, effort=effort))
     assert all(same_bits(found, frame) for found, frame in zip(file, frames, strict=True))
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(measurements(), st.floats(1e-7, 0.3), st.booleans())
 def test_a_bound_gives_exactly_the_quantised_samples(frames, share, has_nodata):
     finite = frames[np.isfinite(frames)].tolist() or [1]

@@ -13,6 +13,7 @@ leaves in doubt is coded more than once. The modules, in the order of their work
 6. `candidates` codes the tile: as a photograph, or as a graphic with the confirmed photographs painted over it.
 
 One channel with two values skips all that: `scans` chooses its tiles, and between `bilevel` and `graphics`.
+So do signed, wide and floating-point samples: `numbers` chooses between `numeric` and those two.
 In a predicted frame, `prediction` takes the place of `decision`, and `changes` that of `candidates`.
 
 The lossy encoder uses `encode_tile` for alpha, and `has_graphics` to learn whether a lossless file could be smaller.

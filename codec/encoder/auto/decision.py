@@ -3,7 +3,6 @@
 import numpy as np
 
 from codec.container.parts import Part, pack
-from codec.core import lazy
 from codec.core.lazy import AnySamples
 from codec.encoder.auto import candidates, numbers
 from codec.encoder.auto.photographs import find_photographs
@@ -65,8 +64,6 @@ def survey_may_mislead(samples: AnySamples, found: Survey, settings: Settings) -
         return True
     if settings.effort == 1 or settings.max_error:
         return False
-    if samples.dtype.kind == "f":  # NaN and infinity mark missing measurements, and upset a linear predictor
-        return not all(np.isfinite(piece).all() for _, piece in lazy.pieces(samples))
     return found.graphics < _COLOUR_CACHE_RATIO * found.predictive and has_sparse_colours(samples)
 
 

@@ -22,7 +22,7 @@ static const fit_preset PRESETS[3][STAGES] = {
 static const int BUDGETS[3] = {100, 1000, 10000};
 enum { ROWS_PER_TAP = 24 };
 /* The share of the size that the outer taps must save. */
-static const double LEAST_GAINS[3] = {0.08, 0.012, 0.003};
+static const double LEAST_GAINS[3] = {0.03, 0.012, 0.003};
 
 /* Samples are smooth if the residuals are this many bits smaller than their differences from the pivot. */
 #define SMOOTH_BITS 3.0
