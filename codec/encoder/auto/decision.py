@@ -5,7 +5,7 @@ import numpy as np
 from codec.container.parts import Part, pack
 from codec.core.lazy import AnySamples
 from codec.encoder.auto import candidates, numbers
-from codec.encoder.auto.photographs import find_photographs
+from codec.encoder.auto.photographs import find_photographs, is_dim_photograph
 from codec.encoder.auto.scans import as_scan
 from codec.encoder.auto.survey import Survey, coarse_survey, has_sparse_colours, refined, survey
 from codec.encoder.parts import select
@@ -47,6 +47,8 @@ def _survey_tile(samples: AnySamples, channels: range | None, settings: Settings
 
 def _encode_surveyed(samples: AnySamples, channels: range | None, found: Survey, settings: Settings) -> list[Part]:
     if found.is_photograph and not survey_may_mislead(select(samples, channels), found, settings):
+        return candidates.as_photograph(samples, channels, settings)
+    if not found.is_photograph and is_dim_photograph(samples, channels, found, settings):
         return candidates.as_photograph(samples, channels, settings)
     every, most = channels or range(samples.shape[2]), graphics.MAX_CHANNELS
     if len(every) <= most:

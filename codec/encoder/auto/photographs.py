@@ -49,6 +49,8 @@ _MIN_TRIAL_ROWS = 64
 _SLOW_AREA_DIVISOR = 32
 # Where `graphics` saves less than this fraction, photographs are nearly all of the bytes, and their size comes first.
 _SCREENSHOT_SAVING = 0.13
+# In a dim photograph, the least ratio of the survey's two estimates, and the largest share of cells without a gain.
+_MIN_DIM_RATIO, _MAX_FLAT = 0.75, 0.03
 
 
 def find_photographs(
@@ -67,6 +69,16 @@ def find_photographs(
             photographs.append(photograph)
             budget -= _area(box)
     return photographs
+
+
+def is_dim_photograph(samples: AnySamples, channels: range | None, found: Survey, settings: Settings) -> bool:
+    """Whether a channel is noise of few values all over, as in dim microscopy. Its chance repeats fool the survey."""
+    preset, (height, width, count) = _PRESETS[settings.effort], samples.shape
+    if len(channels or range(count)) > 1 or settings.effort == 3 or height * width < 4 * preset.trial_pixels:
+        return False
+    if found.is_rendered or found.graphics < _MIN_DIM_RATIO * found.predictive or (found.gains == 0).mean() > _MAX_FLAT:
+        return False
+    return _trial(samples, channels, Box(0, 0, width, height), settings, preset) is not None
 
 
 def _area(box: Box) -> int:

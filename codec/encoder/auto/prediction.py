@@ -30,9 +30,9 @@ _MIXED_SAVING = 0.12
 _MIN_IDLE, _MIN_HELD = 0.25, 0.85
 
 # A trial takes one row in this many, but no fewer rows and pixels than these.
-_TRIAL_DIVISOR, _MIN_TRIAL_ROWS, _MIN_TRIAL_PIXELS = 32, 16, 1 << 12
+_TRIAL_DIVISOR, _MIN_TRIAL_ROWS, _MIN_TRIAL_PIXELS = 64, 8, 1 << 12
 # `graphics` learns as it goes, so it wins a trial with up to this many times the bytes of `predictive`.
-_TRIAL_RATIO, _NOISELESS_TRIAL_RATIO = 1.04, 1.3
+_TRIAL_RATIO, _NOISELESS_TRIAL_RATIO = 1.06, 1.4
 _MAX_REGIONS, _MIN_REGION_GAIN = 8, 250
 # With references `graphics` also has better models, so it gains this much even across a scene cut.
 _MIN_GRAPHIC_GAIN = 0.04
@@ -95,8 +95,9 @@ def _encode(tile: Change, settings: Settings) -> list[Part] | None:
             return None  # bands would not be seen to cover the tile
         # Where few pixels have changed, a trial may have missed them.
         return (found.unchanged > _MOSTLY and changes.as_graphic(change, settings, _size(parts))) or parts
-    if found.is_rendered:  # a moving camera leaves nothing to copy from an older frame
-        tile, change = (each._replace(references=each.references[:1]) for each in (tile, change))
+    if found.is_rendered and settings.effort == 2:
+        # Nearly every pixel is coded singly, which is slow; more search and priming would gain only about 2%.
+        settings = replace(settings, effort=1)
     parts = _as_graphic(tile, change, regions or [], settings)
     if parts is None:
         return None if change.box == tile.box else _as_photograph(change, settings)
@@ -143,7 +144,7 @@ def _wins_trial(change: Change, settings: Settings, ratio: float) -> bool:
     rows = min(max(height // _TRIAL_DIVISOR, _MIN_TRIAL_ROWS, _MIN_TRIAL_PIXELS // width), height)
     band = change.narrowed(Box(0, (height - rows) // 2, width, (height + rows) // 2))
     limit = int(ratio * _size(changes.as_photograph(band, settings)))
-    return changes.as_graphic(band, replace(settings, effort=min(settings.effort, 2)), limit) is None
+    return changes.as_graphic(band, replace(settings, effort=max(settings.effort - 1, 1)), limit) is None
 
 
 def _as_photograph(change: Change, settings: Settings) -> list[Part]:
