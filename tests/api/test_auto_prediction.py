@@ -141,3 +141,11 @@ def test_exact_motion_is_found(motion):
     before, unrelated = np.random.default_rng(0).integers(0, 256, (2, 100, 150, 1), np.uint8)
     assert graphics.find_motion(np.roll(before, motion, (1, 0)), before) == motion
     assert graphics.find_motion(unrelated, before) is None
+
+
+def test_dim_noise_is_coded_once(monkeypatch):
+    rng, coded, encode = np.random.default_rng(0), [], graphics.encode
+    dim = rng.poisson(2, (2, 300, 300)).astype(np.uint8)
+    monkeypatch.setattr(graphics, "encode", lambda samples, *more: coded.append(samples.size) or encode(samples, *more))
+    assert codec.info(codec.encode_frames(dim)).methods == ("predictive",)
+    assert 0 < sum(coded) < dim.size / 4

@@ -49,8 +49,8 @@ _MIN_TRIAL_ROWS = 64
 _SLOW_AREA_DIVISOR = 32
 # Where `graphics` saves less than this fraction, photographs are nearly all of the bytes, and their size comes first.
 _SCREENSHOT_SAVING = 0.13
-# In a dim photograph, the least ratio of the survey's two estimates, and the largest share of cells without a gain.
-_MIN_DIM_RATIO, _MAX_FLAT = 0.75, 0.03
+# In a dim photograph, the survey's two estimates have at least this ratio, or else a row has at most this many values.
+_MIN_DIM_RATIO, _MAX_DIM_VALUES = 0.75, 24
 
 
 def find_photographs(
@@ -76,8 +76,13 @@ def is_dim_photograph(samples: AnySamples, channels: range | None, found: Survey
     preset, (height, width, count) = _PRESETS[settings.effort], samples.shape
     if len(channels or range(count)) > 1 or settings.effort == 3 or height * width < 4 * preset.trial_pixels:
         return False
-    if found.is_rendered or found.graphics < _MIN_DIM_RATIO * found.predictive or (found.gains == 0).mean() > _MAX_FLAT:
+    if found.is_rendered or not found.is_busy:
         return False
+    # Among many values, many repeats are no chance, and may be too far apart for a trial to see.
+    if found.graphics < _MIN_DIM_RATIO * found.predictive:
+        row = np.asarray(select(samples, channels)[height // 2 : height // 2 + 1])
+        if len(np.unique(row)) > _MAX_DIM_VALUES:
+            return False
     return _trial(samples, channels, Box(0, 0, width, height), settings, preset) is not None
 
 

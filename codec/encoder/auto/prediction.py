@@ -29,10 +29,10 @@ _MIXED_SAVING = 0.12
 # So it is where this share of the area costs nothing, and rectangles hold this share of what `predictive` saves.
 _MIN_IDLE, _MIN_HELD = 0.25, 0.85
 
-# A trial takes one row in this many, but no fewer rows and pixels than these.
-_TRIAL_DIVISOR, _MIN_TRIAL_ROWS, _MIN_TRIAL_PIXELS = 64, 8, 1 << 12
+# A trial takes this many rows, or fewer of noise that has changed all over, but no fewer pixels than these.
+_TRIAL_ROWS, _NOISE_TRIAL_ROWS, _MIN_TRIAL_PIXELS = 24, 8, 1 << 12
 # `graphics` learns as it goes, so it wins a trial with up to this many times the bytes of `predictive`.
-_TRIAL_RATIO, _NOISELESS_TRIAL_RATIO = 1.06, 1.4
+_TRIAL_RATIO, _RENDERED_TRIAL_RATIO = 1.06, 1.3
 _MAX_REGIONS, _MIN_REGION_GAIN = 8, 250
 # With references `graphics` also has better models, so it gains this much even across a scene cut.
 _MIN_GRAPHIC_GAIN = 0.04
@@ -114,8 +114,8 @@ def _survey(change: Change, settings: Settings) -> Survey:
 
 def _regions(change: Change, found: Survey) -> list[Box] | None:
     """The likely photographs in a change that is partly a graphic or unchanged. None if it is of one kind all over."""
-    has_graphics = found.graphics_saving > _MIXED_SAVING * found.predictive
-    if not (has_graphics or (found.unchanged > _CHANCE and (found.gains == 0).mean() > _MIN_IDLE)):
+    has_graphics = found.graphics_saving > _MIXED_SAVING * found.predictive and not found.is_busy
+    if not (has_graphics or (found.unchanged > _CHANCE and found.idle > _MIN_IDLE)):
         return None
     regions = propose_regions(change.samples, found, _MAX_REGIONS, _MIN_REGION_GAIN)
     if has_graphics:
@@ -135,13 +135,15 @@ def _is_photograph(change: Change, found: Survey, settings: Settings) -> bool:
         return True
     if found.is_graphic and change.pixels <= _MIN_TRIAL_PIXELS:
         return False
-    return _wins_trial(change, settings, _NOISELESS_TRIAL_RATIO if found.is_rendered else _TRIAL_RATIO)
+    if found.is_rendered:
+        return _wins_trial(change, settings, ratio=_RENDERED_TRIAL_RATIO)
+    return _wins_trial(change, settings, _NOISE_TRIAL_ROWS if found.unchanged < _NOTABLE else _TRIAL_ROWS)
 
 
-def _wins_trial(change: Change, settings: Settings, ratio: float) -> bool:
+def _wins_trial(change: Change, settings: Settings, rows: int = _TRIAL_ROWS, ratio: float = _TRIAL_RATIO) -> bool:
     """Whether `predictive` beats `graphics` on the middle rows."""
     width, height = change.box.width, change.box.height
-    rows = min(max(height // _TRIAL_DIVISOR, _MIN_TRIAL_ROWS, _MIN_TRIAL_PIXELS // width), height)
+    rows = min(max(rows, _MIN_TRIAL_PIXELS // width), height)
     band = change.narrowed(Box(0, (height - rows) // 2, width, (height + rows) // 2))
     limit = int(ratio * _size(changes.as_photograph(band, settings)))
     return changes.as_graphic(band, replace(settings, effort=max(settings.effort - 1, 1)), limit) is None
@@ -167,7 +169,7 @@ def _as_graphic(tile: Change, change: Change, regions: list[Box], settings: Sett
     left, top, right, bottom = change.box
     box = Box(left - columns, top - rows, right + columns, bottom + rows).overlap(tile.box)
     widened = tile if 2 * box.width * box.height > tile.pixels else tile.narrowed(box)
-    photographs = [each for each in map(change.narrowed, regions) if _wins_trial(each, settings, _TRIAL_RATIO)]
+    photographs = [each for each in map(change.narrowed, regions) if _wins_trial(each, settings)]
     if not photographs:
         return changes.as_graphic(widened, settings)
     holed = changes.without(widened, [each.box.within(widened.box) for each in photographs])

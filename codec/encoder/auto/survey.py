@@ -32,6 +32,7 @@ _NEGLIGIBLE_SAVING = 0.03
 _NOTABLE_SAVING = 0.05
 # The share of the detail that must be free of noise in a rendered image.
 _MIN_NOISELESS = 0.5
+_MAX_BUSY_IDLE = 0.03
 
 # Colours are sparse if over half of the sampled pixels repeat another, and under 1 in 16 colours has an adjacent one.
 _MIN_REPEATS, _MAX_ADJACENT = 1 / 2, 1 / 16
@@ -64,6 +65,16 @@ class Survey(NamedTuple):
     def is_graphic(self) -> bool:
         """Whether `graphics` clearly wins on the whole."""
         return self.graphics < _GRAPHIC_BELOW * self.predictive
+
+    @property
+    def idle(self) -> float:
+        """The share of the cells that cost both methods the same, mostly because they are flat or unchanged."""
+        return 1 - np.count_nonzero(self.gains) / self.gains.size
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether there is detail nearly everywhere, as there is in noise and dithering but not on a screen."""
+        return self.idle < _MAX_BUSY_IDLE
 
     @property
     def has_graphics(self) -> bool:
