@@ -83,7 +83,7 @@ def is_dim_photograph(samples: AnySamples, channels: range | None, found: Survey
         row = np.asarray(select(samples, channels)[height // 2 : height // 2 + 1])
         if len(np.unique(row)) > _MAX_DIM_VALUES:
             return False
-    return _trial(samples, channels, Box(0, 0, width, height), settings, preset) is not None
+    return _trial(samples, channels, Box(0, 0, width, height), settings, preset._replace(min_extra_bits=0)) is not None
 
 
 def _area(box: Box) -> int:

@@ -90,11 +90,11 @@ def _encode(tile: Change, settings: Settings) -> list[Part] | None:
         return changes.as_predicted_photograph(tile, settings)
     regions = _regions(change, found)
     if regions is None and _is_photograph(change, found, settings):
-        parts = _as_photograph(change, settings)
-        if change is tile and tile.pixels > MAX_PREDICTIVE_PIXELS and not any(part.references for part in parts):
+        coded = _as_photograph(change, settings)
+        if change is tile and tile.pixels > MAX_PREDICTIVE_PIXELS and not any(part.references for part in coded):
             return None  # bands would not be seen to cover the tile
         # Where few pixels have changed, a trial may have missed them.
-        return (found.unchanged > _MOSTLY and changes.as_graphic(change, settings, _size(parts))) or parts
+        return (found.unchanged > _MOSTLY and changes.as_graphic(change, settings, _size(coded))) or coded
     if found.is_rendered and settings.effort == 2:
         # Nearly every pixel is coded singly, which is slow; more search and priming would gain only about 2%.
         settings = replace(settings, effort=1)
