@@ -81,31 +81,48 @@ def _in_groups(
 def _encode(tile: Change, settings: Settings) -> list[Part] | None:
     if (edges := graphics.changed_edges(tile.samples, tile.references[0])) is None:
         return []
-    change = tile.narrowed(Box(*edges)) if 2 * Box(*edges).width * Box(*edges).height < tile.pixels else tile
-    found = _survey(change, settings)
-    if change is tile and found.unchanged > _CHANCE and (change := tile.narrowed(Box(*edges))) is not tile:
-        found = _survey(change, settings)
-    is_unproven = change is tile and found.unchanged < _CERTAIN and not found.is_rendered
-    if is_unproven and tile.pixels <= _MIN_TRIAL_PIXELS and not found.is_graphic and found.unchanged < _NOTABLE:
+    change, found = _surveyed_change(tile, Box(*edges), settings)
+    if change is tile and tile.pixels <= _MIN_TRIAL_PIXELS and not found.is_graphic and found.unchanged < _NOTABLE:
         return changes.as_predicted_photograph(tile, settings)
     regions = _regions(change, found)
     if regions is None and _is_photograph(change, found, settings):
-        coded = _as_photograph(change, settings)
-        if change is tile and tile.pixels > MAX_PREDICTIVE_PIXELS and not any(part.references for part in coded):
-            return None  # bands would not be seen to cover the tile
-        # Where few pixels have changed, a trial may have missed them.
-        return (found.unchanged > _MOSTLY and changes.as_graphic(change, settings, _size(coded))) or coded
-    if found.is_rendered and settings.effort == 2:
-        # Nearly every pixel is coded singly, which is slow; more search and priming would gain only about 2%.
-        settings = replace(settings, effort=1)
-    parts = _as_graphic(tile, change, regions or [], settings)
-    if parts is None:
-        return None if change.box == tile.box else _as_photograph(change, settings)
-    if is_unproven and _size(parts) > (1 - _MIN_GRAPHIC_GAIN) * _size(
-        alone := encode_tile(tile.samples, None, settings)
-    ):
-        return [part._replace(channels=_among(part.channels, tile.channels)) for part in alone]
+        return _encode_photograph(tile, change, found, settings)
+    return _encode_graphic(tile, change, found, regions or [], settings)
+
+
+def _surveyed_change(tile: Change, box: Box, settings: Settings) -> tuple[Change, Survey]:
+    """The rectangle that has changed; or the tile, if no more than a blank border lies outside that."""
+    if 2 * box.width * box.height >= tile.pixels:
+        found = _survey(tile, settings)
+        if box == tile.box or found.unchanged <= _CHANCE:
+            return tile, found
+    change = tile.narrowed(box)
+    return change, _survey(change, settings)
+
+
+def _encode_photograph(tile: Change, change: Change, found: Survey, settings: Settings) -> list[Part] | None:
+    parts = _as_photograph(change, settings)
+    if change is tile and tile.pixels > MAX_PREDICTIVE_PIXELS and not any(part.references for part in parts):
+        return None  # bands would not be seen to cover the tile
+    if found.unchanged > _MOSTLY:  # a trial may have missed the few pixels that have changed
+        return changes.as_graphic(change, settings, _size(parts)) or parts
     return parts
+
+
+def _encode_graphic(
+    tile: Change, change: Change, found: Survey, regions: list[Box], settings: Settings
+) -> list[Part] | None:
+    # A rendered image is slow to code, and more search and priming would gain it only a few percent.
+    is_hurried = found.is_rendered and settings.effort == 2 and not regions
+    parts = _as_graphic(tile, change, regions, replace(settings, effort=1) if is_hurried else settings)
+    if parts is None:
+        return None if change is tile else _as_photograph(change, settings)
+    if change is not tile or found.unchanged >= _CERTAIN or found.is_rendered:
+        return parts
+    alone = encode_tile(tile.samples, None, settings)
+    if _size(parts) <= (1 - _MIN_GRAPHIC_GAIN) * _size(alone):
+        return parts
+    return [part._replace(channels=_among(part.channels, tile.channels)) for part in alone]
 
 
 def _survey(change: Change, settings: Settings) -> Survey:
