@@ -15,6 +15,8 @@ import codec.plugins.imageio
 from codec import convert
 from codec.convert.triad import View
 from codec.core.image import SAMPLE_TYPES
+from codec.core.sources import FileSource
+from codec.decoder.reader import Reader
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +32,7 @@ def through_pillow(file):
 
 
 def through_the_command(file):
-    return [image.samples[:, :, 0] for image in convert.frames_of(file, View(), print)]
+    return [image.samples[:, :, 0] for image in convert.frames_of(Reader(FileSource(file)), View(), print)]
 
 
 @pytest.mark.parametrize("axes", [None, "TYX"])
