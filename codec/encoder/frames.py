@@ -1,6 +1,7 @@
 """Turns images and arrays into coded frames."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, groupby
 from typing import Any, NamedTuple, cast
 
@@ -42,6 +43,8 @@ def code_array(array: NDArray[Any], metadata: Metadata, request: Request) -> Cod
     array = arrays.checked(array, request.axes)
     groups = arrays.groups_for(array, request.axes, request)
     images, total, run = arrays.slices_of(array, request.axes, groups, _requested_metadata(metadata, request, {}))
+    if not arrays.is_image(array, request.axes):
+        request = replace(request, settings=replace(request.settings, is_slice=True))
     if request.has_lossy_method and total > 1:
         from codec.encoder import lossy
 

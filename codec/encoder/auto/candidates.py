@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from codec import methods
 from codec.container.parts import Part
 from codec.core import lazy
 from codec.core.geometry import Box
@@ -15,7 +16,8 @@ from codec.encoder.auto.photographs import Photograph
 from codec.encoder.auto.survey import survey
 from codec.encoder.parts import encode_parts, select
 from codec.encoder.tiling import DEFAULT_SIDE
-from codec.methods.common.base import NoOptions, Settings
+from codec.methods import numeric
+from codec.methods.common.base import NoOptions, Samples, Settings, contiguous
 from codec.methods.common.near_lossless import quantise
 
 # `predictive` needs several bytes of memory for each sample, so no part of it is larger than the largest ordinary tile.
@@ -34,7 +36,16 @@ def as_photograph(
     if len(every) in (2, 4) and survey(select(samples, every[-1:]), settings.max_error).is_graphic:
         colours = encode_parts("predictive", samples, every[:-1], NoOptions(), settings)
         return colours + as_graphic(samples, every[-1:], settings)
-    return coded or encode_parts("predictive", samples, channels, NoOptions(), settings)
+    return coded or by_predictive(samples, channels, settings)
+
+
+def by_predictive(samples: Samples, channels: range | None, settings: Settings) -> list[Part]:
+    """A plane of an array gets the model of predicted frames, which is a few percent better on measurements."""
+    if settings.is_slice and settings.effort > 1 and samples.shape[2] == 1 and samples.dtype.char in "BH":
+        payload = numeric.wrap_inter(contiguous(samples), settings)
+        if len(payload) < samples.nbytes:
+            return [Part(methods.NUMBERS["numeric"], payload)]
+    return encode_parts("predictive", samples, channels, NoOptions(), settings)
 
 
 def as_graphic(

@@ -9,11 +9,10 @@ import numpy as np
 from codec import methods
 from codec.container.parts import Part
 from codec.core.geometry import Box
-from codec.encoder.auto.candidates import bands
-from codec.encoder.parts import encode_parts
+from codec.encoder.auto.candidates import bands, by_predictive
 from codec.kernels import graphics
 from codec.methods import predictive
-from codec.methods.common.base import NoOptions, Samples, Settings, contiguous
+from codec.methods.common.base import Samples, Settings, contiguous
 
 # A reference costs random access, so it must save this share of the bytes.
 MIN_GAIN = 0.02
@@ -99,7 +98,7 @@ def _predicted(change: Change, settings: Settings) -> list[Part] | None:
 
 
 def _alone(change: Change, settings: Settings) -> list[Part]:
-    (part,) = encode_parts("predictive", change.samples, None, NoOptions(), settings)
+    (part,) = by_predictive(change.samples, None, settings)
     return [part._replace(channels=change.channels, box=change.box)]
 
 

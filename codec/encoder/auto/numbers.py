@@ -62,7 +62,7 @@ def _encode_part(samples: Samples, references: Sequence[Samples], settings: Sett
         best = _part("predictive", predictive.encode(samples, NoOptions(), settings))
     else:
         best = _by_numeric(samples, references, settings)
-        if not best.references and samples.dtype.name in _FORMAT_1_TYPES:
+        if not (best.references or settings.is_slice) and samples.dtype.name in _FORMAT_1_TYPES:
             best = _by_predictive(samples, best, settings)
     if 8 * (len(best.payload) - _HEADER_BYTES) < _GRAPHIC_BITS * samples.size:
         best = _by_graphics(samples, references[: best.references], best, settings)

@@ -23,6 +23,7 @@ class Settings:
     tune: str = "perceptual"
     max_error: float = 0  # an int for integer samples
     nodata: float | None = None  # lossy coding keeps this value, and gives it to no other sample
+    is_slice: bool = False  # of an array, so that nothing is given up to keep it readable by the first release
 
 
 @dataclass(frozen=True)

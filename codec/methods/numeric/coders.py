@@ -62,6 +62,9 @@ def _candidates(image: Samples, references: Sequence[Samples], holes: int, effor
     # Its networks make better use of the other channels.
     if image.itemsize <= 2 and effort > 1 and (image.shape[2] > 1 or effort == 3):
         coders.append(PREDICTIVE)
+    # Regression wins only around holes, and on fields so smooth that its weights' precision matters.
+    if image.itemsize <= 2 and effort > 1 and image.shape[2] == 1 and not (references and PREDICTIVE in coders):
+        coders.append(INTER)
     return [*coders, REGRESSION]
 
 
