@@ -127,7 +127,7 @@ def test_each_phase_gets_its_own_predictor():
 
 
 def test_size_falls_with_effort(photo):
-    frames = [np.ascontiguousarray(photo[n : n + 96, 100:228] // (n + 1)) for n in range(2)]
+    frames = [photo[:128, 100:292].copy(), to_bytes(ndimage.shift(photo[:128, 100:292], (0.3, 0.6, 0), order=1) / 2)]
     fast, default, small = (len(payload_of(*frames, effort=effort)) for effort in (1, 2, 3))
     assert fast > default > small
 

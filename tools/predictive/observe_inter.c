@@ -59,8 +59,8 @@ void observe(void *const *frames, int frame_count, int width, int height, int ch
     image_view image = {frames[0], width, height, channels, sample_bytes};
     struct inter_params *inter = predictive_inter_new(&image, frame_count - 1, NULL);
     struct inter_model *model = inter ? aligned_malloc(NULL, inter_model_size(inter)) : NULL;
-    double gain;
-    if (!model || predictive_inter_analyse(inter, (const void *const *)frames + 1, 2, 0, &gain) != TRIAD_OK)
+    bool is_gaining;
+    if (!model || predictive_inter_analyse(inter, (const void *const *)frames + 1, 0, 2, 0, &is_gaining) != TRIAD_OK)
         abort();
     for (int p = 0; p < inter->base->plane_count; examples += counts[p++])
         counts[p] = (int)(observe_plane(model, inter, p, examples) - examples);

@@ -49,7 +49,8 @@ struct plane_kernels {
 struct side_kernels {
     /* Must come before a plane's first batch. */
     void (*find_hints)(struct inter_params *inter, int plane);
-    /* Fills the first `words` of the batch that starts at `step`. Entries outside the image mean nothing. */
+    /* Fills the first `words` of the batch that starts at `step`. It must be zeroed before a plane's first.
+     * Entries outside the image mean nothing. */
     void (*load_batch)(const struct inter_params *inter, int plane, int step, int words, struct side_batch *batch);
     /* Keeps what later planes need of a batch: its residuals, and its samples unless the plane `is_known`. */
     void (*store_batch)(struct inter_params *inter, int plane, int step, bool is_known, result_batch batch);

@@ -28,6 +28,8 @@ static void pad_hints(const struct inter_params *inter) {
 static void find_hints(struct inter_params *inter, int p) {
     const struct inter_plane *plane = &inter->planes[p];
     int width = inter->base->image.width, shift = inter->fraction_bits + inter->residual_shift;
+    if (!plane->guide_count)
+        return;
     bool has_change = p == 0 && inter->reference_count > 1;
     for (ptrdiff_t y = 0, stride = inter->stride; y < inter->base->image.height; y++)
         for (ptrdiff_t at = y * stride, end = at + width; at < end; at += SIMD_LANES) {
@@ -132,9 +134,32 @@ static image_view plane_shape(const struct inter_params *inter) {
     return (image_view){NULL, inter->base->image.width, inter->base->image.height, 1, sizeof(int16_t)};
 }
 
+/* Where a run starts in a working plane. */
+static size_t offset_of(const struct inter_params *inter, struct run run) {
+    size_t width = (size_t)inter->base->image.width;
+    return run.sample + run.sample / width * ((size_t)inter->stride - width);
+}
+
+/* With no guides, every other word stays zero. */
+static void load_samples_alone(const struct inter_params *inter, int step, struct side_batch *batch) {
+    image_view shape = plane_shape(inter);
+    struct run runs[MAX_RUNS];
+    for (int r = 0, count = list_runs(&shape, step, runs); r < count; r++) {
+        const int16_t *from = inter->planes[0].samples + offset_of(inter, runs[r]);
+        for (int i = 0; i < runs[r].count; i += SIMD_LANES)
+            store_i32(batch->by_lane[SIDE_SAMPLE][runs[r].lane] + runs[r].first + i, widen_i16(from + i));
+    }
+    transpose_word(batch->by_lane[SIDE_SAMPLE], SIDE_SAMPLE, batch->steps);
+}
+
 /* A run is written in whole vectors. What that spills is outside the image, or belongs to a run that comes later. */
 static void load_batch(const struct inter_params *inter, int p, int step, int word_count, struct side_batch *batch) {
     const struct inter_plane *plane = &inter->planes[p];
+    if (!plane->guide_count) {
+        if (word_count > SIDE_SAMPLE)
+            load_samples_alone(inter, step, batch);
+        return;
+    }
     image_view shape = plane_shape(inter);
     struct run runs[MAX_RUNS];
     struct term terms[MAX_TERMS];
@@ -172,7 +197,7 @@ static void store_batch(struct inter_params *inter, int p, int step, bool is_kno
         return;
     for (int r = 0, count = list_runs(&shape, step, runs); r < count; r++) {
         struct run run = runs[r];
-        size_t at = run.sample + run.sample / (size_t)shape.width * (size_t)(inter->stride - shape.width);
+        size_t at = offset_of(inter, run);
         if (!is_known) {
             int16_t *to = plane->samples + at;
 #pragma GCC unroll 8

@@ -44,10 +44,10 @@ static triad_status load_references(struct inter_params *inter, const void *cons
     return TRIAD_OK;
 }
 
-triad_status predictive_inter_analyse(struct inter_params *inter, const void *const *references, int effort, int target,
-                                      double *gain) {
+triad_status predictive_inter_analyse(struct inter_params *inter, const void *const *references, double least_gain,
+                                      int effort, int target, bool *is_gaining) {
     const struct plane_kernels *planes = SIMD_PICK(predictive_planes, target);
-    *gain = 0;
+    *is_gaining = least_gain <= 0;
     if (!choose_tables(inter))
         return TRIAD_NO_MEMORY;
     if (!inter->base->plane_count)
@@ -61,7 +61,7 @@ triad_status predictive_inter_analyse(struct inter_params *inter, const void *co
     if (inter->reference_count)
         TRY(load_references(inter, references, effort, target));
     int busy_skips = inter->reference_count ? predictive_find_skips(inter) : 0;
-    return predictive_inter_fit(inter, busy_skips, effort, target, gain);
+    return predictive_inter_fit(inter, busy_skips, least_gain, effort, target, is_gaining);
 }
 
 static triad_status write_payload(struct inter_params *inter, int target, uint8_t **payload, size_t *size) {
@@ -85,10 +85,11 @@ static triad_status write_payload(struct inter_params *inter, int target, uint8_
 triad_status predictive_encode_inter(const image_view *image, const void *const *references, int reference_count,
                                      double least_gain, int effort, int target, uint8_t **payload, size_t *size) {
     struct inter_params *inter = predictive_inter_new(image, reference_count, NULL);
-    double gain;
+    bool is_gaining = false;
     *payload = NULL;
-    triad_status status = inter ? predictive_inter_analyse(inter, references, effort, target, &gain) : TRIAD_NO_MEMORY;
-    if (status == TRIAD_OK && gain >= least_gain)
+    triad_status status =
+        inter ? predictive_inter_analyse(inter, references, least_gain, effort, target, &is_gaining) : TRIAD_NO_MEMORY;
+    if (status == TRIAD_OK && is_gaining)
         status = write_payload(inter, target, payload, size);
     predictive_inter_free(inter);
     return status;

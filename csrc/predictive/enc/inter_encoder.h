@@ -4,10 +4,10 @@
 
 #include "predictive/common/guides.h"
 
-/* Makes every choice that the header holds, and fills the working planes. Sets *gain to the share of the size that the
- * references should save. */
-triad_status predictive_inter_analyse(struct inter_params *inter, const void *const *references, int effort, int target,
-                                      double *gain);
+/* Makes every choice that the header holds, and fills the working planes. It stops short, and clears *is_gaining, if
+ * the references would save less than `least_gain`, a share of the size. */
+triad_status predictive_inter_analyse(struct inter_params *inter, const void *const *references, double least_gain,
+                                      int effort, int target, bool *is_gaining);
 
 /* Replaces a value table by a lattice that holds all its entries, if one fits. Otherwise the lattice stays zero.
  * Returns false if there is no memory. */
@@ -24,7 +24,8 @@ int predictive_find_skips(struct inter_params *inter);
 triad_status predictive_inter_trial(struct inter_params *inter, int target, double *bits);
 
 /* Chooses the model, weights and curves. */
-triad_status predictive_inter_fit(struct inter_params *inter, int busy_skips, int effort, int target, double *gain);
+triad_status predictive_inter_fit(struct inter_params *inter, int busy_skips, double least_gain, int effort, int target,
+                                  bool *is_gaining);
 
 size_t predictive_inter_header_bound(const struct inter_params *inter);
 

@@ -28,14 +28,21 @@ enum {
     SITES_PER_BLOCK = SKIP_BLOCK * SKIP_BLOCK / SAMPLES_PER_SITE
 };
 
+struct cost {
+    double with, without; /* the references, in bits a pixel */
+    int extra_weights;    /* that the references take */
+};
+
 struct inter_fit {
     struct regression regression;
     struct inter_params *inter;
     int32_t *sites; /* the offsets of runs in even rows; each goes with the run below it */
     int site_count, coded_blocks, coded_pixels;
     float curves[MAX_PLANES][CURVE_KNOTS]; /* logarithms of mean errors, in sample values */
-    double bits_with, bits_without;        /* the references, for each pixel */
-    int extra_weights;                     /* that the references take */
+    int busy_pixels;                       /* in skipped blocks that are not flat */
+    double least_gain;
+    struct cost cost;
+    bool has_given_up;
 };
 
 static int count_columns(const struct inter_params *inter, const struct inter_plane *plane, int guides) {
@@ -161,18 +168,22 @@ static void gather_site(const struct inter_fit *fit, const struct inter_plane *p
         put_column(&out, west, west);
 }
 
-static void gather(const struct inter_fit *fit, const struct inter_plane *plane, int columns) {
-    const struct training_set *set = &fit->regression.set;
+/* Extends the set to so many sites. */
+static void gather(struct inter_fit *fit, const struct inter_plane *plane, int columns, int sites) {
+    struct training_set *set = &fit->regression.set;
     /* A few steps would hold the far weights near zero, at the cost of all other pixels. Many are what the image is. */
-    for (int site = 0, ignored = 0; site < fit->site_count; site++) {
-        bool is_ignored = ignored < 8 + site / 8 && is_beside_step(fit, plane, site);
+    for (int first = set->per_phase / 2, site = first, ignored = 0; site < sites; site++) {
+        bool is_ignored = ignored < 8 + (site - first) / 8 && is_beside_step(fit, plane, site);
         gather_site(fit, plane, site, columns, is_ignored);
         ignored += is_ignored;
     }
+    set->per_phase = 2 * sites;
     ptrdiff_t pitch = COLUMN_PITCH * set->chunks_per_batch;
-    for (int sample = set->per_phase; sample < batch_count(set) * set->chunks_per_batch * set->chunk; sample++)
+    for (int sample = set->per_phase; sample < batch_count(set) * set->chunks_per_batch * set->chunk; sample++) {
+        phase_floats *to = sample_of(set, sample) + FIRST_COLUMN * pitch;
         for (int column = 0; column < set->padded_columns; column++)
-            sample_of(set, sample)[(FIRST_COLUMN + column) * pitch] = (phase_floats){0};
+            to[column * pitch] = (phase_floats){0};
+    }
 }
 
 /* The factors of W + 3/4 (N - W) - 1/2 (NW - W). */
@@ -201,13 +212,14 @@ static bool set_weights(const struct inter_params *inter, struct inter_plane *pl
 /* About the bits of a pixel, from the errors last measured. */
 static double estimate_bits(const struct inter_fit *fit) {
     double bits = 0;
-    for (int site = 0; site < fit->site_count; site++) {
+    int sites = fit->regression.set.per_phase / 2;
+    for (int site = 0; site < sites; site++) {
         const phase_floats *first = sample_of(&fit->regression.set, 2 * site);
         phase_floats errors = first[0] + first[fit->regression.set.chunks_per_batch];
         float mean = (errors[0] + errors[1] + errors[2] + errors[3]) / SAMPLES_PER_SITE;
         bits += 0.5f * fast_log2(1 + 27 * mean * mean);
     }
-    return bits / fit->site_count;
+    return bits / sites;
 }
 
 /* The same for a predictor that has only so many columns. */
@@ -258,42 +270,63 @@ static void measure_curve(struct inter_fit *fit, const struct inter_plane *plane
                 k != fullest && counts[k] < MIN_SAMPLES ? logs[k - direction] : 2 * fast_log2(sums[k] / counts[k]);
 }
 
-static void fit_plane(struct inter_fit *fit, int p, const struct preset *preset) {
+/* A plane's bits with and without the references, under the present factors. */
+static struct cost measure_cost(struct inter_fit *fit, int p, int columns, int phased) {
+    struct regression *regression = &fit->regression;
+    int kept = count_columns(fit->inter, &fit->inter->planes[p], p);
+    struct cost cost = {.extra_weights = (columns - kept) * (phased ? PHASES : 1)};
+    if (fit->least_gain > 0 && kept < columns)
+        cost.without = estimate_bits_without(fit, columns, kept, phased);
+    regression->kernels->measure_errors(&regression->set, columns, regression->factors);
+    cost.with = estimate_bits(fit);
+    return cost;
+}
+
+/* Whether the references save at least this share of the size. */
+static bool gains(const struct inter_fit *fit, struct cost cost, double share) {
+    /* Each weight fits some of the sample's noise, and takes room in the header. */
+    double overhead = cost.extra_weights * (0.7 / (PHASES * fit->regression.set.per_phase) + 5.0 / fit->coded_pixels);
+    /* A network also learns the local scale from the references. */
+    double with = (cost.with + overhead) * (fit->inter->base->model == MODEL_LAPLACE ? 1 : 0.992);
+    /* A skipped pixel would have cost like a coded one, if its block is not flat. */
+    return with * fit->coded_pixels <= (1 - share) * cost.without * (fit->coded_pixels + fit->busy_pixels);
+}
+
+/* Returns false if the early rounds show that the references are not worth the rest. */
+static bool fit_plane(struct inter_fit *fit, int p, const struct preset *preset) {
     struct regression *regression = &fit->regression;
     struct inter_params *inter = fit->inter;
     struct inter_plane *plane = &inter->planes[p];
-    int columns = count_columns(inter, plane, plane->guide_count), offsets[PHASES] = {0};
-    gather(fit, plane, columns);
+    int columns = count_columns(inter, plane, plane->guide_count), precision = inter->base->precision;
+    int early_batches = 2 * fit->site_count / EARLY_SHARE / WIDEST_BATCH + 1, offsets[PHASES] = {0};
+    regression->set.per_phase = 0;
+    gather(fit, plane, columns, min_int(early_batches * WIDEST_BATCH / 2, fit->site_count));
     set_default_factors(regression->factors, columns);
-    int all = regression->set.per_phase;
-    regression->set.per_phase = min_int((all / EARLY_SHARE / WIDEST_BATCH + 1) * WIDEST_BATCH, all);
     predictive_regress(regression, columns, preset->early_rounds, WEIGHT_BITS, 0);
-    regression->set.per_phase = all;
-    plane->phased = predictive_regress(regression, columns, preset->rounds, inter->base->precision, fit->coded_pixels);
+    if (fit->least_gain > 0 && inter->base->plane_count == 1 &&
+        !gains(fit, measure_cost(fit, p, columns, 0), 0.9 * fit->least_gain))
+        return false;
+
+    gather(fit, plane, columns, fit->site_count);
+    plane->phased = predictive_regress(regression, columns, preset->rounds, precision, fit->coded_pixels);
     if (plane->phased) /* the early rounds did nothing for its phases */
-        plane->phased =
-            predictive_regress(regression, columns, preset->early_rounds, inter->base->precision, fit->coded_pixels);
+        plane->phased = predictive_regress(regression, columns, preset->early_rounds, precision, fit->coded_pixels);
     if (!set_weights(inter, plane, regression->factors)) {
         set_default_factors(regression->factors, columns);
         set_weights(inter, plane, regression->factors);
         plane->phased = 0;
     }
-    if (inter->reference_count && preset != &TRIAL) {
-        int kept = count_columns(inter, plane, p);
-        fit->bits_without += estimate_bits_without(fit, columns, kept, plane->phased);
-        fit->extra_weights += (columns - kept) * (plane->phased ? PHASES : 1);
-    }
+    struct cost cost = measure_cost(fit, p, columns, plane->phased);
+    fit->cost = (struct cost){fit->cost.with + cost.with, fit->cost.without + cost.without,
+                              fit->cost.extra_weights + cost.extra_weights};
+    /* Where the weights are nearly exact, as with phases they often are, a fast filter only adds noise. */
+    plane->filter_rate = plane->phased ? 0 : 1 + (cost.with > 1.5) + (cost.with > 2.3);
     if (plane->phased)
         predictive_scale_offsets(regression, columns, offsets);
-    else
-        regression->kernels->measure_errors(&regression->set, columns, regression->factors);
-    double bits = estimate_bits(fit);
-    fit->bits_with += bits;
-    /* Where the weights are nearly exact, as with phases they often are, a fast filter only adds noise. */
-    plane->filter_rate = plane->phased ? 0 : 1 + (bits > 1.5) + (bits > 2.3);
     for (int phase = 0; phase < PHASES; phase++)
         plane->phases[phase].scale_offset = offsets[phase];
     measure_curve(fit, plane, columns, fit->curves[p]);
+    return true;
 }
 
 /* Hints saturate at 128 sample values, times 2^shift. */
@@ -338,17 +371,6 @@ static void set_default_weights(struct inter_params *inter) {
     inter->base->precision = MIN_PRECISION;
 }
 
-/* A skipped pixel would have cost like a coded one, if its block is not flat. */
-static double reference_gain(const struct inter_fit *fit, int busy_pixels) {
-    /* Each weight fits some of the sample's noise, and takes room in the header. */
-    double overhead = fit->extra_weights * (0.7 / (fit->site_count * SAMPLES_PER_SITE) + 5.0 / fit->coded_pixels);
-    double with = (fit->bits_with + overhead) * fit->coded_pixels;
-    double without = fit->bits_without * (fit->coded_pixels + busy_pixels);
-    /* A network also learns the local scale from the references. */
-    with *= fit->inter->base->model == MODEL_LAPLACE ? 1 : 0.992;
-    return with < without ? 1 - with / without : 0;
-}
-
 static bool can_be_sampled(const image_view *image) { return image->width >= RUN && image->height >= MARGIN_TOP + 3; }
 
 /* Fits the first `planes` planes, whose taps are chosen. */
@@ -367,7 +389,7 @@ static triad_status fit_planes(struct inter_fit *fit, const struct preset *prese
     }
     choose_sites(fit);
     for (int p = 0; p < planes; p++)
-        fit_plane(fit, p, preset);
+        fit->has_given_up |= !fit_plane(fit, p, preset);
     free(fit->regression.memory);
     free(fit->sites);
     return TRIAD_OK;
@@ -386,20 +408,23 @@ static struct inter_fit begin_fit(struct inter_params *inter, const struct prese
 triad_status predictive_inter_trial(struct inter_params *inter, int target, double *bits) {
     struct inter_fit fit = begin_fit(inter, &TRIAL);
     triad_status status = fit_planes(&fit, &TRIAL, 1, target);
-    *bits = fit.bits_with * fit.coded_pixels;
+    *bits = fit.cost.with * fit.coded_pixels;
     return status;
 }
 
-triad_status predictive_inter_fit(struct inter_params *inter, int busy_skips, int effort, int target, double *gain) {
+triad_status predictive_inter_fit(struct inter_params *inter, int busy_skips, double least_gain, int effort, int target,
+                                  bool *is_gaining) {
     const struct preset *preset = &PRESETS[effort - 1];
     struct inter_fit fit = begin_fit(inter, preset);
+    fit.busy_pixels = busy_skips * SKIP_BLOCK * SKIP_BLOCK;
+    fit.least_gain = least_gain;
+    *is_gaining = true;
     if (fit.coded_pixels && can_be_sampled(&inter->base->image)) {
         TRY(fit_planes(&fit, preset, inter->base->plane_count, target));
         inter->weight_order = best_weight_order(inter);
-        *gain = reference_gain(&fit, busy_skips * SKIP_BLOCK * SKIP_BLOCK);
+        *is_gaining = least_gain <= 0 || (!fit.has_given_up && gains(&fit, fit.cost, least_gain));
     } else {
         set_default_weights(inter);
-        *gain = 1;
     }
     set_curves(inter, fit.curves);
     return TRIAD_OK;
