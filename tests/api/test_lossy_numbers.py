@@ -82,7 +82,7 @@ def test_slices_share_the_peak_of_their_array():
     assert 0.8 < errors[:2].min() <= errors.max() <= 1
 
 
-@pytest.mark.parametrize("values", [[7.5], [np.nan], [-1.7e308, 1.7e308], [0, 5e-324]])
+@pytest.mark.parametrize("values", [[7.5], [np.nan], [-1.7e308, 1.7e308], [np.finfo(float).min, 1], [0, 5e-324]])
 @pytest.mark.parametrize("goal", [{"psnr": 30}, {"quality": 30}])
 def test_samples_without_a_usable_range_are_kept(values, goal):
     samples = np.resize(values, (9, 9))

@@ -117,6 +117,10 @@ def test_samples_that_were_once_integers_cost_about_as_much(convert):
     assert bits_per_sample(convert(counts)) < bits_per_sample(counts) + 0.8
 
 
+def test_the_search_for_a_grid_survives_the_largest_floats():
+    assert bits_per_sample(np.rint(TERRAIN / np.abs(TERRAIN).max() * 99) * 1.8e306) < 12
+
+
 def test_float32_costs_no_more_as_float64():
     assert bits_per_sample(TERRAIN.astype("f4").astype("f8")) < bits_per_sample(TERRAIN.astype("f4")) + 0.1
 

@@ -14,7 +14,9 @@ from codec.kernels import graphics
 from codec.methods import numeric, predictive, stored
 from codec.methods.common.base import NoOptions, Samples, Settings, contiguous
 from codec.methods.common.near_lossless import quantise
+from codec.methods.numeric.coders import may_be_graphic
 from codec.methods.numeric.mapping import bits_of
+from codec.methods.numeric.plan import Plan
 
 # The first release reads these types by `predictive` and `graphics`, which is worth this much in size.
 _FORMAT_1_TYPES = ("int16", "int32", "float32")
@@ -73,11 +75,12 @@ def _encode_part(samples: Samples, references: Sequence[Samples], settings: Sett
 
 def _wants_only_format_1(samples: Samples, references: Sequence[Samples], settings: Settings) -> bool:
     """At effort 1, `numeric` would only nest `predictive`."""
-    return settings.effort == 1 and samples.dtype == np.int16 and settings.nodata is None and not references
+    is_plain = settings.effort == 1 and samples.dtype == np.int16 and settings.nodata is None and not references
+    return is_plain and not may_be_graphic(bits_of(samples), (), 0)
 
 
 def _by_numeric(samples: Samples, references: Sequence[Samples], settings: Settings) -> Part:
-    plan = numeric.Plan(samples, settings)
+    plan = Plan(samples, settings)
     gain = plan.gain_of(references) if references else 0
     if gain is not None and gain < _DOUBTFUL_GAINS[0]:
         return _part("numeric", plan.encode(()))

@@ -52,7 +52,7 @@ def _quantise_integers(samples: Samples, bound: int) -> Samples:
         values = np.arange(256, dtype=np.uint8).view(samples.dtype).astype(np.int64)
         table = ((values + bound) // step * step).clip(limits.min, limits.max).astype(samples.dtype)
         return np.frombuffer(samples.tobytes().translate(table.tobytes()), samples.dtype).reshape(samples.shape)
-    wide = samples.astype(np.int32 if samples.itemsize == 2 and bound < 1 << 16 else np.int64)
+    wide: Samples = samples.astype(np.int32 if samples.itemsize == 2 and bound < 1 << 16 else np.int64)
     wide += bound
     wide //= step
     wide *= step
@@ -118,11 +118,17 @@ def beside_nodata(samples: Samples, settings: Settings) -> Samples:
     """For samples that would become `nodata`: a value close to it, on the side of each."""
     nodata = samples.dtype.type(settings.nodata)
     signs = np.where(samples < nodata, -1, 1).astype(samples.dtype)
-    if samples.dtype.kind != "f":
-        return np.add(nodata, signs)
-    # Many programs would flush the float next to zero.
-    digits, exponent = FloatBound.of(settings.max_error, samples.dtype)
     with np.errstate(under="ignore"):
-        if nodata == 0 and (distance := samples.dtype.type(math.ldexp(digits, exponent - 1))):
-            return np.multiply(signs, distance)
-        return np.nextafter(nodata, signs * np.inf)
+        if samples.dtype.kind != "f":
+            beside: Samples = nodata + signs
+        # Many programs would flush the float next to zero.
+        elif nodata == 0 and (distance := _half_bound(settings.max_error, samples.dtype)):
+            beside = signs * distance
+        else:
+            beside = np.nextafter(nodata, signs * np.inf)
+    return beside
+
+
+def _half_bound(max_error: float, dtype: np.dtype[Any]) -> Any:
+    digits, exponent = FloatBound.of(max_error, dtype)
+    return dtype.type(math.ldexp(digits, exponent - 1))

@@ -33,14 +33,14 @@ def mappings(samples: Samples, settings: Settings) -> Iterator[Mapping]:
     elif samples.dtype.kind == "f":
         yield from _for_floats(holes, samples, settings)
     else:
-        with_sentinels = hole_search.with_sentinels(holes, samples, 2 * settings.max_error + 1)
+        with_sentinels = hole_search.with_sentinels(holes, samples, _step(settings) + 1)
         yield from _over_ordinals(Form(), with_sentinels, samples) or _over_ordinals(Form(), (), samples)
 
 
 def _for_floats(holes: Holes, samples: Samples, settings: Settings) -> Iterator[Mapping]:
     if settings.max_error:
         form = Form(LEVELS, *FloatBound.of(settings.max_error, samples.dtype))
-        if found := _on_form(form, hole_search.with_sentinels(holes, samples, 2 * settings.max_error), samples):
+        if found := _on_form(form, hole_search.with_sentinels(holes, samples, _step(settings)), samples):
             yield from found
             return
     holes = hole_search.with_sentinels(holes, samples, 0)
@@ -57,6 +57,10 @@ def _for_floats(holes: Holes, samples: Samples, settings: Settings) -> Iterator[
     yield from (mapping for mapping in on_keys if mapping.table is not None or _suits_keys(mapping, some))
     if not on_keys or any(mapping.table is None and not _is_even(mapping, samples) for mapping in on_keys):
         yield Mapping(Form(FLOATS), holes)
+
+
+def _step(settings: Settings) -> float:
+    return 2.0 * min(settings.max_error, 1e300)
 
 
 def _suits_keys(mapping: Mapping, some: Samples) -> bool:

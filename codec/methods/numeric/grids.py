@@ -18,13 +18,15 @@ _LEAST_ULPS = 3
 # Rounding may have moved two samples apart by this many ulps of the largest.
 _ROUNDING_ULPS = 2
 _MOST_STEPS = 1 << 48
+# Sums of larger samples could overflow.
+_LARGEST = 2.0**900
 
 
 def find_grid(some: Samples) -> Form | None:
     """The grid that gives the most of these finite samples exactly, if they all lie close to one."""
     ordered = np.sort(some)
     ordered = ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])[: ordered.size]]
-    if ordered.size < _LEAST_VALUES:
+    if ordered.size < _LEAST_VALUES or max(-float(ordered[0]), float(ordered[-1])) > _LARGEST:
         return None
     with np.errstate(all="ignore"):
         values = ordered.astype(np.float64)
@@ -56,8 +58,6 @@ def _forms(values: Floats, counts: Floats, rounded: type[np.floating]) -> Iterat
     """The likeliest first."""
     step, centred = (values[-1] - values[0]) / counts[-1], counts - math.fsum(counts) / counts.size
     errors = values - values[0] - counts * step
-    if not np.isfinite(errors * centred).all():
-        return
     tilt = math.fsum(errors * centred / counts.size) / math.fsum(centred * centred / counts.size)
     errors -= math.fsum(errors / counts.size) + tilt * centred
     step = float(step + tilt)

@@ -68,11 +68,11 @@ def with_sentinels(holes: Holes, samples: Samples, unit: float) -> Holes:
 def _rest_if_sentinel(value: np.generic, samples: Samples, known: Samples, unit: float) -> Samples | None:
     bits = bits_of(np.array(value))
     is_other = bits_of(known) != bits
-    count = known.size - np.count_nonzero(is_other)
+    count = known.size - int(np.count_nonzero(is_other))
     # Most extremes are plainly close to other samples, and then those need not be copied.
     if count == 0 or (count < _LEAST_SHARE * samples.size and not _is_isolated(value, known[::61], unit)):
         return None
-    rest = known[is_other]
+    rest: Samples = known[is_other]
     if rest.size and (_is_isolated(value, rest, unit) or _has_steep_borders(value, samples, count, unit)):
         return rest
     return None
@@ -81,7 +81,7 @@ def _rest_if_sentinel(value: np.generic, samples: Samples, known: Samples, unit:
 def _is_isolated(value: np.generic, others: Samples, unit: float) -> bool:
     if (others := others[others != value]).size == 0:
         return True
-    low, high, level = float(others.min()), float(others.max()), float(value)  # type: ignore[arg-type]
+    low, high, level = float(others.min()), float(others.max()), float(value)
     return max(low - level, level - high) > max((high - low) / 2, _LEAST_GAP * unit)
 
 

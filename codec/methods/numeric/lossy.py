@@ -1,6 +1,5 @@
 """Lossy coding of any sample type: `adaptive` on a 16-bit grid over the samples' range, with the holes in a mask."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -16,12 +15,14 @@ from codec.methods.numeric import coders, holes
 from codec.methods.numeric.mapping import GRID, Form, Mapping, bits_of
 
 _TOP = 0xFFFF
+# The top of a wider grid could overflow.
+_LARGEST_STEP = 2.0**1007
 
 
 def grid_over(low: float, high: float) -> Form | None:
     """None if the range is empty, or beyond what binary64 can divide."""
     step = (high - low) / _TOP
-    return Form(GRID, step=step, offset=float(low)) if 0 < step < math.inf else None
+    return Form(GRID, step=step, offset=float(low)) if 0 < step < _LARGEST_STEP else None
 
 
 class GridCoder:

@@ -67,4 +67,5 @@ def probe(values: Samples, count: int) -> Samples:
     if flat.size < 2 * count:
         return flat
     # Multiples of the golden ratio spread evenly, whatever the width of a row.
-    return flat[(np.arange(count, dtype=np.int64) * 2654435769 % (1 << 32) * flat.size) >> 32]
+    some: Samples = flat[(np.arange(count, dtype=np.int64) * 2654435769 % (1 << 32) * flat.size) >> 32]
+    return some
