@@ -13,6 +13,8 @@ from codec import methods
 from codec.container.parts import Part
 from codec.decoder.parts import file_of_parts
 from codec.kernels import bilevel
+from codec.methods import numeric
+from codec.methods.common.base import NoOptions, Settings
 from fuzz.base import PREFIX, prefix_for, same_on_every_target, sample_images, size_of, without_slack
 from spec.reference.container import read_frames
 from spec.reference.tiles import read_parts
@@ -24,7 +26,6 @@ _PLANE_OPTIONS: list[dict[str, Any]] = [{"quality": 30, "effort": 1}, {"quality"
 SEED_OPTIONS: dict[str, list[dict[str, Any]]] = {
     "predictive": [{"effort": 1}, {"effort": 2}, {"effort": 3}, {"max_error": 3}],
     "graphics": [{"effort": 1}, {"effort": 2}, {"effort": 3}],
-    "numeric": [{"effort": 1}, {"effort": 2}, {"effort": 3}, {"max_error": 3}],
     "adaptive": [{"quality": 20, "effort": 1}, {"quality": 50, "preview": True}, {"quality": 95, "tune": "psnr"}],
     "zonal": [
         {"coder": "lzw", "polylines": 6, "color": "3fa"},
@@ -74,7 +75,21 @@ def _bilevel_seeds() -> Iterator[bytes]:
             yield prefix_for(image, number, 0) + (bilevel.encode(image, values, is_guided, image.size) or b"")
 
 
+def _numeric_seeds() -> Iterator[bytes]:
+    """Smooth samples, samples on a grid and labels, with holes; lossless and bounded."""
+    rows, columns = np.indices((12, 20, 1))[:2] / 7
+    waves = 50 + 40 * np.sin(rows) * np.cos(columns)
+    for number, dtype in enumerate(numeric.METHOD.dtypes):
+        for field in waves, np.rint(waves * 9) * 0.123, waves // 20 * 25:
+            image = np.where(rows > columns + 1, np.nan if "float" in dtype else 0, field).astype(dtype)
+            for settings in Settings(effort=1), Settings(nodata=0), Settings(max_error=1):
+                yield prefix_for(image, number, 0) + numeric.encode(image, NoOptions(), settings)
+
+
 def seeds(name: str) -> Iterator[bytes]:
+    if name == "numeric":
+        yield from _numeric_seeds()
+        return
     if name == "bilevel":
         yield from _bilevel_seeds()
         return
