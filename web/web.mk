@@ -5,7 +5,13 @@ ZIGLANG := $(firstword $(shell grep -o 'ziglang==[0-9.]*' pyproject.toml))
 # Lime1 is the features that every engine with SIMD128 has. The compiler's default set grows with each release.
 WASM_CC = $(BIN)/python -m ziglang cc --target=wasm32-wasi -mcpu=lime1+simd128
 # Strength reduction turns constant offsets, which a load takes for free, into additions.
-WASM_CFLAGS = $(filter-out -DTRIAD_EXPORTS,$(TRIAD_CFLAGS)) -Icsrc/include -DSIMD_TARGET_WASM -O3 -g0 -mllvm -disable-lsr
+WASM_CFLAGS = $(filter-out -DTRIAD_EXPORTS,$(TRIAD_CFLAGS)) -Icsrc/include -DSIMD_TARGET_WASM -g0 -mllvm -disable-lsr
+# The module must stay under 500 kB. So only the kernels of photographs get forced inlining, and what is not a kernel is
+# built for size alone.
+WASM_LEVEL = -Oz -Dalways_inline=unused
+$(WASM_DIR)/%_simd.o: WASM_LEVEL = -Os -Dalways_inline=unused
+$(WASM_DIR)/csrc/adaptive/%_simd.o $(WASM_DIR)/csrc/predictive/dec/stream_simd.o: WASM_LEVEL = -O3
+$(addprefix $(WASM_DIR)/csrc/,predictive/dec/output.o container/crc32.o decoder/surface.o): WASM_LEVEL = -O2
 WASM_OBJECTS = $(patsubst %.c,$(WASM_DIR)/%.o,$(TRIAD_SOURCES) $(TRIAD_SIMD_SOURCES) web/module/binding.c)
 WEB_SOURCES := $(shell find web/module web/viewer -type f)
 DENO = DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
@@ -25,7 +31,7 @@ web/dist/triad.wasm: $(WASM_OBJECTS)
 
 $(WASM_DIR)/%.o: %.c web/web.mk $(call step,zig)
 	@mkdir -p $(@D)
-	$(WASM_CC) $(WASM_CFLAGS) -MMD -MP -MF $(@:.o=.d) -MT $@ -c $< -o $@
+	$(WASM_CC) $(WASM_CFLAGS) $(WASM_LEVEL) -MMD -MP -MF $(@:.o=.d) -MT $@ -c $< -o $@
 -include $(WASM_OBJECTS:.o=.d)
 
 web-test: wasm build $(call step,web)
