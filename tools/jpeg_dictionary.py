@@ -136,8 +136,8 @@ def srgb_profile() -> bytes:
         header += name.encode() + struct.pack(">2I", offset, size)
         offset += 0 if name.endswith("TRC") else -(-size // 4) * 4  # the three curves are one
     points = b"".join(b"XYZ \0\0\0\0" + fixed(*point) for point in SRGB_POINTS)
-    texts = ("sRGB IEC61966-2.1", "IEC http://www.iec.ch", "IEC 61966-2.1 Default RGB colour space - sRGB")
-    texts += ("Reference Viewing Condition in IEC61966-2.1",)
+    texts = ["sRGB IEC61966-2.1", "IEC http://www.iec.ch", "IEC 61966-2.1 Default RGB colour space - sRGB"]
+    texts += ["Reference Viewing Condition in IEC61966-2.1"]
     levels = [level / 1023 for level in range(1024)]
     light = [level / 12.92 if level <= 0.04045 else ((level + 0.055) / 1.055) ** 2.4 for level in levels]
     curve = b"curv" + len(light).to_bytes(8) + b"".join(round(65535 * each).to_bytes(2) for each in light)

@@ -33,7 +33,7 @@ def encode(
         check_size(spec.width, spec.height, max_pixels)
     given = request.checked_metadata(asked.metadata)
     data = edited(original, dict.fromkeys(asked.metadata) | given, strips, task.note)
-    beside = {key: given[key] for key in ("dpi", "text") if key in given}
+    beside = {key: value for key, value in given.items() if key in ("dpi", "text")}
     suffix = os.path.splitext(task.job.source)[1]
     with task.output(keeps_times) as file:
         file.write(jpeg.encode(data, asked.settings.effort, asked.threads, suffix, beside))

@@ -39,7 +39,8 @@ def decode_selection(
     if reader.file.is_jpeg:  # its tiles do not give their pixels alone
         rows, columns, *channels = (slice(chosen.start, chosen[-1] + 1, chosen.step) for chosen in ranges)
         pixels = decode_frame(reader, 0, (columns.start, rows.start, columns.stop, rows.stop), threads=threads)
-        out[...] = pixels[:: rows.step, :: columns.step][(..., *channels)]
+        pixels = pixels[:: rows.step, :: columns.step]
+        out[...] = pixels[:, :, channels[0]] if channels else pixels
         return
     threads = threads if out.size >= _MIN_THREADED_SAMPLES else 1
     try:

@@ -68,7 +68,9 @@ def _decoded_by_libjpeg(data: bytes, suits_pillow: bool) -> NDArray[Any]:
     if suits_pillow:
         from PIL.JpegImagePlugin import JpegImageFile
 
-        return np.asarray(JpegImageFile(io.BytesIO(data)))
+        image = JpegImageFile(io.BytesIO(data))
+        image.decodermaxblock = len(data)  # arithmetic decoding cannot wait for more bytes
+        return np.asarray(image)
     import imagecodecs
 
     if b"\xff\xd9" not in data[max(data.rfind(b"\xff\xda"), 0) :]:  # the library would fill in the rest

@@ -152,5 +152,5 @@ def test_the_bench_compares_with_jpeg_xl(run, photo):
     data = saved(photo[:128, :128])
     lines = run("bench", put("a.jpg", data), "--study", "jpeg-files").text.splitlines()
     rows = {cells[0]: cells[1:] for line in lines if (cells := [cell.strip() for cell in line.split("|")[1:-1]])}
-    assert rows["triad:effort=2"][:2] == ["0", f"{len(codec.encode_jpeg(data)) / len(data):.3f}"]
-    assert float(rows["triad:effort=2"][1]) < float(rows["jxl"][1])
+    assert rows["triad"][:2] == ["0", f"{len(codec.encode_jpeg(data)) / len(data):.3f}"]
+    assert float(rows["triad"][1]) < float(rows["jxl"][1])

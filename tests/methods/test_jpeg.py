@@ -245,6 +245,12 @@ def test_the_usual_segments_cost_little():
     assert len(reader_of(modelled(photo(), 9)).file.chunk(0, chunks.JPEG)) < 50
 
 
+@pytest.mark.parametrize("mode", ["L", "RGB"])
+def test_the_smallest_files_keep_their_pixels(mode):
+    data = photo((1, 1), mode, optimize=True)
+    assert chunk_of(reader_of(codec.encode_jpeg(data))).has_pixels
+
+
 def test_the_dictionary_is_what_its_tool_writes():
     assert jpeg_dictionary.TABLE.read_text() == jpeg_dictionary.text()
 

@@ -84,7 +84,7 @@ export class TriadFile {
       mode: library.string(c.mode_name(c.frame_mode())) || null,
       lossy,
       methods: methods.map((method) => library.string(c.method_name(method)) || `method ${method}`),
-      metadata: Object.fromEntries(chunks.filter(([name]) => name !== "array")),
+      metadata: Object.fromEntries(chunks.filter(([name]) => name !== "array" && name !== "jpeg")),
     };
     if (!layout) return image;
     const spans = layout.spansOf(frame);
