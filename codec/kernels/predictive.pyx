@@ -66,7 +66,7 @@ def encode(samples, int effort, references=()):
 
 
 def encode_inter(samples, int effort, references, double least_gain=0):
-    """An inter payload, even with no references. None if they would save less than `least_gain`, a share of the size."""
+    """An inter payload, even with no references. None if they would save under `least_gain`, a share of the size."""
     cdef image_view source = image_of(samples)
     cdef const void *earlier[MAX_REFERENCES]
     cdef uint8_t *payload = NULL

@@ -13,9 +13,10 @@ from codec.container import writer
 from codec.container.parts import Changes, Part
 from codec.core.geometry import Grid
 from codec.core.image import ImageSpec
+from codec.decoder.parts import decode_parts
 from codec.kernels import cpu
 from codec.kernels import predictive as engine
-from codec.methods import predictive
+from codec.methods import numeric, predictive
 from codec.methods.common.base import Settings
 
 EFFORTS = st.sampled_from([1, 2, 3])
@@ -173,3 +174,32 @@ def test_the_engine_refuses_references_unlike_the_samples():
             engine.encode(samples, 2, [reference])
     with pytest.raises(ValueError, match="at most 2 references"):
         engine.encode(samples, 2, [samples] * 3)
+
+
+@settings(max_examples=40)
+@given(images(("uint8", "uint16", "int16"), st.integers(1, 3)), EFFORTS)
+def test_numeric_nests_a_payload_without_references(samples, effort):
+    payloads = set()
+    for simd_target in cpu.targets():
+        cpu.use(simd_target)
+        payloads.add(payload := numeric.wrap_inter(samples, Settings(effort=effort)))
+        part = Part(methods.NUMBERS["numeric"], payload)
+        assert same_bits(decode_parts([part], samples.shape, samples.dtype.name), samples)
+    assert len(payloads) == 1
+
+
+def test_the_key_frames_of_an_array_get_this_model():
+    stack = np.rint(np.rint([4 * texture(seed)[:, :, 0] for seed in range(2)]) * 37.3).astype(np.uint16)
+    data = codec.encode(stack, axes="ZYX", key_interval=1)
+    assert np.array_equal(codec.decode(data), stack)
+    assert len(data) < 0.98 * len(codec.encode_frames(stack, key_interval=1))
+
+
+def test_the_rim_of_a_mask_does_not_spoil_the_weights():
+    rng = np.random.default_rng(0)
+    smooth = np.rint(ndimage.gaussian_filter(rng.normal(size=(256, 256, 1)), (1.5, 1.5, 0)) * 200 + 900).astype(
+        np.uint16
+    )
+    inside = np.hypot(*np.ogrid[-128:128, -128:128])[:, :, None] < 124
+    whole, masked = (len(engine.encode_inter(samples, 2, ())) for samples in (smooth, smooth * inside))
+    assert masked < 1.2 * inside.mean() * whole

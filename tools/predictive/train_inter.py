@@ -21,8 +21,8 @@ from tools.predictive.train import Model, hidden_layer, layer, new_matrix, train
 INPUTS = 30
 EXAMPLE = np.dtype([("inputs", "i2", INPUTS), ("target", examples.TARGET, 1)])
 WIDTHS = {"small": (16, 16), "large": (64, 32)}  # as in csrc/predictive/common/tables.c
-FRAMES = 3000
-STEPS = (30_000, 12_000)  # for the first plane's network, and the later planes'
+FRAMES = 4000
+STEPS = {"small": (24_000, 8000), "large": (12_000, 6000)}  # for the network of first planes, and of later ones
 CREDIT = "Trained by tools/predictive/train_inter.py, on the data that NOTICE credits."
 
 
@@ -74,7 +74,7 @@ def main() -> None:
     rng = np.random.default_rng(0)
     sets = collect(sequences.endless(sequences.Sources.of(arguments.folders), rng), FRAMES, rng)
     for name in WIDTHS:
-        train_table(name, sets, STEPS, rng)
+        train_table(name, sets, STEPS[name], rng)
 
 
 if __name__ == "__main__":

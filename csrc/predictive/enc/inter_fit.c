@@ -20,6 +20,9 @@ static const struct preset {
 };
 static const struct preset TRIAL = {MODEL_LAPLACE, 128, 1024, 1, 1, 6, 6, {10, 0}};
 
+/* In noise a network saves about a sixth of a bit a sample. Above this, that is not worth over twice the time. */
+#define NOISY_BITS 5.5
+
 /* Early rounds take only the start of the set, in batches that are whole on every SIMD target. */
 enum { CHUNK = MAX_CHUNK / 2, WIDEST_BATCH = 4 * CHUNK, EARLY_SHARE = 4 };
 enum {
@@ -423,6 +426,8 @@ triad_status predictive_inter_fit(struct inter_params *inter, int busy_skips, do
         TRY(fit_planes(&fit, preset, inter->base->plane_count, target));
         inter->weight_order = best_weight_order(inter);
         *is_gaining = least_gain <= 0 || (!fit.has_given_up && gains(&fit, fit.cost, least_gain));
+        if (effort == 2 && fit.cost.with > NOISY_BITS * inter->base->plane_count && !inter->planes[0].phased)
+            inter->base->model = MODEL_LAPLACE;
     } else {
         set_default_weights(inter);
     }
