@@ -57,8 +57,10 @@ ALWAYS_INLINE vi32 gather_u16(const uint16_t *table, vi32 at) {
     return wasm_v128_load16_lane((const void *)(uintptr_t)addresses[3], v, 6) & 0xffff;
 }
 
-/* One swizzle for each byte of an entry. With a constant table, the rest folds away, and so do bytes that are 0. */
+/* One swizzle for each byte of a constant table's entries. The rest folds away, and so do bytes that are 0. */
 ALWAYS_INLINE vi32 lookup16_i32(const int32_t table[16], vi32 index) {
+    if (!__builtin_constant_p(table[0]))
+        return gather_i32(table, index & 15);
     vi32 in_low_byte = (index & 15) | ~0xff;
     vu32 result = {0};
     UNROLLED_FOR (int shift = 0; shift < 32; shift += 8) {

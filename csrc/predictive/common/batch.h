@@ -62,19 +62,4 @@ ALWAYS_INLINE void move(const struct params *params, int step, value_batch batch
         move_runs(params, step, batch, tables, writing, depth, channels, 2);
 }
 
-/* Most images are 8-bit RGB with no gaps in their value tables. Their pixels move as 32-bit words. */
-static inline int is_dense_rgb8(const struct params *params) {
-    int planes = 0;
-    for (int p = 0; p < params->plane_count; p++) {
-        const struct channel_params *channel = params->planes[p].channel;
-        planes += channel->value_table[channel->count - 1] - channel->value_table[0] == channel->count - 1;
-    }
-    return bit_depth(&params->image) == 8 && planes == MAX_PLANES;
-}
-
-static inline uint32_t darkest_pixel(const struct params *params) {
-    return (uint32_t)(params->channels[1].value_table[0] | params->channels[0].value_table[0] << 8 |
-                      params->channels[2].value_table[0] << 16);
-}
-
 #endif

@@ -24,7 +24,8 @@ struct history {
     const int32_t *pairs_at[RING][MAX_PAIRS];
     const int32_t **pairs;
     int32_t *now;
-    int has_padding; /* at this step, in any lane */
+    int has_padding;    /* at this step, in any lane */
+    int interior_steps; /* how many more steps have none; `x` is already at the last of them */
     int step, period, width, height;
     carried_cells *carried, *carried_end, *newest, *oldest; /* a queue from the last lanes to the first */
 };
@@ -59,12 +60,21 @@ ALWAYS_INLINE void history_begin_step(struct history *history) {
     history->now = history_cells(history, history->step);
     history->newest = history->oldest;
     history->oldest = history->newest + 1 < history->carried_end ? history->newest + 1 : history->carried;
+    if (history->interior_steps) {
+        history->interior_steps--;
+        return;
+    }
     vi32 outside = splat_i32(0);
     EACH_GROUP (g) {
         history->inside[g] = (vi32)((vu32)history->x[g] < (uint32_t)history->width) & (history->y[g] < history->height);
         outside |= ~history->inside[g];
     }
     history->has_padding = mask_bits(outside) != 0;
+    if (!history->has_padding) {
+        history->interior_steps = history->width - 1 - history->x[0][0];
+        EACH_GROUP (g)
+            history->x[g] += history->interior_steps;
+    }
 }
 
 ALWAYS_INLINE int cell_offset(int plane, int track, int g) {
@@ -140,6 +150,8 @@ ALWAYS_INLINE void history_end_step(struct history *history) {
     if (history->step < LEFT_PAD + history->width + RIGHT_PAD)
         repeat_first_row(history);
     history->step++;
+    if (history->interior_steps)
+        return;
     EACH_GROUP (g) {
         vi32 x = history->x[g] + 1, wraps = x == history->period - LEFT_PAD;
         history->x[g] = x - (wraps & history->period);

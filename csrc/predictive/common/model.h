@@ -1,6 +1,6 @@
 /* Predicts the distribution of each lane's next sample. The encoder and the decoder run exactly the same steps:
- * model_begin_step; model_predict and model_update for each plane; model_end_step. `has_network` is a compile-time
- * constant. The Laplace model keeps only the magnitudes of residuals. */
+ * history_begin_step; model_begin_planes; model_predict and model_update for each plane; model_end_step. `has_network`
+ * is a compile-time constant. The Laplace model keeps only the magnitudes of residuals. */
 #ifndef TRIAD_PREDICTIVE_COMMON_MODEL_H
 #define TRIAD_PREDICTIVE_COMMON_MODEL_H
 
@@ -14,8 +14,7 @@
     else                                                                                                               \
         _Pragma("GCC unroll 3") for (int p = 0; p < MAX_PLANES; p++) if (p < (model)->plane_count) statement
 
-ALWAYS_INLINE void model_begin_step(struct model *model, int has_network) {
-    history_begin_step(&model->history);
+ALWAYS_INLINE void model_begin_planes(struct model *model, int has_network) {
     if (model->plane_count == 1)
         sum_spatial_taps(model, 1);
     else

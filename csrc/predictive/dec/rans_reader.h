@@ -60,7 +60,7 @@ ALWAYS_INLINE void renormalise(struct reader *reader, int g, vu32 state) {
     unsigned bits = mask_bits(below_zero_if_low);
     vi32 raised = if_negative(below_zero_if_low, (vi32)(state << WORD_BITS), (vi32)state);
     reader->states[g] = (vu32)(raised | expand_u16(reader->next, bits));
-    reader->next += 2 * __builtin_popcount(bits);
+    reader->next += 2 * (size_t)__builtin_popcountll(bits);
 }
 
 ALWAYS_INLINE vi32 slot_of(const struct reader *reader, int g) { return (vi32)reader->states[g] & (SLOTS - 1); }

@@ -1,5 +1,7 @@
 /* SIMD targets: all */
+#include "predictive/common/rgb8.h"
 #include "predictive/dec/decoder.h"
+#include "predictive/dec/packed_step.h"
 #include "predictive/dec/rans_reader.h"
 
 ALWAYS_INLINE void store_values(uint16_t *decoded, const vi32 sample_values[GROUPS]) {
@@ -63,6 +65,22 @@ ALWAYS_INLINE void decode_plane(struct model *model, int p, int has_network, str
         decode_fast_path(model, p, has_network, 0, estimates, reader, decoded);
 }
 
+ALWAYS_INLINE void decode_step(struct model *model, int has_network, struct reader *reader, uint16_t decoded[][LANES]) {
+    model_begin_planes(model, has_network);
+    if (UNLIKELY(!has_network && model->history.has_padding)) {
+        decode_padded_step(model, reader, decoded);
+    } else {
+        EACH_PLANE(model, has_network, p, decode_plane(model, p, has_network, reader, decoded[p]));
+    }
+}
+
+static NOINLINE void store_batch(const struct params *params, int step, value_batch batch) {
+    if (is_dense_rgb8(params))
+        store_dense_rgb8(params, step, batch);
+    else
+        predictive_store_batch(params, step, batch);
+}
+
 ALWAYS_INLINE int decode_steps(struct model *model, const struct params *params, int has_network, const uint8_t *stream,
                                size_t size) {
     struct reader reader;
@@ -70,18 +88,18 @@ ALWAYS_INLINE int decode_steps(struct model *model, const struct params *params,
     if (!reader_init(&reader, wavefront_lanes(&params->image), stream, size))
         return 0;
     value_batch batch = {{{0}}};
+    struct packed_decoder packed;
+    int may_pack = !has_network && packed_decoder_init(&packed, model);
     for (int step = 0, steps = wavefront_steps(&params->image); step < steps; step++) {
         if (!reader_begin_step(&reader, tail))
             return 0;
-        model_begin_step(model, has_network);
-        if (UNLIKELY(!has_network && model->history.has_padding)) {
-            decode_padded_step(model, &reader, batch[step % BATCH]);
-        } else {
-            EACH_PLANE(model, has_network, p, decode_plane(model, p, has_network, &reader, batch[step % BATCH][p]));
-        }
+        history_begin_step(&model->history);
+        if (!may_pack || model->history.has_padding ||
+            !decode_packed_step(&packed, model, &reader, batch[step % BATCH]))
+            decode_step(model, has_network, &reader, batch[step % BATCH]);
         model_end_step(model);
         if (step % BATCH == BATCH - 1 || step == steps - 1)
-            predictive_store_batch(params, step - step % BATCH, batch);
+            store_batch(params, step - step % BATCH, batch);
     }
     return reader_is_finished(&reader);
 }

@@ -1,5 +1,7 @@
 /* SIMD targets: all */
+#include "predictive/common/rgb8.h"
 #include "predictive/enc/encoder.h"
+#include "predictive/enc/packed_step.h"
 #include "predictive/enc/rans_writer.h"
 
 ALWAYS_INLINE void model_plane(struct model *model, int p, int has_network, const uint16_t *given,
@@ -14,14 +16,27 @@ ALWAYS_INLINE void model_plane(struct model *model, int p, int has_network, cons
     model_update(model, p, has_network, sample_values);
 }
 
+static NOINLINE void load_batch(const struct params *params, const uint16_t *value_maps, int step, value_batch batch) {
+    if (is_dense_rgb8(params))
+        load_dense_rgb8(params, step, batch);
+    else
+        predictive_load_batch(params, value_maps, step, batch);
+}
+
 ALWAYS_INLINE void model_image(struct model *model, const struct params *params, int has_network,
                                const uint16_t *value_maps, struct pending *pending) {
     value_batch batch = {{{0}}};
+    struct packed_model packed;
+    int may_pack = !has_network && packed_model_init(&packed, model);
     for (int step = 0, steps = wavefront_steps(&params->image); step < steps; step++) {
         if (step % BATCH == 0)
-            predictive_load_batch(params, value_maps, step, batch);
-        model_begin_step(model, has_network);
-        EACH_PLANE(model, has_network, p, model_plane(model, p, has_network, batch[step % BATCH][p], pending));
+            load_batch(params, value_maps, step, batch);
+        history_begin_step(&model->history);
+        if (!may_pack || model->history.has_padding ||
+            !record_packed_step(&packed, model, batch[step % BATCH], pending)) {
+            model_begin_planes(model, has_network);
+            EACH_PLANE(model, has_network, p, model_plane(model, p, has_network, batch[step % BATCH][p], pending));
+        }
         model_end_step(model);
     }
 }
