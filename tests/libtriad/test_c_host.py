@@ -12,7 +12,9 @@ import pytest
 from support.platforms import needs_cc
 
 import codec
+from codec.encoder import jpeg
 from codec.kernels import cpu
+from fuzz.jpeg import jpeg_seeds
 from spec.reference.chunks import Chunk, read_metadata
 from spec.reference.digest import describe_samples
 
@@ -104,6 +106,13 @@ def test_a_large_tile_of_a_stream_arrives_in_steps(host, tmp_path):
     codec.write(tmp_path / "a", noise, effort=1, exif=noise.tobytes())
     assert int(host("starve", [tmp_path / "a"])) > 20
     assert int(host("contract", [tmp_path / "a"])) == 4
+
+
+def test_a_jpeg_with_seams_and_a_thumbnail(host, tmp_path, monkeypatch):
+    monkeypatch.setattr(jpeg, "MAX_GROWTH", 1e6)  # random coefficients do not shrink
+    (tmp_path / "a").write_bytes(jpeg.encode(next(jpeg_seeds()), 2, 1, tile_side_log2=5))
+    assert int(host("contract", [tmp_path / "a"])) == 4
+    assert int(host("starve", [tmp_path / "a"])) > 100
 
 
 def test_predicted_frames_and_arrays(host, photo, tmp_path):
