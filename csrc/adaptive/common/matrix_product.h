@@ -13,12 +13,23 @@ typedef struct {
     ptrdiff_t row, term;
 } factor;
 
+/* GCC would otherwise regroup an unrolled sum, compute all its products first, and spill them. */
+ALWAYS_INLINE vu32 add_in_order(vu32 total, vi32 product) {
+    total += (vu32)product;
+#if !defined(__clang__) && defined(__x86_64__)
+    __asm__ volatile("" : "+v"(total));
+#elif !defined(__clang__) && defined(__aarch64__)
+    __asm__ volatile("" : "+w"(total));
+#endif
+    return total;
+}
+
 ALWAYS_INLINE void add_term(vu32 totals[ROWS_AT_ONCE], factor left, const int16_t *right) {
     vi16 pairs = load_i16(right);
     for (ptrdiff_t row = 0; row < ROWS_AT_ONCE; row++) {
         int32_t pair;
         memcpy(&pair, left.at + 2 * row * left.row, sizeof pair);
-        totals[row] += (vu32)madd_i16((vi16)splat_i32(pair), pairs);
+        totals[row] = add_in_order(totals[row], madd_i16((vi16)splat_i32(pair), pairs));
     }
 }
 

@@ -6,9 +6,10 @@
 
 enum { MAX_RADIUS_LOG = 3, MAX_RADIUS = 1 << MAX_RADIUS_LOG };
 
-/* Filters the edge above `row`, moving 2^radius_log rows on each side. */
-ALWAYS_INLINE void filter_edge(int16_t *row, ptrdiff_t stride, int length, int radius_log, int threshold) {
+/* Filters the edge above `row`, moving 2^radius_log rows on each side. Returns whether any may have moved. */
+ALWAYS_INLINE bool filter_edge(int16_t *row, ptrdiff_t stride, int length, int radius_log, int threshold) {
     int radius = 1 << radius_log;
+    bool has_moved = false;
     for (int x = 0; x < length; x += SIMD_LANES) {
         int16_t *at = row + x;
         vi32 before = widen_i16(at - stride), after = widen_i16(at);
@@ -21,6 +22,10 @@ ALWAYS_INLINE void filter_edge(int16_t *row, ptrdiff_t stride, int length, int r
                         1;
         vi32 max_delta = max_i32(threshold - activity - (abs_i32(delta) >> 1), splat_i32(0));
         delta = max_i32(min_i32(delta, max_delta), -max_delta) & (lane_indices() < length - x);
+        /* A delta of 1 rounds to no move. */
+        if (!mask_bits(abs_i32(delta) > 1))
+            continue;
+        has_moved = true;
         vi32 ramp = delta;
         for (int i = radius - 1; i >= 0; i--, ramp += 2 * delta) {
             vi32 move = (ramp + 2 * radius) >> (radius_log + 2);
@@ -29,21 +34,20 @@ ALWAYS_INLINE void filter_edge(int16_t *row, ptrdiff_t stride, int length, int r
             narrow_i16(down, clamp_i32(widen_i16(down) - move, -PLANE_LIMIT, PLANE_LIMIT));
         }
     }
+    return has_moved;
 }
 
-static void deblock_rows(int16_t *row, ptrdiff_t stride, int length, int radius_log, int threshold) {
-    if (radius_log == 2)
-        filter_edge(row, stride, length, 2, threshold);
-    else
-        filter_edge(row, stride, length, 3, threshold);
+static bool deblock_rows(int16_t *row, ptrdiff_t stride, int length, int radius_log, int threshold) {
+    return radius_log == 2 ? filter_edge(row, stride, length, 2, threshold)
+                           : filter_edge(row, stride, length, 3, threshold);
 }
 
 static void deblock_columns(int16_t *column, ptrdiff_t stride, int length, int radius_log, int threshold) {
     CACHE_ALIGNED int16_t transposed[2 * MAX_RADIUS * SUPERBLOCK];
     int radius = 1 << radius_log;
     transpose(transposed, SUPERBLOCK, column - radius, stride, 2 * radius, length);
-    deblock_rows(transposed + radius * SUPERBLOCK, SUPERBLOCK, length, radius_log, threshold);
-    transpose(column - radius, stride, transposed, SUPERBLOCK, length, 2 * radius);
+    if (deblock_rows(transposed + radius * SUPERBLOCK, SUPERBLOCK, length, radius_log, threshold))
+        transpose(column - radius, stride, transposed, SUPERBLOCK, length, 2 * radius);
 }
 
 static int edge_threshold(const tile *t, int plane, const mode_info *one, const mode_info *other) {
