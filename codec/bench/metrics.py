@@ -3,6 +3,9 @@
 import hashlib
 import io
 import math
+import re
+import subprocess
+import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -18,7 +21,8 @@ from codec.bench.base import Pixels, channel_count
 from codec.core import files
 
 _SSIM_WINDOW = 11
-_SSIMULACRA_WINDOW = 8
+_PERCEPTUAL_WINDOW = 8
+BUTTERAUGLI_PROGRAM = "butteraugli_main"
 
 
 class Metric(NamedTuple):
@@ -27,6 +31,7 @@ class Metric(NamedTuple):
     score: Callable[[Pixels, Pixels], float]
     # To a scale on which scores are about linear in the logarithm of size, as the BD-rate assumes.
     straighten: Callable[[float], float] = float
+    better: str = "higher"
 
 
 def _span(pixels: Pixels) -> int:
@@ -52,10 +57,32 @@ def _as_bitmap(pixels: Pixels) -> io.BytesIO:
     return file
 
 
+def _is_viewable(pixels: Pixels) -> bool:
+    return min(pixels.shape[:2]) >= _PERCEPTUAL_WINDOW and pixels.dtype == np.uint8 and channel_count(pixels) <= 4
+
+
 def ssimulacra2(original: Pixels, decoded: Pixels) -> float:
-    if min(original.shape[:2]) < _SSIMULACRA_WINDOW or original.dtype != np.uint8 or channel_count(original) > 4:
+    if not _is_viewable(original):
         return math.nan
     return float(compute_ssimulacra2(_as_bitmap(original), _as_bitmap(decoded)))
+
+
+def butteraugli(original: Pixels, decoded: Pixels) -> float:
+    """The 3-norm of the distance map, by libjxl's program. Equal images score 0."""
+    if not _is_viewable(original):
+        return math.nan
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, name) for name in ("original.ppm", "decoded.ppm")]
+        for path, pixels in zip(paths, (original, decoded), strict=True):
+            Image.fromarray(pixels).convert("RGB").save(path)
+        result = subprocess.run([BUTTERAUGLI_PROGRAM, *paths], capture_output=True, text=True, check=False)
+    if result.returncode or not (found := re.search(r"3-norm: (\S+)", result.stdout)):
+        raise OSError(f"{BUTTERAUGLI_PROGRAM} gave no score: {result.stderr.strip() or result.stdout.strip()}")
+    return float(found[1])
+
+
+def _closeness(distance: float) -> float:
+    return -math.log(distance) if distance else math.inf
 
 
 def _decibels(similarity: float) -> float:
@@ -66,6 +93,7 @@ METRICS = {
     "psnr": Metric("PSNR", 2, psnr),
     "ssim": Metric("SSIM", 4, ssim, _decibels),
     "ssimulacra2": Metric("SSIMULACRA 2", 2, ssimulacra2),
+    "butteraugli": Metric("Butteraugli", 3, butteraugli, _closeness, "lower"),
 }
 
 

@@ -71,7 +71,7 @@ def rate_distortion(group: Group, metrics: Mapping[str, Metric]) -> str:
                 sizes, scores = zip(*sorted((total.bits_per_pixel, total.scores[name]) for total in own), strict=True)
                 style: dict[str, Any] = {"color": next(colours[series.ours]), "linewidth": 2 if series.ours else 1.2}
                 axes.plot(sizes, scores, marker=marker, markersize=4, label=series.label, **style)
-            axes.set_title(f"{metric.title} (higher is better)")
+            axes.set_title(f"{metric.title} ({metric.better} is better)")
             _logarithmic(axes, "bits per pixel")
         columns = max(1, min(6, 130 // max(len(series.label) + 8 for series in group.series)))
         figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns, frameon=False)

@@ -22,6 +22,7 @@ from __future__ import annotations
 
 import os
 import shlex
+import shutil
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -55,7 +56,7 @@ _ARRAY_SURVEY = ("triad:effort=1,2", "blosc", "pcodec", "jxl-lossless")
 # So that the survey takes about as long whatever the size of the images.
 _SURVEY_PIXELS, _LEAST_SHARE = 1_000_000, 256 * 256
 _BAR = "{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
-_METRICS = ("psnr", "ssim", "ssimulacra2")
+_METRICS = ("psnr", "ssim", "ssimulacra2", "butteraugli")
 _OUTPUTS = ("report", "plot", "json", "csv")
 _NOT_FOR_STUDIES = (*_OUTPUTS, "coder", "against", "stages", "repeat", "mode", "pairs", "axes")
 
@@ -97,7 +98,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-c", "--coder", action="append", type=_coder, help="may be repeated (default: a survey of all formats)")
     add("--against", action="append", default=[], metavar="CODER", help="the anchor of ratios (default: first peer)")
     add(
-        "--metrics", type=_metrics, default="psnr,ssim", metavar="LIST", help="of psnr, ssim (the default), ssimulacra2"
+        "--metrics",
+        type=_metrics,
+        default="psnr,ssim",
+        metavar="LIST",
+        help="of psnr, ssim (the default), ssimulacra2, butteraugli",
     )
     add("--stages", action="append", default=[], metavar="FILE", help="run a Python file, and use its pipeline stages")
     add("--study", metavar="NAME", help="instead, measure one of the manual's special tables; see docs/bench.md")
@@ -176,6 +181,8 @@ def _prepare(arguments: Namespace) -> Bench:
         if not any(summary.is_named(each, [name]) for each in series):
             raise UsageError(f"--against must be one of {' '.join(each.label for each in series)}, not {name!r}")
     chosen = {name: metrics.METRICS[name] for name in arguments.metrics}
+    if "butteraugli" in chosen and not shutil.which(metrics.BUTTERAUGLI_PROGRAM):
+        raise UsageError(f"--metrics butteraugli needs libjxl's {metrics.BUTTERAUGLI_PROGRAM} on the PATH")
     if arguments.cache and "ssimulacra2" in chosen:
         chosen["ssimulacra2"] = metrics.remembering(chosen["ssimulacra2"], arguments.cache)
     gallery = crops.Gallery(arguments.crops) if arguments.report else None

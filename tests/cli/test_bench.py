@@ -5,6 +5,7 @@ import io
 import json
 import math
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -154,6 +155,14 @@ def test_curves_are_compared_only_where_they_overlap():
     assert compare.mean_gap(anchor, np.array([[35.0, 45], [1, 5]])) == pytest.approx(0.5)
     for scores in ([39.0, 50], [41.0, 50], [41.0], []):
         assert math.isnan(compare.mean_gap(anchor, np.array([scores, scores])))
+
+
+@pytest.mark.skipif(not shutil.which("butteraugli_main"), reason="libjxl's butteraugli_main is not installed")
+def test_butteraugli_falls_as_quality_rises(bench, save_photo):
+    save_photo("a.png")
+    totals = bench("a.png", "-c", "jpeg:quality=30,90", "--metrics", "butteraugli")["totals"]
+    coarse, fine = (total["scores"]["butteraugli"] for total in totals)
+    assert coarse > fine > 0
 
 
 def test_ssimulacra2_is_the_librarys_and_is_remembered(bench, save_photo):
