@@ -16,6 +16,8 @@ _MAX_SEEDS = 2 * _MAX_PHOTOGRAPHS
 # The estimates for `adaptive` leave out what it does to a flat ground: it rings there, and misses the exact colour. So
 # a cell's estimate is scaled, by more as more of the cell is flat, and some bits are added.
 _ADAPTIVE_SCALE, _FLAT_SCALE, _CELL_BITS = 1.2, 4, 4
+# The whole tile is judged without that, or a photograph on a white ground would seem to gain as a screenshot.
+_ALONE_SCALE = 1.35
 # A part's headers, its lack of context, and the outline of its hole.
 _PART_BITS = 800
 # While a rectangle grows, a loss counts this many times. It then goes around text, which would ring.
@@ -39,7 +41,8 @@ def choose(samples: Samples, graphics_costs: NDArray[np.float32], adaptive_costs
     gains = as_graphic - as_photograph
     rectangles = _rectangles(gains)
     cost = int(as_graphic.sum()) - sum(int(gains[cells.slices].sum()) - _PART_BITS for cells in rectangles)
-    return Layout(_fitted(samples, rectangles), 1 - cost / (int(as_photograph.sum()) + _PART_BITS))
+    alone = _ALONE_SCALE * int(np.minimum(16 * adaptive_costs, 1 << 24).astype(np.int64).sum()) / 16 + _PART_BITS
+    return Layout(_fitted(samples, rectangles), 1 - cost / alone)
 
 
 def _flat_fractions(samples: Samples) -> NDArray[np.float64]:

@@ -10,7 +10,7 @@ from codec.methods.adaptive import tuning
 from codec.methods.common.base import Samples, Settings
 
 # log2 of the bits that an unmasked squared error is worth, at each of tuning.QUALITIES.
-_PERCEPTUAL_OCTAVES = (-7, -5.5, -4.5, -3.2, -2.5, -1.3, -0.2, 1.4, 7, 12)
+_PERCEPTUAL_OCTAVES = (-7, -5.7, -5, -4, -2.8, -1.3, -0.2, 1.4, 7, 12)
 # With tune="psnr" they follow the step of `adaptive`: these are the bits for an error of one step.
 _BITS_PER_STEP = 4
 
