@@ -239,7 +239,7 @@ def test_a_preview_serves_scale_one_eighth_and_nothing_else(photo):
     assert psnr(resample(pixels, 1 / 8), small) > 30
 
 
-@pytest.mark.parametrize(("height", "has_preview"), [(999, False), (1000, True)])
+@pytest.mark.parametrize(("height", "has_preview"), [(3999, False), (4000, True)])
 def test_large_images_get_a_preview(height, has_preview):
     flat = np.full((height, 1000), 70, np.uint8)
     assert encode(flat, effort=1) == encode(flat, effort=1, preview=has_preview)

@@ -21,15 +21,16 @@ DEFAULT_QUALITY = 75
 _STEPS_PER_OCTAVE = 64
 _MAX_STEP = 1023
 _PREVIEW_SCALE = 1 / 8
-# Smaller images decode in a few hundredths of a second anyway, and are of little use at an eighth of their size.
-_MIN_PREVIEW_PIXELS = 1_000_000
+# A preview adds about 5%. Smaller images decode in under a tenth of a second anyway, and make thumbnails of under 256
+# pixels a side at an eighth of their size.
+_MIN_PREVIEW_PIXELS = 4_000_000
 
 
 @dataclass(frozen=True)
 class Options:
     color: str = field(default="auto", metadata={"help": f"colour axes: {', '.join(axes.COLORS)}"})
     preview: bool | None = field(
-        default=None, metadata={"help": "true to store a copy for scale 1/8 (default: from a million pixels up)"}
+        default=None, metadata={"help": "true to store a copy for scale 1/8 (default: from 4 million pixels up)"}
     )
 
     def __post_init__(self) -> None:
