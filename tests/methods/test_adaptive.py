@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
+from skimage.data import chelsea, coffee
 from support.simd import needs_two_targets
 from support.strategies import images
 
@@ -51,9 +52,10 @@ def test_size_and_fidelity_rise_with_quality(face, tune, effort):
 
 
 @pytest.mark.parametrize("quality", [30, 60, 90])
-def test_quality_is_the_score_of_a_photograph(photo, quality):
-    pixels = photo[:256, 100:356]
-    assert ssimulacra2(pixels, codec.decode(encode(pixels, quality=quality))) == pytest.approx(quality, abs=8)
+def test_quality_is_the_mean_score_of_photographs(photo, quality):
+    crops = photo[:256, 100:356], chelsea()[20:276, 100:356], coffee()[100:356, 200:456]
+    scores = [ssimulacra2(pixels, codec.decode(encode(pixels, quality=quality))) for pixels in crops]
+    assert np.mean(scores) == pytest.approx(quality, abs=5)
 
 
 def test_faint_texture_gets_finer_steps_and_strong_edges_coarser():

@@ -12,7 +12,7 @@ from codec.core.lazy import AnySamples
 from codec.methods.adaptive.axes import extent
 
 # The score at the steps of quality 30, as a sum of 1 and the two features. Made by tools/adaptive/calibration.py.
-_WEIGHTS = (47.5, -159.9, 259.3)
+_WEIGHTS = (49.9, -167.3, 256.6)
 _TYPICAL_SCORE, _MIN_SCORE, _MAX_SCORE = 28, 8, 44
 _FAINT, _STRONG = 6, 50  # in 8-bit values
 _FADE = (50, 75)  # at higher qualities, images score much alike
