@@ -54,7 +54,11 @@ static inline void fill_rates(uint16_t rates[AGES], bool is_guided) {
 
 /* From logit to probability. A logit is about 256 log2(p / (1 - p)), linear between powers of two. */
 ALWAYS_INLINE int squash(int logit) {
-    int magnitude = min_int(abs_int(logit), LOGIT_LIMIT);
+    int magnitude = abs_int(logit);
+    if (UNLIKELY(magnitude > LOGIT_LIMIT)) {
+        KEEP_LOOP; /* a branch, since a minimum adds to the latency of every pixel */
+        magnitude = LOGIT_LIMIT;
+    }
     int lps_probability = (512 - (magnitude & 255)) << 6 >> (magnitude >> 8);
     return logit < 0 ? lps_probability : 65536 - lps_probability;
 }

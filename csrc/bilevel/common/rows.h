@@ -10,6 +10,8 @@
 /* Zeros on both sides of each row, for templates and whole vectors. */
 #define ROW_MARGIN 64
 #define RUN_SIZES 17
+/* A cache line holds the weights for all values of this many pixels to the left. */
+#define AHEAD 4
 
 /* A run starts where the three pixels to the left equal the pixel's byte of `calm`. */
 enum { CALM_BLANK = 0, CALM_SOLID = 7, NOT_CALM = 0x80 };
@@ -151,7 +153,10 @@ ALWAYS_INLINE bool code_pixels(stream *io, row_coder *c, bool is_guided) {
             continue;
         }
         neighbours around = {load_word(columns + x - 3), 0, left};
-        if (is_guided)
+        if (!is_guided) /* the large template's cache line for a later pixel, which those between do not change */
+            __builtin_prefetch(
+                weight_of(&model, 1, (neighbours){load_word(columns + x + AHEAD - 3), 0, left << AHEAD}, false));
+        else
             around.guide = load_word(levels + x - 2) << 8 | (guide[x] + 7u) >> 3;
         bool bit = code_pixel(&local, &model, around, is_guided, ink[x]);
         if (DECODING)
@@ -162,6 +167,10 @@ ALWAYS_INLINE bool code_pixels(stream *io, row_coder *c, bool is_guided) {
     *io = local;
     return true;
 }
+
+/* Apart, so that each loop has all the registers. */
+static NOINLINE bool code_plain_pixels(stream *io, row_coder *c) { return code_pixels(io, c, false); }
+static NOINLINE bool code_guided_pixels(stream *io, row_coder *c) { return code_pixels(io, c, true); }
 
 /* Moves the guide down, so that the row below is y. */
 static inline bool advance_guide(stream *io, row_coder *c, int y) {
@@ -180,10 +189,10 @@ static inline bool advance_guide(stream *io, row_coder *c, int y) {
 /* Codes c->ink as row y. Returns false if the stream is invalid. */
 static inline bool code_row(stream *io, row_coder *c, int y) {
     if (c->glyphs) {
-        if ((y == 0 && !advance_guide(io, c, 0)) || !advance_guide(io, c, y + 1) || !code_pixels(io, c, true))
+        if ((y == 0 && !advance_guide(io, c, 0)) || !advance_guide(io, c, y + 1) || !code_guided_pixels(io, c))
             return false;
         learn_row(c->glyphs, y, c->ink);
-    } else if (!code_pixels(io, c, false)) {
+    } else if (!code_plain_pixels(io, c)) {
         return false;
     }
     uint8_t *columns = c->columns, *ink = c->ink;
