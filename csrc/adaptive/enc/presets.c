@@ -25,7 +25,7 @@ const effort_preset adaptive_presets[EFFORTS] = {
         .block_bits = {12, 13},
         .trial_margin = 0.05f,
         .trial_margin_bits = 5,
-        .trial = {.modes = {5, 1}, .transforms = {1, 0}, .shortlist = 1},
+        .trial = {.modes = {5, 2}, .refinements = 1, .transforms = {1, 0}, .shortlist = 2},
         .final = {.modes = {SEARCHED_MODES, 7},
                   .refinements = 2,
                   .transforms = {2, 2},
