@@ -16,6 +16,7 @@ from codec.encoder.parts import encode_parts
 from codec.encoder.request import Request
 from codec.encoder.screen import layout
 from codec.encoder.screen.reduction import Reduction, reduce
+from codec.kernels import graphics
 from codec.methods import adaptive
 from codec.methods.common.base import NoOptions, Samples, contiguous
 
@@ -23,6 +24,8 @@ from codec.methods.common.base import NoOptions, Samples, contiguous
 _TYPICAL_QUALITY = 70
 # Only a search comes down to this, where letters are lost either way and `adaptive` alone goes smaller.
 _MAX_PLAIN_QUALITY = -30
+# Below this quality, an image of few colours can lose much and save little. It then stays lossless.
+_COARSE_QUALITY, _LOSSLESS_MARGIN = 60, 1.1
 # For less, an image keeps its small tiles, which serve crops and threads.
 _MIN_SAVING = 0.05
 # Photographs on more than this fraction of a tile have taught the reduction colours that text should not take.
@@ -39,6 +42,7 @@ class ScreenCoder:
         self._samples, self._settings = samples, request.settings
         # A tile with rectangles is decoded in full at any scale, so it has no use for a preview.
         self._photographs = adaptive.Coder(samples, replace(request.options, preview=False), request.settings)
+        self._tries_lossless = request.quality is not None and request.quality < _COARSE_QUALITY
         self._layouts: dict[tuple[Box, float], layout.Layout] = {}
         self._probed: dict[float, Samples] = {}  # the reduction that `pays` made, until it is used
 
@@ -61,9 +65,14 @@ class ScreenCoder:
         settings = replace(self._settings, effort=3)
         (graphic,) = encode_parts("graphics", _with_holes(reduced, holes), None, NoOptions(), settings)
         origin = Box(-tile.left, -tile.top, 0, 0)
-        return [graphic._replace(channels=channels)] + [
+        parts = [graphic._replace(channels=channels)] + [
             Part(number, self._photographs.encode_tile(hole.within(origin), raised), channels, hole) for hole in holes
         ]
+        if self._tries_lossless:
+            limit = int(_LOSSLESS_MARGIN * sum(len(part.payload) for part in parts))
+            if payload := graphics.encode(contiguous(self._samples[box.slices]), settings.effort, limit):
+                return [Part(methods.NUMBERS["graphics"], payload, channels)]
+        return parts
 
     def _layout(self, tile: Box, quality: float) -> tuple[layout.Layout, Samples | None]:
         """Also the tile's reduction, if that is at hand."""
