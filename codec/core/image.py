@@ -52,8 +52,11 @@ MODES = {
 }
 # An array gets the first mode that fits it.
 _ARRAY_MODES = {layout: mode for mode, layout in reversed(MODES.items())}
+# Little- and big-endian. Made from strings, since `newbyteorder` does not mark the machine's own order as native, and
+# readers of the buffer protocol then refuse the array.
+_DTYPES = {name: [np.dtype(order + np.dtype(name).str[1:]) for order in "<>"] for name in SAMPLE_TYPES}
 # dtype.name is too slow to ask of every thumbnail.
-_TYPE_NAMES = {np.dtype(name).newbyteorder(order): name for name in SAMPLE_TYPES for order in ("<", ">")}
+_TYPE_NAMES = {dtype: name for name, orders in _DTYPES.items() for dtype in orders}
 _SAMPLE_BYTES = {name: np.dtype(name).itemsize for name in SAMPLE_TYPES}
 
 Metadata = Mapping[str, Any]
@@ -89,7 +92,7 @@ class ImageSpec(NamedTuple):
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        return np.dtype(self.sample_type).newbyteorder(">" if self.big_endian else "<")
+        return _DTYPES[self.sample_type][self.big_endian]
 
     @property
     def coded_type(self) -> str:

@@ -34,8 +34,10 @@ cdef tuple list_sample_types():
 
 
 cdef tuple SAMPLE_TYPES = list_sample_types()
-# By sample type, then by whether it is big-endian.
-cdef tuple DTYPES = tuple([name and [np.dtype(name).newbyteorder(order) for order in "<>"] for name in SAMPLE_TYPES])
+# By sample type, then by whether it is big-endian. From strings, so that the machine's own order is marked as native.
+cdef tuple DTYPES = tuple([
+    name and [np.dtype(order + np.dtype(name).str[1:]) for order in "<>"] for name in SAMPLE_TYPES
+])
 cdef object empty = np.empty
 
 c.triad_init()  # now, so that no fork can catch another thread at it

@@ -279,3 +279,21 @@ def chunk_of(*axes):
 def test_a_false_array_chunk_is_refused(body, words):
     with pytest.raises(codec.DecodeError, match=words):
         codec.decode(file_of(chunks=[(4 * 270 + 1, body)], frames=3))
+
+
+@pytest.mark.parametrize("dtype", ["uint16", "int64", "float32"])
+def test_native_samples_come_back_marked_as_native(dtype):
+    volume = field((2, 5, 6), dtype)
+    data = codec.encode(volume, axes="ZYX")
+    for array in (codec.decode(data), codec.File(data)[:], codec.decode(codec.encode(volume[0]))[None]):
+        assert memoryview(array)[0, 1, 2] == volume[0, 1, 2]
+
+
+@pytest.mark.parametrize("dtype", ["int64", "float32", "float64"])
+@pytest.mark.parametrize("bound", [1e308, 10**400], ids=["float", "int"])
+def test_a_bound_may_be_as_large_as_any_number(dtype, bound):
+    volume = np.zeros((2, 20, 20), dtype)
+    limits = np.finfo(dtype) if volume.dtype.kind == "f" else np.iinfo(dtype)
+    volume[:, :, 10:], volume[:, :, 15:], volume[:, :, 19] = limits.max, limits.max // 2, limits.min
+    decoded = codec.decode(codec.encode(volume, axes="ZYX", max_error=bound))
+    assert all(abs(int(one) - int(other)) <= bound for one, other in zip(volume.flat, decoded.flat, strict=True))
