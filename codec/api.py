@@ -117,9 +117,11 @@ def encode_jpeg(data: Data, *, effort: int = 2, threads: int | None = None) -> b
     """
     from codec.encoder import jpeg
 
-    if not isinstance(data, Data):
-        raise TypeError(f"data must be the bytes of a JPEG file, not {type(data).__name__}")
-    return jpeg.encode(bytes(data), checks.whole_number("effort", effort, 1, 3), thread_count(threads))
+    try:
+        original = bytes(MemorySource(data).data)
+    except TypeError:
+        raise TypeError(f"data must be the bytes of a JPEG file, not {type(data).__name__}") from None
+    return jpeg.encode(original, checks.whole_number("effort", effort, 1, 3), thread_count(threads))
 
 
 def decode_jpeg(data: Data, *, threads: int | None = None) -> bytes:

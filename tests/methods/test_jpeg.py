@@ -314,6 +314,7 @@ def test_other_bytes_are_no_jpeg(data):
 
 
 def test_arguments_are_checked():
+    assert codec.encode_jpeg(np.frombuffer(photo(), np.uint8)) == codec.encode_jpeg(photo())
     with pytest.raises(TypeError, match="bytes of a JPEG"):
         codec.encode_jpeg("photo.jpg")
     with pytest.raises(ValueError, match="effort"):
