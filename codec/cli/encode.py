@@ -36,9 +36,6 @@ from codec.encoder.frames import Coded, code_array, code_arrays, code_image, cod
 from codec.encoder.request import Request
 from codec.plugins import EXTENSION
 
-# With any of these, a JPEG is decoded and its pixels are coded.
-_FOR_PIXELS = ("axes", "nodata")
-
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s IN... [-o OUT] [options]"
@@ -88,12 +85,13 @@ class Encoder:
     def __call__(self, task: Task) -> None:
         task.is_strict = self.is_strict
         asked = request.parse(self.keywords)
-        keeps_bytes = asked.automatic and not (asked.is_lossy or self.timing or self.keywords.keys() & _FOR_PIXELS)
-        is_jpeg = jpeg.is_jpeg(task.source)
-        if is_jpeg and keeps_bytes:
+        is_jpeg, is_plain = jpeg.is_jpeg(task.source), asked.automatic and not asked.is_lossy
+        if is_plain and not (asked.axes or self.timing) and (is_jpeg or jpeg.holds_jpeg(task.source)):
             switches = {"strips": self.strips, "verifies": self.verifies, "keeps_times": self.keeps_times}
             jpeg.encode(task, asked, max_pixels=self.max_pixels, **switches)
         else:
+            if is_plain and is_jpeg:
+                task.note("left out, since --axes, --durations and --loop code pixels: the data to rebuild this JPEG")
             self._encode_pixels(task, asked)
         if task.target_bytes > task.source_bytes:
             advice = "; a JPEG shrinks without --method" if is_jpeg and not (asked.automatic or asked.is_lossy) else ""

@@ -7,7 +7,7 @@ from codec.convert import jpeg, records
 from codec.convert.base import Note
 from codec.convert.jpeg import Segment
 from codec.core.image import Metadata, Record
-from codec.encoder.jpeg.header import APP0, APP1, APP2, EXIF, ICC, JFIF, XMP
+from codec.encoder.jpeg.header import APP0, APP1, APP2, EXIF, ICC, JFIF, START_OF_SCAN, XMP
 
 _APP14, _COMMENT = 0xEE, 0xFE
 _KEYS = {
@@ -38,9 +38,12 @@ def edited(data: bytes, changes: Metadata, strips: bool, note: Note) -> bytes:
     removed = {*changes, *["MPF"] * drops_rest}
     added = list(_new_segments(changes, segments))
     pieces, done, mpf_place = [data[:2]], 2, None
+    has_scan = False
     for segment in segments:
         key, start = _key_of(segment), segment.start - 4
-        pieces.append(data[done:start])
+        if has_scan or not strips:  # before the first scan, bytes between segments are no part of the image
+            pieces.append(data[done:start])
+        has_scan = has_scan or segment.marker == START_OF_SCAN
         if key != "JFIF":  # which must be the first
             pieces += added
             added = []

@@ -82,9 +82,28 @@ def test_a_goal_or_a_method_codes_the_pixels(run, original, flags):
     assert "jpeg" not in codec.info("a.triad").methods
 
 
-def test_encoding_the_triad_file_again_says_that_the_jpeg_is_lost(run, original):
-    run("encode", put("a.jpg", original))
-    assert "rebuild its JPEG" in run("encode", "a.triad", "-o", "b.triad", "--strict", status=1).errors[0]
+def test_flags_for_other_inputs_keep_the_bytes_or_say_that_they_do_not(run, original):
+    run("encode", put("a.jpg", original), "--nodata", 0, "--key-interval", 4)
+    assert codec.decode_jpeg(Path("a.triad").read_bytes()) == original
+    for flags in (["--axes", "YXC"], ["--loop", 0]):
+        assert "rebuild this JPEG" in run("encode", "a.jpg", "-o", "b.triad", "--strict", *flags, status=1).errors[0]
+
+
+def test_encoding_the_triad_file_again_keeps_the_jpeg_or_says_that_it_is_lost(run, original):
+    run("encode", put("a.JPG", original), "--text", "note=mine")
+    run("encode", "a.triad", "-o", "b.triad", "--strict", "--verify")
+    assert Path("b.triad").read_bytes() == Path("a.triad").read_bytes()
+    run("encode", "a.triad", "-o", "c.triad", "--strip")
+    assert b"secret" not in codec.decode_jpeg(Path("c.triad").read_bytes())
+    assert not codec.info("c.triad").metadata.keys() & {"text", "dpi", "exif"}
+    lossy = run("encode", "a.triad", "-o", "d.triad", "-q", 50, "--strict", status=1)
+    assert "rebuild its JPEG" in lossy.errors[0]
+
+
+def test_strip_removes_stray_bytes_between_segments(run, original):
+    run("encode", put("a.jpg", original[:20] + b"secret stray" + original[20:]), "--strip")
+    assert b"secret" not in codec.decode_jpeg(Path("a.triad").read_bytes())
+    assert_array_equal(codec.read("a.triad"), Image.open("a.jpg"))
 
 
 @pytest.mark.parametrize(
