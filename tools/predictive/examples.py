@@ -46,7 +46,7 @@ def columns(layout: Layout) -> NDArray[Any]:
 def build(source: str) -> ctypes.CDLL:
     """A library of the encoder and one file of this folder, with AVX2 standing in for the portable target."""
     engine = ROOT / "csrc" / "predictive"
-    sources = [Path(__file__).with_name(source), "csrc/common/memory.c", "csrc/simd/shuffles.c"]
+    sources = [Path(__file__).with_name(source), Path("csrc/common/memory.c"), Path("csrc/simd/shuffles.c")]
     sources += [*engine.glob("common/*.c"), *engine.glob("enc/*.c")]
     flags = ["-std=c11", "-O2", "-ffp-contract=off", "-shared", "-fPIC", "-Icsrc", "-Ispec", "-DSIMD_PORTABLE_ONLY"]
     if platform.machine() == "x86_64":

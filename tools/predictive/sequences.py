@@ -88,7 +88,8 @@ def with_noise(signal: Pixels, rng: Generator) -> Pixels:
     cutoff, slope = (2.0, 0.0) if rng.random() < 0.5 else (log_uniform(rng, 0.15, 0.6), rng.uniform(-0.5, 0.5))
     if kind < 0.2:
         counts = rng.poisson(signal.clip(0) * peak + log_uniform(rng, 0.05, 10)).astype(np.float32)
-        return np.asarray(counts + (rng.random() < 0.6) * rng.normal(size=signal.shape) * log_uniform(rng, 0.2, 1.5))
+        noisy: Pixels = counts + (rng.random() < 0.6) * rng.normal(size=signal.shape) * log_uniform(rng, 0.2, 1.5)
+        return noisy
     noise = np.stack([field(slope, cutoff, rng) for _ in signal])
     noise += rng.choice([0, 0, 0.5, 1]) * np.roll(noise, 1, axis=0)
     if kind < 0.4:  # the magnitude of a complex signal, as in MRI
@@ -162,7 +163,9 @@ def video(sources: Sources, rng: Generator) -> Pixels:
     frames = window(clip, side, int(rng.choice([1, 1, 1, 2, 3])), rng)
     if side > SIDE:
         resampling = images.FILTERS[rng.integers(len(images.FILTERS))]
-        frames = np.array([Image.fromarray(images.to_bytes(f)).resize((SIDE, SIDE), resampling) for f in frames])
+        frames = np.array(
+            [np.asarray(Image.fromarray(images.to_bytes(f)).resize((SIDE, SIDE), resampling)) for f in frames]
+        )
     if rng.random() < 0.15:
         frames = frames + rng.normal(size=frames.shape) * log_uniform(rng, 0.3, 4)
     if rng.random() < 0.1:
