@@ -70,7 +70,7 @@ def test_only_the_calling_thread_reads_and_only_forward_and_only_what_it_needs(d
     assert_array_equal(codec.read(file, region=(0, 0, 9, 1100), frame=1, threads=8), FRAMES[1, :, :9])
     assert readers == {threading.get_ident()}
     assert all(end <= start for (_, end), (start, _) in itertools.pairwise(file.spans))
-    assert file.bytes_read < len(data) / 3
+    assert file.bytes_read < len(data) / 2  # one column of tiles, in both frames
 
 
 @pytest.mark.parametrize("kind", SEEKABLE)

@@ -171,7 +171,8 @@ def test_a_palette_is_expanded_in_pieces(photo):
 def test_a_file_of_many_frames_is_held_once():
     noise = np.random.default_rng(0).integers(0, 256, (500, 2000), np.uint8)
     with memory_cap(90 * MB):
-        assert len(codec.encode_frames([noise] * 50, threads=1, method="predictive", effort=1)) > 50 * MB
+        data = codec.encode_frames([noise] * 50, threads=1, method="predictive", effort=1, key_interval=1)
+    assert len(data) > 50 * MB
 
 
 @pytest.mark.parametrize("megabytes", [2, 3, 34])

@@ -4,9 +4,11 @@ import subprocess
 import sys
 
 PROGRAM = """
+import io
 import threading
 from concurrent.futures import ThreadPoolExecutor
 import numpy as np
+from PIL import Image
 import codec
 from codec import methods
 from codec.kernels import cpu
@@ -16,7 +18,13 @@ def code_in_every_way():
     for target in cpu.targets():
         cpu.use(target)
         for name in methods.NUMBERS.keys() - {"stored"}:
-            codec.decode(codec.encode(pixels, method=name, effort=3, threads=1), threads=1)
+            image = pixels & 1 if name == "bilevel" else pixels
+            codec.decode(codec.encode(image, method=name, effort=3, threads=1), threads=1)
+        for frames in ([pixels, pixels + 1, pixels + 3], [pixels / 7, pixels / 8]):
+            list(codec.File(codec.encode_frames(frames, effort=3, threads=1)))
+        Image.fromarray(pixels).save(jpeg := io.BytesIO(), "JPEG", progressive=True)
+        codec.decode(packed := codec.encode_jpeg(jpeg.getvalue(), threads=1), threads=1)
+        codec.decode_jpeg(packed, threads=1)
 
 threading.stack_size(1 << 19)
 ThreadPoolExecutor().submit(code_in_every_way).result()

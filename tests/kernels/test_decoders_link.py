@@ -62,6 +62,6 @@ def test_a_call_to_the_encoder_does_not_link(tmp_path):
 
 
 def test_every_engine_with_a_decoder_is_listed():
-    """But for jpeg, which needs the container. `make lib` links that without its encoder."""
-    found = {path.parent.name for path in (ROOT / "csrc").glob("*/dec")} - {"jpeg"}
+    """But for jpeg and numeric, which need the container or other engines. `make lib` links those without encoders."""
+    found = {path.parent.name for path in (ROOT / "csrc").glob("*/dec")} - {"jpeg", "numeric"}
     assert found == {name for folders, _ in DECODERS.values() for name in folders}

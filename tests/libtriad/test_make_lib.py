@@ -46,7 +46,7 @@ def test_only_the_headers_functions_are_exported(built):
 
 def test_it_can_neither_print_nor_abort_nor_bypass_the_allocator(built):
     needed = {name for name in symbols("--undefined-only", built / "libtriad.a") if not name.startswith("_")}
-    assert needed <= {"malloc", "calloc", "free", "memcmp", "memcpy", "memmove", "memset", "strcmp", "abs"}
+    assert needed <= {"malloc", "calloc", "free", "memchr", "memcmp", "memcpy", "memmove", "memset", "strcmp", "abs"}
     objects = (built / "obj/portable").rglob("*.o")
     assert [path.name for path in objects if symbols("-u", path) & {"malloc", "calloc", "free"}] == ["memory.o"]
 

@@ -7,8 +7,12 @@ import numpy as np
 import pytest
 from support.graphics import labels, page
 
+import codec
 from codec import methods
-from codec.container.parts import Part
+from codec.container import writer
+from codec.container.parts import Changes, Part
+from codec.core.geometry import Grid
+from codec.core.image import ImageSpec
 from codec.decoder.parts import decode_parts
 from codec.kernels import graphics
 from spec.reference import graphics as reference
@@ -43,7 +47,13 @@ def test_a_decoder_written_from_the_spec_reads_it(images, name, effort):
 def test_the_examples_of_the_spec():
     text = (Path(__file__).parents[2] / "spec/graphics.md").read_text()
     payloads = re.findall(r"`((?:[0-9A-F]{2} )+[0-9A-F]{2})`", text)
-    assert len(payloads) == 2
-    for payload in payloads:
+    assert len(payloads) == 4
+    for payload in payloads[2:]:
+        spec, grid = ImageSpec(6, 4, 1, "uint8", "L"), Grid(6, 4, 16, 16)
+        before = [Part(methods.NUMBERS["stored"], bytes([0, 0, 200, 200, 200, 3] * 4))]
+        changes = Changes([Part(methods.NUMBERS["graphics"], bytes.fromhex(payload), references=1)])
+        data = writer.to_bytes([writer.CodedFrame(spec, {}, grid, False, [tile]) for tile in (before, changes)])
+        assert codec.decode(data, frame=1).tolist() == [[0, 200, 200, 200, 3, 3]] * 4
+    for payload in payloads[:2]:
         out = decode_parts([Part(methods.NUMBERS["graphics"], bytes.fromhex(payload))], (2, 6, 1), "uint8")
         assert out[:, :, 0].tolist() == [[0, 0, 200, 200, 200, 3], [0, 0, 200, 200, 200, 3]]

@@ -34,6 +34,8 @@ PATIENCE = 0.35  # seconds before Ctrl-C
 _DENSEST: dict[str, dict[str, Any]] = {
     "predictive": {"effort": 3},
     "graphics": {"effort": 3},
+    "numeric": {"effort": 3},
+    "bilevel": {"effort": 3},
     "aperture": {"longest_run": 2, "word_bits": 16},
     "adaptive": {"quality": 100, "tune": "psnr"},
     "zonal": {"quality": 100, "transform": "cdf97", "polylines": 6, "coder": "lzw"},
@@ -50,10 +52,11 @@ _SLOW: list[dict[str, Any]] = [
 
 
 def file_of_one_part(width: int, height: int, name: str, payload: bytes) -> bytes:
-    """An RGB image whose every tile, of up to 4096x4096, holds this payload."""
+    """An RGB image whose every tile, of up to 4096x4096, holds this payload, for each channel if need be."""
     spec, file = ImageSpec(width, height, 3, "uint8", "RGB"), io.BytesIO()
     grid = Grid(width, height, 4096, 4096)
-    tiles = repeat([Part(methods.NUMBERS[name], payload)], grid.tiles)
+    groups = [None] if methods.load(name).max_channels >= 3 else [range(channel, channel + 1) for channel in range(3)]
+    tiles = repeat([Part(methods.NUMBERS[name], payload, channels) for channels in groups], grid.tiles)
     writer.write(file, [writer.CodedFrame(spec, {}, grid, False, tiles)])
     return file.getvalue()
 
@@ -62,7 +65,7 @@ def payload_of(name: str, pixels: Pixels, **options: Any) -> bytes:
     """By this method, even where `encode` would rather store the samples."""
     method, asked = methods.load(name), request.parse({"method": name, **options})
     if isinstance(method, LosslessMethod):
-        return method.encode(pixels, asked.options, asked.settings)
+        return method.encode(pixels[:, :, :1] & 1 if name == "bilevel" else pixels, asked.options, asked.settings)
     coder = cast(LossyMethod, method).prepare(pixels, asked.options, asked.settings)
     return coder.encode_tile(Box(0, 0, pixels.shape[1], pixels.shape[0]), asked.quality)
 
