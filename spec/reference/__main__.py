@@ -1,4 +1,4 @@
-"""`python -m spec.reference FILE` describes each frame as the list of conformance files does."""
+"""`python -m spec.reference FILE` describes a file as the list of conformance files does."""
 
 import argparse
 import json
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from . import ZOOMS, InvalidError
 from .container import read_frames
-from .digest import describe_frame
+from .digest import describe_frame, describe_whole
 
 
 def main() -> None:
@@ -16,8 +16,11 @@ def main() -> None:
     parser.add_argument("--scale", choices=ZOOMS, default="1")
     arguments = parser.parse_args()
     try:
-        for frame in read_frames(arguments.file.read_bytes()):
+        frames = read_frames(arguments.file.read_bytes())
+        for frame in frames:
             print(json.dumps(describe_frame(frame, [arguments.scale])))
+        if whole := describe_whole(frames):
+            print(json.dumps(whole))
     except (InvalidError, OSError) as error:
         sys.exit(f"{arguments.file}: {error}")
 

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from .notation import Fields, InvalidError, Samples, limit, require
+from .source_metadata import read_source
 
+SOURCE, ARRAY, JPEG = 269, 270, 271
 MOST_CHUNKS = 256
 MOST_BYTES = 2**26
 MOST_TEXTS = 2**12
@@ -21,6 +23,14 @@ class Chunk:
     kind: int
     deflated: bool
     body: bytes
+
+    @property
+    def length(self) -> int:
+        return Fields(self.body).varint() if self.deflated else len(self.body)
+
+    def fields(self) -> Fields:
+        limit(self.length, MOST_BYTES, "bytes of chunks")
+        return Fields(inflate(self.body) if self.deflated else self.body)
 
 
 def palette(fields: Fields) -> list[list[int]]:
@@ -68,6 +78,7 @@ KINDS: dict[int, tuple[str, Callable[[Fields], object]]] = {
     10: ("chromaticity", lambda fields: [fields.varint() for _ in range(8)]),
     11: ("srgb", Fields.u8),
     12: ("cicp", lambda fields: fields.take(4)),
+    SOURCE: ("source", read_source),
 }
 
 
@@ -78,7 +89,7 @@ def read_chunk_list(fields: Fields) -> list[Chunk]:
     chunks = []
     for _ in range(count):
         tag, body = fields.varint(), fields.sized()
-        if tag >> 2 in KINDS:
+        if tag >> 2 in (*KINDS, ARRAY, JPEG):
             chunks.append(Chunk(tag >> 2, bool(tag & 2), body))
         else:
             require(not tag & 1, f"unknown required chunk {tag >> 2}")
@@ -100,11 +111,10 @@ def inflate(body: bytes) -> bytes:
 
 def read_metadata(chunks: list[Chunk]) -> dict[str, Any]:
     counted = {chunk.kind: chunk for chunk in chunks}.values()
-    lengths = (Fields(chunk.body).varint() if chunk.deflated else len(chunk.body) for chunk in counted)
-    limit(sum(lengths), MOST_BYTES, "bytes of chunks")
+    limit(sum(chunk.length for chunk in counted), MOST_BYTES, "bytes of chunks")
     metadata = {}
-    for chunk in counted:
-        fields = Fields(inflate(chunk.body) if chunk.deflated else chunk.body)
+    for chunk in (chunk for chunk in counted if chunk.kind in KINDS):
+        fields = chunk.fields()
         name, read = KINDS[chunk.kind]
         metadata[name] = read(fields)
         fields.finish()

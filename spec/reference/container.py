@@ -1,13 +1,16 @@
 """container.md: the header, its frame records, and the bytes of each tile."""
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from .chunks import Chunk, read_chunk_list
-from .notation import Fields, Shape, ceiling, limit, require
+from .chunks import ARRAY, JPEG, Chunk, read_chunk_list
+from .notation import Fields, InvalidError, Samples, Shape, ceiling, limit, require
 
 SIGNATURE = b"\x89TRIAD"
-SAMPLE_TYPES = ("bool", "uint8", "uint16", "int16", "int32", "float32")
+SAMPLE_TYPES = dict(enumerate(("bool", "uint8", "uint16", "int16", "int32", "float32")))
+SAMPLE_TYPES |= dict(enumerate(("int8", "uint32", "int64", "uint64", "float16", "float64"), start=7))
+KEY, PREDICTED = 0, 2
+JPEG_METHOD = 11
 MODES = {
     1: ("1", 1, "bool"),
     2: ("L", 1, "uint8"),
@@ -44,6 +47,15 @@ class Frame:
     methods: list[int]
     chunks: list[Chunk]
     tiles: list[tuple[bytes, int]]  # each tile's bytes, and its CRC from the index
+    earlier: list["Frame"]  # those from its key frame up to it, so none for a key frame
+    decoded: dict[int, Samples] = field(default_factory=dict)  # tiles at scale 1, kept for the frames that follow
+
+    def chunk(self, kind: int) -> Chunk | None:
+        """The effective one."""
+        return {chunk.kind: chunk for chunk in self.chunks}.get(kind)
+
+    def tile_shapes(self) -> list[list[Shape]]:
+        return self.shape.tiles(self.tile_width, self.tile_height)
 
 
 def read_frames(data: bytes) -> list[Frame]:
@@ -59,15 +71,19 @@ def read_frames(data: bytes) -> list[Frame]:
     count = body.varint()
     require(count >= 1, "there are no frames")
     limit(count, 2**16, "frames")
-    frames = [read_frame(body, shared, file) for _ in range(count)]
+    frames: list[Frame] = []
+    for _ in range(count):
+        frames.append(read_frame(body, shared, file, frames[-1] if frames else None))
+        if frames[-1].chunk(JPEG):
+            check_jpeg_frame(frames[-1], count)
     body.finish()
     file.finish()
     return frames
 
 
-def read_frame(body: Fields, shared: list[Chunk], file: Fields) -> Frame:
+def read_frame(body: Fields, shared: list[Chunk], file: Fields, before: Frame | None) -> Frame:
     flags = body.u8()
-    require(flags >> 3 == 0, "unknown kind of frame")
+    require(flags >> 3 in (KEY, PREDICTED), "unknown kind of frame")
     shape = read_shape(body)
     mode = read_mode(body, shape)
     width_log, height_log = divmod(body.u8(), 16)
@@ -78,17 +94,39 @@ def read_frame(body: Fields, shared: list[Chunk], file: Fields) -> Frame:
     limit(pixels * shape.channels * shape.sample_bytes, 2**27, "bytes in a tile")
     listed = body.u32()
     methods = [n for n in range(32) if listed >> n & 1]
-    chunks = shared + read_chunk_list(body)
+    own = read_chunk_list(body)
+    require(all(chunk.kind != ARRAY for chunk in own), "an array chunk is not shared")
+    earlier = []
+    if flags >> 3 == PREDICTED:
+        if before is None:
+            raise InvalidError("the first frame is predicted")
+        alike = (before.shape, before.tile_width, before.tile_height) == (shape, tile_width, tile_height)
+        require(alike, "a predicted frame is unlike the frame before")
+        earlier = [*before.earlier, before]
+        limit(len(earlier), 255, "a frame's distance")
     count = ceiling(shape.width, tile_width) * ceiling(shape.height, tile_height)
     tiles = [(file.take(body.u32()), body.u32()) for _ in range(count)]
     lossy, big_endian, channel_axis = (bool(flags >> i & 1) for i in range(3))
-    return Frame(lossy, big_endian, channel_axis, shape, mode, tile_width, tile_height, methods, chunks, tiles)
+    return Frame(
+        lossy, big_endian, channel_axis, shape, mode, tile_width, tile_height, methods, shared + own, tiles, earlier
+    )
+
+
+def check_jpeg_frame(frame: Frame, frames: int) -> None:
+    """jpeg.md, "The frame"."""
+    require(frames == 1 and not frame.chunk(ARRAY), "a JPEG is not alone in its file")
+    require(frame.methods == [JPEG_METHOD], "the frame of a JPEG lists other methods than jpeg")
+    require(frame.shape.channels <= 4, "the frame of a JPEG has too many channels")
+    require(frame.shape.sample_type in ("bool", "uint8", "uint16"), "the frame of a JPEG has another sample type")
+    require(frame.mode not in ("P", "PA"), "the frame of a JPEG has a palette")
+    chunk = frame.chunk(JPEG)
+    require(chunk and not chunk.deflated, "the JPEG chunk is deflated")
 
 
 def read_shape(body: Fields) -> Shape:
     width, height, sample_type, channels = body.varint(), body.varint(), body.u8(), body.u8()
     require(min(width, height, channels) >= 1, "a frame is empty")
-    require(sample_type < len(SAMPLE_TYPES), "unknown sample type")
+    require(sample_type in SAMPLE_TYPES, "unknown sample type")
     limit(max(width, height), 2**31 - 1, "a side")
     limit(channels, 64, "channels")
     return Shape(width, height, channels, SAMPLE_TYPES[sample_type])

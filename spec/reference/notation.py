@@ -1,10 +1,10 @@
 """README.md: the arithmetic, fields and tables that every page uses."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 # 64 bits hold every value that is ever kept in an array.
 Array: TypeAlias = NDArray[np.int64]
 Samples: TypeAlias = NDArray[Any]
+Integers = TypeVar("Integers", int, Array)
 
 TABLES = Path(__file__).parent.parent / "tables"
 
@@ -26,7 +27,7 @@ class OverLimitError(InvalidError):
 
 @dataclass(frozen=True)
 class Shape:
-    """All that a method knows of its part, apart from the payload."""
+    """All that a method knows of its part, apart from the payload and the references."""
 
     width: int
     height: int
@@ -36,6 +37,12 @@ class Shape:
     @property
     def sample_bytes(self) -> int:
         return np.dtype(self.sample_type).itemsize
+
+    def tiles(self, tile_width: int, tile_height: int) -> list[list["Shape"]]:
+        """The rows of tiles that cover it, cropped to fit."""
+        widths = [min(tile_width, self.width - left) for left in range(0, self.width, tile_width)]
+        heights = [min(tile_height, self.height - top) for top in range(0, self.height, tile_height)]
+        return [[replace(self, width=width, height=height) for width in widths] for height in heights]
 
     def from_bytes(self, data: bytes) -> Samples:
         """Little-endian samples, row by row, with the channels of a pixel together."""
@@ -70,16 +77,20 @@ def ceiling(a: int, b: int) -> int:
     return -(-a // b)
 
 
-def wrap16(a: Array) -> Array:
+def wrap16(a: Integers) -> Integers:
     return (a + 2**15) % 2**16 - 2**15
 
 
-def wrap32(a: Array) -> Array:
+def wrap32(a: Integers) -> Integers:
     return (a + 2**31) % 2**32 - 2**31
 
 
 def sat(a: Array) -> Array:
     return np.minimum(np.maximum(a, -32768), 32767)
+
+
+def sat16(a: int) -> int:
+    return clamp(a, -32768, 32767)
 
 
 def to_signed(u: int) -> int:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from .notation import require
+from .notation import bits, require
 
 
 def decay(rate: int, last: int) -> int:
@@ -33,7 +33,10 @@ class SymbolModel:
 
 
 class RangeDecoder:
-    """A model is named by a word and its indices, as in `bit("splits", k, finer)`, and is created on first use."""
+    """A model is named by a word and its indices, as in `bit("splits", k, finer)`, and is created on first use.
+
+    A value that is `known`, as in the primer of `graphics`, is not read, but updates its models as if it had been.
+    """
 
     def __init__(self, data: bytes) -> None:
         self.data = data
@@ -61,7 +64,9 @@ class RangeDecoder:
             self.code = (self.code << 8 | self.next_byte()) % 2**32
             self.range <<= 8
 
-    def fixed_bit(self, probability: int) -> int:
+    def fixed_bit(self, probability: int, known: int | None = None) -> int:
+        if known is not None:
+            return known
         split = (self.range >> 16) * probability
         if self.code < split:
             self.narrow(0, split)
@@ -69,39 +74,52 @@ class RangeDecoder:
         self.narrow(split, self.range - split)
         return 0
 
-    def uniform(self, count: int) -> int:
+    def uniform(self, count: int, known: int | None = None) -> int:
+        if known is not None:
+            return known
         step = self.range // count
         value = min(self.code // step, count - 1)
         self.narrow(value * step, step)
         return value
 
-    def bit(self, *name: object) -> int:
+    def interval(self, ends: list[int], known: int | None = None) -> int:
+        """The symbol whose slots, which end at `ends[symbol]`, hold the code."""
+        if known is not None:
+            return known
+        step = self.range >> 15
+        slot = min(self.code // step, 32767)
+        symbol = next(i for i, end in enumerate(ends) if slot < end)
+        start = ends[symbol - 1] if symbol else 0
+        self.narrow(start * step, (ends[symbol] - start) * step)
+        return symbol
+
+    def bit(self, *name: object, known: int | None = None) -> int:
         model = self.bit_models[name]
-        bit = self.fixed_bit(32768 + model.bias)
+        bit = self.fixed_bit(32768 + model.bias, known)
         model.update(bit)
         return bit
 
-    def symbol(self, *name: object) -> int:
-        return self.blend(name, name)
+    def symbol(self, *name: object, known: int | None = None) -> int:
+        return self.blend(name, name, known)
 
-    def blend(self, first: object, second: object) -> int:
+    def blend(self, first: object, second: object, known: int | None = None) -> int:
         a, b = self.symbol_models[first], self.symbol_models[second]
-        ends = [((a.cdf[i] + b.cdf[i]) >> 1) + i + 1 for i in range(16)]
-        step = self.range >> 15
-        slot = min(self.code // step, 32767)
-        symbol = next(i for i in range(16) if slot < ends[i])
-        start = ends[symbol - 1] if symbol else 0
-        self.narrow(start * step, (ends[symbol] - start) * step)
+        symbol = self.interval([((a.cdf[i] + b.cdf[i]) >> 1) + i + 1 for i in range(16)], known)
         for model in {a, b}:
             model.update(symbol)
         return symbol
 
-    def number(self, *name: object) -> int:
-        n = self.symbol(*name, "length")
+    def number(self, *name: object, known: int | None = None) -> int:
+        n = self.symbol(*name, "length", known=None if known is None else bits(known))
         if n == 0:
             return 0
         value, rest = 1, n - 1
         while rest > 0 and value < 8:
-            value = 2 * value + self.bit(*name, "bits", n, value)
             rest -= 1
-        return (value << rest) + self.uniform(2**rest) if rest > 0 else value
+            value = 2 * value + self.bit(*name, "bits", n, value, known=digits(known, rest, 1))
+        return (value << rest) + self.uniform(2**rest, digits(known, 0, rest)) if rest > 0 else value
+
+
+def digits(known: int | None, lowest: int, count: int) -> int | None:
+    """Some bits of a value, if that is known."""
+    return None if known is None else (known >> lowest) % (1 << count)

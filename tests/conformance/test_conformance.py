@@ -15,7 +15,7 @@ from codec import methods
 from codec.kernels import cpu
 from spec import reference
 from spec.reference.container import read_frames
-from spec.reference.digest import describe_frame, describe_samples
+from spec.reference.digest import describe_frame, describe_samples, describe_whole
 from spec.reference.notation import table
 from spec.reference.tiles import METHODS
 
@@ -54,9 +54,29 @@ def read(case):
     return (FOLDER / case["file"]).read_bytes()
 
 
-def read_everything(data):
+def read_with_the_package(case):
     """`decode` alone leaves unread the chunks that do not bear on the samples."""
-    return codec.decode(data), codec.info(data)
+    if case.get("reading") == "jpeg":
+        return codec.decode_jpeg(read(case))
+    return codec.decode(read(case), frame=case.get("frame", 0)), codec.info(read(case))
+
+
+def read_with_the_reference_decoder(case):
+    if case.get("reading") == "jpeg":
+        return reference.restore_jpeg(read(case))
+    return reference.decode_arrays(read(case)), reference.decode(read(case), case.get("frame", 0))
+
+
+def frames_of_the_api(case):
+    """To the package, each array is one frame."""
+    if "arrays" not in case:
+        return case["frames"]
+    count = len(case["frames"]) // len(case["arrays"])
+    slices = [case["frames"][n * count :][:count] for n in range(len(case["arrays"]))]
+    return [
+        each[0] | {"lossy": any(frame["lossy"] for frame in each), "pixels": {"1": array}}
+        for each, array in zip(slices, case["arrays"], strict=True)
+    ]
 
 
 def digest(text):
@@ -92,41 +112,52 @@ def test_the_files_are_those_listed():
 
 
 def test_every_method_of_the_package_is_in_the_reference_decoder_and_has_files():
-    assert dict(enumerate(method.name for method in METHODS)) == methods.NAMES
+    assert {number: method.name for number, method in METHODS.items()} == methods.NAMES
     used = {name for case in CASES if "frames" in case for name in codec.info(read(case)).methods}
-    assert used == set(methods.NAMES.values())
+    assert used == {*methods.NAMES.values(), "jpeg"}
 
 
 @each("valid")
 def test_the_reference_decoder_gives_what_is_listed(case):
-    for frame, listed in zip(read_frames(read(case)), case["frames"], strict=True):
+    frames = read_frames(read(case))
+    for frame, listed in zip(frames, case["frames"], strict=True):
         assert describe_frame(frame, listed["pixels"]) == listed
+    assert describe_whole(frames) == {key: case[key] for key in ("axes", "arrays", "jpeg") if key in case}
 
 
 @each("valid")
 def test_the_package_gives_what_is_listed_on_every_simd_target(case):
     data = read(case)
-    for frame, listed in enumerate(case["frames"]):
+    frames = frames_of_the_api(case)
+    for frame, listed in enumerate(frames):
         info = codec.info(data, frame=frame)
-        assert (info.frames, info.mode, info.lossy) == (len(case["frames"]), listed["mode"], listed["lossy"])
+        assert (info.frames, info.mode, info.lossy) == (len(frames), listed["mode"], listed["lossy"])
+        assert info.axes == case.get("axes", info.axes)
         assert metadata_as_listed(info, frame) == listed["metadata"]
         for simd_target in cpu.targets():
             cpu.use(simd_target)
             for scale, pixels in listed["pixels"].items():
                 decoded = codec.decode(data, frame=frame, scale=float(Fraction(scale)))
                 assert describe_samples(decoded) == pixels, (simd_target, scale)
+            if "jpeg" in case:
+                assert sha256(codec.decode_jpeg(data)).hexdigest() == case["jpeg"], simd_target
 
 
 @each("invalid")
 def test_both_decoders_refuse(case):
     over_limit = case["error"] == "limit"
     with pytest.raises(reference.InvalidError, match=re.escape(case["fault"])) as refusal:
-        reference.decode(read(case))
+        read_with_the_reference_decoder(case)
     assert isinstance(refusal.value, reference.OverLimitError) == over_limit
+    if case.get("reading") == "source":  # only the command reads that chunk
+        result = subprocess.run([sys.executable, "-m", "codec", "verify", FOLDER / case["file"]], capture_output=True)
+        assert result.returncode == 1
+        assert b"source chunk" in result.stderr
+        return
     for simd_target in cpu.targets():
         cpu.use(simd_target)
         with pytest.raises(codec.DecodeError) as refusal:
-            read_everything(read(case))
+            read_with_the_package(case)
         assert isinstance(refusal.value, codec.LimitError) == over_limit
 
 

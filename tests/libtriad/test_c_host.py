@@ -26,6 +26,13 @@ CASES = [json.loads(line) for line in (FOLDER / "list.jsonl").read_text().splitl
 PATHS = [FOLDER / case["file"] for case in CASES]
 PUBLISHED = ("zonal", "aperture", "fractal", "spherical", "subband")
 UNSUPPORTED, OVER_LIMIT = 8, 9
+# The contract has no case for these JPEGs, which have no samples: checking and decoding give different statuses.
+WITHOUT_A_MAIN_IMAGE = (
+    "jpeg-cut-short",
+    "jpeg-without-a-main-image",
+    "jpeg-main-image-without-colours",
+    "jpeg-coefficients-without-an-image",
+)
 
 
 @pytest.fixture(scope="module")
@@ -60,6 +67,8 @@ def described(output):
         if kind == "frame":
             mode, (lossy, big_endian, channel_axis) = words[0], map(int, words[1:])
             frames.append({"mode": None if mode == "-" else mode, "lossy": bool(lossy), "metadata": {}, "pixels": {}})
+        elif kind == "chunk" and words[1] in ("source", "array", "jpeg"):
+            continue
         elif kind == "chunk":
             value = read_metadata([Chunk(int(words[0]), False, data)])[words[1]]
             frames[-1]["metadata"][words[1]] = json.loads(json.dumps(value, default=bytes.hex))
@@ -81,18 +90,24 @@ def test_conformance_on_every_simd_target(host):
             if status == UNSUPPORTED and "is not built into" in message:
                 refused.add(name := message.split("'")[1])
                 assert "error" in case or any(name in codec.info(path, frame=n).methods for n in range(len(frames)))
+            elif "reading" in case:  # the host reads only frames
+                continue
             elif "error" in case:
                 assert status > 7, path
                 assert (status == OVER_LIMIT) == (case["error"] == "limit"), path
+            elif not case["frames"][0]["pixels"]:
+                assert (status, "keeps only the bytes of its JPEG" in message) == (UNSUPPORTED, True), path
             else:
                 assert status == 0, (path, message)
                 for found, listed in zip(frames, case["frames"], strict=True):
-                    assert found | {"pixels": {s: found["pixels"][s] for s in listed["pixels"]}} == listed, path
+                    found["pixels"] = {scale: found["pixels"][scale] for scale in listed["pixels"]}
+                    assert found == {key: listed[key] for key in found}, path
         assert refused == set(PUBLISHED)
 
 
 def test_every_way_of_decoding_agrees(host):
-    decoded = map(int, host("contract", PATHS).split())
+    paths = [path for path in PATHS if path.stem not in WITHOUT_A_MAIN_IMAGE]
+    decoded = map(int, host("contract", paths).split())
     assert sum(count >= 3 for count in decoded) >= 0.95 * sum("frames" in case for case in CASES)
 
 

@@ -7,15 +7,18 @@ import numpy as np
 import pytest
 from support.web import CASES, CONFORMANCE, node
 
-from spec.reference.container import read_frames
+from spec.reference.container import JPEG_METHOD, read_frames
 from spec.reference.tiles import METHODS
 
 PUBLISHED = {"zonal", "aperture", "fractal", "spherical", "subband"}
 ARRAYS = {"bool": "Uint8Array", "float16": "Uint16Array", "int64": "BigInt64Array", "uint64": "BigUint64Array"}
+NAMES = {number: method.name for number, method in METHODS.items()} | {JPEG_METHOD: "jpeg"}
+# The module gives an array's planes, not its stored frames, and reads neither a source chunk nor a JPEG's bytes.
+BY_FRAME = [case for case in CASES if "arrays" not in case and "reading" not in case]
 
 
 def each(folder):
-    cases = [case for case in CASES if case["file"].startswith(f"{folder}/")]
+    cases = [case for case in BY_FRAME if case["file"].startswith(f"{folder}/")]
     return pytest.mark.parametrize("case", cases, ids=lambda case: Path(case["file"]).stem)
 
 
@@ -25,9 +28,9 @@ def results():
     scales = {
         case["file"]: [
             {scale: float(Fraction(scale)) for scale in frame["pixels"]}
-            for frame in case.get("frames", [{"pixels": ["1"]}])
+            for frame in case.get("frames", [{"pixels": ["1"]}] * (case.get("frame", 0) + 1))
         ]
-        for case in CASES
+        for case in BY_FRAME
     }
     body = """
         for (const [file, frames] of Object.entries(scales)) {
@@ -65,7 +68,7 @@ def in_the_units_of_the_file(metadata):
 def test_a_valid_file_is_decoded_or_its_method_is_named(case, results):
     stored = read_frames((CONFORMANCE / case["file"]).read_bytes())
     for listed, frame, result in zip(case["frames"], stored, results[case["file"]], strict=True):
-        info, methods = result["info"], [METHODS[number].name for number in frame.methods]
+        info, methods = result["info"], [NAMES[number] for number in frame.methods]
         assert (info["frames"], info["mode"], info["lossy"]) == (len(stored), listed["mode"], listed["lossy"])
         assert (info["width"], info["height"], info["methods"]) == (frame.shape.width, frame.shape.height, methods)
         assert in_the_units_of_the_file(info["metadata"]) == listed["metadata"]
@@ -77,9 +80,19 @@ def test_a_valid_file_is_decoded_or_its_method_is_named(case, results):
                 assert result[scale] == as_described(pixels), scale
 
 
+def test_arrays_are_decoded_whole():
+    cases = [case for case in CASES if len(case.get("arrays", ())) == 1]
+    body = """
+        const arrays = await Promise.all(files.map((file) => triad.decodeArray(read(file))));
+        return arrays.map((array) => [array.axes, array.shape.join("x"), describeImage(array).digest]);
+    """
+    found = node(body, files=[CONFORMANCE / case["file"] for case in cases])
+    assert found == [[case["axes"], *case["arrays"][0].split()[1:]] for case in cases]
+
+
 @each("invalid")
 def test_an_invalid_file_is_refused(case, results):
-    (result,) = results[case["file"]]
+    result = results[case["file"]][-1]
     refusal = result["1"] if "error" in result["1"] else result["info"]  # `decode` leaves most chunks unread
     is_unread = PUBLISHED.intersection(result["info"].get("methods", ()))
     assert refusal.get("error") == ("LimitError" if case["error"] == "limit" and not is_unread else "DecodeError")

@@ -41,7 +41,7 @@ def in_python(data):
 
 def test_damaged_files_are_refused_or_decoded_as_in_python():
     rng = random.Random(0)
-    seeds = [(CONFORMANCE / case["file"]).read_bytes() for case in CASES if "frames" in case]
+    seeds = [(CONFORMANCE / case["file"]).read_bytes() for case in CASES if "frames" in case and "arrays" not in case]
     seeds = [data for data in seeds if len(data) < 5000 and BUILT_IN.issuperset(codec.info(data).methods)]
     files = [damaged(data, rng) for data in seeds for _ in range(20)]
     body = """

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from spec import reference
+from spec.reference.arrays import read_axes
 from spec.reference.container import read_frames
-from spec.reference.digest import describe_frame
-from spec.reference.tiles import METHODS
-from tools.conformance import assembled, broken, broken_payloads, encoded
+from spec.reference.digest import describe_frame, describe_whole
+from spec.reference.tiles import METHODS, decode_frame
+from tools.conformance import additions, assembled, broken, broken_payloads, encoded
 
 FOLDER = Path(__file__).parents[2] / "spec" / "conformance"
 LIST = FOLDER / "list.jsonl"
@@ -23,21 +24,40 @@ def scales(name: str, methods: list[int]) -> list[str]:
     if name.startswith("tiles-"):
         return ["1", "1/4", "2"]
     # Files take turns at their method's native scales, since each costs a whole decoding.
-    own = [scale for scale, zoom in reference.ZOOMS.items() if any(zoom in METHODS[n].zooms for n in methods)]
+    own = [
+        scale
+        for scale, zoom in reference.ZOOMS.items()
+        if any(zoom in METHODS[n].zooms for n in methods if n in METHODS)
+    ]
     if "preview" in name or not own:
         return ["1", *own]
     return ["1", own[len(name) % len(own)]]
 
 
 def expect_pixels(name: str, data: bytes) -> dict[str, Any]:
-    return {"frames": [describe_frame(frame, scales(name, frame.methods)) for frame in read_frames(data)]}
+    frames = read_frames(data)
+    return {
+        "frames": [describe_frame(frame, scales(name, frame.methods)) for frame in frames],
+        **describe_whole(frames),
+    }
 
 
 def expect_error(name: str, data: bytes) -> dict[str, Any]:
+    where: dict[str, Any] = {}
     try:
-        reference.decode(data)
+        frames = read_frames(data)
+        where = {"reading": "array"}
+        read_axes(frames)
+        for number, frame in enumerate(frames):
+            where = {"frame": number} if number else {}
+            decode_frame(frame, "1")
+        where = {"reading": "jpeg"}
+        describe_whole(frames)
     except reference.InvalidError as error:
-        return {"error": "limit" if isinstance(error, reference.OverLimitError) else "invalid", "fault": str(error)}
+        if name.startswith("source-"):
+            where = {"reading": "source"}
+        kind = "limit" if isinstance(error, reference.OverLimitError) else "invalid"
+        return {"error": kind, "fault": str(error), **where}
     raise ValueError(f"{name} is valid")
 
 
@@ -59,3 +79,5 @@ if __name__ == "__main__":
     add("valid", assembled.files())
     add("invalid", broken.files())
     add("invalid", broken_payloads.files())
+    add("valid", additions.valid())
+    add("invalid", additions.invalid())

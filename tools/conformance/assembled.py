@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import codec
-from spec.reference.container import SAMPLE_TYPES, read_frames
+from spec.reference.container import read_frames
 from spec.reference.notation import Samples, Shape
 from spec.reference.tiles import METHODS, read_parts
 from tools.conformance import random_payloads
@@ -26,6 +26,7 @@ from tools.conformance.assembly import (
     SPHERICAL,
     STORED,
     SUBBAND,
+    TYPE_NUMBERS,
     ZONAL,
     Frame,
     assemble,
@@ -51,7 +52,7 @@ def payload_of(method: int, samples: Samples, **options: Any) -> bytes:
 
 
 def one_part(method: int, payload: bytes, shape: Shape) -> bytes:
-    sample_type = SAMPLE_TYPES.index(shape.sample_type)
+    sample_type = TYPE_NUMBERS[shape.sample_type]
     frame = Frame([part(method, payload)], shape.width, shape.height, sample_type, shape.channels, methods=[method])
     return assemble(frame)
 

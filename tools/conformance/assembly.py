@@ -8,7 +8,10 @@ from dataclasses import dataclass
 from spec.reference.container import SAMPLE_TYPES, SIGNATURE
 
 STORED, PREDICTIVE, GRAPHICS, ADAPTIVE, ZONAL, APERTURE, FRACTAL, SPHERICAL, SUBBAND = range(9)
-BOOL, UINT8, UINT16, INT16, INT32, FLOAT32 = range(len(SAMPLE_TYPES))
+NUMERIC, JPEG, BILEVEL = 10, 11, 12
+BOOL, UINT8, UINT16, INT16, INT32, FLOAT32 = range(6)
+TYPE_NUMBERS = {name: number for number, name in SAMPLE_TYPES.items()}
+PREDICTED = 2 << 3  # as a frame's flags
 
 
 def varints(*values: int) -> bytes:
@@ -44,9 +47,13 @@ def part(
     channels: tuple[int, int] | None = None,
     rectangle: tuple[int, int, int, int] | None = None,
     more: bool = False,
+    references: int = 0,
 ) -> bytes:
     flags = method + 32 * bool(channels) + 64 * bool(rectangle) + 128 * more
-    return bytes([flags, *(channels or ())]) + varints(*(rectangle or ())) + (sized(payload) if more else payload)
+    prefix = [31 + 32 * references] if references else []
+    return (
+        bytes([*prefix, flags, *(channels or ())]) + varints(*(rectangle or ())) + (sized(payload) if more else payload)
+    )
 
 
 @dataclass(frozen=True)

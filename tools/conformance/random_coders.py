@@ -4,6 +4,8 @@ Running a method's decoder on one of them gives a valid stream that no encoder w
 """
 
 import struct
+from collections import deque
+from collections.abc import Callable, Iterable
 from random import Random
 
 from spec.reference.adaptive.entropy import EntropyDecoder
@@ -23,10 +25,10 @@ class RandomRangeDecoder(PlaneDecoder):
         self.low, self.length = 0, 1
         self.code = random.randrange(self.range)
 
-    def bit(self, *name: object) -> int:
+    def bit(self, *name: object, known: int | None = None) -> int:
         if "longer" in name and self.random.random() < self.wildness:
             self.code = 0
-        return super().bit(*name)
+        return super().bit(*name, known=known)
 
     def narrow(self, start: int, width: int) -> None:
         self.low, self.range = self.low + start, width
@@ -41,14 +43,69 @@ class RandomRangeDecoder(PlaneDecoder):
 class RandomGraphicsDecoder(RandomRangeDecoder):
     """Declares no block copies, and interrupts runs only at their ends, so that nothing can be out of range."""
 
-    def bit(self, *name: object) -> int:
+    def bit(self, *name: object, known: int | None = None) -> int:
         if name[0] == "any":
             self.code = self.range - 1
-        return super().bit(*name)
+        return super().bit(*name, known=known)
 
-    def number(self, *name: object) -> int:
+    def number(self, *name: object, known: int | None = None) -> int:
         self.code = 0
-        return super().number(*name)
+        return super().number(*name, known=known)
+
+
+class ScriptedDecoder(RandomRangeDecoder):
+    """Gives the values of the script, each when its model is next read. Runs stay in range, and the rest is random.
+
+    A model is named by its first word, `uniform` by that word, and the symbol of a cell model by `interval`.
+    """
+
+    def __init__(self, random: Random, script: Iterable[tuple[str, int]] = ()) -> None:
+        super().__init__(random, 0)
+        self.script = deque(script)
+        self.is_steering = False
+
+    def choose(self, name: tuple[object, ...]) -> int | None:
+        if self.script and self.script[0][0] == name[0]:
+            return self.script.popleft()[1]
+        if name[0] == "run_length":
+            size = max(index for index in name if isinstance(index, int))  # the bits of the longest possible run
+            return self.random.getrandbits(size - 1)
+        return 0 if name[0] in ("any", "more") else None
+
+    def steer(self, read: Callable[..., int], name: tuple[object, ...], known: int | None) -> int:
+        if known is not None or (value := self.choose(name)) is None:
+            return read(*name, known=known)
+        self.is_steering = True
+        read(*name, known=value)
+        self.is_steering = False
+        return value
+
+    def bit(self, *name: object, known: int | None = None) -> int:
+        return self.steer(super().bit, name, known)
+
+    def symbol(self, *name: object, known: int | None = None) -> int:
+        return self.steer(super().symbol, name, known)
+
+    def number(self, *name: object, known: int | None = None) -> int:
+        return self.steer(super().number, name, known)
+
+    def wanted(self, name: str, known: int | None) -> int | None:
+        return known if self.is_steering else self.choose((name,)) if known is None else None
+
+    def fixed_bit(self, probability: int, known: int | None = None) -> int:
+        if (value := self.wanted("fixed_bit", known)) is not None:
+            self.code, known = 0 if value else self.range - 1, None
+        return super().fixed_bit(probability, known)
+
+    def uniform(self, count: int, known: int | None = None) -> int:
+        if (value := self.wanted("uniform", known)) is not None:
+            self.code, known = value * (self.range // count), None
+        return super().uniform(count, known)
+
+    def interval(self, ends: list[int], known: int | None = None) -> int:
+        if (value := self.wanted("interval", known)) is not None:
+            self.code, known = [0, *ends][value] * (self.range >> 15), None
+        return super().interval(ends, known)
 
 
 class RandomBits(MsbFirstBits):
@@ -66,9 +123,15 @@ class RandomBits(MsbFirstBits):
 
 
 def encode_rans(reads: list[tuple[int, int, int, int]], lanes: int, word_bits: int) -> tuple[list[int], list[int]]:
-    """The initial states and the words, from the lane, start, width and precision of each read."""
+    """The initial states and the words, from the lane, start, width and precision of each read.
+
+    A read by lane -1 is a raw word, `start`.
+    """
     states, words = [1 << word_bits] * lanes, []
     for lane, start, width, precision in reversed(reads):
+        if lane < 0:
+            words.append(start)
+            continue
         state = states[lane]
         if state >= width << (2 * word_bits - precision):
             state, word = divmod(state, 1 << word_bits)

@@ -1,6 +1,7 @@
 """graphics.md, "Bytes" and "Colour differences"."""
 
 from ..notation import clamp, toward_zero
+from ..range_coder import digits
 from .elements import Elements
 from .plane import Neighbours, byte, key, octave, slope, slopes
 
@@ -8,7 +9,16 @@ RED, GREEN, BLUE = range(3)
 
 
 def literal_byte(
-    elements: Elements, neighbours: Neighbours, k: int, g: int, local_scale: int, a: int, b: int, key_a: int, key_b: int
+    elements: Elements,
+    neighbours: Neighbours,
+    k: int,
+    g: int,
+    local_scale: int,
+    a: int,
+    b: int,
+    key_a: int,
+    key_b: int,
+    known: int | None,
 ) -> int:
     w, n, nw, ne, ww, nn = neighbours.byte(k)
     texture = neighbours.byte(k).texture
@@ -23,6 +33,7 @@ def literal_byte(
         texture,
         key(n >> 4, nn >> 4, ne >> 4),
         key(w >> 4, ww >> 4, nw >> 4),
+        known=digits(known, 4, 4),
     )
     low = elements.read(
         11 + k,
@@ -34,6 +45,7 @@ def literal_byte(
         16 * (texture % 4096) + high,
         16 * ne + high,
         18 * clamp(n - 16 * high + 1, 0, 17) + clamp(ne - 16 * high + 1, 0, 17),
+        known=digits(known, 0, 4),
     )
     return 16 * high + low
 
@@ -48,6 +60,7 @@ def residual_byte(
     b: int,
     lead_residual: int,
     gradient: int,
+    known: int | None,
 ) -> int:
     w, n, _, ne, _, _ = neighbours.byte(k)
     s = elements.read(
@@ -60,8 +73,9 @@ def residual_byte(
         17 * clamp(w - g + 8, 0, 16) + clamp(n - g + 8, 0, 16),
         9 * slopes(w - g, n - g, ne - g) + slope(lead_residual),
         clamp(lead_residual + 16, 0, 32),
+        known=None if known is None else min((known - g + 7) % 256, 15),
     )
-    return (g + s - 7) % 256 if s < 15 else literal_byte(elements, neighbours, k, g, local_scale, a, b, a, b)
+    return (g + s - 7) % 256 if s < 15 else literal_byte(elements, neighbours, k, g, local_scale, a, b, a, b, known)
 
 
 def rgb(x: int, y: int, z: int) -> int:
@@ -84,13 +98,21 @@ def predict_from_green(green: Neighbours, difference: Neighbours, lead: int, lea
     return clamp(lead + result, 0, 255)
 
 
+def primed_symbol(colour: int, red: int, blue: int, cache: list[int], lead_residual: int) -> int:
+    dr, db = byte(colour, RED) - red, byte(colour, BLUE) - blue
+    s = 4 + 3 * dr + db if max(abs(dr), abs(db)) <= 1 else 15
+    if (s == 15 or (s != 4 and abs(lead_residual) > 3)) and colour in cache:
+        return 9 + cache.index(colour)
+    return s
+
+
 class ColourDifferences:
     def __init__(self, elements: Elements) -> None:
         self.elements = elements
         self.colour_cache = [[0] * 6 for _ in range(256)]
         self.history = 0
 
-    def read(self, neighbours: Neighbours, lead: int, lead_residual: int) -> int:
+    def read(self, neighbours: Neighbours, lead: int, lead_residual: int, known: int | None) -> int:
         r, b = minus_green(neighbours, RED), minus_green(neighbours, BLUE)
         red, blue = (
             predict_from_green(neighbours.byte(GREEN), difference, lead, lead_residual) for difference in (r, b)
@@ -112,6 +134,7 @@ class ColourDifferences:
             predicted,
             key(predicted, cache[0], 0),
             key(neighbours.w, lead, 0),
+            known=None if known is None else primed_symbol(known, red, blue, cache, lead_residual),
         )
         self.history = 4 * (self.history % 4) + (s != 4) + (s >= 9) + (s == 15)
         if s < 9:
@@ -130,11 +153,12 @@ class ColourDifferences:
                 byte(neighbours.w, BLUE),
                 lead_residual,
                 gradient,
+                digits(known, 0, 8),
             )
             gradient = 9 * slope(b.w + b.n - 2 * b0) + slope(b.ne - b0)
-            colour = rgb(
-                x, lead, residual_byte(self.elements, neighbours, BLUE, blue, local_scale, lead, x, x - red, gradient)
-            )
+            known_z = digits(known, 16, 8)
+            z = residual_byte(self.elements, neighbours, BLUE, blue, local_scale, lead, x, x - red, gradient, known_z)
+            colour = rgb(x, lead, z)
         del cache[cache.index(colour) if colour in cache else -1]
         cache.insert(0, colour)
         return colour

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from ..range_coder import digits
 from .colours import ColourDifferences, literal_byte, residual_byte
 from .elements import Elements, MixedElements
-from .plane import Neighbours, Plane, hashed, key, pack, slope, slopes
+from .plane import Neighbours, Plane, byte, hashed, key, pack, slope, slopes
 
 CONFIDENCE_AFTER_HIT = (1, 2, 3, 4, 4, 6, 7, 7)
 CONFIDENCE_AFTER_MISS = (1, 5, 5, 6, 6, 5, 5, 6)
@@ -34,9 +35,20 @@ class Lookup:
             self.entry.colour = pixel
 
 
+def primed_choice(pixel: int, candidates: list[int], lead_residual: int) -> int:
+    if pixel in candidates:
+        return candidates.index(pixel)
+    return 10 + lead_residual if abs(lead_residual) <= 4 else 15
+
+
 class SinglePixels:
-    def __init__(self, plane: Plane, elements: Elements, depth: int, has_rgb: bool) -> None:
-        self.plane, self.elements, self.depth = plane, elements, depth
+    """Its tables carry over from a primer to the plane, so `plane` is set for each."""
+
+    plane: Plane
+
+    def __init__(self, elements: Elements, depth: int, has_rgb: bool) -> None:
+        self.elements, self.depth = elements, depth
+        self.lead_byte = 1 if has_rgb else 0
         self.differences = ColourDifferences(elements) if has_rgb else None
         self.short_table: dict[int, Entry] = defaultdict(Entry)
         self.long_table: dict[int, Entry] = defaultdict(Entry)
@@ -56,16 +68,23 @@ class SinglePixels:
             h = hashed(key(a.w, a.n, a.nw), a.ne, key(a.ww, a.nn, self.plane.at(x + 1, y - 2)))
             long = Lookup(self.long_table, 16, h)
         best = long if long and long.confidence > 0 else short
-        if best.confidence == 0:
-            pixel = self.read_choice(x, y, a, excluded=None)
-        elif self.read_prediction_flag(x, y, a, best.entry.colour, short, long.confidence if long else 0):
-            pixel = best.entry.colour
-        else:
-            pixel = self.read_choice(x, y, a, excluded=best.entry.colour)
+        g = best.entry.colour if best.confidence > 0 else None
+        pixel = self.read_after_lookup(x, y, a, g, short, long.confidence if long else 0)
         short.update(pixel)
         if long:
             long.update(pixel)
         return pixel
+
+    def read_after_lookup(
+        self, x: int, y: int, a: Neighbours, g: int | None, short: Lookup, long_confidence: int
+    ) -> int:
+        if g is not None and self.read_prediction_flag(x, y, a, g, short, long_confidence):
+            return g
+        return self.read_choice(x, y, a, excluded=g)
+
+    def predict_lead(self, x: int, y: int, b: Neighbours) -> tuple[int, int]:
+        """g and activity."""
+        return b.median, b.activity
 
     def read_prediction_flag(self, x: int, y: int, a: Neighbours, g: int, short: Lookup, long_confidence: int) -> int:
         at = self.plane.at
@@ -87,7 +106,9 @@ class SinglePixels:
 
     def read_choice(self, x: int, y: int, a: Neighbours, excluded: int | None) -> int:
         mw, mn, mne = self.plane.neighbour_classes(x, y)
-        b = a.byte(1 if self.differences else 0)
+        b = a.byte(self.lead_byte)
+        g, activity = self.predict_lead(x, y, b)
+        known = self.plane.known[y][x] if self.plane.known else None
         two, one = hashed(a.w, a.n, 1) >> 51, hashed(a.w, 0, 0) >> 51
         candidates = [a.w, a.n, a.ne, self.successors[two], a.nw, self.successors[one]]
         state = 0 if excluded is None else 1 if excluded == a.w else 2
@@ -100,16 +121,17 @@ class SinglePixels:
         duplicate = [7 if candidate == excluded else candidates.index(candidate) for candidate in candidates]
         choice = self.elements.read(
             1,
-            8 * shape + b.activity,
+            8 * shape + activity,
             32 * shape + 8 * mw + 2 * mn + (mne >> 1),
             48 * (64 * duplicate[3] + 8 * duplicate[4] + duplicate[5]) + shape,
-            slopes(b.w - b.median, b.n - b.median, b.ne - b.median),
+            slopes(b.w - g, b.n - g, b.ne - g),
             b.texture,
             key(a.w, 0, state),
             key(0, a.n, state),
             key(a.w, a.n, state),
+            known=None if known is None else primed_choice(known, candidates, byte(known, self.lead_byte) - g),
         )
-        pixel = candidates[choice] if choice < 6 else self.read_bytes(a, choice)
+        pixel = candidates[choice] if choice < 6 else self.read_bytes(a, choice, g, activity, known)
         self.plane.pixel_classes[x, y] = 1 if choice < 6 else 2 if choice < 15 else 3
         if pixel not in (a.w, a.n):
             self.successors[two] = pixel
@@ -117,19 +139,20 @@ class SinglePixels:
             self.successors[one] = pixel
         return pixel
 
-    def read_bytes(self, a: Neighbours, choice: int) -> int:
-        k = 1 if self.differences else 0
+    def read_bytes(self, a: Neighbours, choice: int, g: int, activity: int, known: int | None) -> int:
+        k = self.lead_byte
         b = a.byte(k)
         if choice < 15:
-            lead = (b.median + choice - 10) % 256
+            lead = (g + choice - 10) % 256
         else:
-            lead = literal_byte(self.elements, a, k, b.median, b.activity, b.w, b.n, a.w, a.n)
-        lead_residual = lead - b.median
-        pixel = self.differences.read(a, lead, lead_residual) if self.differences else lead
+            lead = literal_byte(self.elements, a, k, g, activity, b.w, b.n, a.w, a.n, digits(known, 8 * k, 8))
+        lead_residual = lead - g
+        pixel = self.differences.read(a, lead, lead_residual, digits(known, 0, 24)) if self.differences else lead
         for k in range(3 if self.differences else 1, self.depth):
             b = a.byte(k)
             gradient = 9 * slope(b.w + b.n - 2 * b.median) + slope(b.ne - b.median)
-            pixel += (
-                residual_byte(self.elements, a, k, b.median, b.activity, lead, b.w, lead_residual, gradient) << 8 * k
+            value = residual_byte(
+                self.elements, a, k, b.median, b.activity, lead, b.w, lead_residual, gradient, digits(known, 8 * k, 8)
             )
+            pixel += value << 8 * k
         return pixel

@@ -1,8 +1,10 @@
 """graphics.md: its notation, and the neighbours of a pixel."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from ..notation import bits, clamp
+
+Colours: TypeAlias = list[list[int]]
 
 
 def pack(*conditions: object) -> int:
@@ -69,8 +71,12 @@ class Neighbours(NamedTuple):
 
 
 class Plane:
-    def __init__(self, width: int, height: int) -> None:
-        self.width = width
+    """A primer is a plane whose colours are `known`, and which has no references."""
+
+    def __init__(self, width: int, height: int, references: list[Colours], known: Colours | None = None) -> None:
+        self.width, self.height = width, height
+        self.references, self.known = references, known
+        self.holds: dict[tuple[int, int], int] = {}
         self.colours = [[0] * width for _ in range(height)]
         self.pixel_classes: dict[tuple[int, int], int] = {}
         self.mispredicted: set[tuple[int, int]] = set()
@@ -79,6 +85,9 @@ class Plane:
         if y < 0:
             return 0
         return self.at(0, y - 1) if x < 0 else self.colours[y][min(x, self.width - 1)]
+
+    def reference_at(self, x: int, y: int) -> int:
+        return self.references[0][clamp(y, 0, self.height - 1)][clamp(x, 0, self.width - 1)]
 
     def neighbours(self, x: int, y: int) -> Neighbours:
         at = self.at

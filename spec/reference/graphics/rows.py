@@ -3,31 +3,36 @@
 from itertools import groupby
 from typing import NamedTuple
 
-from ..notation import Shape, bits, require
+from ..notation import bits, require
 from ..range_coder import RangeDecoder
-from .elements import Elements
 from .pixels import SinglePixels
-from .plane import Plane
+from .plane import Colours, Plane
+
+
+class Vector(NamedTuple):
+    dx: int
+    dy: int
+    back: int = 0
 
 
 class BlockCopy(NamedTuple):
     bottom: int
-    dx: int
-    dy: int
+    vector: Vector
 
 
 class Rows:
     """Reads one plane."""
 
-    def __init__(self, coder: RangeDecoder, elements: Elements, shape: Shape, depth: int) -> None:
-        self.coder = coder
-        self.width, self.height = shape.width, shape.height
-        self.plane = Plane(shape.width, shape.height)
-        self.singles = SinglePixels(self.plane, elements, depth, has_rgb=shape.channels >= 3)
-        self.copies = [BlockCopy(0, 0, 0)] * shape.width  # the latest in each column
-        self.recent = [(0, 0)] * 15
+    first_vector = Vector(0, 0)
 
-    def read(self) -> list[list[int]]:
+    def __init__(self, coder: RangeDecoder, singles: SinglePixels, plane: Plane) -> None:
+        self.coder, self.singles, self.plane = coder, singles, plane
+        self.width, self.height = plane.width, plane.height
+        singles.plane = plane
+        self.copies = [BlockCopy(0, self.first_vector)] * plane.width  # the latest in each column
+        self.recent = [self.first_vector] * 15
+
+    def read(self) -> Colours:
         has_copies = 0
         for y in range(self.height):
             has_copies = self.coder.bit("any", has_copies)
@@ -36,7 +41,9 @@ class Rows:
             for start, end, covered in self.stretches(y):
                 if covered:
                     for x in range(start, end):
-                        self.plane.colours[y][x] = self.plane.at(x - self.copies[x].dx, y - self.copies[x].dy)
+                        dx, dy, back = self.copies[x].vector
+                        source = self.plane.references[back - 1] if back else self.plane.colours
+                        self.plane.colours[y][x] = source[y - dy][x - dx]
                 else:
                     self.read_gap(start, end, y)
         return self.plane.colours
@@ -64,19 +71,24 @@ class Rows:
         bottom = y + 1 + coder.number("height")
         require(left < end and right <= end and bottom <= self.height, "a copy does not fit")
         i = coder.symbol("which")
-        dy = self.recent[i][1] if i < 15 else coder.number("dy")
+        dy, back = (self.recent[i].dy, self.recent[i].back) if i < 15 else self.read_dy_and_back()
         if i < 15 and coder.bit("same_dx", i):
-            dx = self.recent[i][0]
+            dx = self.recent[i].dx
         elif coder.bit("short_dx"):
             dx = coder.number("dx") - 63
         else:
             dx = left - coder.uniform(self.width - (right - left) + 1)
-        require(dy <= y and left - dx >= 0 and right - dx <= self.width, "a copy's source is outside the plane")
-        require(dy > 0 or dx > 0, "a copy's source is not decoded yet")
+        require(back <= len(self.plane.references), "a copy's source is not a reference of the part")
+        inside = dy <= y and bottom - dy <= self.height and left - dx >= 0 and right - dx <= self.width
+        require(inside, "a copy's source is outside the plane")
+        require(back > 0 or dy > 0 or dx > 0, "a copy's source is not decoded yet")
         del self.recent[min(i, 14)]
-        self.recent.insert(0, (dx, dy))
-        self.copies[left:right] = [BlockCopy(bottom, dx, dy)] * (right - left)
+        self.recent.insert(0, Vector(dx, dy, back))
+        self.copies[left:right] = [BlockCopy(bottom, self.recent[0])] * (right - left)
         return right
+
+    def read_dy_and_back(self) -> tuple[int, int]:
+        return self.coder.number("dy"), 0
 
     def read_gap(self, x: int, end: int, y: int) -> None:
         coder, plane = self.coder, self.plane
@@ -88,11 +100,14 @@ class Rows:
                 self.singles.read(x, y, ends_run=False)
                 x += 1
                 continue
-            interrupted = 1 - coder.bit("whole", bits(max_run), follows, x + max_run == end, interrupted)
+            known_whole, known_late, known_d = self.primed_run(x, y, max_run)
+            interrupted = 1 - coder.bit(
+                "whole", bits(max_run), follows, x + max_run == end, interrupted, known=known_whole
+            )
             count = max_run
             if interrupted:
-                late = coder.bit("late", bits(max_run), follows)
-                d = coder.number("run_length", bits(max_run), late)
+                late = coder.bit("late", bits(max_run), follows, known=known_late)
+                d = coder.number("run_length", bits(max_run), late, known=known_d)
                 require(d < max_run, "a run is longer than its room")
                 count = max_run - 1 - d if late else d
             for _ in range(count):
@@ -101,6 +116,10 @@ class Rows:
             if interrupted:
                 self.singles.read(x, y, ends_run=True)
                 x += 1
+
+    def primed_run(self, x: int, y: int, max_run: int) -> tuple[int | None, int | None, int | None]:
+        """The values of `whole`, `late` and `d`, which only a primer knows."""
+        return None, None, None
 
     def max_run(self, x: int, end: int, y: int, follows: bool) -> int:
         at, mispredicted = self.plane.at, self.plane.mispredicted

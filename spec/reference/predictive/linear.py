@@ -16,17 +16,17 @@ def log(a: int) -> int:
     return 16 * (bits(a) - 2) + ((a << 5) >> bits(a))
 
 
-def neighbours(array: list[list[int]], y: int, x: int) -> list[int]:
-    width = len(array[0])
+def padded(array: list[list[int]], y: int, x: int, j: int, i: int) -> int:
+    """The position (j, i), as the pixel at (y, x) sees it."""
+    if j < 0:
+        return padded(array, y, x, 0, min(i, x + 3 * y - 1))
+    if i >= 0:
+        return array[j][min(i, len(array[j]) - 1)]
+    return 0 if j == 0 else padded(array, y, x, j - 1, 0 if i >= -2 else i + 2)
 
-    def at(j: int, i: int) -> int:
-        if j < 0:
-            return at(0, min(i, x + 3 * y - 1))
-        if i >= 0:
-            return array[j][min(i, width - 1)]
-        return 0 if j == 0 else at(j - 1, 0 if i >= -2 else i + 2)
 
-    return [at(y + down, x + across) for down, across in NEIGHBOURS]
+def neighbours(array: list[list[int]], y: int, x: int, count: int = 20) -> list[int]:
+    return [padded(array, y, x, y + down, x + across) for down, across in NEIGHBOURS[:count]]
 
 
 class Plane:

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ..notation import Array, clamp, table, wrap32
+from ..notation import Array, clamp, sat16, table, wrap32
 from .distribution import SHRINK, Distribution, PiecewiseLaplace, Shaped
 from .linear import Site, log
 
@@ -24,16 +24,12 @@ def laplace(site: Site, earlier: list[Site]) -> Distribution:
     return PiecewiseLaplace(centre, scale, site.plane.max_value)
 
 
-def sat(a: int) -> int:
-    return clamp(a, -32768, 32767)
-
-
 def divide(site: Site, a: int, n: int = 0) -> int:
-    return sat((a * SHRINK[site.log_local_scale & 15]) >> ((site.log_local_scale >> 4) - 3 - n))
+    return sat16((a * SHRINK[site.log_local_scale & 15]) >> ((site.log_local_scale >> 4) - 3 - n))
 
 
 def distance(site: Site, a: int) -> int:
-    return divide(site, sat((16 * a - site.linear) >> site.plane.shift))
+    return divide(site, sat16((16 * a - site.linear) >> site.plane.shift))
 
 
 def run(layer: Array, inputs: list[int], hidden: bool = True) -> list[int]:
@@ -41,18 +37,25 @@ def run(layer: Array, inputs: list[int], hidden: bool = True) -> list[int]:
     return list((np.minimum(np.maximum(outputs, 0), 32767) if hidden else outputs).tolist())
 
 
-class Network:
-    def __init__(self, name: str, residuals: int, samples: int, trunk: list[int], head: int) -> None:
-        self.residuals, self.samples = residuals, samples
-        self.unused = table(name)
-        widths = [3 * (2 + residuals + samples), *trunk]
-        self.trunk = [self.take_layer(widths[i], widths[i + 1]) for i in range(len(trunk))]
-        self.heads = [(self.take_layer(trunk[-1] + extra, head), self.take_layer(head, 3)) for extra in HEAD_EXTRAS]
+class Layers:
+    """Reads a table of layers from its start."""
 
-    def take_layer(self, n: int, m: int) -> Array:
+    def __init__(self, name: str) -> None:
+        self.unused = table(name)
+
+    def take(self, n: int, m: int) -> Array:
         """The weights, by input and output."""
         w, self.unused = self.unused[: (n + 2) * m], self.unused[(n + 2) * m :]
         return np.array([[w[(i >> 1) * 2 * m + 2 * o + (i & 1)] for o in range(m)] for i in range(n + 2)])
+
+
+class Network:
+    def __init__(self, name: str, residuals: int, samples: int, trunk: list[int], head: int) -> None:
+        self.residuals, self.samples = residuals, samples
+        layers = Layers(name)
+        widths = [3 * (2 + residuals + samples), *trunk]
+        self.trunk = [layers.take(widths[i], widths[i + 1]) for i in range(len(trunk))]
+        self.heads = [(layers.take(trunk[-1] + extra, head), layers.take(head, 3)) for extra in HEAD_EXTRAS]
 
     def run_trunk(self, sites: list[Site]) -> list[int]:
         values = []
@@ -82,7 +85,7 @@ def head_inputs(site: Site, earlier: list[Site]) -> list[int]:
     middle, max_value = site.plane.middle, site.plane.max_value
     inputs = [distance(site, site.s[0]), distance(site, site.s[2])]
     inputs += [max(0, 4096 - abs(distance(site, a))) for a in (-middle, max_value - middle)]
-    inputs.append(sat(256 * site.weights.offset))
+    inputs.append(sat16(256 * site.weights.offset))
     if not earlier:
         return [*inputs, 0]
     q = earlier[-1]
@@ -90,7 +93,7 @@ def head_inputs(site: Site, earlier: list[Site]) -> list[int]:
     inputs += [distance(site, site.s[k] + q.s_here - q.s[k]) for k in (0, 2)]
     for s in earlier:
         residual = divide(s, s.r_here)
-        inputs += [residual, sat(abs(residual))]
+        inputs += [residual, sat16(abs(residual))]
     return inputs
 
 

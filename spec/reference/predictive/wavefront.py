@@ -39,6 +39,17 @@ class Lanes:
         self.advance(lane, value, 1, n)
         return value
 
+    def values(self, distributions: dict[int, Distribution], max_value: int) -> dict[int, int]:
+        """One plane at one step, for the lanes that have a pixel."""
+        symbols = {}
+        for lane, distribution in distributions.items():
+            v = self.symbol(lane, distribution)
+            symbols[lane] = (0, bits(max_value)) if v is None else (v, distribution.bypass_bits)
+        return {lane: min(max_value, (high << n) + self.bypass(lane, n)) for lane, (high, n) in symbols.items()}
+
+    def finish(self) -> None:
+        require(all(state == 2**16 for state in self.states), "a lane does not end in its final state")
+
 
 def wavefront_steps(height: int, width: int) -> list[list[tuple[int, int]]]:
     """The pixels of each step, by ascending lane."""
@@ -47,7 +58,7 @@ def wavefront_steps(height: int, width: int) -> list[list[tuple[int, int]]]:
     for y in sorted(range(height), key=lambda y: y % 16):
         for x in range(width):
             pixels[(y >> 4) * period + 3 * (y % 16) + x].append((y, x))
-    return [pixels[step] for step in sorted(pixels)]
+    return [pixels[step] for step in range(max(pixels) + 1)]
 
 
 def decode_step(pixels: list[tuple[int, int]], header: Header, planes: list[Plane], lanes: Lanes) -> None:
@@ -57,16 +68,14 @@ def decode_step(pixels: list[tuple[int, int]], header: Header, planes: list[Plan
     }
     trunks = {lane: network(header.model).run_trunk(pixel) for lane, pixel in sites.items() if header.model > 0}
     for p, plane in enumerate(planes):
-        symbols = {}
+        distributions = {}
         for lane, pixel in sites.items():
             if header.model == 0:
-                distribution = laplace(pixel[p], pixel[:p])
+                distributions[lane] = laplace(pixel[p], pixel[:p])
             else:
-                distribution = network(header.model).run_head(trunks[lane], pixel[p], pixel[:p])
-            v = lanes.symbol(lane, distribution)
-            symbols[lane] = (0, bits(plane.max_value)) if v is None else (v, distribution.bypass_bits)
-        for lane, (high, n) in symbols.items():
-            sites[lane][p].store(min(plane.max_value, (high << n) + lanes.bypass(lane, n)))
+                distributions[lane] = network(header.model).run_head(trunks[lane], pixel[p], pixel[:p])
+        for lane, value in lanes.values(distributions, plane.max_value).items():
+            sites[lane][p].store(value)
 
 
 def decode_planes(header: Header, lanes: Lanes, height: int, width: int) -> list[Plane]:
@@ -85,7 +94,7 @@ def decode_image(payload: bytes, size: tuple[int, int, int], depth: int) -> Arra
     if header.max_values:
         lanes = Lanes(stream, min(16, height))
         planes = decode_planes(header, lanes, height, width)
-        require(all(state == 2**16 for state in lanes.states), "a lane does not end in its final state")
+        lanes.finish()
     stream.finish()
 
     samples = zeros(*size)
