@@ -97,17 +97,17 @@ def pieces(samples: AnySamples) -> Iterator[tuple[Box, NDArray[Any]]]:
         yield box, np.asarray(samples[box.slices])
 
 
-def made_by(read: Callable[[Box], NDArray[Any]], height: int, width: int) -> AnySamples:
-    """The samples that `read` gives for any rectangle. A small image is made at once."""
-    if height * width <= PIECE_PIXELS:
+def made_by(read: Callable[[Box], NDArray[Any]], height: int, width: int, may_hold: bool = True) -> AnySamples:
+    """The samples that `read` gives for any rectangle. A small image is made at once, if it `may_hold` one."""
+    if may_hold and height * width <= PIECE_PIXELS:
         return read(Box(0, 0, width, height))
     first = read(Box(0, 0, 1, 1))
     return LazySamples(read, first.dtype, range(height), range(width), range(first.shape[2]))
 
 
-def mapped(change: Callable[[NDArray[Any]], NDArray[Any]], samples: AnySamples) -> AnySamples:
+def mapped(change: Callable[[NDArray[Any]], NDArray[Any]], samples: AnySamples, may_hold: bool = True) -> AnySamples:
     """The samples after a change that treats each pixel alone."""
-    return made_by(lambda box: change(np.asarray(samples[box.slices])), *samples.shape[:2])
+    return made_by(lambda box: change(np.asarray(samples[box.slices])), len(samples), samples.shape[1], may_hold)
 
 
 def copied(samples: AnySamples) -> NDArray[Any]:

@@ -1,5 +1,7 @@
 """`psnr`, `quality` and `max_bytes` for signed, wide and floating-point samples."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from support.strategies import same_bits
@@ -92,3 +94,17 @@ def test_samples_without_a_usable_range_are_kept(values, goal):
 def test_unsigned_images_refuse_nodata_by_name():
     with pytest.raises(ValueError, match="cannot keep nodata in uint16; use max_error"):
         codec.encode(np.ones((9, 9), np.uint16), quality=50, nodata=0)
+
+
+def test_a_search_for_a_size_holds_no_copy_of_a_volume():
+    volume = np.broadcast_to((3e4 * FIELD).astype(np.int16).repeat(2, 0).repeat(2, 1), (40, 140, 180))
+    codec.encode(volume[:2], axes="ZYX", max_bytes=600, effort=1)  # for the imports
+    peaks = []
+    for slices in (volume[:8], volume):
+        tracemalloc.start()
+        try:
+            codec.encode(slices, axes="ZYX", max_bytes=300 * len(slices), effort=1, threads=1)
+            peaks.append(tracemalloc.get_traced_memory()[1])
+        finally:
+            tracemalloc.stop()
+    assert peaks[1] - peaks[0] < volume[8:].nbytes

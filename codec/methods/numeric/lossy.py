@@ -30,7 +30,9 @@ class GridCoder:
 
     def __init__(self, samples: AnySamples, grid: Form, options: adaptive.Options, settings: Settings) -> None:
         self._samples, self._grid, self._settings = samples, grid, settings
-        self._adaptive = adaptive.Coder(lazy.mapped(self._on_grid, samples), replace(options, preview=False), settings)
+        # A search for a size has a coder for every slice at once, and their copies would add up to another array.
+        on_grid = lazy.mapped(self._on_grid, samples, may_hold=not settings.is_slice)
+        self._adaptive = adaptive.Coder(on_grid, replace(options, preview=False), settings)
 
     def encode_tile(self, box: Box, quality: float, spared: Samples | None = None) -> bytes | None:
         """`spared` has a few values for samples to take exactly, and `nodata` elsewhere. None for too many holes."""
