@@ -51,6 +51,9 @@ def valid() -> Files:
     for effort, word in (2, "fast"), (3, "mixed"):
         yield f"graphics-references-{word}", codec.encode_frames(frames, method="graphics", effort=effort)
 
+    large = [np.pad(frame[:12, :, 1], ((0, 120), (0, 64))) for frame in frames[:2]]
+    yield "graphics-references-large", codec.encode_frames(large, method="graphics")
+
     copies = [
         *copy(2, 5, which=3, same_dx=1),
         *copy(4, 9, **new_vector(2, -3, -4)),

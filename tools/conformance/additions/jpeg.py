@@ -121,6 +121,14 @@ def coefficients() -> Files:
     rest = [STEPS, *EVERY_SYMBOL, scan([1, 2], 0, 0, 0, 13)]
     file = drawn(144, 136, (0x11, 0x11), rest, RandomLanes(random, (0, 0, 1, 1, 2), 0.01, range(-9, 10)), PROGRESSIVE)
     yield "jpeg-many-blocks", assemble(file.frame())
+    for step, escapes in (
+        (1, (32767, -32767, 4095, -4095)),
+        (8, (4095, 4095, 4095, -4095)),
+        (255, (16, -16, 128, 32767)),
+    ):
+        rest = [Segment(0xDB, bytes([0, *[step] * 64])), *EVERY_SYMBOL, scan([1, 2, 3], 0, 0, 0, 1)]
+        file = drawn(32, 16, (0x22, 0x11, 0x11), rest, RandomLanes(random, (14,), 0.9, escapes), PROGRESSIVE)
+        yield f"jpeg-extremes-step-{step}", assemble(file.frame())
 
 
 def scans() -> Files:

@@ -31,7 +31,7 @@ from spec.reference.numeric.regression import Regression
 from spec.reference.numeric.samples import SampleType
 from tools.conformance import assembly
 from tools.conformance.additions import predictive_inter
-from tools.conformance.additions.frames import after
+from tools.conformance.additions.frames import after, frame_of
 from tools.conformance.assembled import Files, payload_of
 from tools.conformance.assembly import NUMERIC, bit_string, sized, varints
 from tools.conformance.images import high_depth_photo, noise, photo
@@ -174,6 +174,8 @@ def mappings() -> Iterator[tuple[str, str, int, bytes, int, int, int, int]]:
     yield "grid-uint64", "uint64", GRID, grid(2.0**33, 1, -0.5), -9, 1, REGRESSION, 32
     yield "grid-float16", "float16", GRID, grid(1e-3, 3e-3, 0.1), -250000, 8, INTER, 16
     yield "grid-float64", "float64", GRID, grid(1e306, 1e-1, -1e300), -128, 1, PREDICTIVE, 8
+    yield "grid-fine", "float32", GRID, grid(1e-20), -(2**52) - 99, 2**46, PREDICTIVE, 8
+    yield "grid-infinite", "int64", GRID, grid(1e308, 1e-9), -100, 1, PREDICTIVE, 8
 
 
 def mapped() -> Files:
@@ -223,11 +225,24 @@ def nested() -> Files:
     yield "numeric-bool", after([np.zeros((2, 2, 1), bool)], NUMERIC, flat, Shape(2, 2, 1, "bool"))
 
 
+def scripted() -> Files:
+    largest = 2047 * 2**52 - 1
+    rows = {
+        "largest-errors": ("float64", [31, 31, 31, 0, 1, 2], [0, largest, 0, largest + 2**63, 0, 0]),
+        "oldest-model": ("float32", [0] * 2100 + [3, 0, 0, 0, 0, 0, 0, 0, 0, 1] * 9, []),
+    }
+    for name, (sample_type, symbols, bypass) in rows.items():
+        payload = bytes([FLOATS, 0]) + b"".join(map(sized, streams(sample_type, symbols, bypass))) + predictor()
+        frame = frame_of(NUMERIC, assembly.part(NUMERIC, payload), Shape(len(symbols), 1, 1, sample_type))
+        yield f"numeric-{name}", assembly.assemble(replace(frame, tile_size=0xC4))
+
+
 def valid() -> Files:
     yield from encoded()
     yield from floats()
     yield from mapped()
     yield from nested()
+    yield from scripted()
 
 
 def streams(name: str, symbols: Sequence[int], bypass: Sequence[int] = ()) -> tuple[bytes, bytes]:

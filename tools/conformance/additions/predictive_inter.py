@@ -71,7 +71,22 @@ def random_header(random: Random, shape: Shape, n: int, model: int, wildness: fl
 
 
 def random_payload(random: Random, shape: Shape, references: Sequence[Samples], model: int, wildness: float) -> bytes:
-    data, n = random_header(random, shape, len(references), model, wildness), len(references)
+    return with_stream(
+        random_header(random, shape, len(references), model, wildness), random, shape, references, wildness
+    )
+
+
+def extreme_header(model: int, count: int, weight: int) -> bytes:
+    """For one channel of 16 bits and one reference. Its weights take turns at `weight` and its negative."""
+    fields = [(1, 1), *number(count - 2, 7), (0, 16), *number(0, 0), (0, 1), *number(0, 0)]
+    fields += [(model, 2), (9, 4), (7, 3), (7, 3), (0, 3), (0, 1), (0, 1), *number(0, 2), (12, 4), (0, 1)]
+    for each in [0, *[weight, -weight] * 9, 0, 0, *[weight, -weight] * 11]:
+        fields += signed(each, 7)
+    return bit_string(*fields, *signed(0, 2), *[(3, 2), (32, 8), *signed(0, 0) * 15] * (model > 0))
+
+
+def with_stream(data: bytes, random: Random, shape: Shape, references: Sequence[Samples], wildness: float) -> bytes:
+    n = len(references)
     header = Header(HeaderBits(data), (shape.height, shape.width, shape.channels), 8 * shape.sample_bytes, n)
     lanes = RandomLanes(random, wildness / 2, min(16, shape.height))
     decode_planes(header, lanes, [each.astype(np.int64) - np.iinfo(each.dtype).min for each in references])
@@ -93,6 +108,11 @@ def valid() -> Files:
                 yield title, after(references, PREDICTIVE, payload, shape)
     constant = bit_string((0, 1), (7, 8), *number(0, 1), (1, 1), (2, 2))
     yield "predictive-inter-constant", after([noise(2, 2, 3, "uint8")], PREDICTIVE, constant, Shape(2, 2, 3, "uint8"))
+    shape, reference = Shape(24, 18, 1, "uint16"), noise(24, 18, 1, "uint16")
+    extremes = {"weights": (0, 65536, 32767, 1.0), "references": (1, 3, 0, 0.5), "residuals": (2, 4096, 0, 0.03)}
+    for name, (model, count, weight, wildness) in extremes.items():
+        payload = with_stream(extreme_header(model, count, weight), Random(0), shape, [reference], wildness)
+        yield f"predictive-inter-extreme-{name}", after([reference], PREDICTIVE, payload, shape)
     yield "predictive-inter-all-skipped", one_pixel()
 
 
