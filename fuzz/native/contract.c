@@ -127,7 +127,9 @@ static triad_status decode_tile_by_tile(const trial *t, const triad_file *file, 
         triad_bytes fetched = {copy, size};
         triad_status status = triad_decode_tile(decoder, number, &fetched, output, error);
         triad_status checked = triad_check_tile(file, t->request.frame, number, &fetched, NULL);
-        REQUIRE(checked == TRIAD_OK || checked == status || (checked == TRIAD_TRUNCATED && status == TRIAD_OK) ||
+        /* A JPEG that is only stored has no pixels, whether its tile is there or not. */
+        bool excuses_truncation = status == TRIAD_OK || status == TRIAD_UNSUPPORTED;
+        REQUIRE(checked == TRIAD_OK || checked == status || (checked == TRIAD_TRUNCATED && excuses_truncation) ||
                 (status != TRIAD_OK && is_predicted(file, t->request.frame)));
         first = status == TRIAD_OK ? first : status;
         free(copy);

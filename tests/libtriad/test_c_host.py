@@ -26,13 +26,6 @@ CASES = [json.loads(line) for line in (FOLDER / "list.jsonl").read_text().splitl
 PATHS = [FOLDER / case["file"] for case in CASES]
 PUBLISHED = ("zonal", "aperture", "fractal", "spherical", "subband")
 UNSUPPORTED, OVER_LIMIT = 8, 9
-# The contract has no case for these JPEGs, which have no samples: checking and decoding give different statuses.
-WITHOUT_A_MAIN_IMAGE = (
-    "jpeg-cut-short",
-    "jpeg-without-a-main-image",
-    "jpeg-main-image-without-colours",
-    "jpeg-coefficients-without-an-image",
-)
 
 
 @pytest.fixture(scope="module")
@@ -106,8 +99,7 @@ def test_conformance_on_every_simd_target(host):
 
 
 def test_every_way_of_decoding_agrees(host):
-    paths = [path for path in PATHS if path.stem not in WITHOUT_A_MAIN_IMAGE]
-    decoded = map(int, host("contract", paths).split())
+    decoded = map(int, host("contract", PATHS).split())
     assert sum(count >= 3 for count in decoded) >= 0.95 * sum("frames" in case for case in CASES)
 
 
