@@ -10,9 +10,12 @@ PYTEST = $(BIN)/python -m pytest --numprocesses=auto --dist=worksteal
 NATIVE_NAMES = lossy_screens conformance fuzz_targets interrupts blocks polyadic polyline streams
 NATIVE_TESTS = $(wildcard $(NATIVE_NAMES:%=tests/*/test_%.py)) -k "not reference"
 WINDOWS_TESTS ?= $(addprefix tests/,api cli conformance container convert kernels methods plugins) -k "not reference"
-# Files of tests that take too long under the sanitizers for CI. `make sanitize SLOW=` runs them too.
-SLOW ?= adaptive arrays auto bench* command_files dask docs fractal_classifiers imageio lazy loaders pillow_files \
-	file_objects many_threads numcodecs pillow_leaks plane_methods predictive rate same_bytes simd_header stack zarr
+# Files of tests that take too long under the sanitizers for CI, or reach little of our C.
+# `make sanitize SLOW=` runs them too.
+SLOW ?= adaptive adjust analy* array* auto* axes bench* command* dask decoders_link discovery docs file_objects \
+	fill_value first_release fractal_classifiers imageio lazy library_faults loaders lossy_* many_threads numcodecs \
+	other_formats pillow_* plane_methods png predicted_frames predictive* published_manual rate round_trips same_bytes \
+	sequences simd_header stack tiff xarray zarr
 # The sanitizers cannot live with a cap on memory or with a browser, and the reference decoder is plain Python.
 # The C library's tests bring their own.
 SANITIZED_TESTS = $(SLOW:%=--ignore-glob='*/test_%.py') --ignore=tests/api/test_limits.py --ignore=tests/libtriad \

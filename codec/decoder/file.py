@@ -1,6 +1,7 @@
 """`codec.File`: an open file, for reading many frames or regions."""
 
 import os
+import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from functools import cached_property, partial
@@ -102,7 +103,7 @@ class File:
         if hasattr(self._source, "read"):
             raise TypeError("a codec.File can be pickled only if it was opened from a path or from bytes")
         source = self._source if isinstance(self._source, str) else bytes(self._source)
-        return partial(File, max_pixels=self._max_pixels), (source,)
+        return _reopened, (source, self._max_pixels)
 
     def close(self) -> None:
         self._open_reader = None
@@ -114,6 +115,13 @@ class File:
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
         self.close()
+
+
+def _reopened(source: str | bytes, max_pixels: int | None) -> File:
+    """Nobody owns an unpickled copy, so it closes itself."""
+    file = File(source, max_pixels=max_pixels)
+    weakref.finalize(file, file._closing.close)
+    return file
 
 
 def reader_of(file: File) -> Reader:

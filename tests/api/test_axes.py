@@ -1,9 +1,11 @@
 """Arrays with `axes`, and `codec.File` as an array."""
 
+import gc
 import io
 import math
 import pickle
 import tracemalloc
+import warnings
 
 import numpy as np
 import pytest
@@ -227,6 +229,15 @@ def test_frames_that_are_alike_make_an_array(photo):
     )
     with pytest.raises(ValueError, match="the frames make no array"):
         codec.File(codec.encode_frames([frames[0], frames[0, 1:]]))[0]
+
+
+def test_an_unpickled_file_closes_itself(coded, tmp_path):
+    (tmp_path / "a.triad").write_bytes(coded)
+    with codec.File(tmp_path / "a.triad") as file, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        assert pickle.loads(pickle.dumps(file)).shape == file.shape
+        gc.collect()
+    assert not caught
 
 
 def test_dask_takes_a_file(volume, coded, tmp_path):
