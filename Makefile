@@ -13,9 +13,9 @@ WINDOWS_TESTS ?= $(addprefix tests/,api cli conformance container convert kernel
 # Files of tests that take too long under the sanitizers for CI, or reach little of our C.
 # `make sanitize SLOW=` runs them too.
 SLOW ?= adaptive adjust analy* array* auto* axes bench* command* dask decoders_link discovery docs file_objects \
-	fill_value first_release fractal_classifiers imageio lazy library_faults loaders lossy_* many_threads numcodecs \
-	other_formats pillow_* plane_methods png predicted_frames predictive* published_manual rate round_trips same_bytes \
-	sequences simd_header stack tiff xarray zarr
+	fill_value first_release fractal_classifiers imageio jpeg_coefficients lazy library_faults loaders lossy_* \
+	many_threads numcodecs other_formats pillow_* plane_methods png predicted_frames predictive* published_manual rate \
+	round_trips same_bytes sequences simd_header stack tiff xarray zarr
 # The sanitizers cannot live with a cap on memory or with a browser, and the reference decoder is plain Python.
 # The C library's tests bring their own.
 SANITIZED_TESTS = $(SLOW:%=--ignore-glob='*/test_%.py') --ignore=tests/api/test_limits.py --ignore=tests/libtriad \

@@ -71,6 +71,8 @@ def test_a_valid_file_is_decoded_or_its_method_is_named(case, results):
         info, methods = result["info"], [NAMES[number] for number in frame.methods]
         assert (info["frames"], info["mode"], info["lossy"]) == (len(stored), listed["mode"], listed["lossy"])
         assert (info["width"], info["height"], info["methods"]) == (frame.shape.width, frame.shape.height, methods)
+        source = info["metadata"].pop("source", None)
+        assert (source and [source["format"], source["records"]]) == listed.get("source")
         assert in_the_units_of_the_file(info["metadata"]) == listed["metadata"]
         for scale, pixels in listed["pixels"].items():
             if lacking := PUBLISHED.intersection(methods):
