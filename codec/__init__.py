@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from codec.errors import DecodeError, LimitError
 from codec.plugins import register
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 __all__ = [
     "DecodeError",
     "File",

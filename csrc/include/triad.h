@@ -29,10 +29,11 @@
  * Errors    A call that can fail returns a triad_status and, unless `error` is NULL, describes the failure there. On
  *           any input, and when any allocation fails, the library neither aborts, prints nor leaks.
  * Threads   The library starts none. Files and decoders behave as constants once made, so any number of threads may
- * share them; your callbacks are then called from those threads. See triad_decode_tile. Methods   stored, predictive,
- * graphics, bilevel and adaptive are built in: all that `auto` can choose. A frame that uses another is refused by
- * name, unless you supply its decoder: see triad_method_hook. jpeg is built in too, and gives the pixels of a
- * recompressed JPEG file. Results   The samples are the same on every CPU and for every order of tiles. */
+ *           share them; your callbacks are then called from those threads. See triad_decode_tile.
+ * Methods   stored, predictive, graphics, bilevel, numeric and adaptive are built in: all that `auto` can choose. So is
+ *           jpeg, which gives the pixels of a recompressed JPEG file. A frame that uses another method is refused by
+ *           name, unless you supply its decoder: see triad_method_hook.
+ * Results   The samples are the same on every CPU and for every order of tiles. */
 #ifndef TRIAD_H
 #define TRIAD_H
 
