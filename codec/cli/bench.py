@@ -145,12 +145,20 @@ def run(arguments: Namespace) -> int:
 
 def _study(arguments: Namespace) -> int:
     from codec.bench import studies
+    from codec.bench.base import Sample
 
-    if arguments.study not in (names := [*studies.STUDIES, *studies.OF_JPEG_FILES]):
-        raise UsageError(f"--study must be one of {', '.join(names)}, not {arguments.study!r}")
+    if arguments.study not in studies.ALL:
+        raise UsageError(f"--study must be one of {', '.join(studies.ALL)}, not {arguments.study!r}")
     if arguments.threads > 1 or any(getattr(arguments, flag) for flag in _NOT_FOR_STUDIES):
         raise UsageError("--study prints its own table; it takes only --every, --crop, --resize and --max-pixels")
     paths = samples.find(arguments.inputs)[:: arguments.every]
+    if arguments.study not in studies.STUDIES and (arguments.crop or arguments.resize):
+        raise UsageError(f"--study {arguments.study} takes whole files, so neither --crop nor --resize")
+    if arguments.study in studies.OF_WHOLE_FILES:
+        wholes = ((Path(path).name, *samples.whole(path, arguments.max_pixels)) for path in paths)
+        given = [Sample(samples.as_text(name), pixels, axes=axes) for name, pixels, axes in wholes]
+        _print(studies.run(arguments.study, given))
+        return 0
     if arguments.study in studies.OF_JPEG_FILES:
         contents = (Path(path).read_bytes() for path in paths)
         _print(studies.run(arguments.study, [data for data in contents if data.startswith(b"\xff\xd8\xff")]))

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
@@ -62,6 +63,15 @@ def frames(
             yield np.array(samples, samples.dtype.newbyteorder("="), order="C"), frame.axes
         else:
             yield _plain(frame), None
+
+
+def whole(path: str, max_pixels: int | None) -> tuple[Pixels, str | None]:
+    """An array with the axes that its name gives, as in head.ZYX.npy; or else an image, or a stack of all frames."""
+    named = re.search(r"\.([A-Z]{2,8})\.\w+$", path)
+    first, *rest = found = list(frames(path, max_pixels, axes=named[1] if named else None))
+    if any(pixels.shape != first[0].shape or axes for pixels, axes in rest):
+        raise ValueError(f"{as_text(path)}: its frames are not images of one size and mode")
+    return (np.stack([pixels for pixels, _ in found]), None) if rest else first
 
 
 def _as_image(pixels: Pixels, flag: str) -> PIL.Image.Image:

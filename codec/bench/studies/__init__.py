@@ -3,8 +3,20 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from codec.bench.base import Sample
 from codec.bench.coders import spelled
-from codec.bench.studies import aperture, footprint, limits, loading, quadtrees, recompression, speed, subband, zonal
+from codec.bench.studies import (
+    aperture,
+    footprint,
+    limits,
+    lineups,
+    loading,
+    quadtrees,
+    recompression,
+    speed,
+    subband,
+    zonal,
+)
 from codec.bench.studies.base import Rows, Study
 from codec.bench.tables import Table
 
@@ -27,7 +39,18 @@ STUDIES: dict[str, Study] = {
     "subband-speed": speed.subband,
 }
 # These take the bytes of JPEG files.
-OF_JPEG_FILES: dict[str, Callable[[list[bytes]], Rows]] = {"jpeg-files": recompression.jpeg_files}
+OF_JPEG_FILES: dict[str, Callable[[list[bytes]], Rows]] = {
+    "jpeg-files": recompression.jpeg_files,
+    "jpeg-crops": recompression.jpeg_crops,
+}
+# These take all of each file, in its own dtype.
+OF_WHOLE_FILES: dict[str, Callable[[list[Sample]], Rows]] = {
+    "arrays": lineups.arrays,
+    "arrays-bounded": lineups.bounded,
+    "clips": lineups.clips,
+    "scans": lineups.scans,
+}
+ALL: dict[str, Callable[[list[Any]], Rows]] = {**STUDIES, **OF_JPEG_FILES, **OF_WHOLE_FILES}
 
 
 def _cell(value: object) -> str:
@@ -38,6 +61,6 @@ def _cell(value: object) -> str:
 
 def run(name: str, images: Sequence[Any]) -> Table:
     """The table of a study, under the first line of its docstring."""
-    study = OF_JPEG_FILES.get(name) or STUDIES[name]
+    study = ALL[name]
     header, *rows = (list(map(_cell, row)) for row in study(list(images)))
     return Table((study.__doc__ or name).partition("\n")[0], header, rows)

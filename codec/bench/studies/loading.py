@@ -1,4 +1,4 @@
-"""What crops and threads gain (docs/integrations.md)."""
+"""What crops and threads gain (docs/training.md)."""
 
 import statistics
 import time
@@ -28,16 +28,21 @@ def mosaic_of(images: list[Pixels], size: tuple[int, int]) -> Pixels:
     return mosaic
 
 
+def crop_seconds(data: bytes, height: int, width: int) -> float:
+    """The mean time to decode a crop at a random place."""
+    side = min(_CROP, height, width)
+    corners = np.random.default_rng(0).integers(0, np.subtract((height, width), side - 1), (_CROPS, 2)).tolist()
+    regions = [(left, top, left + side, top + side) for top, left in corners]
+    return statistics.fmean(fastest(partial(decode, data, region=region), 1)[0] for region in regions)
+
+
 def crops(images: list[Pixels]) -> Rows:
     """Decoding a random 224x224 crop of a 4000x3000 mosaic of the images, and decoding all of it."""
     yield "written with", "whole, ms", "crop, ms", "the crop is faster by"
     mosaic = mosaic_of(images, MOSAIC)
-    corners = np.random.default_rng(0).integers(0, np.subtract(MOSAIC, _CROP - 1), (_CROPS, 2)).tolist()
-    regions = [(left, top, left + _CROP, top + _CROP) for top, left in corners]
     for options in _VARIANTS:
         data = encode(mosaic, **options)
-        whole = fastest(partial(decode, data))[0]
-        part = statistics.fmean(fastest(partial(decode, data, region=region), 1)[0] for region in regions)
+        whole, part = fastest(partial(decode, data))[0], crop_seconds(data, *MOSAIC)
         yield options, 1000 * whole, 1000 * part, whole / part
 
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from codec import api
 from codec.bench.measure import fastest
-from codec.bench.studies.base import Rows
+from codec.bench.studies.base import Rows, decode, loaded
+from codec.bench.studies.loading import crop_seconds
 
 _LARGE = 400_000
 
@@ -52,3 +53,14 @@ def jpeg_files(files: list[bytes]) -> Rows:
         ratios = [f"{sizes[group].sum() / before[group].sum():.3f}" if group.any() else "" for group in groups]
         speeds = [float(before[shared].sum() / 1e6 / seconds[shared].sum()) for seconds in times]
         yield name, int(np.isnan(sizes).sum()), *ratios, *speeds
+
+
+def jpeg_crops(files: list[bytes]) -> Rows:
+    """The pixels of each JPEG through Pillow; and all of them, or a random 224x224 crop, from its recompression."""
+    yield "JPEG", "Pillow, ms", "decode, ms", "crop, ms"
+    for original in files:
+        pillow, image = fastest(partial(loaded, original), 3)
+        data = api.encode_jpeg(original)
+        whole, part = fastest(partial(decode, data), 3)[0], crop_seconds(data, image.height, image.width)
+        kind = "progressive" if image.info.get("progressive") else "baseline"
+        yield f"{image.width}x{image.height}, {kind}", 1000 * pillow, 1000 * whole, 1000 * part
