@@ -31,7 +31,8 @@ def encode(image: ImageLike, **options: Any) -> bytes:
     `effort` is 1 (fastest), 2 or 3 (smallest); `tune` is "perceptual" or "psnr"; `threads` defaults to the CPUs
     that the process may use.
     `axes` names each axis of an array of 2 to 8 dimensions, such as "ZYX". Its slices are predicted from one another,
-    with a key frame at least every `key_interval`. `nodata` is a value that `max_error` neither changes nor makes.
+    with a key frame at least every `key_interval`. `nodata` is a value that lossy coding keeps, and gives to no other
+    sample.
     `method` names a method, whose own options then become keywords.
     `icc_profile`, `exif`, `xmp`, `dpi` and `text` default to the image's own; None omits one.
     """

@@ -90,7 +90,7 @@ class File:
         return self._whole.names
 
     def __getitem__(self, index: Any) -> Any:
-        """It reads only the tiles that it needs."""
+        """NumPy's basic indexing. It reads only the tiles that it needs."""
         return arrays.decode_index(self._reader, self._whole, index, None, self._max_pixels)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:

@@ -22,7 +22,7 @@ class Info:
     shape: tuple[int, ...]  # of the array that `decode` returns
     methods: tuple[str, ...]
     lossy: bool
-    metadata: dict[str, Any]  # any of icc_profile, exif, xmp, dpi, text, palette, transparency
+    metadata: dict[str, Any]  # icc_profile, exif, xmp, dpi, text, palette and the others of docs/api.md
     frames: int
     durations: tuple[float | None, ...]  # milliseconds, for each frame
     loop: int | None  # 0 is for ever

@@ -1,16 +1,19 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import json
 import re
 from pathlib import Path
 
 import pytest
 from PIL import Image
-from support.graphics import page
 
 import codec
 
 ROOT = Path(__file__).parents[2]
 MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+# The page for each kind of user, and the language of its recipe. tests/libtriad and tests/web run the last two.
+RECIPES = dict.fromkeys(["training", "jpeg", "arrays", "bilevel", "graphics", "animations"], "python")
+RECIPES |= {"libtriad": "c", "browser": "js"}
 
 
 def examples(path):
@@ -32,12 +35,26 @@ def test_the_examples_run(path, photo, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     pixels = photo[:256, 100:356]
     Image.fromarray(pixels).save("a.png")
-    names = {"codec": codec, "image": pixels, "pixels": pixels, "screenshot": page(200, 100)}
+    # A recipe must run as it is printed.
+    is_whole = path.stem in RECIPES or path == MANUAL[0]
+    names = {} if is_whole else {"codec": codec, "image": pixels, "pixels": pixels}
     for example in examples(path):
         exec(compile(example, name_of(path), "exec"), names)
 
 
-@pytest.mark.parametrize("path", [*MANUAL, *sorted(ROOT.glob("spec/*.md"))], ids=name_of)
+@pytest.mark.parametrize(("name", "language"), RECIPES.items())
+def test_each_users_page_starts_with_a_recipe(name, language):
+    opening, _, rest = (ROOT / "docs" / f"{name}.md").read_text("utf-8").partition("```")
+    assert rest.startswith(f"{language}\n")
+    assert len(opening.strip().split("\n\n")) <= 2, "only a title and one paragraph may come first"
+
+
+def test_the_version_is_the_same_everywhere():
+    assert re.search("^## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"), re.MULTILINE)[1] == codec.__version__
+    assert json.loads((ROOT / "web/module/package.json").read_text("utf-8"))["version"] == codec.__version__
+
+
+@pytest.mark.parametrize("path", [*MANUAL, ROOT / "CHANGELOG.md", *sorted(ROOT.glob("spec/*.md"))], ids=name_of)
 def test_links_lead_somewhere(path):
     prose = re.sub("```.*?```|`[^`\n]*`", "", path.read_text("utf-8"), flags=re.DOTALL)
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.platforms import needs_cc
+from support.platforms import needs_cc, needs_make
 
 import codec
 from codec.encoder import jpeg
@@ -18,7 +18,7 @@ from fuzz.jpeg import jpeg_seeds
 from spec.reference.chunks import Chunk, read_metadata
 from spec.reference.digest import describe_samples
 
-pytestmark = needs_cc
+pytestmark = [needs_cc, needs_make]
 
 ROOT = Path(__file__).parents[2]
 FOLDER = ROOT / "spec" / "conformance"

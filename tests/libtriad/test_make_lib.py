@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.platforms import needs_cc
+from support.platforms import needs_cc, needs_make
 
 import codec
 
-pytestmark = [needs_cc, pytest.mark.skipif(sys.platform != "linux", reason="it reads ELF files")]
+pytestmark = [needs_cc, needs_make, pytest.mark.skipif(sys.platform != "linux", reason="it reads ELF files")]
 
 ROOT = Path(__file__).parents[2]
 HEADER = (ROOT / "csrc/include/triad.h").read_text()
@@ -26,6 +26,8 @@ def output_of(*command, **options):
 
 
 def symbols(*arguments):
+    if not (shutil.which("nm") and shutil.which("objcopy")):
+        pytest.skip("nm and objcopy are not installed")
     lines = output_of("nm", "--portability", *arguments, text=True).splitlines()
     return {line.split()[0].partition("@")[0] for line in lines if line and not line.endswith(":")}
 
@@ -70,6 +72,13 @@ def test_the_headers_example_builds_with_pkg_config_and_runs(built, tmp_path, wh
     flags = output_of("pkg-config", "--cflags", "--libs", f"triad = {codec.__version__}", env=environment, text=True)
     output_of("cc", "-std=c99", "-pedantic", "-Wall", "-Werror", "a.c", *flags.split(), cwd=tmp_path)
     assert output_of(tmp_path / "a.out", input=codec.encode(FRAMES[0]), env=environment) == FRAMES[0].tobytes()
+
+
+def test_the_manuals_recipe_runs(built, tmp_path):
+    (recipe,) = re.findall("```c\n(.*?)```", (ROOT / "docs/libtriad.md").read_text("utf-8"), re.DOTALL)
+    (tmp_path / "program.c").write_text(recipe)
+    output_of("cc", "-Wall", "-Wextra", "-Werror", f"-I{built}", "program.c", built / "libtriad.a", cwd=tmp_path)
+    assert output_of(tmp_path / "a.out", input=codec.encode(FRAMES[0])) == b"700x30, 3 channels\n"
 
 
 @pytest.mark.skipif(not shutil.which("c++"), reason="there is no C++ compiler")
