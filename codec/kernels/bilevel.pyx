@@ -1,12 +1,11 @@
 """The `bilevel` encoder."""
 
-from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport uint8_t, uint64_t
-from libc.stdlib cimport free, malloc
 
-from codec.kernels.common cimport TRIAD_BAD_SYMBOL, TRIAD_NO_MEMORY, TRIAD_OK, image_view, samples_of, triad_status
+from codec.kernels.common cimport image_view, samples_of, triad_status
 from codec.kernels.cpu cimport simd_target
-from codec.kernels.interrupt cimport listen, raise_interruption
+from codec.kernels.interrupt cimport listen
+from codec.kernels.payload cimport finish_payload, new_payload
 
 
 cdef extern from "bilevel/bilevel.h" nogil:
@@ -52,17 +51,7 @@ def encode(samples, values, bint is_guided, size_t limit):
     pair[0], pair[1] = values
     cdef triad_status status
     cdef size_t size = limit
-    cdef uint8_t *payload = <uint8_t *>malloc(limit or 1)
-    if payload == NULL:
-        raise MemoryError
-    try:
-        with nogil:
-            status = bilevel_encode(&image, pair, is_guided, simd_target(), payload, &size)
-        raise_interruption()
-        if status == TRIAD_NO_MEMORY:
-            raise MemoryError
-        if status == TRIAD_BAD_SYMBOL:
-            raise RuntimeError("the bilevel encoder broke a rule of its format")
-        return PyBytes_FromStringAndSize(<char *>payload, size) if status == TRIAD_OK else None
-    finally:
-        free(payload)
+    cdef uint8_t *payload = new_payload(limit)
+    with nogil:
+        status = bilevel_encode(&image, pair, is_guided, simd_target(), payload, &size)
+    return finish_payload(payload, size, status)

@@ -1,12 +1,11 @@
 """The `graphics` encoder, and the measurements by which `auto` chooses it."""
 
-from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport int32_t, int64_t, uint8_t
-from libc.stdlib cimport free, malloc
 
-from codec.kernels.common cimport TRIAD_BAD_SYMBOL, TRIAD_NO_MEMORY, TRIAD_OK, image_view, samples_of, triad_status
+from codec.kernels.common cimport image_view, samples_of, triad_status
 from codec.kernels.cpu cimport simd_target
-from codec.kernels.interrupt cimport listen, raise_interruption
+from codec.kernels.interrupt cimport listen
+from codec.kernels.payload cimport finish_payload, new_payload
 
 import numpy as np
 
@@ -83,20 +82,10 @@ def encode(samples, int effort, size_t limit, references=()):
         earlier.samples[number] = samples_like(reference, samples)
     cdef triad_status status
     cdef size_t size = limit
-    cdef uint8_t *payload = <uint8_t *>malloc(limit or 1)
-    if payload == NULL:
-        raise MemoryError
-    try:
-        with nogil:
-            status = graphics_encode(&image, earlier, effort, simd_target(), payload, &size)
-        raise_interruption()
-        if status == TRIAD_NO_MEMORY:
-            raise MemoryError
-        if status == TRIAD_BAD_SYMBOL:
-            raise RuntimeError("the graphics encoder broke a rule of its format; were the pixels changed meanwhile?")
-        return PyBytes_FromStringAndSize(<char *>payload, size) if status == TRIAD_OK else None
-    finally:
-        free(payload)
+    cdef uint8_t *payload = new_payload(limit)
+    with nogil:
+        status = graphics_encode(&image, earlier, effort, simd_target(), payload, &size)
+    return finish_payload(payload, size, status)
 
 
 def survey(rows, above, int max_error, before=None):

@@ -1,12 +1,11 @@
 """The numeric method's mappings, and its regression encoder. Arrays are C-contiguous and in native byte order."""
 
-from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport int64_t, uint8_t, uint64_t
-from libc.stdlib cimport free, malloc
 
 from codec.kernels.common cimport TRIAD_NO_MEMORY, TRIAD_OK, image_view, samples_of, triad_status
 from codec.kernels.cpu cimport simd_target
-from codec.kernels.interrupt cimport listen, raise_interruption
+from codec.kernels.interrupt cimport listen
+from codec.kernels.payload cimport finish_payload, new_payload
 
 import numpy as np
 
@@ -204,15 +203,8 @@ def regress(samples, references, holes, int dropped_bits, int effort, size_t lim
         raise ValueError(f"effort must be 1, 2 or 3, not {effort}")
     cdef regression_image image = image_of(samples, references, holes, dropped_bits)
     cdef triad_status status
-    cdef uint8_t *payload = <uint8_t *>malloc(limit or 1)
-    if payload == NULL:
-        raise MemoryError
-    try:
-        with nogil:
-            status = regression_encode(&image, effort, simd_target(), payload, &limit)
-        raise_interruption()
-        if status == TRIAD_NO_MEMORY:
-            raise MemoryError
-        return PyBytes_FromStringAndSize(<char *>payload, limit) if status == TRIAD_OK else None
-    finally:
-        free(payload)
+    cdef size_t size = limit
+    cdef uint8_t *payload = new_payload(limit)
+    with nogil:
+        status = regression_encode(&image, effort, simd_target(), payload, &size)
+    return finish_payload(payload, size, status)

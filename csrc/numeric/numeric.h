@@ -7,6 +7,9 @@
  * The form is the samples' own order, the levels of the near-lossless quantiser, or a uniform grid. The few values
  * that fit no form, such as NaN, are holes, and take the first indices. References go through the same mapping.
  *
+ * Indices with references are an inter payload when `predictive` codes them. Those without may be one too, since its
+ * model is the stronger. `adaptive` takes no references, and its holes lie in a mask.
+ *
  * Regression is this method's own coder, for indices of any width and for floats as they are. It predicts in binary64
  * by weights that the encoder fits, and steps around holes. The taps of earlier rows and of other planes run in SIMD
  * lanes along a row; only those of the row itself, and the range coder, are serial. */

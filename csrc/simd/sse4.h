@@ -58,22 +58,8 @@ ALWAYS_INLINE vi32 gather_u16(const uint16_t *table, vi32 index) {
     return (vi32)_mm_insert_epi16(v, words[at[3]], 6);
 }
 
-/* One shuffle for each byte of a constant table's entries. The rest folds away, and so do bytes that are 0. */
-ALWAYS_INLINE vi32 lookup16_i32(const int32_t table[16], vi32 index) {
-    if (!__builtin_constant_p(table[0]))
-        return gather_i32(table, index & 15);
-    vi32 in_low_byte = (index & 15) | ~0xff;
-    vu32 result = {0};
-    UNROLLED_FOR (int shift = 0; shift < 32; shift += 8) {
-        vu8 bytes = {0};
-        uint8_t any = 0;
-        UNROLLED_FOR (int i = 0; i < 16; i++)
-            any |= bytes[i] = (uint8_t)(table[i] >> shift);
-        if (any)
-            result |= (vu32)_mm_shuffle_epi8((__m128i)bytes, (__m128i)in_low_byte) << shift;
-    }
-    return (vi32)result;
-}
+ALWAYS_INLINE vu8 shuffle_bytes(vu8 v, vu8 index) { return (vu8)_mm_shuffle_epi8((__m128i)v, (__m128i)index); }
+#include "simd/byte_lookup.h"
 
 ALWAYS_INLINE vi32 if_negative(vi32 v, vi32 yes, vi32 no) { return (vi32)_mm_blendv_ps((vf32)no, (vf32)yes, (vf32)v); }
 

@@ -57,22 +57,8 @@ ALWAYS_INLINE vi32 gather_u16(const uint16_t *table, vi32 at) {
     return wasm_v128_load16_lane((const void *)(uintptr_t)addresses[3], v, 6) & 0xffff;
 }
 
-/* One swizzle for each byte of a constant table's entries. The rest folds away, and so do bytes that are 0. */
-ALWAYS_INLINE vi32 lookup16_i32(const int32_t table[16], vi32 index) {
-    if (!__builtin_constant_p(table[0]))
-        return gather_i32(table, index & 15);
-    vi32 in_low_byte = (index & 15) | ~0xff;
-    vu32 result = {0};
-    UNROLLED_FOR (int shift = 0; shift < 32; shift += 8) {
-        vu8 bytes = {0};
-        uint8_t any = 0;
-        UNROLLED_FOR (int i = 0; i < 16; i++)
-            any |= bytes[i] = (uint8_t)(table[i] >> shift);
-        if (any)
-            result |= (vu32)wasm_i8x16_swizzle((v128_t)bytes, in_low_byte) << shift;
-    }
-    return (vi32)result;
-}
+ALWAYS_INLINE vu8 shuffle_bytes(vu8 v, vu8 index) { return (vu8)wasm_i8x16_swizzle((v128_t)v, (v128_t)index); }
+#include "simd/byte_lookup.h"
 
 ALWAYS_INLINE unsigned mask_bits(vi32 mask) { return wasm_i32x4_bitmask(mask); }
 
