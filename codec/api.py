@@ -122,7 +122,8 @@ def encode_jpeg(data: Data, *, effort: int = 2, threads: int | None = None) -> b
         original = bytes(MemorySource(data).data)
     except TypeError:
         raise TypeError(f"data must be the bytes of a JPEG file, not {type(data).__name__}") from None
-    return jpeg.encode(original, checks.whole_number("effort", effort, 1, 3), thread_count(threads))
+    checks.whole_number("effort", effort, 1, 3)  # every effort codes alike
+    return jpeg.encode(original, thread_count(threads))
 
 
 def decode_jpeg(data: Data, *, threads: int | None = None) -> bytes:

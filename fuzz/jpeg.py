@@ -27,8 +27,8 @@ _SCALES = (1, 1, 1 / 8, 1 / 2, 2)
 def round_trip(data: bytes) -> None:
     if not data.startswith(SIGNATURE):
         return
-    same_on_every_target(lambda _: jpeg.encode(data, 1, 1, tile_side_log2=_TILE_SIDE_LOG2))
-    file = jpeg.encode(data, 2, 1, tile_side_log2=_TILE_SIDE_LOG2)
+    same_on_every_target(lambda _: jpeg.encode(data, 1, tile_side_log2=_TILE_SIDE_LOG2))
+    file = jpeg.encode(data, 1, tile_side_log2=_TILE_SIDE_LOG2)
     assert len(file) <= len(data) + jpeg.MAX_GROWTH
     try:
         assert codec.decode_jpeg(file, threads=1) == data
@@ -70,7 +70,7 @@ def file_seeds() -> Iterator[bytes]:
     """Their records are not deflated, so that damage reaches them."""
     for number, data in enumerate(jpeg_seeds()):
         with patch.object(Section, "deflated", lambda section: section.records), patch.object(jpeg, "MAX_GROWTH", 1e6):
-            reader = Reader(MemorySource(jpeg.encode(data, 2, 1, tile_side_log2=_TILE_SIDE_LOG2)))
+            reader = Reader(MemorySource(jpeg.encode(data, 1, tile_side_log2=_TILE_SIDE_LOG2)))
         spec, grid, *_ = reader.frame(0)
         choice = number | grid.tile_width.bit_length() - 5 << 4 | grid.tile_height.bit_length() - 5 << 6
         fields = [

@@ -62,7 +62,7 @@ def encode(
     kept = {key: value for key, value in own.items() if key not in asked.metadata}
     beside = {key: value for key, value in (kept | given).items() if key in ("dpi", "text")}
     with task.output(keeps_times) as file:
-        file.write(jpeg.encode(data, asked.settings.effort, asked.threads, suffix, beside))
+        file.write(jpeg.encode(data, asked.threads, suffix, beside))
         file.seek(0)
         reader = Reader(FileSource(file))
         if verifies and restore(reader, asked.threads) != data:

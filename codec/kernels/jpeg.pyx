@@ -74,7 +74,7 @@ def encode_coefficients(tuple arrays not None):
     cdef jpeg_plane[4] planes
     cdef uint8_t *payload = NULL
     cdef size_t size = 0
-    if jpeg_encode_coefficients(planes, planes_of(arrays, planes), 2, simd_target(), &payload, &size) != TRIAD_OK:
+    if jpeg_encode_coefficients(planes, planes_of(arrays, planes), simd_target(), &payload, &size) != TRIAD_OK:
         raise MemoryError
     try:
         return bytes_of(byte_span(payload, size))
@@ -168,16 +168,14 @@ cdef class Parser:
         self.next_row = band.row + 1
         return band
 
-    def encode_tile(self, Band band not None, int column, int effort):
+    def encode_tile(self, Band band not None, int column):
         cdef jpeg_plane[4] planes
         cdef uint8_t *payload = NULL
         cdef size_t size = 0
         cdef triad_status status
-        if not 1 <= effort <= 3:
-            raise ValueError(f"effort must be 1, 2 or 3, not {effort}")
         band.planes(&self.parser.image, column, planes)
         with nogil:
-            status = jpeg_encode_coefficients(planes, self.channels, effort, simd_target(), &payload, &size)
+            status = jpeg_encode_coefficients(planes, self.channels, simd_target(), &payload, &size)
         try:
             raise_interruption()
             if status != TRIAD_OK:

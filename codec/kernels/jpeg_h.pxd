@@ -34,7 +34,7 @@ cdef extern from "jpeg/model/coefficients.h" nogil:
         int target
         triad_error *error
 
-    triad_status jpeg_encode_coefficients(const jpeg_plane *, int count, int effort, int target, uint8_t **, size_t *)
+    triad_status jpeg_encode_coefficients(const jpeg_plane *, int count, int target, uint8_t **, size_t *)
     triad_status jpeg_decode_coefficients(const uint8_t *, size_t, const jpeg_plane *, int count, const part_context *)
 
 cdef extern from "jpeg/model/common/tables.h" nogil:

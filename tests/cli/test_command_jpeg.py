@@ -162,7 +162,7 @@ def test_limits_and_verification(run, listing, original, monkeypatch):
 
 
 def test_a_file_cannot_choose_a_programs_suffix(run, listing, original):
-    put("a.triad", jpeg.encode(original, 1, 1, ".exe"))
+    put("a.triad", jpeg.encode(original, 1, ".exe"))
     run("decode", "a.triad", "--restore")
     assert listing() == ["a.jpg", "a.triad"]
 

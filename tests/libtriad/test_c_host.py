@@ -117,7 +117,7 @@ def test_a_large_tile_of_a_stream_arrives_in_steps(host, tmp_path):
 
 def test_a_jpeg_with_seams_and_a_thumbnail(host, tmp_path, monkeypatch):
     monkeypatch.setattr(jpeg, "MAX_GROWTH", 1e6)  # random coefficients do not shrink
-    (tmp_path / "a").write_bytes(jpeg.encode(next(jpeg_seeds()), 2, 1, tile_side_log2=5))
+    (tmp_path / "a").write_bytes(jpeg.encode(next(jpeg_seeds()), 1, tile_side_log2=5))
     assert int(host("contract", [tmp_path / "a"])) == 4
     assert int(host("starve", [tmp_path / "a"])) > 100
 

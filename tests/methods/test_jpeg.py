@@ -49,7 +49,7 @@ def modelled(data, tile_side_log2=5):
     """However large that is, since random coefficients do not shrink."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(jpeg, "MAX_GROWTH", 1e9)
-        file = jpeg.encode(data, 2, 1, tile_side_log2=tile_side_log2)
+        file = jpeg.encode(data, 1, tile_side_log2=tile_side_log2)
     assert chunk_of(reader_of(file)).has_pixels
     assert codec.decode_jpeg(file, threads=1) == data
     return file

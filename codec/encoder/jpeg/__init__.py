@@ -25,7 +25,6 @@ _UNKNOWN = spec_of(1, 1, 1)
 
 def encode(
     jpeg: bytes,
-    effort: int,
     threads: int,
     suffix: str = USUAL_SUFFIX,
     beside: Metadata | None = None,
@@ -37,7 +36,7 @@ def encode(
     if len(jpeg) > MAX_FILE_BYTES:
         raise LimitError(f"the JPEG file has more than the limit of {MAX_FILE_BYTES} bytes")
     try:
-        choices = _choices(ImageCoder(jpeg, effort, threads, tile_side_log2), read_header(jpeg), suffix, beside or {})
+        choices = _choices(ImageCoder(jpeg, threads, tile_side_log2), read_header(jpeg), suffix, beside or {})
         most = len(jpeg) + MAX_GROWTH + len(chunks.pack(chunks.from_metadata(beside or {}))) - 1
         return next(file for file in choices if len(file) <= most)
     except MemoryError as error:

@@ -21,7 +21,6 @@ class Coded(NamedTuple):
 
 class ImageCoder(NamedTuple):
     jpeg: bytes
-    effort: int
     threads: int
     tile_side_log2: int
 
@@ -37,7 +36,7 @@ class ImageCoder(NamedTuple):
                 yield from ((band, column) for column in range(parser.columns))
 
         threads = min(self.threads, parser.rows * parser.columns)
-        payloads = list(in_order(lambda tile: parser.encode_tile(*tile, self.effort), tiles(), threads))
+        payloads = list(in_order(lambda tile: parser.encode_tile(*tile), tiles(), threads))
         records, end = parser.finish(is_main)
         return Coded(range(parser.start, end), records, payloads)
 

@@ -29,10 +29,8 @@ typedef struct {
     const uint16_t *steps; /* 64 quantiser steps in natural order, of any values */
 } jpeg_plane;
 
-/* Only reads the blocks. Every `effort` codes alike, and `target` is a simd_target. On success the caller frees
- * *payload. */
-triad_status jpeg_encode_coefficients(const jpeg_plane *planes, int count, int effort, int target, uint8_t **payload,
-                                      size_t *size);
+/* Only reads the blocks. `target` is a simd_target. On success the caller frees *payload. */
+triad_status jpeg_encode_coefficients(const jpeg_plane *planes, int count, int target, uint8_t **payload, size_t *size);
 
 /* Writes all 64 coefficients of every block. Every failure but TRIAD_NO_MEMORY comes with its message. */
 triad_status jpeg_decode_coefficients(const uint8_t *payload, size_t size, const jpeg_plane *planes, int count,
