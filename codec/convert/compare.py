@@ -18,7 +18,7 @@ from codec.decoder.reader import Reader
 from codec.decoder.tiles import for_each_tile
 from codec.encoder.arrays import is_image, slices_of
 from codec.encoder.auto import holds_numbers
-from codec.encoder.lossy import for_array
+from codec.encoder.lossy import for_arrays
 from codec.encoder.rate.ranges import range_of
 from codec.encoder.request import Request, checked_metadata
 
@@ -61,7 +61,7 @@ def _as_stored(reader: Reader, frames: Iterable[Image | Array], request: Request
         if found != wanted:
             raise _failure("it has other axes than the input")
         if isinstance(frame, Array):
-            asked = request if request.psnr is None else for_array(frame.samples, request)
+            asked = request if request.psnr is None else for_arrays([frame.samples], request)
             slices = slices_of(frame.samples, frame.axes, axes.groups_of(reader.array or ()), frame.metadata)
             yield from ((image, asked) for image in slices.images)
         else:
@@ -110,7 +110,7 @@ def _peak_and_count(image: Image, request: Request) -> tuple[float, int]:
     if not holds_numbers(image.samples):
         return np.iinfo(image.spec.coded_type).max, image.samples.size
     own = range_of((piece for _, piece in lazy.pieces(image.samples)), request.settings)
-    return float(request.peak or own.peak), own.known
+    return float(max(request.peaks, default=own.peak)), own.known
 
 
 def _failure(why: str) -> ValueError:

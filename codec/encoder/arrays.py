@@ -1,8 +1,9 @@
 """Cuts an array with named axes into the images that its frames hold."""
 
 import math
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,15 +13,42 @@ from codec.core.axes import Along, Groups
 from codec.core.geometry import Box
 from codec.core.image import Image, Metadata, check_samples, from_array, from_samples
 from codec.core.lazy import AnySamples
-from codec.core.limits import MAX_CHANNELS, MAX_SIDE
+from codec.core.limits import MAX_SIDE
 from codec.encoder.layout import choose_groups
 from codec.encoder.request import Request
+
+Member: TypeAlias = tuple[NDArray[Any], Metadata]
 
 
 class Slices(NamedTuple):
     images: Iterator[Image]
     total: int
     run: int  # each run of this many follows one axis, so prediction starts afresh after it
+
+
+class Slicer:
+    """Cuts the arrays of one file alike, as suits the first."""
+
+    def __init__(self, first: NDArray[Any], request: Request) -> None:
+        assert request.axes
+        self._names, self._shape, self._dtype = request.axes, first.shape, first.dtype
+        first = checked(first, self._names)
+        # Lossy methods need real images, and a caller who names a key interval counts on it for each slice.
+        self._groups = choose_groups(first, self._names, not request.has_lossy_method and request.key_interval is None)
+        _, self.total, run = slices_of(first, self._names, self._groups, {})
+        self.run = run if self.total > 1 else None  # arrays of one slice are predicted from one another
+        self.request = replace(request, settings=replace(request.settings, is_slice=not is_image(first, self._names)))
+
+    def checked(self, array: NDArray[Any]) -> NDArray[Any]:
+        if (array.shape, array.dtype) != (self._shape, self._dtype):
+            raise ValueError(
+                f"with axes, every frame must have {self._shape} of {self._dtype}, not {array.shape} of {array.dtype}"
+            )
+        return checked(array, self._names)
+
+    def slices(self, members: Iterable[Member]) -> Iterator[Image]:
+        for array, metadata in members:
+            yield from slices_of(array, self._names, self._groups, metadata).images
 
 
 def checked(array: NDArray[Any], names: str) -> NDArray[Any]:
@@ -32,12 +60,7 @@ def checked(array: NDArray[Any], names: str) -> NDArray[Any]:
 
 def is_image(array: NDArray[Any], names: str) -> bool:
     """Whether the axes say only what a plain image does, so that the file needs no array chunk."""
-    return names == "YX" or (names == "YXC" and array.shape[2] <= min(MAX_CHANNELS, 4))
-
-
-def groups_for(array: NDArray[Any], names: str, request: Request) -> Groups:
-    # Lossy methods need real images, and a caller who names a key interval counts on it for each slice.
-    return choose_groups(array, names, not request.has_lossy_method and request.key_interval is None)
+    return names == "YX" or (names == "YXC" and array.shape[2] <= 4)
 
 
 def slices_of(array: NDArray[Any], names: str, groups: Groups, metadata: Metadata) -> Slices:

@@ -1,16 +1,16 @@
 """Turns images and arrays into coded frames."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import chain, groupby
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
 from codec.container.writer import CodedFrame
 from codec.core import lazy
 from codec.core.image import Image, Metadata
-from codec.encoder import arrays, chains, lossless
+from codec.encoder import chains, lossless
+from codec.encoder.arrays import Member, Slicer
 from codec.encoder.request import Request, checked_metadata
 from codec.encoder.timing import NO_FRAMES, Timings
 
@@ -39,43 +39,27 @@ def code_sequence(
 
 def code_array(array: NDArray[Any], metadata: Metadata, request: Request) -> Coded:
     """An array whose axes the request names. Its slices are coded only as they are written."""
-    assert request.axes
-    array = arrays.checked(array, request.axes)
-    groups = arrays.groups_for(array, request.axes, request)
-    images, total, run = arrays.slices_of(array, request.axes, groups, _requested_metadata(metadata, request, {}))
-    if not arrays.is_image(array, request.axes):
-        request = replace(request, settings=replace(request.settings, is_slice=True))
-    if request.has_lossy_method and total > 1:
-        from codec.encoder import lossy
-
-        request = lossy.for_array(array, request)
-    return Coded(_code(list(images), request) if total == 1 else _code_in_order(images, request, run, True), total)
+    slicer = Slicer(array, request)
+    members = [(slicer.checked(array), _requested_metadata(metadata, request, {}))]
+    if slicer.total == 1:
+        return Coded(_code(list(slicer.slices(members)), slicer.request), 1)
+    return Coded(_code_slices(members, slicer, True), slicer.total)
 
 
-def code_arrays(
-    given: Iterable[tuple[NDArray[Any], Metadata]], durations: Any, loop: Any, request: Request
-) -> Iterator[CodedFrame]:
+def code_arrays(given: Iterable[Member], durations: Any, loop: Any, request: Request) -> Iterator[CodedFrame]:
     """As `code_sequence`, for arrays of one shape and dtype whose axes the request names."""
-    names, members = cast(str, request.axes), iter(given)
-    if (head := next(members, None)) is None:
+    rest = iter(given)
+    if (first := next(rest, None)) is None:
         raise ValueError(NO_FRAMES)
-    first = head[0]
-    shape, dtype = first.shape, first.dtype
-    groups = arrays.groups_for(arrays.checked(first, names), names, request)
-    _, total, run = arrays.slices_of(first, names, groups, {})
+    slicer = Slicer(first[0], request)
 
-    def slices(members: Iterator[tuple[NDArray[Any], Metadata]]) -> Iterator[Image]:
-        timings = Timings(durations, loop, total)
+    def timed(members: Iterator[Member]) -> Iterator[Member]:
+        timings = Timings(durations, loop, slicer.total)
         for array, own in members:
-            if (array.shape, array.dtype) != (shape, dtype):
-                raise ValueError(
-                    f"with axes, every frame must have {shape} of {dtype}, not {array.shape} of {array.dtype}"
-                )
-            metadata = _requested_metadata(own, request, timings.next(own))
-            yield from arrays.slices_of(arrays.checked(array, names), names, groups, metadata).images
+            yield slicer.checked(array), _requested_metadata(own, request, timings.next(own))
         timings.finish()
 
-    return _code_in_order(slices(chain([head], members)), request, run if total > 1 else None, False)
+    return _code_slices(timed(chain([first], rest)), slicer, False)
 
 
 def kept(frames: Iterable[CodedFrame]) -> list[CodedFrame]:
@@ -104,6 +88,22 @@ def _code(images: list[Image], request: Request) -> list[CodedFrame]:
 
         return lossy.encode_frames(images, request)
     return [lossless.encode_frame(image, request) for image in images]
+
+
+def _code_slices(members: Iterable[Member], slicer: Slicer, are_stable: bool) -> Iterator[CodedFrame]:
+    request = slicer.request
+    if slicer.total == 1 or not request.has_lossy_method:
+        yield from _code_in_order(slicer.slices(members), request, slicer.run, are_stable)
+        return
+    from codec.encoder import lossy
+
+    # Each array is finished before the next is taken, unless they share `max_bytes`.
+    batches: Iterable[list[Member]] = ([member] for member in members)
+    if request.max_bytes is not None:
+        batches = [[(array if are_stable else array.copy(), metadata) for array, metadata in members]]
+    for batch in batches:
+        with_peaks = lossy.for_arrays([array for array, _ in batch], request)
+        yield from _code_in_order(slicer.slices(batch), with_peaks, slicer.run, True)
 
 
 def _code_in_order(

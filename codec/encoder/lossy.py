@@ -37,13 +37,14 @@ def encode_frames(images: Sequence[Image], request: Request) -> list[CodedFrame]
     return [_encode_frame(image, request) for image in images]
 
 
-def for_array(array: NDArray[Any], request: Request) -> Request:
-    """The request for each slice of an array, so that all have one peak."""
-    if not auto.holds_numbers(array):
+def for_arrays(arrays: Sequence[NDArray[Any]], request: Request) -> Request:
+    """The request for the slices of arrays that are alike, so that those of each array have one peak."""
+    if not auto.holds_numbers(arrays[0]):
         return request
-    request.check_suits(ImageSpec(1, 1, 1, array.dtype.name, None))
-    pieces = np.nditer(array, ["external_loop", "buffered"], buffersize=lazy.PIECE_PIXELS)
-    return replace(request, peak=range_of(pieces, request.settings).peak)  # type: ignore[arg-type]
+    request.check_suits(ImageSpec(1, 1, 1, arrays[0].dtype.name, None))
+    pieces = (np.nditer(array, ["external_loop", "buffered"], buffersize=lazy.PIECE_PIXELS) for array in arrays)
+    peaks = tuple(range_of(each, request.settings).peak for each in pieces)  # type: ignore[arg-type]
+    return replace(request, peaks=peaks)
 
 
 def _encode_frame(image: Image, request: Request) -> CodedFrame:

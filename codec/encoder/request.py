@@ -42,7 +42,7 @@ class Request:
     max_bytes: int | None = None
     axes: str | None = None
     key_interval: int | None = None
-    peak: float | None = None  # the range of a whole array of signed, wide or float samples, which its slices share
+    peaks: tuple[float, ...] = ()  # the range of each array whose slices are coded together, in order
 
     @property
     def has_lossy_method(self) -> bool:

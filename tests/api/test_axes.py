@@ -174,6 +174,14 @@ def test_the_axes_of_a_plain_image_change_no_byte(photo):
     assert codec.encode(photo[:64, :64], axes="YXC") == codec.encode(photo[:64, :64])
 
 
+@pytest.mark.parametrize("goal", [{}, {"max_error": 1}, {"psnr": 45}])
+@pytest.mark.parametrize("dtype", ["u2", "f4"])
+def test_an_array_is_coded_alike_alone_and_in_a_sequence(photo, dtype, goal):
+    volume = (np.atleast_3d(photo)[:64, :64].transpose(2, 0, 1) * [[[1]], [[3]], [[9]]]).astype(dtype)
+    options = {"axes": "ZYX", "key_interval": 1, **goal}
+    assert codec.encode_frames([volume], **options) == codec.encode(volume, **options)
+
+
 @pytest.mark.parametrize("goal", [{}, {"max_error": 1}, {"quality": 70}, {"psnr": 45}, {"max_bytes": 9000}])
 def test_write_gives_the_bytes_of_encode_on_any_threads(goal, tmp_path):
     array = field((5, 90, 100), "uint8")

@@ -84,6 +84,17 @@ def test_slices_share_the_peak_of_their_array():
     assert 0.8 < errors[:2].min() <= errors.max() <= 1
 
 
+@pytest.mark.parametrize("goal", [{"psnr": 50}, {"quality": 60}, {"max_bytes": 3000}])
+def test_each_array_of_a_sequence_has_its_own_peak(goal):
+    volumes = np.array([[FIELD, FIELD[::-1] / 8], [FIELD * 1024, FIELD[::-1] * 128]], "f4")
+    buffer = np.empty_like(volumes[0])
+    reused = (np.copyto(buffer, volume) or buffer for volume in volumes)
+    result = np.asarray(codec.File(codec.encode_frames(reused, axes="ZYX", **goal)))
+    errors = np.sqrt(np.mean((result - volumes) ** 2, (2, 3))) / np.ptp(volumes, (1, 2, 3))[:, None]
+    np.testing.assert_allclose(errors[0], errors[1], rtol=0.01)
+    assert errors[0, 1] > errors[0, 0] / 4  # with a peak of its own, the faint slice would have an eighth
+
+
 @pytest.mark.parametrize("values", [[7.5], [np.nan], [-1.7e308, 1.7e308], [np.finfo(float).min, 1], [0, 5e-324]])
 @pytest.mark.parametrize("goal", [{"psnr": 30}, {"quality": 30}])
 def test_samples_without_a_usable_range_are_kept(values, goal):

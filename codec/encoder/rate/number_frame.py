@@ -28,10 +28,11 @@ from codec.methods.numeric.lossy import GridCoder, grid_over
 class NumberFrame:
     """Squared errors are in units of the peak, so that none overflows."""
 
-    def __init__(self, image: Image, request: Request) -> None:
+    def __init__(self, image: Image, request: Request, peak: float) -> None:
+        """`peak` is that of the array of which the image is a slice, or 0."""
         self.image, self._request, self._grid = image, request, grid_for(image.spec)
         self.range = range_of((piece for _, piece in lazy.pieces(image.samples)), request.settings)
-        self.peak = request.peak or self.range.peak
+        self.peak = peak or self.range.peak
         every, most = range(image.spec.channels), numeric.METHOD.max_channels
         grid = grid_over(self.range.low, self.range.high)
         self._coders = {

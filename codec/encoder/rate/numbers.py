@@ -31,7 +31,8 @@ _FIRST_QUALITY = 70
 
 
 def encode_frames(images: Sequence[Image], request: Request) -> list[CodedFrame]:
-    frames = [NumberFrame(image, request) for image in images]
+    peaks = request.peaks or (0,)
+    frames = [NumberFrame(image, request, peaks[n * len(peaks) // len(images)]) for n, image in enumerate(images)]
     if request.max_bytes is not None:
         return _for_size(frames, request, goals.size_goal(request.max_bytes))
     if request.psnr is not None:
