@@ -8,13 +8,12 @@ from codec.convert.base import Array
 from codec.convert.tiff import tags as tiff_tags
 from codec.core import lazy
 from codec.core.image import Image
-from codec.encoder.auto import holds_numbers
 from codec.encoder.request import Request
 
 
 def with_nodata(request: Request, first: Image | Array) -> Request:
     """A GeoTIFF's nodata value is the default of `nodata`, wherever the coding can keep one."""
-    is_kept = request.settings.max_error or (request.is_lossy and request.automatic and holds_numbers(first.samples))
+    is_kept = request.settings.max_error or (request.is_lossy and request.automatic)
     if not is_kept or request.settings.nodata is not None:
         return request
     return replace(request, settings=replace(request.settings, nodata=_nodata_of(first)))

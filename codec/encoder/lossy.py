@@ -24,11 +24,12 @@ def encode_frames(images: Sequence[Image], request: Request) -> list[CodedFrame]
     """`max_bytes` is for the whole file, so all its images come at once when that is the goal."""
     for image in images:
         request.check_suits(image.spec)
-    if request.automatic and all(auto.holds_numbers(image.samples) for image in images):
+    has_nodata = request.settings.nodata is not None  # only `numeric` has holes
+    if request.automatic and (has_nodata or all(auto.holds_numbers(image.samples) for image in images)):
         return numbers.encode_frames(images, request)
+    if has_nodata:
+        raise ValueError(f"method {request.method!r} cannot keep nodata; leave the method to 'auto'")
     for image in images:
-        if request.settings.nodata is not None:
-            raise ValueError(f"method {request.method!r} cannot keep nodata in {image.spec.sample_type}; use max_error")
         methods.check_holds(request.method, image.spec)
         if image.spec.sample_type == "bool" and not request.automatic:
             raise ValueError(f"method {request.method!r} cannot hold bool samples; convert the image to mode L")

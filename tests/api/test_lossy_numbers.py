@@ -1,9 +1,10 @@
-"""`psnr`, `quality` and `max_bytes` for signed, wide and floating-point samples."""
+"""`psnr`, `quality` and `max_bytes` for signed, wide and floating-point samples, and for any with `nodata`."""
 
 import tracemalloc
 
 import numpy as np
 import pytest
+from PIL import Image
 from support.strategies import same_bits
 
 import codec
@@ -102,9 +103,46 @@ def test_samples_without_a_usable_range_are_kept(values, goal):
     assert same_bits(codec.decode(codec.encode(samples, **goal)), samples)
 
 
-def test_unsigned_images_refuse_nodata_by_name():
-    with pytest.raises(ValueError, match="cannot keep nodata in uint16; use max_error"):
-        codec.encode(np.ones((9, 9), np.uint16), quality=50, nodata=0)
+@pytest.mark.parametrize("goal", [{"psnr": 38}, {"quality": 50}, {"max_bytes": 1600}])
+@pytest.mark.parametrize(("dtype", "channels", "nodata"), [("u1", 1, 0), ("u1", 4, 120), (">u2", 2, 65535)])
+def test_unsigned_images_keep_nodata_and_alpha(dtype, channels, nodata, goal):
+    top = np.iinfo(dtype).max
+    samples = np.dstack([(FIELD[:: (-1) ** n] * 0.45 + 0.5) * top for n in range(channels)]).astype(dtype)
+    colours = channels - (channels > 1)
+    samples[:, :, colours:] &= top - top // 4
+    samples[LAND, :colours] = nodata
+    result = codec.decode(data := codec.encode(samples, nodata=nodata, **goal))
+    assert len(data) <= goal.get("max_bytes", len(codec.encode(samples)))
+    assert np.array_equal(result == nodata, samples == nodata)
+    assert np.array_equal(result[:, :, colours:], samples[:, :, colours:])
+    errors = (result - samples.astype(float))[:, :, :colours][samples[:, :, :colours] != nodata]
+    assert goal.get("psnr", 28) <= 10 * np.log10(top**2 / np.mean(errors**2)) < goal.get("psnr", 99) + 2
+
+
+@pytest.mark.parametrize(("dtype", "spread"), [("u1", 40), ("u2", 2000)])
+@pytest.mark.parametrize("goal", [{"psnr": 50}, {"quality": 80}])
+def test_nodata_does_not_change_what_a_goal_means(dtype, spread, goal):
+    samples = ((FIELD + 2) * spread).astype(dtype)
+    plain, spared = (psnr_of(codec.decode(codec.encode(samples, nodata=each, **goal)), samples) for each in (None, 0))
+    assert abs(plain - spared) < 3
+
+
+def test_with_nodata_bits_and_a_palette_that_fits_stay_as_they_are():
+    indexed = Image.fromarray((FIELD * 9 + 99).astype(np.uint8)).quantize(5)
+    with codec.File(codec.encode_frames([indexed, LAND], nodata=0, max_bytes=5000)) as file:
+        assert [(file.info(n).mode, file.info(n).lossy) for n in (0, 1)] == [("P", False), ("1", False)]
+    assert np.array_equal(codec.decode(codec.encode(LAND, nodata=0, quality=1)), LAND)
+
+
+def test_a_colour_key_is_not_left_on_samples_that_change():
+    (image := Image.fromarray((FIELD * 999).astype(np.int32))).info["transparency"] = 7
+    with pytest.raises(ValueError, match="transparency of this I image"):
+        codec.encode(image, quality=50)
+
+
+def test_a_named_lossy_method_refuses_nodata():
+    with pytest.raises(ValueError, match="'adaptive' cannot keep nodata; leave the method to 'auto'"):
+        codec.encode(np.ones((9, 9), np.uint16), method="adaptive", quality=50, nodata=0)
 
 
 def test_a_search_for_a_size_holds_no_copy_of_a_volume():

@@ -74,7 +74,9 @@ def test_holes_are_not_averaged_into_the_data(dtype, nodata, trip):
 def test_holes_are_not_coded_with_loss(refusal, run):
     tifffile.imwrite("a.tif", np.uint8([[10, 255]]), extratags=[(42113, "s", 0, "255")])
     assert "nodata value, 255" in refusal("a.tif", "--max-error", 2, "--nodata", 0)
-    assert "nodata value, 255" in refusal("a.tif", "--quality", 50)
+    assert "nodata value, 255" in refusal("a.tif", "--method", "adaptive")
+    run("encode", "a.tif", "--quality", 50, "--verify", "-o", "lossy.triad")
+    assert_array_equal(codec.read("lossy.triad") == 255, tifffile.imread("a.tif") == 255)
     run("encode", "a.tif", "--max-error", 2)
 
 

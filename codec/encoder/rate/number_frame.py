@@ -1,4 +1,4 @@
-"""One image of signed, wide or floating-point samples, ready to be coded lossily in either of two ways."""
+"""One image of signed, wide or floating-point samples, or with `nodata`, ready to be coded lossily in two ways."""
 
 import math
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from codec.container.parts import Part
 from codec.container.writer import CodedFrame
 from codec.core import lazy
 from codec.core.geometry import Box
-from codec.core.image import Image
+from codec.core.image import Image, with_plain_colours
 from codec.core.threads import in_order
 from codec.decoder.parts import decode_parts
 from codec.encoder import auto, lossless
@@ -24,41 +24,44 @@ from codec.methods.common.near_lossless import beside_nodata, quantise
 from codec.methods.numeric.holes import are_declared
 from codec.methods.numeric.lossy import GridCoder, grid_over
 
+_BYTE_PEAK = 255
+
 
 class NumberFrame:
     """Squared errors are in units of the peak, so that none overflows."""
 
     def __init__(self, image: Image, request: Request, peak: float) -> None:
         """`peak` is that of the array of which the image is a slice, or 0."""
+        self._given, image = image, with_plain_colours(image)
         self.image, self._request, self._grid = image, request, grid_for(image.spec)
-        self.range = range_of((piece for _, piece in lazy.pieces(image.samples)), request.settings)
-        self.peak = peak or self.range.peak
-        every, most = range(image.spec.channels), numeric.METHOD.max_channels
-        grid = grid_over(self.range.low, self.range.high)
+        self._colours = colours = range(image.spec.channels - image.spec.has_alpha)
+        self.range = range_of(self._pieces(), request.settings)
+        if auto.holds_numbers(image.samples):
+            self.peak = self.psnr_peak = peak or self.range.peak
+        else:  # `quality` and `psnr` mean what they do without `nodata`
+            self.peak, self.psnr_peak = max(self.range.peak, _BYTE_PEAK), np.iinfo(image.spec.coded_type).max
+        grid, most = grid_over(self.range.low, self.range.high), numeric.METHOD.max_channels
         self._coders = {
-            every[first : first + most]: GridCoder(
-                image.samples[:, :, first : first + most], grid, request.options, request.settings
-            )
-            for first in every[::most]
-            if grid and self.peak < math.inf
+            group: GridCoder(image.samples[:, :, group.start : group.stop], grid, request.options, request.settings)
+            for group in (colours[first : first + most] for first in colours[::most])
+            if grid and self.peak < math.inf and image.spec.sample_type != "bool"
         }
 
     @property
     def may_lose(self) -> bool:
-        """An image of one value does not, nor one whose range no float can hold."""
+        """Bits do not, nor an image of one value, nor one whose range no float can hold."""
         return bool(self._coders)
 
     def bounded(self, max_error: float) -> CodedFrame:
         """Near-lossless, or lossless for a bound of 0."""
         settings = replace(self._request.settings, max_error=max_error)
         return lossless.encode_frame(
-            self.image, replace(self._request, method="auto", options=NoOptions(), settings=settings)
+            self._given, replace(self._request, method="auto", options=NoOptions(), settings=settings)
         )
 
     def error_of_bound(self, max_error: float) -> float:
         settings = replace(self._request.settings, max_error=max_error)
-        pieces = (contiguous(piece) for _, piece in lazy.pieces(self.image.samples))
-        return math.fsum(self._squared_error(piece, quantise(piece, settings)) for piece in pieces)
+        return math.fsum(self._squared_error(piece, quantise(piece, settings)) for piece in self._pieces())
 
     def transformed(self, quality: float, errors: list[float] | None = None) -> CodedFrame:
         """By `adaptive`. As its tiles are read, their squared errors are added to `errors`."""
@@ -70,6 +73,10 @@ class NumberFrame:
 
         tiles = in_order(encode_tile, range(self._grid.tiles), self._request.threads)
         return CodedFrame(self.image.spec, self.image.metadata, self._grid, True, tiles)
+
+    def _pieces(self) -> Iterator[Samples]:
+        """Of all but alpha."""
+        return (contiguous(piece[:, :, : len(self._colours)]) for _, piece in lazy.pieces(self.image.samples))
 
     def _parts(self, box: Box, quality: float, errors: list[float] | None) -> Iterator[Part]:
         settings, tile = self._request.settings, self.image.samples[box.slices]
@@ -89,6 +96,8 @@ class NumberFrame:
                 yield Part(methods.NUMBERS["numeric"], payload, named)
             else:
                 yield from auto.encode_tile(tile, named, settings)
+        if self.image.spec.has_alpha:
+            yield from auto.encode_tile(tile, range(len(self._colours), self.image.spec.channels), settings)
 
     def _spared(self, samples: Samples, decoded: Samples) -> Samples | None:
         """Other values for the samples that have become `nodata`, and that value elsewhere. None if there are none."""

@@ -1,4 +1,4 @@
-"""Meets a quality, a PSNR or a size for signed, wide or floating-point samples.
+"""Meets a quality, a PSNR or a size for signed, wide or floating-point samples, and for any with `nodata`.
 
 There are two ways. `adaptive` wins at low rates, but its grid has only 16 bits. Near-lossless coding has any precision,
 predicts smooth samples better, and its error is known before it is coded. Both are searched along *fineness*, the
@@ -54,7 +54,7 @@ def _for_quality(frame: NumberFrame, request: Request, quality: float) -> CodedF
 def _for_psnr(frame: NumberFrame, request: Request, psnr: float) -> CodedFrame:
     if not frame.may_lose:
         return frame.bounded(0)
-    goal = goals.error_goal(frame.range.known, psnr)
+    goal = goals.error_goal(frame.range.known * (frame.psnr_peak / frame.peak) ** 2, psnr)
     # A uniform error within a bound has a third of its square as its mean square.
     first = -math.log2(3 * goal.amount(0) / frame.range.known) / 2
     fineness = _solve(lambda fineness: frame.error_of_bound(_bound(frame, fineness)), goal, (0, _FINEST_BOUND), first)
