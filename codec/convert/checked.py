@@ -27,6 +27,8 @@ def write(file: IO[bytes], format: Format, frames: Frames, note: Note) -> None:
     note_lacking(format.name, _lost(format, images, written), note)
     if not all(map(_look_the_same, images, written)):
         note(f"the {format.name} output does not hold the exact pixels; PNG and TIFF do")
+    elif any(map(_loses_hidden_colours, images, written)):
+        note(f"the {format.name} output does not hold the colours of transparent pixels; PNG and TIFF do")
     file.write(data)
 
 
@@ -87,6 +89,16 @@ def _is_kept(key: str, asked: Any, found: Any) -> bool:
 def _look_the_same(one: Image, other: Image) -> bool:
     first, second = _colours(one), _colours(other)
     return first.shape == second.shape and first.tobytes() == second.astype(first.dtype).tobytes()
+
+
+def _loses_hidden_colours(one: Image, other: Image) -> bool:
+    """Whether colours under alpha 0 have changed. A single one is only the palette's transparent entry."""
+    before, after = with_alpha(one), with_alpha(other)
+    if not (before.spec.has_alpha and before.spec.mode in _PLAIN_MODES):
+        return False
+    is_clear = np.asarray(before.samples)[:, :, -1] == 0
+    hidden, found = (np.asarray(image.samples)[is_clear][:, :-1] for image in (before, after))
+    return bool((hidden != hidden[:1]).any() and (hidden != found).any())
 
 
 def _colours(image: Image) -> NDArray[Any]:

@@ -13,17 +13,18 @@ from PIL import GifImagePlugin
 from codec.convert import animation, records, through_pillow
 from codec.convert.base import Note, as_pillow, damaged, decoding, note_left_out, with_alpha
 from codec.core.geometry import Box
-from codec.core.image import Image, Record, palette_colours
+from codec.core.image import Image, Metadata, Record, palette_colours
 
 FORMAT = "GIF"
 
 _EXTENSION, _IMAGE, _TRAILER = b"!", b",", b";"
 _CONTROL, _COMMENT, _APPLICATION = 0xF9, 0xFE, 0xFF
 _LOOP_APPLICATIONS = (b"\x0bNETSCAPE2.0\x03\x01", b"\x0bANIMEXTS1.0\x03\x01")
-_HAS_PALETTE = 0x80
+_HAS_PALETTE, _FULL_RESOLUTION = 0x80, 0x70
 _KEEP, _CLEAR = 1, 2  # what becomes of a frame before the next is drawn
 _GREYS = bytes(grey for grey in range(256) for _ in range(3))
 _LARGEST = (1 << 16) - 1
+_BACKGROUND = records.LAYOUT + "background"
 
 
 def _palette_bytes(flags: int) -> int:
@@ -57,6 +58,8 @@ def _scan(data: bytes) -> _Contents:
     plays, comments, own, undisposed = 1, [], [], []
     position = 13 + _palette_bytes(data[10])
     palettes = [data[13:position]]
+    if palettes[0] and (index := data[11]):  # a file with no use for a background has 0
+        own.append(Record(_BACKGROUND, bytes([index]) + palettes[0][3 * index :][:3].ljust(3, b"\0")))
     while (kind := data[position : position + 1]) not in (_TRAILER, b""):
         if kind == _IMAGE:
             palettes.append(data[position + 10 : position + 10 + _palette_bytes(data[position + 9])])
@@ -105,7 +108,7 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
 def encode(format_name: str, images: Sequence[Image]) -> bytes:
     """Pillow codes each frame. Its own writer would join equal frames, and change colours that a palette can hold."""
     _, spec, metadata = images[0]
-    pieces = [b"GIF89a", struct.pack("<HHBBB", spec.width, spec.height, 0x70, 0, 0)]
+    pieces = [b"GIF89a", struct.pack("<HH", spec.width, spec.height), _screen_colours(metadata)]
     if (plays := animation.plays(metadata)) != 1:
         repeats = min(max(plays - 1, 0), _LARGEST)
         pieces.append(b"!\xff" + _LOOP_APPLICATIONS[0] + repeats.to_bytes(2, "little") + b"\0")
@@ -113,9 +116,18 @@ def encode(format_name: str, images: Sequence[Image]) -> bytes:
         blocks = (comment[start : start + 255] for start in range(0, len(comment), 255))
         pieces.append(b"!\xfe" + b"".join(bytes([len(block)]) + block for block in blocks) + b"\0")
     own = records.of(metadata, FORMAT)
-    pieces += (value for name, value in own if name not in (records.COMMENT, records.TRAILER))
+    pieces += (value for name, value in own if name not in (records.COMMENT, records.TRAILER, _BACKGROUND))
     pieces += _frames(images)
     return b"".join([*pieces, _TRAILER, records.get(metadata, records.TRAILER, FORMAT) or b""])
+
+
+def _screen_colours(metadata: Metadata) -> bytes:
+    """The rest of the screen descriptor. Each frame has its own palette, so a global one serves only the background."""
+    if not (background := records.get(metadata, _BACKGROUND, FORMAT)):
+        return bytes([_FULL_RESOLUTION, 0, 0])
+    index, colour = background[0], background[1:4]
+    flags = _HAS_PALETTE | _FULL_RESOLUTION | max(index.bit_length() - 1, 0)
+    return bytes([flags, index, 0]) + (bytes(3 * index) + colour).ljust(_palette_bytes(flags), b"\0")
 
 
 def _frames(images: Sequence[Image]) -> Iterator[bytes]:

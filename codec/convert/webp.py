@@ -10,7 +10,7 @@ import PIL.Image
 from numpy.typing import NDArray
 
 from codec.convert import animation, ifd, records, through_pillow
-from codec.convert.base import Note, as_pillow, damaged
+from codec.convert.base import Note, as_pillow, damaged, note_left_out
 from codec.core.image import Image, Record
 
 FORMAT = "WebP"
@@ -47,7 +47,8 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
     own = []
     for chunk in _chunks(data):
         if chunk.name in _KEYS:
-            keys.setdefault(_KEYS[chunk.name], chunk.value)  # later ones are to be ignored
+            if keys.setdefault(_KEYS[chunk.name], chunk.value) != chunk.value:  # later ones are to be ignored
+                note_left_out(FORMAT, [f"a second {chunk.name.strip()} chunk"], note)
         elif chunk.name == "ANIM" and any(chunk.value[:4]):
             own.append(Record(_BACKGROUND, chunk.value[:4]))
         elif chunk.name not in _IMAGE_CHUNKS:

@@ -226,6 +226,29 @@ def test_a_gif_comes_back(keys, trip):
         assert_array_equal(one * (one[:, 3:] > 0), other * (other[:, 3:] > 0))
 
 
+@pytest.mark.parametrize("count", [1, 2])
+def test_the_background_of_a_gif_comes_back(count, trip):
+    first, *rest = (Image.fromarray(samples((20, 20, 3), "uint8", seed)).quantize(200) for seed in range(count))
+    first.save("a.gif", save_all=True, append_images=rest, duration=20, background=77, optimize=False)
+    assert trip("a.gif", "b.gif") == trip("a.gif", "b.png") == ""
+    with Image.open("a.gif") as one, Image.open("b.gif") as other:
+        assert other.info["background"] == 77
+        assert other.global_palette.palette[231:234] == one.global_palette.palette[231:234]
+    assert frames_of("a.gif") == frames_of("b.gif")
+
+
+def test_hidden_colours_that_a_gif_lacks_are_named(run):
+    put("a.triad", codec.encode(np.dstack([RGB[:8, :8], np.eye(8, dtype=np.uint8) * 255])))
+    assert "the colours of transparent pixels" in run("decode", "a.triad", "--format", "gif").errors[0]
+    assert not run("decode", "a.triad", "--format", "webp").errors
+
+
+def test_a_second_exif_chunk_of_a_webp_is_named(refusal):
+    data = saved(Image.fromarray(RGB), "WEBP", exif=b"II*\0first") + b"EXIF\x08\0\0\0II*\0next"
+    data = data[:4] + struct.pack("<I", len(data) - 8) + data[8:]
+    assert "a second EXIF chunk" in refusal(put("a.webp", data), "--strict")
+
+
 def test_timing_that_a_format_lacks_is_named(run):
     put("a.triad", codec.encode_frames([RGB[:4, :4]] * 2, 15, 100_000))
     assert run("decode", "a.triad", "--format", "gif").errors[0].endswith("the exact durations, the loop count")

@@ -209,3 +209,19 @@ def test_too_many_chunks_are_named(trip):
 def test_a_resolution_beyond_the_chunk_is_named(run):
     codec.write("a.triad", RGB, dpi=(4e9, 1))
     assert run("decode", "a.triad").errors == ["codec: a.triad: the PNG output lacks this metadata: dpi"]
+
+
+@pytest.mark.parametrize(
+    ("channels", "added", "named"),
+    [
+        (3, [(b"tRNS", bytes(4))], "a tRNS chunk that does not fit"),
+        (4, [(b"tRNS", bytes(6))], "a tRNS chunk that does not fit"),
+        (3, [(b"tRNS", bytes(6)), (b"tRNS", b"\0\1" * 3)], "all but its last tRNS chunk"),
+        (3, [(b"sRGB", b"\0"), (b"sRGB", b"\1")], "all but its last sRGB chunk"),
+    ],
+)
+def test_chunks_that_break_the_rules_are_named(channels, added, named, trip):
+    header = b"IHDR", struct.pack(">IIBBBBB", 1, 1, 8, 2 if channels == 3 else 6, 0, 0, 0)
+    chunks = [header, *added, (b"IDAT", zlib.compress(bytes(1 + channels))), (b"IEND", b"")]
+    data = b"".join(len(body).to_bytes(4) + name + body + zlib.crc32(name + body).to_bytes(4) for name, body in chunks)
+    assert named in trip(put("a.png", b"\x89PNG\r\n\x1a\n" + data), "b.png")

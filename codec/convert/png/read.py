@@ -8,10 +8,13 @@ from typing import IO, Any
 import numpy as np
 
 from codec.convert import records
-from codec.convert.base import Note, check_size, damaged, image_of, unsupported, with_alpha
+from codec.convert.base import Note, check_size, damaged, image_of, note_left_out, unsupported, with_alpha
 from codec.convert.png import chunks, compositing, metadata, pixels
 from codec.convert.png.chunks import FORMAT, FrameControl, Header
 from codec.core.image import Image, Metadata, Record
+
+# A file may have one of each. As in Pillow, the last counts.
+_SINGLE_CHUNKS = ("PLTE", "tRNS", "acTL", "iCCP", "eXIf", "pHYs", "gAMA", "cHRM", "sRGB", "cICP")
 
 
 @dataclass
@@ -29,6 +32,7 @@ class _Contents:
     transparency: bytes | None = None
     count: int | None = None  # of an animation's frames
     plays: int = 1
+    left_out: list[str] = field(default_factory=list)
 
 
 def _contents(data: bytes) -> _Contents:
@@ -37,7 +41,10 @@ def _contents(data: bytes) -> _Contents:
     found = chunks.parse(data)
     contents = _Contents(chunks.header(next(found, Record("", b""))))
     frames, colour_type = contents.frames, contents.header.colour_type
+    singles: dict[str, bytes] = {}
     for name, body in found:
+        if name in _SINGLE_CHUNKS:
+            contents.left_out += [f"all but its last {name} chunk"] * (singles.setdefault(name, body) != body)
         if name == "IDAT":
             if not frames:
                 frames.append(_Frame(None))
@@ -54,14 +61,21 @@ def _contents(data: bytes) -> _Contents:
             raise damaged(FORMAT, f"its chunk {name} is invalid")
         elif name == "PLTE" and colour_type == chunks.PALETTE:
             contents.palette = body
-        elif name == "tRNS" and colour_type in (chunks.GREY, chunks.RGB, chunks.PALETTE):
+        elif name == "tRNS" and _may_be_transparency(body, colour_type):
             contents.transparency = body
+        elif name == "tRNS":
+            contents.left_out.append("a tRNS chunk that does not fit its colour type")
         elif metadata.is_metadata(name) or name == records.TRAILER:
             contents.ancillary.append(Record(name, body))
-        elif name != "tRNS":  # which means nothing beside alpha
+        else:
             raise unsupported(FORMAT, f"the unknown critical chunk {name}")
     _check(contents)
     return contents
+
+
+def _may_be_transparency(body: bytes, colour_type: int) -> bool:
+    is_key = colour_type in (chunks.GREY, chunks.RGB) and len(body) == 2 * chunks.CHANNELS[colour_type]
+    return is_key or colour_type == chunks.PALETTE
 
 
 def _check(contents: _Contents) -> None:
@@ -88,7 +102,7 @@ def _colour_keys(contents: _Contents) -> dict[str, Any]:
             return keys
         is_one_index = body.count(0) == 1 and body.count(255) == len(body) - 1
         return keys | {"transparency": body.index(0) if is_one_index else body}
-    if body is None or len(body) != 2 * chunks.CHANNELS[header.colour_type]:
+    if body is None:
         return {}
     key = tuple(
         (value & (1 << header.depth) - 1) * pixels.step(header.depth) for value in np.frombuffer(body, ">u2").tolist()
@@ -100,6 +114,7 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
     contents = _contents(file.read())
     header = contents.header
     check_size(header.width, header.height, max_pixels)
+    note_left_out(FORMAT, contents.left_out, note)
     keys, own = metadata.sorted_out(contents.ancillary)
     is_stretched = header.colour_type == chunks.GREY and header.depth in (2, 4)
     if is_stretched or any(name in chunks.TYPED for name, _ in own):
