@@ -7,6 +7,7 @@ from typing import IO, Any
 
 from PIL import Image, ImageFile, ImagePalette
 
+from codec.container import chunks
 from codec.container.header import SIGNATURE
 from codec.core.image import ImageSpec
 from codec.core.resample import resample
@@ -20,6 +21,7 @@ from codec.plugins import FORMAT, has_signature
 
 # Modes in which the mean of a block is what Pillow's own reduction would make of it.
 _DRAFT_MODES = {"L", "La", "RGB", "RGBa", "RGBX", "CMYK", "YCbCr", "I", "F", "I;16", "I;16L", "I;16B", "I;16N"}
+_UNSEEN = {chunks.SOURCE: "source metadata", chunks.ARRAY: "axes", chunks.JPEG: "data to rebuild its JPEG"}
 
 
 class TriadImageFile(ImageFile.ImageFile):
@@ -31,6 +33,8 @@ class TriadImageFile(ImageFile.ImageFile):
     is_animated = False
     _frame = 0
     _reduction = 1
+    # What the frame holds that Pillow has no place for, and that saving therefore leaves out.
+    _unseen: tuple[str, ...] = ()
 
     def _open(self) -> None:
         assert self.fp is not None
@@ -54,7 +58,8 @@ class TriadImageFile(ImageFile.ImageFile):
 
     def _show(self, frame: int) -> None:
         spec = self._spec_of(frame)
-        metadata = self._reader.metadata(frame if self._planes is None else self._planes.first_frame(frame))
+        stored = frame if self._planes is None else self._planes.first_frame(frame)
+        metadata = self._reader.metadata(stored)
         try:
             self._mode = mode_of(spec)
         except ValueError as error:
@@ -62,6 +67,7 @@ class TriadImageFile(ImageFile.ImageFile):
         self._size = spec.width, spec.height
         self._frame, self._reduction, self._im, self._exif = frame, 1, None, None
         self.info = info_of(metadata)
+        self._unseen = tuple(_UNSEEN[kind] for kind in self._reader.file.chunk_kinds(stored) if kind in _UNSEEN)
         self.text: dict[str, str] = metadata.get("text", {})
         self.palette = palette_of(metadata) if spec.has_palette else None
 

@@ -30,17 +30,27 @@ def save(image: PIL.Image.Image, file: IO[bytes], filename: str | bytes) -> None
     frames = code_image(_described(as_image(_with_transparency(image, keys)), added, keys), asked)
     with files.writing(file) as target:
         writer.write(target, frames)
+    _warn_of(set(getattr(image, "_unseen", ())))
 
 
 def save_all(image: PIL.Image.Image, file: IO[bytes], filename: str | bytes) -> None:
     keys = image.encoderinfo
     _check_append(file, keys)
     asked, added = _parse(keys)
-    frames = (_with_transparency(frame, keys) for frame in _frames([image, *(keys.get("append_images") or ())]))
+    unseen: set[str] = set()
+    frames = (_with_transparency(frame, keys) for frame in _frames([image, *(keys.get("append_images") or ())], unseen))
     images = (_described(frame, added, keys) for frame in as_frames(frames))
     data = writer.to_bytes(code_sequence(images, keys.get("duration", ...), keys.get("loop", ...), asked))
     with files.writing(file) as target:
         target.write(data)
+    _warn_of(unseen)
+
+
+def _warn_of(unseen: set[str]) -> None:
+    """Only after writing: the warning may be an error, and Pillow has emptied the file, which may be the source."""
+    if unseen:
+        lost = " and ".join(sorted(unseen))
+        warnings.warn(f"left out of the saved file: the TRIAD file's {lost}, which `codec encode` keeps", stacklevel=3)
 
 
 def _check_append(file: IO[bytes], keys: Keys) -> None:
@@ -59,13 +69,16 @@ def _check_append(file: IO[bytes], keys: Keys) -> None:
         )
 
 
-def _frames(images: list[PIL.Image.Image]) -> Iterator[PIL.Image.Image]:
+def _frames(images: list[PIL.Image.Image], unseen: set[str]) -> Iterator[PIL.Image.Image]:
+    """It adds to `unseen` what the frames of TRIAD files hold beyond Pillow's sight."""
     for image in images:
         if not isinstance(image, PIL.Image.Image):
             raise TypeError(f"append_images must hold Pillow images, not {type(image).__name__}")
         position = image.tell()
         try:
-            yield from ImageSequence.Iterator(image)
+            for frame in ImageSequence.Iterator(image):
+                unseen.update(getattr(frame, "_unseen", ()))
+                yield frame
         finally:
             image.seek(position)
 

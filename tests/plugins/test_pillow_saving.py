@@ -2,8 +2,10 @@
 
 import io
 import struct
+import warnings
 import zlib
 
+import numpy as np
 import pytest
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
@@ -114,3 +116,22 @@ def test_how_the_sources_of_text_combine(noise, reopened):
 def test_a_wrong_type_is_an_error(keys):
     with pytest.raises(TypeError, match=next(iter(keys))):
         Image.new("L", (1, 1)).save(io.BytesIO(), "TRIAD", **keys)
+
+
+@pytest.mark.parametrize("save_all", [False, True])
+@pytest.mark.parametrize("lost", ["source metadata", "axes", "data to rebuild its JPEG"])
+def test_saving_again_names_what_pillow_does_not_see(lost, save_all, tmp_path):
+    path, image = tmp_path / "a.triad", Image.new("L", (8, 8), 7)
+    if lost == "source metadata":
+        image.save(path, pnginfo=pnginfo((b"prVt", b"private")))
+    elif lost == "axes":
+        codec.write(path, np.full((2, 8, 8), 7, np.uint8), axes="ZYX")
+    else:
+        image.save(file := io.BytesIO(), "JPEG", quality=100)
+        path.write_bytes(codec.encode_jpeg(file.getvalue()))
+    # As an error too, the warning must not cost the file that is being replaced.
+    with Image.open(path) as opened, warnings.catch_warnings(action="error"), pytest.raises(UserWarning, match=lost):
+        opened.save(path, save_all=save_all)
+    with Image.open(path) as opened, warnings.catch_warnings(action="error"):
+        assert opened.tobytes() == image.tobytes()
+        opened.save(path)
