@@ -4,7 +4,8 @@ import os
 import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from functools import cached_property, partial
+from functools import cached_property
+from types import EllipsisType
 from typing import Any, Self
 
 import numpy as np
@@ -25,7 +26,7 @@ class File:
     file that can seek back where it was. A stream that cannot seek gives its frames only in rising order.
 
     Where the frames are alike, it is also a read-only array: `shape`, `dtype`, `axes` and NumPy's basic slicing. If
-    there are several frames, a first axis counts them. `max_pixels` is the limit for each slice, and for iteration.
+    there are several frames, a first axis counts them. `max_pixels` is the limit for each slice and each frame.
     """
 
     def __init__(self, source: PathOrFile | sources.Data, *, max_pixels: int | None = DEFAULT_MAX_PIXELS) -> None:
@@ -56,17 +57,21 @@ class File:
         scale: float = 1,
         out: NDArray[Any] | None = None,
         threads: int | None = None,
-        max_pixels: int | None = DEFAULT_MAX_PIXELS,
+        max_pixels: int | EllipsisType | None = ...,
     ) -> NDArray[Any]:
         """As `codec.decode`. It reads only the tiles that it needs."""
-        reader = self._reader
+        reader, max_pixels = self._reader, self._max_pixels if max_pixels is ... else max_pixels
         pixels = arrays.decode_any(reader, frame, region, scale, out, threads, max_pixels)
         if frame == len(self) - 1:  # sooner, a stream would have to come back for the next frame
             reader.check_length()
         return pixels
 
     def __iter__(self) -> Iterator[NDArray[Any]]:
-        return map(partial(self.read, max_pixels=self._max_pixels), range(len(self)))
+        return map(self.read, range(len(self)))
+
+    def __reversed__(self) -> Iterator[NDArray[Any]]:
+        """Python would otherwise take indices, which for a single frame are its rows."""
+        return map(self.read, reversed(range(len(self))))
 
     @cached_property
     def _whole(self) -> arrays.Whole:

@@ -133,3 +133,16 @@ def test_durations_may_be_shared_or_missing():
 def test_an_info_pickled_by_the_first_release_loads(data):
     pickled = pickle.dumps(codec.info(data), 0).replace(codec.Info.__module__.encode(), b"codec.api")
     assert pickle.loads(pickled) == codec.info(data)
+
+
+def test_read_has_the_limit_of_its_file_unless_it_is_given_one(data):
+    with codec.File(data, max_pixels=9) as file:
+        with pytest.raises(codec.LimitError):
+            file.read()
+        assert_array_equal(file.read(max_pixels=None), FRAMES[0])
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_reversing_gives_frames_as_iteration_does(count):
+    with codec.File(codec.encode_frames(FRAMES[:count])) as file:
+        assert_array_equal(list(reversed(file)), FRAMES[:count][::-1])
