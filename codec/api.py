@@ -1,5 +1,6 @@
 """The public functions. docs/api.md describes them in full."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from types import EllipsisType
 from typing import Any, TypeAlias
@@ -123,7 +124,11 @@ def encode_jpeg(data: Data, *, effort: int = 2, threads: int | None = None) -> b
     except TypeError:
         raise TypeError(f"data must be the bytes of a JPEG file, not {type(data).__name__}") from None
     checks.whole_number("effort", effort, 1, 3)  # every effort codes alike
-    return jpeg.encode(original, thread_count(threads))
+    remarks: list[str] = []
+    packed = jpeg.encode(original, thread_count(threads), note=remarks.append)
+    for remark in remarks:
+        warnings.warn(remark, stacklevel=2)
+    return packed
 
 
 def decode_jpeg(data: Data, *, threads: int | None = None) -> bytes:

@@ -7,6 +7,7 @@ from unittest.mock import patch
 import codec
 from codec.container import chunks, writer
 from codec.container.jpeg import Section
+from codec.container.markers import EXIF, ICC, SIGNATURE
 from codec.container.parts import Part
 from codec.container.wire import Cursor, sized
 from codec.core.geometry import Grid
@@ -14,7 +15,7 @@ from codec.core.sources import MemorySource
 from codec.decoder.jpeg import chunk_of
 from codec.decoder.reader import Reader
 from codec.encoder import jpeg
-from codec.encoder.jpeg.header import EXIF, ICC, SIGNATURE, spec_of
+from codec.encoder.jpeg.header import spec_of
 from codec.methods import JPEG
 from fuzz.base import same_on_every_target, without_slack
 from fuzz.jpeg_writer import random_jpeg, segment

@@ -6,6 +6,7 @@ from typing import IO
 from codec import convert
 from codec.cli.jobs import Task
 from codec.container import header
+from codec.container.markers import SIGNATURE
 from codec.convert import formats, unread
 from codec.convert.base import check_size, note_lacking
 from codec.convert.jpeg_editing import edited, without_a_place
@@ -14,7 +15,7 @@ from codec.core.sources import FileSource
 from codec.decoder.jpeg import chunk_of, restore
 from codec.decoder.reader import Reader
 from codec.encoder import jpeg, request
-from codec.encoder.jpeg.header import SIGNATURE, read_header
+from codec.encoder.jpeg.header import read_header
 from codec.encoder.request import Request
 
 # A file from a stranger must not choose a suffix such as .exe for its bytes.
@@ -62,7 +63,7 @@ def encode(
     kept = {key: value for key, value in own.items() if key not in asked.metadata}
     beside = {key: value for key, value in (kept | given).items() if key in ("dpi", "text")}
     with task.output(keeps_times) as file:
-        file.write(jpeg.encode(data, asked.threads, suffix, beside))
+        file.write(jpeg.encode(data, asked.threads, suffix, beside, note=task.remarks.append))
         file.seek(0)
         reader = Reader(FileSource(file))
         if verifies and restore(reader, asked.threads) != data:

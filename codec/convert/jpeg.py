@@ -10,6 +10,23 @@ import imagecodecs
 import numpy as np
 from PIL.JpegImagePlugin import JpegImageFile
 
+from codec.container.markers import (
+    ADOBE,
+    APP0,
+    APP1,
+    APP2,
+    APP14,
+    COMMENT,
+    END,
+    EXTENDED_XMP,
+    FRAME_HEADERS,
+    ICC,
+    JFIF,
+    LONGEST_BODY,
+    LOSSLESS,
+    MPF,
+    XMP,
+)
 from codec.convert import ifd, records, through_pillow
 from codec.convert.animation import alike
 from codec.convert.base import Note, as_pillow, check_size, damaged, decoding, image_of, unsupported
@@ -18,17 +35,12 @@ from codec.pil.images import from_pillow
 
 FORMAT = "JPEG"
 
-_APP0, _APP1, _APP2, _COMMENT, _END = 0xE0, 0xE1, 0xE2, 0xFE, 0xD9
-_FRAME_HEADERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
-_LOSSLESS = (0xC3, 0xCB)
 # Within coded data, 0xFF is followed by zero or a restart marker.
 _MARKER = re.compile(rb"\xff([\xc0-\xcf\xd9-\xfe])")
-_XMP, _ICC, _MPF, _JFIF = b"http://ns.adobe.com/xap/1.0/\0", b"ICC_PROFILE\0", b"MPF\0", b"JFIF\0"
-_NAMES = {b"Photoshop 3.0\0": "IPTC", b"http://ns.adobe.com/xmp/extension/\0": "extended XMP", _MPF: "MPF"}
+_NAMES = {b"Photoshop 3.0\0": "IPTC", EXTENDED_XMP: "extended XMP", MPF: "MPF"}
 _ATTACHMENTS = "attachments"  # all that follows an image with an MPF segment
 _MP_ENTRIES, _MP_ENTRY = 0xB002, "IIIHH"
-_LONGEST_BODY = (1 << 16) - 3
-_ICC_PIECE = _LONGEST_BODY - len(_ICC) - 2
+_ICC_PIECE = LONGEST_BODY - len(ICC) - 2
 _X_RESOLUTION = 282
 _LARGEST_DENSITY = (1 << 16) - 1
 
@@ -44,7 +56,7 @@ def segments_of(data: bytes) -> tuple[list[Segment], int]:
     found: list[Segment] = []
     position = 2
     while match := _MARKER.search(data, position):
-        if match[1][0] == _END:
+        if match[1][0] == END:
             return found, match.end()
         position = match.end() + int.from_bytes(data[match.end() : match.end() + 2])
         found.append(Segment(match[1][0], match.end() + 2, data[match.end() + 2 : position]))
@@ -66,7 +78,7 @@ def read(file: IO[bytes], max_pixels: int | None, note: Note) -> Iterator[Image]
 
 
 def frame_header(segments: Sequence[Segment]) -> Segment:
-    header = next((segment for segment in segments if segment.marker in _FRAME_HEADERS), None)
+    header = next((segment for segment in segments if segment.marker in FRAME_HEADERS), None)
     if header is None and any(segment.marker == 0xF7 for segment in segments):
         raise unsupported(FORMAT, "JPEG-LS coding")
     if header is None or len(header.body) < 6:
@@ -75,7 +87,7 @@ def frame_header(segments: Sequence[Segment]) -> Segment:
 
 
 def _size_of(data: bytes) -> bytes | None:
-    return next((each.body[1:5] for each in segments_of(data)[0] if each.marker in _FRAME_HEADERS), None)
+    return next((each.body[1:5] for each in segments_of(data)[0] if each.marker in FRAME_HEADERS), None)
 
 
 def _image(data: bytes, max_pixels: int | None, is_frame: bool) -> Image:
@@ -102,7 +114,7 @@ def _image(data: bytes, max_pixels: int | None, is_frame: bool) -> Image:
 
 
 def _suits_pillow(header: Segment) -> bool:
-    return header.body[0] == 8 and header.marker not in _LOSSLESS and header.body[5] != 2
+    return header.body[0] == 8 and header.marker not in LOSSLESS and header.body[5] != 2
 
 
 def _layout_records(header: Segment) -> list[Record]:
@@ -119,11 +131,11 @@ def metadata_of(data: bytes, known: Metadata, is_frame: bool = False) -> Metadat
     if is_frame:
         own = [record for record in own if record.name != "MPF"]
     elif mpf := mpf_segment(segments):
-        own = [moved_mpf(each, mpf.start + len(_MPF) - end, end) if each.name == "MPF" else each for each in own]
+        own = [moved_mpf(each, mpf.start + len(MPF) - end, end) if each.name == "MPF" else each for each in own]
     if data[end:].strip(b"\0\xff") and not is_frame:
         own.append(Record(_ATTACHMENTS if mpf_segment(segments) else records.TRAILER, data[end:]))
     dpi = {key: value for key, value in known.items() if key == "dpi"}
-    metadata, comments = records.with_comments(dpi | keys, [each.body for each in segments if each.marker == _COMMENT])
+    metadata, comments = records.with_comments(dpi | keys, [each.body for each in segments if each.marker == COMMENT])
     return records.attached(metadata, FORMAT, kept + own + comments)
 
 
@@ -132,18 +144,18 @@ def _sorted_out(segments: Sequence[Segment], has_dpi: bool) -> tuple[dict[str, A
     keys: dict[str, Any] = {}
     profile, rest = [], []
     for marker, _, body in segments:
-        name = next((name for start, name in _NAMES.items() if body.startswith(start)), f"APP{marker - _APP0}")
-        if not _APP0 <= marker < _APP0 + 16 or (marker == _APP0 + 14 and body.startswith(b"Adobe")):
+        name = next((name for start, name in _NAMES.items() if body.startswith(start)), f"APP{marker - APP0}")
+        if not APP0 <= marker < APP0 + 16 or (marker == APP14 and body.startswith(ADOBE)):
             continue  # Adobe's segment says how the colours were coded
-        if marker == _APP1 and body.startswith(ifd.EXIF_PREFIX):
+        if marker == APP1 and body.startswith(ifd.EXIF_PREFIX):
             keys["exif"] = keys.get("exif", ifd.EXIF_PREFIX) + body.removeprefix(ifd.EXIF_PREFIX)
-        elif marker == _APP1 and body.startswith(_XMP):
+        elif marker == APP1 and body.startswith(XMP):
             if "xmp" in keys:
                 rest.append(Record("extended XMP", bytes([marker]) + body))
-            keys.setdefault("xmp", body.removeprefix(_XMP))
-        elif marker == _APP2 and body.startswith(_ICC):
-            profile.append(body.removeprefix(_ICC))
-        elif marker == _APP0 and body.startswith(_JFIF):
+            keys.setdefault("xmp", body.removeprefix(XMP))
+        elif marker == APP2 and body.startswith(ICC):
+            profile.append(body.removeprefix(ICC))
+        elif marker == APP0 and body.startswith(JFIF):
             has_aspect = body[7:8] == b"\0" and body[8:10] != body[10:12]
             if has_aspect or any(body[12:14]) or (body[7:8] == b"\2" and has_dpi):
                 rest.append(Record("JFIF", bytes([marker]) + body))
@@ -155,13 +167,13 @@ def _sorted_out(segments: Sequence[Segment], has_dpi: bool) -> tuple[dict[str, A
 
 
 def mpf_segment(segments: Sequence[Segment]) -> Segment | None:
-    return next((each for each in segments if each.marker == _APP2 and each.body.startswith(_MPF)), None)
+    return next((each for each in segments if each.marker == APP2 and each.body.startswith(MPF)), None)
 
 
 def _mp_entries(body: bytes) -> tuple[struct.Struct, bytes]:
     """The layout and the bytes of an MPF segment's list of images."""
     try:
-        directory, order = ifd.from_exif(body.removeprefix(_MPF))
+        directory, order = ifd.from_exif(body.removeprefix(MPF))
     except ifd.InvalidError:
         return struct.Struct(_MP_ENTRY), b""
     entry, tag = struct.Struct(order + _MP_ENTRY), ifd.find(directory.tags, _MP_ENTRIES)
@@ -173,7 +185,7 @@ def _attached(segments: Sequence[Segment]) -> list[tuple[int, int]]:
     if (mpf := mpf_segment(segments)) is None:
         return []
     entry, entries = _mp_entries(mpf.body)
-    return [(mpf.start + len(_MPF) + offset, size) for _, size, offset, _, _ in entry.iter_unpack(entries)][1:]
+    return [(mpf.start + len(MPF) + offset, size) for _, size, offset, _, _ in entry.iter_unpack(entries)][1:]
 
 
 def moved_mpf(record: Record, shift: int, main_size: int) -> Record:
@@ -197,7 +209,7 @@ def encode(format_name: str, images: Sequence[Image]) -> bytes:
     )
     index = [ifd.Tag(0xB000, ifd.UNDEFINED, b"0100"), ifd.make(0xB001, ifd.LONG, [len(images)])]
     body = ifd.to_exif([*index, ifd.Tag(_MP_ENTRIES, ifd.UNDEFINED, entries)]).removeprefix(ifd.EXIF_PREFIX)
-    own = [Record("MPF", bytes([_APP2]) + _MPF + body), Record(_ATTACHMENTS, b"".join(others))]
+    own = [Record("MPF", bytes([APP2]) + MPF + body), Record(_ATTACHMENTS, b"".join(others))]
     first = images[0].metadata
     return _encoded(images[0]._replace(metadata=records.attached(first, FORMAT, [*records.of(first, FORMAT), *own])))
 
@@ -211,33 +223,33 @@ def _encoded(image: Image) -> bytes:
     keys = {"dpi": metadata["dpi"]} if 0.5 < max(metadata.get("dpi", [0])) <= _LARGEST_DENSITY else {}
     coded = through_pillow.saved(as_pillow(image), FORMAT, quality=95, subsampling=0, **keys)
     first = segments_of(coded)[0][0]
-    start = first.start + len(first.body) if first.marker == _APP0 else 2
+    start = first.start + len(first.body) if first.marker == APP0 else 2
     jfif = records.get(metadata, "JFIF", FORMAT)
-    header = b"\xff\xd8" + _segment(jfif) if jfif and first.marker == _APP0 else coded[:start]
+    header = b"\xff\xd8" + _segment(jfif) if jfif and first.marker == APP0 else coded[:start]
     header += b"".join(map(_segment, bodies_of_keys(metadata)))
     special = ("JFIF", "MPF", _ATTACHMENTS, records.TRAILER, records.COMMENT)
     header += b"".join(_segment(value) for name, value in own if name not in special)
     if mpf := next((record for record in own if record.name == "MPF"), None):
         rest = len(mpf.value) - 1 + len(coded) - start
-        header += _segment(moved_mpf(mpf, rest - len(_MPF), len(header) + 4 + rest).value)
+        header += _segment(moved_mpf(mpf, rest - len(MPF), len(header) + 4 + rest).value)
     return header + coded[start:] + b"".join(value for name, value in own if name in (_ATTACHMENTS, records.TRAILER))
 
 
 def bodies_of_keys(metadata: Any) -> Iterator[bytes]:
     """Each after its marker."""
     if "exif" in metadata:
-        yield bytes([_APP1]) + ifd.EXIF_PREFIX + metadata["exif"].removeprefix(ifd.EXIF_PREFIX)
+        yield bytes([APP1]) + ifd.EXIF_PREFIX + metadata["exif"].removeprefix(ifd.EXIF_PREFIX)
     if "xmp" in metadata:
-        yield bytes([_APP1]) + _XMP + metadata["xmp"]
+        yield bytes([APP1]) + XMP + metadata["xmp"]
     profile = metadata.get("icc_profile", b"")
     if len(starts := range(0, len(profile), _ICC_PIECE)) < 256:
         for number, start in enumerate(starts, 1):
-            yield bytes([_APP2]) + _ICC + bytes([number, len(starts)]) + profile[start : start + _ICC_PIECE]
-    yield from (bytes([_COMMENT]) + comment for comment in records.comments(metadata, FORMAT))
+            yield bytes([APP2]) + ICC + bytes([number, len(starts)]) + profile[start : start + _ICC_PIECE]
+    yield from (bytes([COMMENT]) + comment for comment in records.comments(metadata, FORMAT))
 
 
 def _segment(marked_body: bytes) -> bytes:
     """Nothing if it is too long, which the check of the output then names."""
-    if not 0 < len(marked_body) <= _LONGEST_BODY + 1:
+    if not 0 < len(marked_body) <= LONGEST_BODY + 1:
         return b""
     return b"\xff" + marked_body[:1] + (len(marked_body) + 1).to_bytes(2) + marked_body[1:]

@@ -3,26 +3,39 @@
 import struct
 from collections.abc import Iterator, Sequence
 
+from codec.container.markers import (
+    ADOBE,
+    APP0,
+    APP1,
+    APP2,
+    APP14,
+    COMMENT,
+    EXIF,
+    EXTENDED_XMP,
+    ICC,
+    JFIF,
+    LONGEST_BODY,
+    MPF,
+    START_OF_SCAN,
+    XMP,
+)
 from codec.convert import jpeg, records
 from codec.convert.base import Note
 from codec.convert.jpeg import Segment
 from codec.core.image import Metadata, Record
-from codec.encoder.jpeg.header import APP0, APP1, APP2, EXIF, ICC, JFIF, START_OF_SCAN, XMP
 
-_APP14, _COMMENT = 0xEE, 0xFE
 _KEYS = {
     (APP1, EXIF): "exif",
-    (APP2, b"MPF\0"): "MPF",
+    (APP2, MPF): "MPF",
     (APP1, XMP): "xmp",
-    (APP1, b"http://ns.adobe.com/xmp/extension/\0"): "xmp",
+    (APP1, EXTENDED_XMP): "xmp",
     (APP2, ICC): "icc_profile",
-    (_COMMENT, b""): "text",
+    (COMMENT, b""): "text",
     (APP0, JFIF): "JFIF",
-    (_APP14, b"Adobe"): "Adobe",
+    (APP14, ADOBE): "Adobe",
 }
 _FOR_COLOURS = ("icc_profile", "JFIF", "Adobe")
 _PLAIN_JFIF = JFIF + b"\1\1\0\0\1\0\1\0\0"
-_LONGEST_BODY = (1 << 16) - 3
 
 
 def edited(data: bytes, changes: Metadata, strips: bool, note: Note) -> bytes:
@@ -70,7 +83,7 @@ def _key_of(segment: Segment) -> str | None:
 
 
 def _packed(marker: int, body: bytes) -> bytes:
-    if len(body) > _LONGEST_BODY:
+    if len(body) > LONGEST_BODY:
         raise ValueError(f"{len(body):,} bytes of metadata do not fit in a JPEG segment; give a --method")
     return bytes([0xFF, marker]) + (len(body) + 2).to_bytes(2) + body
 

@@ -11,6 +11,10 @@ from numpy.typing import NDArray
 
 from codec import methods
 from codec.container import writer
+from codec.container.markers import (
+    FRAME_HEADERS,
+    LOSSLESS,
+)
 from codec.container.parts import Part
 from codec.core.geometry import Grid
 from codec.core.image import ImageSpec
@@ -21,8 +25,6 @@ from codec.errors import DecodeError, LimitError
 from codec.kernels.jpeg import segments
 
 _TILE_SIDE = 512
-_FRAME_HEADERS = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
-_LOSSLESS = (0xC3, 0xCB)
 
 # A stream cannot be read twice, and a second region should not cost a second decoding.
 _decoded: WeakKeyDictionary[Reader, Reader] = WeakKeyDictionary()
@@ -48,14 +50,12 @@ def with_pixels(reader: Reader, max_pixels: int | None) -> Reader:
 
 
 def _samples_of(data: bytes, spec: ImageSpec) -> NDArray[Any]:
-    headers = [
-        (marker, data[start + 5 : start + 10]) for marker, start, _ in segments(data) if marker in _FRAME_HEADERS
-    ]
+    headers = [(marker, data[start + 5 : start + 10]) for marker, start, _ in segments(data) if marker in FRAME_HEADERS]
     try:
         # Checked first, since the limit was applied to the frame.
         if [struct.unpack(">HHB", fields) for _, fields in headers] != [(spec.height, spec.width, spec.channels)]:
             raise ValueError("it does not have one frame of a size that is known")
-        samples = _decoded_by_libjpeg(data, spec.mode in ("L", "RGB", "CMYK") and headers[0][0] not in _LOSSLESS)
+        samples = _decoded_by_libjpeg(data, spec.mode in ("L", "RGB", "CMYK") and headers[0][0] not in LOSSLESS)
         if samples.dtype != spec.dtype or samples.shape[:2] != (spec.height, spec.width):
             raise ValueError("its samples are not those of the frame")
         return samples

@@ -156,7 +156,7 @@ def test_a_cut_jpeg_is_kept_and_pointed_out(run, original):
 def test_limits_and_verification(run, listing, original, monkeypatch):
     assert "--max-pixels" in run("encode", put("a.jpg", original), "--max-pixels", 99, status=1).errors[0]
     encode = jpeg.encode
-    monkeypatch.setattr(jpeg, "encode", lambda data, *rest: encode(data + b"!", *rest))
+    monkeypatch.setattr(jpeg, "encode", lambda data, *rest, **keys: encode(data + b"!", *rest, **keys))
     assert "failed verification" in run("encode", "a.jpg", "--verify", status=1).errors[0]
     assert listing() == ["a.jpg"]
 

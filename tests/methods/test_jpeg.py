@@ -17,13 +17,13 @@ from PIL import Image
 
 import codec
 from codec.container import chunks
+from codec.container.markers import EXIF, ICC, XMP
 from codec.core.resample import resample
 from codec.core.sources import MemorySource
 from codec.decoder.frames import decoder_for
 from codec.decoder.jpeg import chunk_of
 from codec.decoder.reader import Reader
 from codec.encoder import jpeg
-from codec.encoder.jpeg.header import EXIF, ICC, XMP
 from codec.kernels.jpeg import segments
 from fuzz.base import same_on_every_target
 from fuzz.jpeg_writer import Scan, random_jpeg, segment
@@ -230,6 +230,14 @@ def test_metadata_is_kept_once_and_thumbnails_are_modelled():
     assert codec.info(file).metadata == expected
     assert expected.items() <= Image.open(io.BytesIO(file)).info.items()
     assert len(file) < len(modelled(plain, 9)) + len(modelled(thumbnail, 9)) + len(profile + xmp) + 200
+
+
+def test_a_profile_that_the_limit_on_growth_hides_is_named():
+    data = photo((8, 8), icc_profile=random.Random(0).randbytes(2_000_000)) * 2
+    with pytest.warns(UserWarning, match="only the restored JPEG has its ICC profile"):
+        file = codec.encode_jpeg(data)
+    assert len(file) <= len(data) + 100
+    assert codec.decode_jpeg(file) == data
 
 
 def test_images_after_the_first_are_modelled_but_not_in_the_header():

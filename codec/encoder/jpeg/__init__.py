@@ -1,16 +1,17 @@
 """A JPEG file as a TRIAD file from which its bytes come back (spec/jpeg.md)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from codec import methods
 from codec.container import chunks, writer
 from codec.container import jpeg as layout
 from codec.container.jpeg import NO_PIXELS, USUAL_SUFFIX, Section
+from codec.container.markers import SIGNATURE
 from codec.container.parts import Part
 from codec.core.geometry import Grid
 from codec.core.image import ImageSpec, Metadata
-from codec.encoder.jpeg.header import MAX_HEAD_BYTES, SIGNATURE, Header, read_header, spec_of
+from codec.encoder.jpeg.header import MAX_HEAD_BYTES, Header, read_header, spec_of
 from codec.encoder.jpeg.images import Coded, ImageCoder
 from codec.errors import LimitError
 from codec.kernels.jpeg import MAX_EMBEDDED_BLOCKS_IN_HEAD, MAX_FILE_BYTES, Parser, UnmodelledError
@@ -29,6 +30,7 @@ def encode(
     suffix: str = USUAL_SUFFIX,
     beside: Metadata | None = None,
     tile_side_log2: int = 9,
+    note: Callable[[str], None] = lambda remark: None,
 ) -> bytes:
     """`suffix` is that of the file's name, and `beside` is metadata for chunks of their own."""
     if not jpeg.startswith(SIGNATURE):
@@ -36,14 +38,17 @@ def encode(
     if len(jpeg) > MAX_FILE_BYTES:
         raise LimitError(f"the JPEG file has more than the limit of {MAX_FILE_BYTES} bytes")
     try:
-        choices = _choices(ImageCoder(jpeg, threads, tile_side_log2), read_header(jpeg), suffix, beside or {})
+        coder = ImageCoder(jpeg, threads, tile_side_log2)
+        choices = _choices(coder, read_header(jpeg), suffix, beside or {}, note)
         most = len(jpeg) + MAX_GROWTH + len(chunks.pack(chunks.from_metadata(beside or {}))) - 1
         return next(file for file in choices if len(file) <= most)
     except MemoryError as error:
         raise LimitError("there is not enough memory to encode this JPEG") from error
 
 
-def _choices(coder: ImageCoder, header: Header, suffix: str, beside: Metadata) -> Iterator[bytes]:
+def _choices(
+    coder: ImageCoder, header: Header, suffix: str, beside: Metadata, note: Callable[[str], None]
+) -> Iterator[bytes]:
     """From the most useful file to the one that adds the fewest bytes, which is always short enough."""
     jpeg, first = coder.jpeg, None
     header = header._replace(beside={**header.beside, **beside})
@@ -58,6 +63,8 @@ def _choices(coder: ImageCoder, header: Header, suffix: str, beside: Metadata) -
             first = coder.code(coder.parser(0, len(jpeg)), is_main=False)
     head = coder.section(range(header.end), header.hosts, MAX_EMBEDDED_BLOCKS_IN_HEAD).pack()
     yield _without_pixels(jpeg, header, suffix, head, _rest(coder, header.end, first).pack())
+    if any(header.metadata):
+        note(f"only the restored JPEG has its ICC profile, EXIF and XMP: an index would add over {MAX_GROWTH} bytes")
     bare = header._replace(metadata=((), (), ()), beside=beside)
     head, tail = Section([], []).pack(), coder.section(range(len(jpeg)), []).pack()
     yield _without_pixels(jpeg, bare, suffix, head, tail)

@@ -4,14 +4,22 @@ import struct
 from typing import NamedTuple
 
 from codec.container.jpeg import MAX_SPANS, Spans
+from codec.container.markers import (
+    APP0,
+    APP1,
+    APP2,
+    EXIF,
+    FRAME_HEADERS,
+    ICC,
+    JFIF,
+    SIGNATURE,
+    START_OF_SCAN,
+    XMP,
+)
 from codec.core.image import ImageSpec, Metadata
 from codec.core.limits import MAX_METADATA_BYTES
 from codec.kernels.jpeg import segments
 
-APP0, APP1, APP2, START_OF_SCAN = 0xE0, 0xE1, 0xE2, 0xDA
-SIGNATURE = b"\xff\xd8\xff"
-JFIF, EXIF, XMP, ICC = b"JFIF\0", b"Exif\0\0", b"http://ns.adobe.com/xap/1.0/\0", b"ICC_PROFILE\0"
-FRAME_HEADERS = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 # The head and the spans of it that are metadata both count towards a frame's limit.
 MAX_HEAD_BYTES = MAX_METADATA_BYTES // 4
 

@@ -5,8 +5,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from codec.container.jpeg import Section
+from codec.container.markers import SIGNATURE
 from codec.core.threads import in_order
-from codec.encoder.jpeg.header import SIGNATURE
 from codec.kernels.jpeg import Band, Parser, UnmodelledError
 
 # Each try may walk through all the bytes that follow.
