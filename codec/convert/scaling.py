@@ -39,23 +39,29 @@ def scaled(image: Image, scale: float) -> Image:
 
 def _around(nodata: float, samples: NDArray[Any], scale: float) -> NDArray[Any]:
     """Each block becomes the mean of its samples that hold data, which is never the nodata value."""
+    side = round(1 / scale)
     with np.errstate(all="ignore"):
         has_data = ~np.isnan(samples) if np.isnan(nodata) else samples != nodata
-        counts = _block_sums(has_data, round(1 / scale))
-        exact = _block_sums(np.where(has_data, samples, 0), round(1 / scale)) / counts
-        side = np.where(exact < nodata, -1, 1)
+        counts = _by_blocks(np.add, has_data, side, np.float64)
         if samples.dtype.kind == "f":
+            exact = _by_blocks(np.add, np.where(has_data, samples, 0), side, np.float64) / counts
             means = exact.astype(samples.dtype)
-            beside = np.nextafter(means, (side * np.inf).astype(samples.dtype))
+            beside = np.nextafter(means, np.where(exact < nodata, -np.inf, np.inf).astype(samples.dtype))
         else:
-            means = np.floor(exact + 0.5)
-            beside = means + side
-        result = np.where(means == nodata, beside, means).astype(samples.dtype)
+            # A float cannot hold 64-bit integers, so it holds their distances from the least of each block.
+            least = _by_blocks(np.minimum, np.where(has_data, samples, np.iinfo(samples.dtype).max), side)
+            spread = least.repeat(side, 0).repeat(side, 1)[: len(samples), : samples.shape[1]]
+            distances = np.where(has_data, samples - spread, 0).view(unsigned := f"u{samples.itemsize}")
+            exact = _by_blocks(np.add, distances, side, np.float64) / counts
+            rounded = np.floor(exact + 0.5)
+            means = least + rounded.astype(unsigned).view(least.dtype)
+            beside = np.where(exact < rounded, means - 1, means + 1)
+        result: NDArray[Any] = np.where(means == nodata, beside, means).astype(samples.dtype)
     result[counts == 0] = nodata
     return result
 
 
-def _block_sums(samples: NDArray[Any], side: int) -> NDArray[np.float64]:
+def _by_blocks(operation: np.ufunc, samples: NDArray[Any], side: int, dtype: Any = None) -> NDArray[Any]:
     for axis in 0, 1:
-        samples = np.add.reduceat(samples, range(0, samples.shape[axis], side), axis, np.float64)
+        samples = operation.reduceat(samples, range(0, samples.shape[axis], side), axis, dtype)
     return samples

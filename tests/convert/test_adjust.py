@@ -71,6 +71,15 @@ def test_holes_are_not_averaged_into_the_data(dtype, nodata, trip):
     assert_array_equal(tifffile.imread("b.tif"), np.array([[15, nodata]], dtype), strict=True)
 
 
+@pytest.mark.parametrize("dtype", ["uint64", "int64", "int8"])
+def test_means_around_holes_are_exact_at_the_ends_of_a_dtype(dtype, trip):
+    low, high = np.iinfo(dtype).min, np.iinfo(dtype).max
+    rows = [[high, high, high - 4, 9, low, low + 2, 8, 10], [high, high, high, high - 2, 9, 9, 9, 9]]
+    tifffile.imwrite("a.tif", np.array(rows, dtype), extratags=[(42113, "s", 0, "9")])
+    trip("a.tif", "b.tif", "--scale", "1/2")
+    assert tifffile.imread("b.tif").tolist() == [[high, high - 2, low + 1, 10]]
+
+
 def test_holes_are_not_coded_with_loss(refusal, run):
     tifffile.imwrite("a.tif", np.uint8([[10, 255]]), extratags=[(42113, "s", 0, "255")])
     assert "nodata value, 255" in refusal("a.tif", "--max-error", 2, "--nodata", 0)
