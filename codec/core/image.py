@@ -206,7 +206,7 @@ def with_plain_colours(image: Image) -> Image:
     if key is None or spec.has_alpha:
         return image
     if spec.sample_type not in ("uint8", "uint16") or isinstance(key, bytes) or np.size(key) != spec.channels:
-        raise ValueError(f"the transparency of this {spec.mode} image survives only exact coding")
+        raise ValueError(f"the transparency of this {spec.mode} image survives only lossless coding")
 
     def add_alpha(piece: NDArray[Any]) -> NDArray[Any]:
         is_opaque = np.any(piece != np.array(key), axis=2)

@@ -105,6 +105,8 @@ class File:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """So that Dask's workers can open it too."""
+        if self._open_reader is None:
+            raise ValueError("the file is closed")
         if hasattr(self._source, "read"):
             raise TypeError("a codec.File can be pickled only if it was opened from a path or from bytes")
         source = self._source if isinstance(self._source, str) else bytes(self._source)
@@ -112,6 +114,7 @@ class File:
 
     def close(self) -> None:
         self._open_reader = None
+        vars(self).pop("_whole", None)
         self._source = self._source if isinstance(self._source, str) else b""  # lets go of a buffer
         self._closing.close()
 

@@ -146,3 +146,11 @@ def test_read_has_the_limit_of_its_file_unless_it_is_given_one(data):
 def test_reversing_gives_frames_as_iteration_does(count):
     with codec.File(codec.encode_frames(FRAMES[:count])) as file:
         assert_array_equal(list(reversed(file)), FRAMES[:count][::-1])
+
+
+@pytest.mark.parametrize("use", [np.shape, pickle.dumps])
+def test_a_closed_file_is_no_array(use):
+    with codec.File(codec.encode(FRAMES[0])) as file:
+        use(file)
+    with pytest.raises(ValueError, match="closed"):
+        use(file)
