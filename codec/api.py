@@ -131,11 +131,16 @@ def encode_jpeg(data: Data, *, effort: int = 2, threads: int | None = None) -> b
     return packed
 
 
-def decode_jpeg(data: Data, *, threads: int | None = None) -> bytes:
-    """The very bytes that `encode_jpeg` was given. Any other TRIAD file raises ValueError, and bad data DecodeError."""
+def decode_jpeg(data: Data, *, threads: int | None = None, max_pixels: int | None = DEFAULT_MAX_PIXELS) -> bytes:
+    """The very bytes that `encode_jpeg` was given. Any other TRIAD file raises ValueError, and bad data DecodeError.
+
+    More than `max_pixels` in the JPEG's images (None is no limit) raise LimitError, and so do more bytes than 16 for
+    each allowed pixel, if they are over 64 MiB.
+    """
     from codec.decoder import jpeg
 
-    return jpeg.restore(Reader(MemorySource(data), one_call=True), thread_count(threads))
+    max_pixels = None if max_pixels is None else checks.whole_number("max_pixels", max_pixels, 1)
+    return jpeg.restore(Reader(MemorySource(data), one_call=True), thread_count(threads), max_pixels)
 
 
 def info(data: Data | files.PathOrFile, *, frame: int = 0) -> Info:

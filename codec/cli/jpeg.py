@@ -51,7 +51,7 @@ def _original(task: Task, max_pixels: int | None, threads: int) -> tuple[bytes, 
     reader.check_length()
     spec = reader.frame(0).spec
     check_size(spec.width, spec.height, max_pixels)
-    return restore(reader, threads), original_suffix(reader), reader.metadata(0)
+    return restore(reader, threads, max_pixels), original_suffix(reader), reader.metadata(0)
 
 
 def encode(
@@ -66,7 +66,7 @@ def encode(
         file.write(jpeg.encode(data, asked.threads, suffix, beside, note=task.remarks.append))
         file.seek(0)
         reader = Reader(FileSource(file))
-        if verifies and restore(reader, asked.threads) != data:
+        if verifies and restore(reader, asked.threads, None) != data:
             raise ValueError("the output failed verification, and was not written: it restores other bytes")
         if not chunk_of(reader).has_pixels:
             task.remarks.append("only the bytes of this JPEG are kept: it is damaged, or coded in a rare way")
@@ -86,4 +86,4 @@ def write_original(task: Task, reader: Reader, max_pixels: int | None, threads: 
     check_size(spec.width, spec.height, max_pixels)
     note_lacking("JPEG", without_a_place(reader.metadata(0)), task.note)
     with task.output(keeps_times) as file:
-        file.write(restore(reader, threads))
+        file.write(restore(reader, threads, max_pixels))

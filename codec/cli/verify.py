@@ -39,6 +39,6 @@ def _verify(task: Task, max_pixels: int | None, threads: int) -> None:
             check_size(spec.width, spec.height, max_pixels)
             reader.metadata(frame, with_source=True)
         if reader.file.is_jpeg:
-            restore(reader, threads)
+            restore(reader, threads, max_pixels)
         else:
             for_each_tile(reader, range(len(reader)), lambda box, pixels: None, threads)

@@ -136,21 +136,26 @@ _KINDS = {
 }
 
 
-def from_metadata(metadata: Metadata) -> tuple[Chunk, ...]:
+def from_metadata(metadata: Metadata, latest: dict[int, tuple[bytes, Chunk]] | None = None) -> tuple[Chunk, ...]:
+    """`latest` remembers a body and its chunk for each kind, so that what frames repeat is deflated and held once."""
     if not metadata:
         return ()
-    chunks, total = [], 0
+    chunks, total, latest = [], 0, {} if latest is None else latest
     for number, kind in _KINDS.items():
         if kind.key in metadata:
-            chunk = Chunk(number, kind.flags, kind.pack(metadata[kind.key]))
-            total += len(chunk.body)
+            total += len(body := kind.pack(metadata[kind.key]))
             if total > MAX_METADATA_BYTES:
                 raise ValueError(f"{kind.key} takes the metadata past its limit of {MAX_METADATA_BYTES} bytes")
-            may_deflate = len(chunk.body) >= _WORTH_DEFLATING and number != JPEG
-            if may_deflate and len(deflated := _deflate(chunk.body)) < len(chunk.body):
-                chunk = Chunk(number, kind.flags | _DEFLATED, deflated)
-            chunks.append(chunk)
+            if number not in latest or latest[number][0] != body:
+                latest[number] = body, _chunk_of(number, body)
+            chunks.append(latest[number][1])
     return tuple(chunks)
+
+
+def _chunk_of(kind: int, body: bytes) -> Chunk:
+    if len(body) >= _WORTH_DEFLATING and kind != JPEG and len(deflated := _deflate(body)) < len(body):
+        return Chunk(kind, _KINDS[kind].flags | _DEFLATED, deflated)
+    return Chunk(kind, _KINDS[kind].flags, body)
 
 
 def key_of(kind: int) -> str:

@@ -47,9 +47,10 @@ class _MemoryFile(io.BytesIO):
 def _with_chunks(frames: Iterable[CodedFrame]) -> Iterator[tuple[CodedFrame, tuple[Chunk, ...]]]:
     """The slices of an array have one mapping of metadata, which is packed once."""
     metadata, own = None, cast(tuple[Chunk, ...], ())
+    latest: dict[int, tuple[bytes, Chunk]] = {}
     for frame in frames:
         if frame.metadata is not metadata:
-            metadata, own = frame.metadata, chunks.from_metadata(frame.metadata)
+            metadata, own = frame.metadata, chunks.from_metadata(frame.metadata, latest)
         yield frame, own
 
 

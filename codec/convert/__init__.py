@@ -20,6 +20,7 @@ from codec.core.image import Image, Metadata
 from codec.core.limits import MAX_METADATA_BYTES, MAX_SOURCE_RECORDS
 from codec.core.sources import FileSource
 from codec.decoder.reader import Reader
+from codec.errors import LimitError
 
 WRITTEN_SUFFIXES = tuple(formats.BY_SUFFIX)
 WRITTEN = "png, tif, npy, jpg, webp, avif, gif, jp2, j2k, bmp, ppm, pam, qoi, tga"
@@ -35,6 +36,8 @@ SUFFIXES = tuple(dict.fromkeys((*WRITTEN_SUFFIXES, *MINOR_SUFFIXES)))
 _AMBIGUOUS = ("TIFF", "JPEG")
 # With room for the other chunks of the frame.
 _MOST_SOURCE_BYTES = MAX_METADATA_BYTES * 7 // 8
+# Each takes memory until the file is complete, however few samples it has.
+_MOST_PAGES = 1 << 20
 
 
 def read(
@@ -119,7 +122,7 @@ def overridden(metadata: Metadata, keys: Collection[str], strip: bool, note: Not
 
 def best_suffix(frames: Frames) -> str:
     if isinstance(frames, ArrayFrames):
-        return ".tif"
+        return ".tif" if len(frames) <= _MOST_PAGES else ".npy"
     is_pages = len(frames) > 1 and (frames.durations[-1] is None or frames.specs[0].sample_type == "uint16")
     is_wide_pgm = records.get(frames.metadata[0], records.WIDE_PGM) is not None
     return ".tif" if is_pages or is_wide_pgm or png_pixels.obstacle(frames.specs, frames.metadata) else ".png"
@@ -128,6 +131,8 @@ def best_suffix(frames: Frames) -> str:
 def write(file: IO[bytes], suffix: str, frames: Frames, note: Note) -> None:
     """Fills an empty, seekable file. Raises ValueError rather than cut samples down or drop frames."""
     format = formats.BY_SUFFIX[suffix]
+    if len(frames) > _MOST_PAGES and format.name != npy.FORMAT:
+        raise LimitError(f"{len(frames):,} pages are more than the limit of {_MOST_PAGES:,}; use NumPy")
     if isinstance(frames, ArrayFrames) and format.name not in (npy.FORMAT, tiff_tags.FORMAT):
         if not frames.are_images or not (len(frames) == 1 or format.name == "PNG" or format.is_animated):
             array = f"an array of shape {frames.shape} with axes {frames.axes}"

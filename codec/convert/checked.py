@@ -13,6 +13,8 @@ from codec.convert.formats import Format
 from codec.convert.tiff import tags as tiff_tags
 from codec.convert.triad import Frames
 from codec.core.image import Image, Metadata
+from codec.core.limits import most_sample_bytes
+from codec.errors import LimitError
 
 _PLAIN_MODES = ("1", "L", "LA", "P", "PA", "RGB", "RGBA")
 
@@ -38,6 +40,11 @@ def _check(format: Format, frames: Frames) -> None:
         raise ValueError(f"{name} cannot hold {len(frames)} frames; pick one with --frame")
     if format.is_animated and len({(spec.width, spec.height) for spec in frames.specs}) > 1:
         raise ValueError(f"{name} cannot hold frames of different sizes; use TIFF")
+    if (most := frames.max_pixels and most_sample_bytes(frames.max_pixels)) and frames.most_bytes > most:
+        raise LimitError(
+            f"{name} is written from all frames at once, and they take more than the {most:,} bytes that --max-pixels "
+            "allows; use PNG or TIFF"
+        )
     for spec, metadata in zip(frames.specs, frames.metadata, strict=True):
         if max(spec.width, spec.height) > format.longest_side:
             size = f"{spec.width}x{spec.height} pixels"

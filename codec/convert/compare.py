@@ -32,6 +32,7 @@ def verify(file: IO[bytes], frames: Iterable[Image | Array], request: Request, r
     """
     file.seek(0)
     reader, compared = Reader(FileSource(file)), None
+    agreed: dict[str, tuple[Any, Any]] = {}
     for frame, stored in zip_longest(range(len(reader)), _as_stored(reader, frames, request)):
         if frame is None or stored is None:
             raise _failure(f"it has {len(reader)} frames, and the input does not")
@@ -45,9 +46,14 @@ def verify(file: IO[bytes], frames: Iterable[Image | Array], request: Request, r
         if record.spec._replace(big_endian=False) != image.spec._replace(big_endian=False):
             raise _failure(f"frame {frame} has another size or mode than the input")
         if not is_known:
-            found, wanted = reader.metadata(frame, with_source=True), chunks.as_read_back(image.metadata)
-            if keys := [key for key in (*found, *wanted) if found.get(key) != wanted.get(key) and key not in replaced]:
-                raise _failure(f"frame {frame} has another {keys[0]} than the input")
+            found = reader.metadata(frame, with_source=True)
+            for key in dict.fromkeys([*found, *image.metadata]):
+                pair = found.get(key), image.metadata.get(key)
+                # What frames share may be large, and is the same objects each time.
+                if key not in replaced and pair != agreed.get(key):
+                    if pair[0] != chunks.as_read_back({} if pair[1] is None else {key: pair[1]}).get(key):
+                        raise _failure(f"frame {frame} has another {key} than the input")
+                    agreed[key] = pair
         _verify_samples(reader, frame, image, asked)
 
 

@@ -25,12 +25,15 @@ from codec.container.markers import (
     LONGEST_BODY,
     LOSSLESS,
     MPF,
+    START_OF_SCAN,
     XMP,
 )
 from codec.convert import ifd, records, through_pillow
 from codec.convert.animation import alike
 from codec.convert.base import Note, as_pillow, check_size, damaged, decoding, image_of, unsupported
 from codec.core.image import Image, Metadata, Record
+from codec.core.limits import MAX_JPEG_SEGMENTS, MAX_LIBJPEG_SCANS
+from codec.errors import LimitError
 from codec.pil.images import from_pillow
 
 FORMAT = "JPEG"
@@ -58,6 +61,8 @@ def segments_of(data: bytes) -> tuple[list[Segment], int]:
     while match := _MARKER.search(data, position):
         if match[1][0] == END:
             return found, match.end()
+        if len(found) == MAX_JPEG_SEGMENTS:
+            raise LimitError(f"the JPEG has more than the limit of {MAX_JPEG_SEGMENTS} segments")
         position = match.end() + int.from_bytes(data[match.end() : match.end() + 2])
         found.append(Segment(match[1][0], match.end() + 2, data[match.end() + 2 : position]))
     return found, len(data)
@@ -95,6 +100,8 @@ def _image(data: bytes, max_pixels: int | None, is_frame: bool) -> Image:
     header = frame_header(segments)
     height, width = struct.unpack_from(">xHH", header.body)
     check_size(width, height, max_pixels)
+    if sum(segment.marker == START_OF_SCAN for segment in segments) > MAX_LIBJPEG_SCANS:
+        raise LimitError(f"the JPEG has more than the limit of {MAX_LIBJPEG_SCANS} scans")
     if _suits_pillow(header):
         try:
             # `Image.open` would interpret the MPF segment too.
@@ -142,13 +149,13 @@ def metadata_of(data: bytes, known: Metadata, is_frame: bool = False) -> Metadat
 def _sorted_out(segments: Sequence[Segment], has_dpi: bool) -> tuple[dict[str, Any], list[Record]]:
     """The metadata keys of the application segments, and records for the rest: a marker and its body."""
     keys: dict[str, Any] = {}
-    profile, rest = [], []
+    exif, profile, rest = [], [], []
     for marker, _, body in segments:
         name = next((name for start, name in _NAMES.items() if body.startswith(start)), f"APP{marker - APP0}")
         if not APP0 <= marker < APP0 + 16 or (marker == APP14 and body.startswith(ADOBE)):
             continue  # Adobe's segment says how the colours were coded
         if marker == APP1 and body.startswith(ifd.EXIF_PREFIX):
-            keys["exif"] = keys.get("exif", ifd.EXIF_PREFIX) + body.removeprefix(ifd.EXIF_PREFIX)
+            exif.append(body.removeprefix(ifd.EXIF_PREFIX))
         elif marker == APP1 and body.startswith(XMP):
             if "xmp" in keys:
                 rest.append(Record("extended XMP", bytes([marker]) + body))
@@ -161,6 +168,8 @@ def _sorted_out(segments: Sequence[Segment], has_dpi: bool) -> tuple[dict[str, A
                 rest.append(Record("JFIF", bytes([marker]) + body))
         else:
             rest.append(Record(name, bytes([marker]) + body))
+    if exif:
+        keys["exif"] = b"".join([ifd.EXIF_PREFIX, *exif])
     if profile:
         keys["icc_profile"] = b"".join(piece[2:] for piece in sorted(profile, key=lambda piece: piece[:1]))
     return keys, rest

@@ -1,8 +1,8 @@
 """The frames of a TRIAD file as images."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import PIL.Image
@@ -19,6 +19,8 @@ from codec.decoder.reader import Reader
 from codec.pil.decoding import decode_to_pillow
 from codec.pil.images import described
 
+Item = TypeVar("Item")
+
 
 class View(NamedTuple):
     """The arguments of `codec.decode`, except that no frame means all of them."""
@@ -28,6 +30,23 @@ class View(NamedTuple):
     scale: float = 1
     max_pixels: int | None = None
     threads: int | None = 1
+
+
+class Computed(Sequence[Item]):
+    """function(number) for each of the numbers, found whenever it is asked for."""
+
+    def __init__(self, function: Callable[[int], Item], numbers: Sequence[int]) -> None:
+        self._function, self._numbers = function, numbers
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __getitem__(self, index: Any) -> Any:
+        chosen = self._numbers[index]
+        return Computed(self._function, chosen) if isinstance(index, slice) else self._function(chosen)
+
+    def __iter__(self) -> Iterator[Item]:
+        return map(self._function, self._numbers)
 
 
 class Frames:
@@ -47,8 +66,8 @@ class Frames:
                 # A description of the stack counts the pages, but not their SubIFDs.
                 self._is_whole = all(tiff_tags.is_sub_image(self._stored(n)) for n in set(self.numbers) - set(full))
                 self.numbers = full
-        self.specs = [self._spec(number) for number in self.numbers]
-        self.durations = [reader.durations[number] for number in self.numbers]
+        self.specs: Sequence[ImageSpec] = [self._spec(number) for number in self.numbers]
+        self.durations: Sequence[float | None] = [reader.durations[number] for number in self.numbers]
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -56,10 +75,14 @@ class Frames:
     def __iter__(self) -> Iterator[Image]:
         return map(self._image, self.numbers)
 
-    @cached_property
-    def metadata(self) -> list[Metadata]:
-        """Of each frame, before any correction for the view."""
-        return [self._stored(number) for number in self.numbers]
+    @property
+    def metadata(self) -> Sequence[Metadata]:
+        """Of each frame, before any correction for the view. Inflated, all of it may be too large to hold."""
+        return Computed(self._stored, self.numbers)
+
+    @property
+    def max_pixels(self) -> int | None:
+        return self._view.max_pixels
 
     @property
     def most_bytes(self) -> int:
@@ -96,7 +119,8 @@ class Frames:
         from codec.decoder.jpeg import restore
 
         own = self._reader.metadata(0)
-        return {**metadata_of(restore(self._reader, self._view.threads or 1, without_scans=True), own), **own}
+        data = restore(self._reader, self._view.threads or 1, self._view.max_pixels, without_scans=True)
+        return {**metadata_of(data, own), **own}
 
     def _adjusted(self, number: int) -> Metadata:
         unknown = self._reader.frame(number).unknown_chunk

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from codec.convert import records, scaling, scratch
 from codec.convert.base import TIMING, Array, Note, as_pillow, check_size, image_of, note_left_out
 from codec.convert.crop import Crop
 from codec.convert.tiff import tags as tiff_tags
-from codec.convert.triad import Frames, View
+from codec.convert.triad import Computed, Frames, View
 from codec.core import axes
 from codec.core.axes import Along
 from codec.core.image import Image, Metadata, Record
@@ -66,9 +66,9 @@ class ArrayFrames(Frames):
         probe = np.zeros(self._page_shape(self._with_sides(1, 1)), whole.dtype)
         height, width = self.array_shape[self._top : self._top + 2]
         spec = self._page(probe, self._for_pages(self._stored(0))).spec._replace(width=width, height=height)
-        self.specs = [spec] * len(self.numbers)
+        self.specs = Computed(lambda _: spec, self.numbers)  # a small file may have billions of pages
         timed = [reader.durations[frames.start] for frames in self._arrays.values()]
-        self.durations = timed if self._pages == 1 else [None] * len(self.numbers)
+        self.durations = timed if self._pages == 1 else Computed(lambda _: None, self.numbers)
 
     def __iter__(self) -> Iterator[Image]:
         _, region, scale, *_ = self._view
@@ -86,10 +86,16 @@ class ArrayFrames(Frames):
                     yield image_of(self._scaled_with_care(0, image)[0], metadata) if needs_care else image
                     metadata = later
 
-    @cached_property
-    def metadata(self) -> list[Metadata]:
-        firsts = (self._for_pages(self._stored(frames.start)) for frames in self._arrays.values())
-        return [each for first in firsts for each in [first, *[_for_later_pages(first)] * (self._pages - 1)]]
+    @property
+    def metadata(self) -> Sequence[Metadata]:
+        starts = [frames.start for frames in self._arrays.values()]
+
+        @lru_cache(maxsize=1)
+        def of_array(start: int) -> tuple[Metadata, Metadata]:
+            first = self._for_pages(self._stored(start))
+            return first, _for_later_pages(first)
+
+        return Computed(lambda page: of_array(starts[page // self._pages])[page % self._pages > 0], self.numbers)
 
     def each_array(self) -> Iterator[tuple[Iterator[NDArray[Any]], Metadata]]:
         """Its samples in C order, a piece at a time, and its metadata."""

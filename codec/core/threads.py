@@ -1,7 +1,6 @@
 """Spreads tiles over threads that end with the call, so that `fork` stays safe."""
 
 import os
-import sys
 import threading
 import time
 from collections import deque
@@ -23,8 +22,8 @@ Result = TypeVar("Result")
 JOBS_PER_THREAD = 3
 # A container can be resized while it runs, but its quota is too slow to read for every thumbnail.
 _QUOTA_SECONDS = 10
-# On Windows, Ctrl-C does not end a wait for a lock.
-_LONGEST_WAIT = 0.1 if sys.platform == "win32" else None
+# Neither Ctrl-C on Windows, nor the end of an outer `in_order`, ends a wait for a lock.
+_LONGEST_WAIT = 0.1
 
 
 @lru_cache(maxsize=1)
@@ -45,12 +44,18 @@ def in_order(work: Callable[[Job], Result], jobs: Iterable[Job], threads: int) -
     if threads > 1 and isinstance(jobs, Sized):
         threads = min(threads, len(jobs))
     if threads <= 1:
-        yield from map(work, jobs)
+        yield from map(work, map(_unless_stopped, jobs))
         return
     from concurrent.futures import ThreadPoolExecutor  # slow to import, and many callers never need it
 
     stop = threading.Event()
-    pool = ThreadPoolExecutor(threads, "codec", initializer=stopping.obey, initargs=(stop,))
+    workers: list[threading.Thread] = []
+
+    def begin() -> None:
+        workers.append(threading.current_thread())
+        stopping.obey(stop)
+
+    pool = ThreadPoolExecutor(threads, "codec", initializer=begin)
     try:
         waiting: deque[Future[Result]] = deque()
         for job in jobs:
@@ -62,10 +67,18 @@ def in_order(work: Callable[[Job], Result], jobs: Iterable[Job], threads: int) -
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
+        for worker in workers:  # the pool loses one if Ctrl-C comes while it starts
+            worker.join()
+
+
+def _unless_stopped(job: Job) -> Job:
+    """The command runs whole files as jobs, and they have jobs of their own."""
+    stopping.check()
+    return job
 
 
 def _result(future: "Future[Result]") -> Result:
-    while not future.done():
+    while not _unless_stopped(future).done():
         with suppress(TimeoutError):
             future.exception(_LONGEST_WAIT)
     return future.result()

@@ -1,16 +1,17 @@
 """A file as arrays: one that was written with `axes` is a single frame to callers, however many frames store it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from codec.core import checks
-from codec.core.axes import Along, Axis, Layout, extent
+from codec.core.axes import Along, Axis, Layout, extent, groups_of
 from codec.core.geometry import Box
-from codec.core.limits import DEFAULT_MAX_PIXELS
+from codec.core.limits import most_sample_bytes
 from codec.core.resample import SCALE_LOG2, resample, scaled_box
 from codec.core.threads import thread_count
 from codec.decoder import indexing
@@ -21,8 +22,6 @@ from codec.errors import LimitError
 
 # The name of the first axis, where that counts frames.
 _FRAME_AXIS = "T"
-# As in libtriad.
-_BYTES_PER_ALLOWED_PIXEL = 16
 # The samples that are resampled at once.
 _RESAMPLED_BYTES = 1 << 24
 
@@ -66,7 +65,7 @@ def frame_as_array(reader: Reader, stored: int) -> Whole:
 
 def whole_file(reader: Reader) -> Whole:
     count, first = frame_count(reader), frame_as_array(reader, 0)
-    for frame in range(1, 1 if reader.array else count):
+    for frame in [] if reader.array else reader.file.changes():
         if (other := frame_as_array(reader, frame)) != first:
             raise ValueError(
                 f"the frames make no array: frame 0 has {first.shape} of {first.dtype}, and frame {frame} "
@@ -82,9 +81,23 @@ def decode_index(reader: Reader, whole: Whole, key: Any, threads: int | None, ma
     shape = tuple(map(len, index.ranges))
     _check_limit(whole, shape, max_pixels)
     out = checked_out(None, shape, whole.dtype)
-    if out.size:
+    if out.size and reader.file.is_jpeg:
+        _decode_from_jpeg(reader, index.ranges, out[index.flips], threads, max_pixels)
+    elif out.size:
         decode_selection(reader, whole.layout, 0, index.ranges, out[index.flips], thread_count(threads))
     return out[index.finish]
+
+
+def _decode_from_jpeg(
+    reader: Reader, ranges: Sequence[range], out: NDArray[Any], threads: int | None, max_pixels: int | None
+) -> None:
+    """Its tiles do not give their pixels alone, so all the region is decoded, and counts towards the limit."""
+    rows, columns, *channels = (slice(chosen.start, chosen[-1] + 1, chosen.step) for chosen in ranges)
+    region = columns.start, rows.start, columns.stop, rows.stop
+    is_all = out.shape == (rows.stop - rows.start, columns.stop - columns.start, *frame_as_array(reader, 0).shape[2:])
+    pixels = decode_frame(reader, 0, region, 1, out if is_all else None, threads, max_pixels)
+    if not is_all:
+        out[...] = pixels[(slice(None, None, rows.step), slice(None, None, columns.step), *channels)]
 
 
 def decode_any(
@@ -123,24 +136,31 @@ def decode_any(
 def _decode_scaled(
     reader: Reader, whole: Whole, first: int, ranges: list[range], scale: float, out: NDArray[Any], threads: int
 ) -> None:
-    """Resamples a few slices at a time. They are cut along the frames, which keeps a stream moving forward."""
     planar = [whole.names.index("Y"), whole.names.index("X")]
-    cuts = [p for p, axis in enumerate(whole.layout) if axis.along == Along.FRAMES and axis.length > 1]
-    cut = max(cuts, key=lambda p: whole.layout[p].stride, default=None)
-    batches = [(ranges, out)]
-    if cut is not None and cut not in planar:
-        length = len(ranges[cut])
-        step = max(_RESAMPLED_BYTES * length // (math.prod(map(len, ranges)) * whole.dtype.itemsize), 1)
-        places = [slice(start, start + step) for start in range(0, length, step)]
-        batches = [
-            ([*ranges[:cut], ranges[cut][at], *ranges[cut + 1 :]], out[(slice(None),) * cut + (at,)]) for at in places
-        ]
-    for chosen, target in batches:
+    places = list(_batches(whole, ranges, int(_RESAMPLED_BYTES / max(scale, 1) ** 2)))
+    if len(places) > 1:
+        reader.expect_more_calls()
+    for place in places:
+        chosen = [along[at] for along, at in zip(ranges, place, strict=True)]
         samples = checked_out(None, tuple(map(len, chosen)), whole.dtype)
         decode_selection(reader, whole.layout, first, chosen, samples, threads)
-        planes, scaled = (np.moveaxis(array, planar, [-2, -1]) for array in (samples, target))
-        for index in np.ndindex(planes.shape[:-2]):
-            scaled[index] = resample(planes[index][:, :, None], scale)[:, :, 0]
+        planes, scaled = (np.moveaxis(array, planar, [-2, -1]) for array in (samples, out[place]))
+        scaled[...] = resample(planes[..., None], scale)[..., 0]
+
+
+def _batches(whole: Whole, ranges: Sequence[range], most_bytes: int) -> Iterator[tuple[slice, ...]]:
+    """A few slices at a time. They are cut along the frames and in their order, which keeps a stream moving forward."""
+    size, cuts = math.prod(map(len, ranges)) * whole.dtype.itemsize, {}
+    for position in groups_of(whole.layout)[Along.FRAMES]:
+        if size <= most_bytes or (whole.names[position] in "YX" and len(ranges[position]) > 1):
+            break
+        size //= len(ranges[position])
+        size *= (step := max(most_bytes // size, 1))
+        if step < len(ranges[position]):
+            cuts[position] = [slice(start, start + step) for start in range(0, len(ranges[position]), step)]
+    for chosen in product(*cuts.values()):
+        place = dict(zip(cuts, chosen, strict=True))
+        yield tuple(place.get(position, slice(None)) for position in range(len(ranges)))
 
 
 def _check_limit(whole: Whole, shape: Sequence[int], max_pixels: int | None) -> None:
@@ -151,6 +171,6 @@ def _check_limit(whole: Whole, shape: Sequence[int], max_pixels: int | None) -> 
     colours = [n for n, axis in zip(shape, whole.layout, strict=True) if axis.name in "CS" and axis.length <= 4]
     if (pixels := samples // max([1, *colours])) > max_pixels:
         raise LimitError(f"shape {tuple(shape)} has {pixels} pixels, more than max_pixels, {max_pixels}")
-    most = max(max_pixels, DEFAULT_MAX_PIXELS) * _BYTES_PER_ALLOWED_PIXEL
+    most = most_sample_bytes(max_pixels)
     if (size := samples * whole.dtype.itemsize) > most:
         raise LimitError(f"the pixels take {size} bytes, more than the {most} that max_pixels allows")

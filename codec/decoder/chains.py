@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from codec.core.threads import in_order
 from codec.decoder.reader import Reader
+from codec.kernels import stopping
 from codec.kernels.libtriad import Decoder, History
 
 # fill(decoder, out) writes one tile to its place in the decoder's output.
@@ -55,6 +56,7 @@ def _run(reader: Reader, put: Put, end: int, job: _Job) -> None:
     first = wanted[-1] + 1 - len(data)
     for frame in wanted:
         for number in range(history.next(frame), frame + 1):
+            stopping.check()
             history.seek(number, data[number - first])
         put(frame, tile, lambda decoder, out: decoder.output(out, history))
     if wanted[-1] == end and reader.expects_next(end):

@@ -47,6 +47,7 @@ class Reader:
         self.array: Layout | None = (
             tuple(Axis(name, Along(along), *rest) for name, along, *rest in axes) if axes else None
         )
+        self._shared_values: dict[int, Any] = {}
         # A pipe cannot go back, so it keeps the tiles' bytes in each frame of the chain that it has reached.
         self._passed: dict[int, list[memoryview]] | None = None
         if type(source) is StreamSource and not source.can_seek:
@@ -75,13 +76,19 @@ class Reader:
 
     @cached_property
     def durations(self) -> tuple[float | None, ...]:
-        """Each frame's milliseconds. A shared chunk is read once, however many frames it serves."""
-        frames, kind = range(len(self)), chunks.DURATION
-        sharing = [self.file.is_shared(frame, kind) for frame in frames]
-        shared = self._value(sharing.index(True), kind) if any(sharing) else None
-        return tuple(shared if sharing[frame] else self._value(frame, kind) for frame in frames)
+        """Each frame's milliseconds."""
+        return tuple(self._value(frame, chunks.DURATION) for frame in range(len(self)))
 
     def _value(self, frame: int, kind: int) -> Any:
+        """A shared chunk is read once, however many frames it serves."""
+        if not (len(self) > 1 and self.file.is_shared(frame, kind)):
+            return self._read_value(frame, kind)
+        if kind not in self._shared_values:
+            self._shared_values[kind] = self._read_value(frame, kind)
+        value = self._shared_values[kind]
+        return dict(value) if isinstance(value, dict) else value  # the others are immutable
+
+    def _read_value(self, frame: int, kind: int) -> Any:
         body = self.file.chunk(frame, kind)
         return None if body is None else chunks.value_of(kind, body)
 
@@ -104,6 +111,10 @@ class Reader:
     @cached_property
     def histories(self) -> Histories:
         return Histories(self.file)
+
+    def expect_more_calls(self) -> None:
+        """For one call that decodes its frames in several steps."""
+        self._one_call = False
 
     def expects_next(self, frame: int) -> bool:
         """Whether a later call may want a frame that is predicted from this one."""

@@ -1,6 +1,7 @@
 """Decodes a range of indices along each axis of an array, reading only the tiles that hold them."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -25,7 +26,45 @@ class _Span(NamedTuple):
     chosen: slice  # their places among all the selected ones
     low: int
     high: int  # past the last
-    offsets: slice | NDArray[np.intp]  # of each from `low`
+
+
+class _Coordinates:
+    """Those that a group of axes selects along its coordinate, which rise. They may be too many to list."""
+
+    def __init__(self, layout: Layout, ranges: Sequence[range], group: Sequence[int]) -> None:
+        # A step beyond the axis's length selects one index, and may be too large for NumPy.
+        self._axes = [(ranges[p] if len(ranges[p]) > 1 else _alone(ranges[p].start), layout[p].stride) for p in group]
+        self.count = math.prod(len(chosen) for chosen, _ in self._axes)
+
+    def at(self, place: Any) -> Any:
+        """Takes a number or an array of them."""
+        found = 0 * place
+        for chosen, stride in reversed(self._axes):
+            place, index = divmod(place, len(chosen))
+            found += (chosen.start + index * chosen.step) * stride
+        return found
+
+    def listed(self, start: int, stop: int) -> NDArray[np.intp]:
+        return np.asarray(self.at(np.arange(start, stop)))
+
+    def count_below(self, bound: int) -> int:
+        found, inner = 0, self.count
+        for chosen, stride in self._axes:
+            index, bound = divmod(bound, stride)
+            inner //= len(chosen)
+            found += inner * bisect_left(chosen, index)
+            if index not in chosen:
+                return found
+        return found + (bound > 0)
+
+    def as_run(self) -> tuple[int, int] | None:
+        """The first and the one past the last, if there is no gap."""
+        low, high = self.at(0), self.at(self.count - 1) + 1
+        return (low, high) if high - low == self.count else None
+
+
+def _alone(index: int) -> range:
+    return range(index, index + 1)
 
 
 def decode_selection(
@@ -35,12 +74,6 @@ def decode_selection(
     selection = _Selection(reader, layout, first_frame, ranges, out)
     if len(selection.frames) == 1 and (whole := selection.as_region()):
         decode_frame(reader, selection.frames[0], *whole, threads, None)
-        return
-    if reader.file.is_jpeg:  # its tiles do not give their pixels alone
-        rows, columns, *channels = (slice(chosen.start, chosen[-1] + 1, chosen.step) for chosen in ranges)
-        pixels = decode_frame(reader, 0, (columns.start, rows.start, columns.stop, rows.stop), threads=threads)
-        pixels = pixels[:: rows.step, :: columns.step]
-        out[...] = pixels[:, :, channels[0]] if channels else pixels
         return
     threads = threads if out.size >= _MIN_THREADED_SAMPLES else 1
     try:
@@ -54,24 +87,23 @@ class _Selection:
         self, reader: Reader, layout: Layout, first_frame: int, ranges: Sequence[range], out: NDArray[Any]
     ) -> None:
         self._reader, self._groups = reader, axes.groups_of(layout)
-        frames, self._rows, self._columns, self._channels = (
-            _coordinates(layout, ranges, group) for group in self._groups
-        )
+        frames, self._rows, self._columns, channels = (_Coordinates(layout, ranges, group) for group in self._groups)
+        self._channels = channels.listed(0, channels.count)
         self._has_all_channels = len(self._channels) == axes.extent(layout, Along.CHANNELS)
         self._stored = axes.in_stored_order(out, self._groups)
-        self.frames: list[int] = (frames + first_frame).tolist()
+        self.frames: list[int] = (frames.listed(0, frames.count) + first_frame).tolist()
         indices = np.ndindex(self._stored.shape[: len(self._groups[Along.FRAMES])])
         self._indices = dict(zip(self.frames, indices, strict=True))
         self._by_tile_sides: dict[tuple[int, int], dict[int, tuple[_Span, _Span]]] = {}
 
     def as_region(self) -> tuple[tuple[int, int, int, int], int, NDArray[Any]] | None:
         """The region, scale and output with which `decode_frame` would do the same for the first frame."""
-        rows, columns, frame = self._rows, self._columns, self.frames[0]
+        rows, columns, frame = self._rows.as_run(), self._columns.as_run(), self.frames[0]
         samples = axes.as_samples(self._stored[self._indices[frame]], self._groups)
-        if samples is None or not (self._has_all_channels and _is_run(rows) and _is_run(columns)):
+        if samples is None or not (self._has_all_channels and rows and columns):
             return None
         has_axis = samples.shape[2] > 1 or self._reader.frame(frame).spec.channel_axis
-        region = int(columns[0]), int(rows[0]), int(columns[-1]) + 1, int(rows[-1]) + 1
+        region = columns[0], rows[0], columns[1], rows[1]
         return region, 1, samples if has_axis else samples[:, :, 0]
 
     def tiles_of(self, frame: int) -> list[int]:
@@ -98,7 +130,7 @@ class _Selection:
                 fill(decoder, samples if len(decoder.shape) == 3 else samples[:, :, 0])
                 return
         fill(decoder, piece := np.empty(decoder.shape, target.dtype))
-        piece = piece.reshape(*decoder.shape[:2], -1)[rows.offsets][:, columns.offsets]
+        piece = piece.reshape(*decoder.shape[:2], -1)[_offsets(self._rows, rows)][:, _offsets(self._columns, columns)]
         piece = piece if self._has_all_channels else piece[:, :, self._channels]
         if samples is not None:
             samples[...] = piece
@@ -114,25 +146,16 @@ def _unravel(places: NDArray[np.intp], shape: tuple[int, ...]) -> tuple[NDArray[
     return np.unravel_index(places, shape or (1,))
 
 
-def _coordinates(layout: Layout, ranges: Sequence[range], group: Sequence[int]) -> NDArray[np.intp]:
-    """Those that the group's axes select along their coordinate, which rise."""
-    found = np.zeros(1, np.intp)
-    for position in group:
-        chosen = ranges[position]
-        steps = np.arange(len(chosen)) * min(chosen.step, layout[position].length) + chosen.start
-        found = (found[:, None] + steps * layout[position].stride).ravel()
-    return found
+def _offsets(coordinates: _Coordinates, span: _Span) -> slice | NDArray[np.intp]:
+    """Of each of the span's coordinates from its first."""
+    start, stop = span.chosen.start, span.chosen.stop
+    return slice(None) if span.high - span.low == stop - start else coordinates.listed(start, stop) - span.low
 
 
-def _is_run(coordinates: NDArray[np.intp]) -> bool:
-    return bool(coordinates[-1] - coordinates[0] == len(coordinates) - 1)
-
-
-def _spans(coordinates: NDArray[np.intp], side: int) -> Iterator[_Span]:
+def _spans(coordinates: _Coordinates, side: int) -> Iterator[_Span]:
     start = 0
-    while start < len(coordinates):
-        low = int(coordinates[start])
-        stop = int(coordinates.searchsorted(math.ceil((low + 1) / side) * side))
-        inside = coordinates[start:stop]
-        yield _Span(slice(start, stop), low, int(inside[-1]) + 1, slice(None) if _is_run(inside) else inside - low)
+    while start < coordinates.count:
+        low = coordinates.at(start)
+        stop = coordinates.count_below((low // side + 1) * side)
+        yield _Span(slice(start, stop), low, coordinates.at(stop - 1) + 1)
         start = stop

@@ -3,6 +3,7 @@
 import io
 import struct
 import threading
+from itertools import islice
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -11,13 +12,11 @@ from numpy.typing import NDArray
 
 from codec import methods
 from codec.container import writer
-from codec.container.markers import (
-    FRAME_HEADERS,
-    LOSSLESS,
-)
+from codec.container.markers import APP0, APP1, APP14, COMMENT, END, FRAME_HEADERS, LOSSLESS, SIGNATURE, START_OF_SCAN
 from codec.container.parts import Part
 from codec.core.geometry import Grid
 from codec.core.image import ImageSpec
+from codec.core.limits import MAX_JPEG_SEGMENTS, MAX_LIBJPEG_SCANS
 from codec.core.sources import MemorySource
 from codec.decoder import jpeg
 from codec.decoder.reader import Reader
@@ -25,6 +24,9 @@ from codec.errors import DecodeError, LimitError
 from codec.kernels.jpeg import segments
 
 _TILE_SIDE = 512
+_END_OF_IMAGE = bytes([0xFF, END])
+# Of the application segments and comments, only JFIF's and Adobe's affect the pixels.
+_IRRELEVANT = frozenset([*range(APP1, APP0 + 16), COMMENT]) - {APP14}
 
 # A stream cannot be read twice, and a second region should not cost a second decoding.
 _decoded: WeakKeyDictionary[Reader, Reader] = WeakKeyDictionary()
@@ -41,12 +43,28 @@ def with_pixels(reader: Reader, max_pixels: int | None) -> Reader:
     with _lock:
         if found := _decoded.get(reader):
             return found
-    samples = _samples_of(jpeg.restore(reader, 1), spec)
+    samples = _samples_of(_first_image(jpeg.restore(reader, 1, max_pixels)), spec)
     grid = Grid(spec.width, spec.height, _TILE_SIDE, _TILE_SIDE)
     tiles = ([Part(methods.NUMBERS["stored"], samples[grid.box(n).slices].tobytes())] for n in range(grid.tiles))
     found = Reader(MemorySource(writer.to_bytes([writer.CodedFrame(spec, {}, grid, False, tiles)])))
     with _lock:
         return _decoded.setdefault(reader, found)
+
+
+def _first_image(data: bytes) -> bytes:
+    """Without its metadata, which Pillow is slow to parse. It is refused if libjpeg could take hours over it."""
+    found = list(islice(segments(data), MAX_JPEG_SEGMENTS + 1))
+    if len(found) > MAX_JPEG_SEGMENTS:
+        raise LimitError(f"the JPEG has more than the limit of {MAX_JPEG_SEGMENTS} segments, but it can be restored")
+    scans = next((start for marker, start, _ in found if marker == START_OF_SCAN), len(data))
+    end = data.find(_END_OF_IMAGE, found[-1][2]) if found else -1
+    end = len(data) if end < 0 else end + len(_END_OF_IMAGE)
+    # Not only those of `found`, since libjpeg may find other segments in damaged data.
+    if data.count(bytes([0xFF, START_OF_SCAN]), scans, end) > MAX_LIBJPEG_SCANS:
+        raise LimitError(f"the JPEG has more than the limit of {MAX_LIBJPEG_SCANS} scans, but it can be restored")
+    view = memoryview(data)
+    header = (view[start:stop] for marker, start, stop in found if start < scans and marker not in _IRRELEVANT)
+    return b"".join([SIGNATURE[:2], *header, view[scans:end]])
 
 
 def _samples_of(data: bytes, spec: ImageSpec) -> NDArray[Any]:
@@ -73,6 +91,6 @@ def _decoded_by_libjpeg(data: bytes, suits_pillow: bool) -> NDArray[Any]:
         return np.asarray(image)
     import imagecodecs
 
-    if b"\xff\xd9" not in data[max(data.rfind(b"\xff\xda"), 0) :]:  # the library would fill in the rest
+    if not data.endswith(_END_OF_IMAGE):  # the library would fill in the rest
         raise ValueError("it is cut short")
     return np.asarray(imagecodecs.jpeg8_decode(data))

@@ -4,7 +4,7 @@ cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.stdint cimport int16_t, uint8_t, uint16_t, uint32_t
 from libc.stdlib cimport free
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from codec.kernels.common cimport TRIAD_NO_MEMORY, TRIAD_NOT_FOUND, TRIAD_OK, TRIAD_OVER_LIMIT, samples_of, triad_status
 from codec.kernels.cpu cimport simd_target
@@ -207,6 +207,7 @@ cdef class Chunk:
     cdef jpeg_chunk chunk
     cdef bytes body
     cdef readonly bint has_pixels
+    cdef readonly uint32_t size
     cdef readonly str suffix
 
     def __cinit__(self, bytes body not None):
@@ -214,6 +215,7 @@ cdef class Chunk:
         self.body = body
         check(jpeg_parse_chunk(span_of(body), &self.chunk, &error), &error, DecodeError)
         self.has_pixels, self.suffix = self.chunk.colours != 0, bytes_of(self.chunk.suffix).decode()
+        self.size = self.chunk.size
 
     def split_tail(self, payload):
         """The last tile's coefficients, and the tail."""
@@ -223,7 +225,7 @@ cdef class Chunk:
         if rest.size:
             rest.data = &view[0]
         check(jpeg_split_tail(&self.chunk, &rest, &tail, &error), &error, DecodeError)
-        return payload[:rest.size], bytes_of(tail)
+        return payload[:rest.size], payload[rest.size:]
 
 
 @cython.final
@@ -237,9 +239,11 @@ cdef class Restorer:
     cdef triad_error error
     cdef jpeg_section *section
     cdef jpeg_writer writer
-    cdef bytes file, tail
+    cdef bytes file
+    cdef const uint8_t[::1] tail, tail_payloads
     cdef int next_row
     cdef readonly int columns, rows
+    cdef readonly object pixels
 
     def __cinit__(self, Chunk source not None, width, height, channels, int sample_type, tile_width, tile_height):
         self.source = source
@@ -267,12 +271,26 @@ cdef class Restorer:
             raise ValueError("there is no image at present")
         return &self.section.image
 
-    def open_tail(self, bytes tail not None):
+    @property
+    def offset(self):
+        """In the file, of what the next record makes."""
         self.check_between_images()
-        cdef uint32_t offset = self.section.offset
+        return self.section.offset
+
+    def place(self, offset, const uint8_t[::1] data not None):
+        self.check_between_images()
+        if not 0 <= offset <= len(self.file) - data.shape[0]:
+            raise DecodeError("the JPEG's records are invalid: they make more bytes than the file has")
+        memcpy(PyBytes_AS_STRING(self.file) + <size_t>offset, &data[0], data.shape[0])
+
+    def open_tail(self, const uint8_t[::1] tail not None, uint32_t placed, const uint8_t[::1] payloads not None):
+        """`tail` is a section without its payloads, and without the bodies of its first `placed` records of bytes."""
+        cdef uint32_t offset = self.offset
         jpeg_close_section(self.section)
-        self.tail = tail
-        self.check(jpeg_open_tail(&self.source.chunk, span_of(tail), offset, NULL, &self.error, &self.section))
+        self.tail, self.tail_payloads = tail, payloads
+        cdef byte_span records = byte_span(&tail[0], tail.shape[0])
+        self.check(jpeg_open_tail(&self.source.chunk, records, offset, NULL, &self.error, &self.section))
+        self.section.placed, self.section.tiles.next, self.section.tiles.left = placed, &payloads[0], payloads.shape[0]
 
     def next_image(self):
         """False at the end of the section, True for the main image, or else an embedded one's sized payloads."""
@@ -287,6 +305,7 @@ cdef class Restorer:
         if not jpeg_open_writer(&self.writer, &section.image, section.file, NULL, simd_target(), NULL):
             raise MemoryError
         self.columns, self.rows = jpeg_tiles_across(&section.image), jpeg_tiles_down(&section.image)
+        self.pixels = <size_t>section.image.width * <size_t>section.image.height
         return True if section.is_main else bytes_of(section.image_tiles)
 
     def blank_image(self):

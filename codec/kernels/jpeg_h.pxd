@@ -73,8 +73,13 @@ cdef extern from "jpeg/dec/section.h" nogil:
         uint32_t size, checksum
         byte_span suffix
 
+    ctypedef struct cursor:
+        const uint8_t *next
+        size_t left
+
     ctypedef struct jpeg_section:
-        uint32_t offset, capacity
+        cursor tiles
+        uint32_t offset, capacity, placed
         uint8_t *file
         bint is_main
         byte_span image_tiles

@@ -143,6 +143,21 @@ cdef class File:
         spec, tile_sides = (info.width, info.height, *samples), (info.tile_width, info.tile_height)
         return spec, tile_sides, info.is_lossy, info.methods, info.unknown_chunk or None
 
+    def changes(self):
+        """The frames after the first whose pixels may have another shape or dtype than those of the frame before."""
+        cdef c.triad_frame_info a, b
+        cdef uint32_t frame
+        found = []
+        self.get_frame(0, &b)
+        for frame in range(1, self.frame_count):
+            a = b
+            self.get_frame(frame, &b)
+            if (a.width != b.width or a.height != b.height or a.channels != b.channels or a.mode != b.mode
+                    or a.sample_type != b.sample_type or a.is_big_endian != b.is_big_endian
+                    or a.has_channel_axis != b.has_channel_axis or b.mode == c.TRIAD_MODE_P):
+                found.append(frame)
+        return found
+
     def key_frame(self, uint32_t frame):
         cdef c.triad_frame_info info
         self.get_frame(frame, &info)
@@ -335,8 +350,8 @@ cdef class Decoder:
 
 
 def resample(samples, int scale_log2):
-    """C-contiguous (height, width, channels) samples in native byte order, scaled as a decoder scales a tile."""
-    height, width, channels = samples.shape
+    """C-contiguous (..., height, width, channels) samples in native byte order, each image scaled as a tile is."""
+    *counts, height, width, channels = samples.shape
     if not (-3 <= scale_log2 <= 2 and 0 < channels <= 64 and 0 < height < 1 << 29 and 0 < width < 1 << 29):
         raise ValueError(f"samples of shape {samples.shape} cannot be scaled by 2**{scale_log2}")
     if not (samples.dtype.isnative and samples.flags.aligned):
@@ -345,8 +360,12 @@ def resample(samples, int scale_log2):
     cdef const uint8_t[::1] source = memoryview(samples).cast("B")
     cdef image_view image = image_view(<void *>&source[0], width, height, channels, samples.itemsize)
     cdef image_view scaled = scaled_shape(&image, scale_log2)
-    out = empty((scaled.height, scaled.width, channels), samples.dtype)
+    out = empty((*counts, scaled.height, scaled.width, channels), samples.dtype)
     cdef uint8_t[::1] target = memoryview(out).cast("B")
+    cdef Py_ssize_t index, count = samples.size // (height * width * channels)
+    cdef Py_ssize_t source_step = source.shape[0] // count, target_step = target.shape[0] // count
     with nogil:
-        c_resample(&image, <c.triad_sample_type>sample_type, scale_log2, &target[0])
+        for index in range(count):
+            image.samples = <void *>&source[index * source_step]
+            c_resample(&image, <c.triad_sample_type>sample_type, scale_log2, &target[index * target_step])
     return out

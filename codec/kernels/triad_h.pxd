@@ -9,7 +9,7 @@ from codec.kernels.common cimport TRIAD_INTERRUPTED, triad_status
 cdef extern from "include/triad.h" nogil:
     ctypedef bint c_bool "bool"
 
-    const uint32_t TRIAD_ABI_VERSION, TRIAD_METHOD_JPEG
+    const uint32_t TRIAD_ABI_VERSION, TRIAD_METHOD_JPEG, TRIAD_MODE_P
     const uint64_t TRIAD_UNKNOWN_SIZE, TRIAD_NO_LIMIT
 
     ctypedef enum triad_sample_type:

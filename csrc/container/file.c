@@ -77,6 +77,8 @@ void triad_close(triad_file *file) {
     if (!file)
         return;
     triad_allocator allocator = file->options.allocator;
+    for (int kind = TRIAD_CHUNK_PALETTE; kind <= TRIAD_CHUNK_TRANSPARENCY; kind++)
+        mem_free(&allocator, atomic_load(&file->shared_colours[kind]));
     free_header(&file->header, &allocator);
     mem_free(&allocator, file->header_bytes.owned);
     mem_free(&allocator, file);

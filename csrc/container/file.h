@@ -2,9 +2,17 @@
 #ifndef TRIAD_CONTAINER_FILE_H
 #define TRIAD_CONTAINER_FILE_H
 
+#include <stdatomic.h>
+
 #include "container/header.h"
 #include "container/parts.h"
 #include "container/source.h"
+
+/* As much of a palette or transparency chunk's body as can change a colour. */
+typedef struct {
+    size_t size;
+    uint8_t bytes[1 + 4 * 256];
+} colour_chunk;
 
 struct triad_file {
     triad_source source;
@@ -12,6 +20,8 @@ struct triad_file {
     int target; /* a simd_target */
     fetched_range header_bytes;
     file_header header;
+    /* The shared palette and transparency chunks, by kind, once a decoder has read them. Nothing else here changes. */
+    _Atomic(colour_chunk *) shared_colours[2];
 };
 
 typedef struct {

@@ -43,7 +43,8 @@ static triad_status check_pixels(triad_rect rect, int scale_log2, uint32_t pixel
 
 static triad_status check_limits(const triad_decoder *d, const frame_record *record, triad_rect region,
                                  uint64_t max_pixels, triad_error *error) {
-    uint32_t pixel_size = d->layout.channels * d->layout.sample_size;
+    /* A palette need not be read for this, since no colour has as many bytes as a pixel is allowed. */
+    uint32_t pixel_size = d->frame->channels * (uint32_t)sample_type_bytes(d->frame->sample_type);
     TRY(check_pixels(region, d->scale_log2, pixel_size, max_pixels, error));
     if (d->scale_log2 <= 0)
         return TRIAD_OK;
@@ -96,8 +97,8 @@ static triad_status plan(triad_decoder *d, const frame_record *record, const tri
         TRY(check_methods(d->file, d->frame->methods, error));
     TRY(choose_region(d->frame, &region, error));
     TRY(check_scale(d->frame, request, error));
-    TRY(choose_samples(d, request->keep_palette, error));
     TRY(check_limits(d, record, region, request->max_pixels ? request->max_pixels : TRIAD_DEFAULT_MAX_PIXELS, error));
+    TRY(choose_samples(d, request->keep_palette, error));
     TRY(lay_out(d, region, error));
     part_context context = {.target = d->file->target, .allocator = &d->file->options.allocator, .error = error};
     if (jpeg)

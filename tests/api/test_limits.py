@@ -2,19 +2,18 @@
 
 import ctypes
 import gc
-import re
 import sys
 import zlib
-from contextlib import contextmanager
-from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
 from support.forging import STORED_PIXEL, file_of
+from support.memory import MB, memory_cap, needs_linux
 
 import codec
 from codec import methods
+from codec.bench.studies import claims
 from codec.bench.studies import limits as study
 from codec.container import chunks
 from codec.container.wire import varint
@@ -23,25 +22,10 @@ from codec.core.sources import MemorySource
 from codec.decoder.reader import Reader
 from codec.pil.decoding import decode_to_pillow
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="memory is measured and capped through Linux")
+pytestmark = needs_linux
 
-MB = 1_000_000
 GRAPHICS = 1 << methods.NUMBERS["graphics"]
 XMP, TEXT, DURATION, DEFLATED = 4 << 2, 6 << 2, 7 << 2, 2
-
-
-@contextmanager
-def memory_cap(room):
-    """Lets this process map only so many more bytes."""
-    import resource  # which Windows lacks
-
-    mapped = 1024 * int(re.findall(r"VmSize:\s*(\d+)", Path("/proc/self/status").read_text())[0])
-    before = resource.getrlimit(resource.RLIMIT_AS)
-    resource.setrlimit(resource.RLIMIT_AS, (mapped + room, before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_AS, before)
 
 
 def flat_grey(width, height):
@@ -76,6 +60,13 @@ def test_a_claim_beyond_a_limit_is_refused_by_name_before_allocation(words):
     data = CLAIMS[words]()
     with memory_cap(4 * MB), pytest.raises(codec.LimitError, match=words):
         codec.info(data) and codec.decode(data, threads=1)
+
+
+@pytest.mark.parametrize("claim", claims.CLAIMS, ids=lambda claim: claim.name)
+def test_the_claims_that_the_bench_times_are_refused_in_memory_for_their_headers(claim):
+    data = claim.make()
+    with memory_cap(16 * MB), pytest.raises(codec.LimitError, match=claim.words):
+        claim.read(data)
 
 
 def test_what_is_just_within_the_limits_is_read():
@@ -122,7 +113,7 @@ def test_a_chunk_that_frames_share_is_inflated_once_for_their_durations(monkeypa
     bodies, value_of = [], chunks.value_of
     monkeypatch.setattr(chunks, "value_of", lambda kind, body: bodies.append(body) or value_of(kind, body))
     assert codec.info(file_of(chunks=[deflated(DURATION, varint(5000))], frames=50)).durations == (5,) * 50
-    assert len(bodies) == 2  # the other time is for the first frame's metadata
+    assert len(bodies) == 1
 
 
 def test_the_encoder_writes_nothing_beyond_the_limits():

@@ -10,6 +10,7 @@ import sys
 import numpy as np
 import pytest
 from support.platforms import not_on_windows
+from support.stopping import ctrl_c_at_check, full_disk
 
 import codec
 from codec.container import parts
@@ -54,15 +55,17 @@ def test_a_failure_midway_leaves_the_old_file(old_file, monkeypatch, error, has_
     assert_untouched(old_file)
 
 
-def test_a_write_that_the_system_cuts_short_leaves_the_old_file(old_file, photo):
-    resource = pytest.importorskip("resource", reason="Windows has no limit on the size of files")
-    before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, before[1]))
-    try:
-        with pytest.raises(OSError, match="too large"):
-            codec.write(old_file, photo[:99, :99])
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+@pytest.mark.parametrize("options", [{}, {"axes": "YXZ"}, {"axes": "YXZ", "psnr": 40}], ids=str)
+def test_a_write_that_the_system_cuts_short_leaves_the_old_file(old_file, photo, options):
+    with full_disk(1000), pytest.raises(OSError, match="too large"):
+        codec.write(old_file, photo[:99, :99], **options)
+    assert_untouched(old_file)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_between_slices_leaves_the_old_file(old_file, photo, threads):
+    with ctrl_c_at_check(2), pytest.raises(KeyboardInterrupt):
+        codec.write(old_file, photo[:99, :99], axes="YXZ", threads=threads)
     assert_untouched(old_file)
 
 

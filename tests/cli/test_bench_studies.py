@@ -1,7 +1,10 @@
 """`codec bench --study`. Sizes and scores are checked against direct calls, and times against a scripted clock."""
 
 import io
+import sys
+import tempfile
 import zlib
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +15,7 @@ from support.platforms import not_on_windows
 
 import codec
 from codec.bench import studies
-from codec.bench.studies import base, footprint, limits, loading, quadtrees
+from codec.bench.studies import base, claims, footprint, growth, limits, loading, quadtrees
 from codec.kernels import lzw
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "bench.md").read_text("utf-8")
@@ -52,7 +55,6 @@ def study(run, pixels, monkeypatch):
     monkeypatch.setattr(loading, "_CROPS", 2)
     monkeypatch.setattr(studies.subband, "_PATTERN_SIDE", 64)
     monkeypatch.setattr(footprint, "SCREEN", (40, 40))
-    monkeypatch.setattr(footprint, "SIZES", [(200, 250)])
     monkeypatch.setattr(footprint, "KIND_SIZES", [(40, 50)])
     monkeypatch.setattr(footprint, "KINDS", footprint.KINDS[-1:])
     monkeypatch.setattr(limits, "SHAPES", [(10, 8)])
@@ -106,13 +108,24 @@ def test_threads(study):
     assert study("threads")[1:] == [[2] * 3] * 2
 
 
-def test_limits_size(study, pixels, monkeypatch):
-    def measure(image, options):
-        assert np.array_equal(image[48:96, 64:128], pixels)
-        return (0.01, 3e6), (0.002, 1e6)
+@not_on_windows("/proc")
+def test_limits_size(study, monkeypatch):
+    """The work is real, but is done in this process."""
 
-    monkeypatch.setattr(footprint, "_measure", measure)
-    assert study("limits-size") == [["lossless", "quality=75"], [0.05] * 2, [200] * 2, [40] * 2, [3] * 2, [1] * 2]
+    @contextmanager
+    def workshop():
+        with tempfile.TemporaryDirectory() as folder:
+            yield Path(folder), lambda function, *arguments: function(*arguments)._replace(seconds=0.01, peak=3e6)
+
+    monkeypatch.setattr(footprint, "workshop", workshop)
+    monkeypatch.setattr(sys, "argv", [])
+    monkeypatch.setattr(growth, "FACTORS", [1, 4])
+    for name, shape in {"PHOTOGRAPH": (50, 200), "FIELD": (100, 100), "VOLUME": (2, 50, 100)}.items():
+        monkeypatch.setattr(growth, name, shape)
+    monkeypatch.setattr(growth, "ANIMATION", (2, 50, 100))
+    names, *figures = study("limits-size")
+    assert names[::2] == [case.name for case in growth.CASES]
+    assert figures == [each * len(growth.CASES) for each in ([0.01, 0.04], [1000, 250], [1000, 250], [3, 3], [3, 3])]
 
 
 @not_on_windows("/proc")
@@ -125,20 +138,23 @@ def test_limits_kinds(study):
 
 @not_on_windows("/proc")
 def test_peak_memory_counts_what_a_job_has_freed_again():
-    _, rise, total = footprint._time_and_memory(lambda: int(np.ones(80_000_000, np.uint8).sum()))
+    _, rise, total = footprint.time_and_memory(lambda: int(np.ones(80_000_000, np.uint8).sum()))
     assert total == 80_000_000
     assert rise == pytest.approx(total, rel=0.1)
 
 
 def test_limits_work(study):
     names, microseconds = study("limits-work")
-    assert set(names) == codec.methods.NUMBERS.keys() - {"stored"}
-    assert microseconds == [4000 / 80] * len(names)
+    assert set(names) >= codec.methods.NUMBERS.keys() - {"stored"} | {"jpeg"}
+    costs = dict(zip(names, microseconds, strict=True))
+    assert costs["predictive, predicted"] == 4000 / 80 / 8
+    assert {cost for name, cost in costs.items() if "predicted" not in name} == {4000 / 80}
 
 
-def test_limits_delays(study):
+def test_limits_delays(study, monkeypatch):
+    monkeypatch.setattr(claims, "CLAIMS", claims.CLAIMS[-2:])
     cases, milliseconds = study("limits-delays")
-    assert [case.split()[0] for case in cases] == ["refusing"] * 2 + ["Ctrl-C,"] * 4
+    assert [case.split()[0] for case in cases] == ["refusing"] * 2 + ["Ctrl-C"] * 11
     assert milliseconds[:2] == [5, 5]
     assert min(milliseconds[2:]) > 0  # no job ends before its signal
 

@@ -8,6 +8,7 @@ from codec.bench.coders import spelled
 from codec.bench.studies import (
     aperture,
     footprint,
+    growth,
     limits,
     lineups,
     loading,
@@ -23,7 +24,7 @@ from codec.bench.tables import Table
 STUDIES: dict[str, Study] = {
     "crops": loading.crops,
     "threads": loading.threads,
-    "limits-size": footprint.size,
+    "limits-size": growth.size,
     "limits-kinds": footprint.kinds,
     "limits-work": limits.work,
     "limits-delays": limits.delays,

@@ -5,26 +5,31 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import repeat
 from typing import Any, cast
 
 import numpy as np
+from PIL import Image
 
 from codec import api, methods
 from codec.bench.base import Pixels
 from codec.bench.coders import spelled
 from codec.bench.measure import fastest
-from codec.bench.studies import footprint
-from codec.bench.studies.base import Rows, decode
+from codec.bench.studies import claims, footprint
+from codec.bench.studies.base import Rows, decode, encode, saved
 from codec.bench.studies.loading import mosaic_of
 from codec.container import writer
 from codec.container.parts import Part
 from codec.core.geometry import Box, Grid
 from codec.core.image import ImageSpec
+from codec.core.limits import MAX_KEY_INTERVAL
+from codec.core.sources import MemorySource
+from codec.decoder.reader import Reader
 from codec.encoder import request
+from codec.encoder.tiling import DEFAULT_SIDE
 from codec.errors import LimitError
 from codec.methods.common.base import LosslessMethod, LossyMethod
 
@@ -49,6 +54,7 @@ _SLOW: list[dict[str, Any]] = [
     {"method": "graphics", "effort": 3},
     {"method": "fractal", "classifier": "none"},
 ]
+_CHAIN = 8
 
 
 def file_of_one_part(width: int, height: int, name: str, payload: bytes) -> bytes:
@@ -70,22 +76,47 @@ def payload_of(name: str, pixels: Pixels, **options: Any) -> bytes:
     return coder.encode_tile(Box(0, 0, pixels.shape[1], pixels.shape[0]), asked.quality)
 
 
+def _alone(name: str, pixels: Pixels) -> bytes:
+    return file_of_one_part(pixels.shape[1], pixels.shape[0], name, payload_of(name, pixels, **_DENSEST[name]))
+
+
+def _predicted(name: str, pixels: Pixels) -> bytes:
+    """Each frame adds a little noise to the first."""
+    rng = np.random.default_rng(0)
+    frames = [pixels ^ rng.integers(0, 2, pixels.shape, np.uint8) for _ in range(_CHAIN)]
+    return api.encode_frames(frames, method=name, effort=3, threads=1)
+
+
+def _wide(pixels: Pixels) -> bytes:
+    return encode(np.sqrt(pixels + np.random.default_rng(0).random(pixels.shape)), method="numeric", effort=3)
+
+
+def _jpeg(pixels: Pixels) -> bytes:
+    return api.encode_jpeg(saved(Image.fromarray(pixels), "JPEG", quality=100, subsampling=0))
+
+
 def work(_: list[Pixels]) -> Rows:
     """Microseconds to decode a pixel of RGB noise, at each method's most costly settings."""
     yield "method", *(f"{width}x{height}" for width, height in SHAPES)
     rng = np.random.default_rng(0)
-    for name, options in _DENSEST.items():
+    makers: dict[str, Callable[[Pixels], bytes]] = {name: partial(_alone, name) for name in _DENSEST}
+    makers |= {"jpeg": _jpeg, "numeric, float64": _wide}
+    makers |= {f"{name}, predicted": partial(_predicted, name) for name in ("predictive", "graphics", "numeric")}
+    for name, make in makers.items():
         costs = []
         for width, height in SHAPES:
-            payload = payload_of(name, rng.integers(0, 256, (height, width, 3), np.uint8), **options)
-            seconds = fastest(partial(decode, file_of_one_part(width, height, name, payload)))[0]
-            costs.append(1e6 * seconds / (width * height))
+            data = make(rng.integers(0, 256, (height, width, 3), np.uint8))
+            # Each frame since its key frame is decoded.
+            reader = Reader(MemorySource(data))
+            frames = len(reader) - reader.file.key_frame(len(reader) - 1)
+            seconds = fastest(partial(decode, data, frame=len(reader) - 1))[0]
+            costs.append(1e6 * seconds / (frames * width * height))
         yield name, *costs
 
 
-def _refuse(data: bytes) -> None:
+def _refuse(claim: claims.Claim, data: bytes) -> None:
     with suppress(LimitError):
-        decode(data)
+        claim.read(data)
         raise AssertionError("the file was not refused")
 
 
@@ -109,13 +140,29 @@ def _seconds_to_stop(job: Callable[[], object]) -> float:
     return time.monotonic() - deadline
 
 
-def delays(images: list[Pixels]) -> Rows:
-    """How long a refusal takes, and how long Ctrl-C takes to stop the encoding of a mosaic of the images."""
-    yield "case", "ms"
-    for side in (1 << 15, 1 << 20):
-        black = file_of_one_part(side, side, "graphics", payload_of("graphics", np.zeros((1, 1, 3), np.uint8)))
-        yield f"refusing {side}x{side} pixels, {len(black):,} bytes", 1000 * fastest(partial(_refuse, black))[0]
-    mosaic = mosaic_of(images, footprint.SCREEN)
+def _slow_jobs(mosaic: Pixels) -> Iterator[tuple[str, Callable[..., object]]]:
+    """Each takes `threads`."""
     for options in _SLOW:
-        jobs = (partial(api.encode, mosaic, threads=threads, **options) for threads in (1, footprint.THREADS))
-        yield f"Ctrl-C, {spelled(options)}", 1000 * max(map(_seconds_to_stop, jobs))
+        yield f"encode, {spelled(options)}", partial(api.encode, mosaic, **options)
+    yield "encode, float64, effort=3", partial(api.encode, footprint.as_floats(mosaic) / np.float64(3), effort=3)
+    yield "encode, bool, effort=3", partial(api.encode, mosaic[:, :, 1] > 127, effort=3)
+    original = saved(Image.fromarray(mosaic), "JPEG", quality=95, progressive=True)
+    yield "encode_jpeg", partial(api.encode_jpeg, original)
+    yield "decode_jpeg", partial(api.decode_jpeg, api.encode_jpeg(original))
+    side = min(len(mosaic) // 2, DEFAULT_SIDE)
+    volume = np.stack([mosaic[top % side :][:side, :side, 1] for top in range(MAX_KEY_INTERVAL)])
+    yield "encode_frames, effort=3", partial(api.encode_frames, [mosaic, mosaic[::-1], mosaic // 2], effort=3)
+    yield "encode, a volume", partial(api.encode, volume, axes="ZYX")
+    chain = api.encode(volume, axes="ZYX", key_interval=MAX_KEY_INTERVAL, method="predictive", effort=1)
+    yield "decode, a column through 256 predicted slices", partial(api.decode, chain, region=(0, 0, 1, 1))
+
+
+def delays(images: list[Pixels]) -> Rows:
+    """How long a refusal takes, and how long Ctrl-C takes to stop work on a mosaic of the images."""
+    yield "case", "ms"
+    for claim in claims.CLAIMS:
+        data = claim.make()
+        yield f"refusing {claim.name}, in {len(data):,} bytes", 1000 * fastest(partial(_refuse, claim, data))[0]
+    for name, job in _slow_jobs(mosaic_of(images, footprint.SCREEN)):
+        jobs = (partial(job, threads=threads) for threads in (1, footprint.THREADS))
+        yield f"Ctrl-C in {name}", 1000 * max(map(_seconds_to_stop, jobs))

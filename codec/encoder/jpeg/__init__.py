@@ -1,14 +1,14 @@
 """A JPEG file as a TRIAD file from which its bytes come back (spec/jpeg.md)."""
 
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from codec import methods
-from codec.container import chunks, writer
+from codec.container import chunks
 from codec.container import jpeg as layout
-from codec.container.jpeg import NO_PIXELS, USUAL_SUFFIX, Section
+from codec.container.jpeg import NO_PIXELS, USUAL_SUFFIX, Pieces, Section
 from codec.container.markers import SIGNATURE
-from codec.container.parts import Part
 from codec.core.geometry import Grid
 from codec.core.image import ImageSpec, Metadata
 from codec.encoder.jpeg.header import MAX_HEAD_BYTES, Header, read_header, spec_of
@@ -62,12 +62,12 @@ def _choices(
         else:
             first = coder.code(coder.parser(0, len(jpeg)), is_main=False)
     head = coder.section(range(header.end), header.hosts, MAX_EMBEDDED_BLOCKS_IN_HEAD).pack()
-    yield _without_pixels(jpeg, header, suffix, head, _rest(coder, header.end, first).pack())
+    yield _without_pixels(jpeg, header, suffix, head, _rest(coder, header.end, first).pieces())
     if any(header.metadata):
         note(f"only the restored JPEG has its ICC profile, EXIF and XMP: an index would add over {MAX_GROWTH} bytes")
     bare = header._replace(metadata=((), (), ()), beside=beside)
-    head, tail = Section([], []).pack(), coder.section(range(len(jpeg)), []).pack()
-    yield _without_pixels(jpeg, bare, suffix, head, tail)
+    head, tail = Section([], []).pack(), coder.section(range(len(jpeg)), []).pieces()
+    yield _without_pixels(jpeg, bare, suffix, head, list(tail))
     yield _without_pixels(jpeg, bare._replace(spec=None), suffix, head, tail)
 
 
@@ -75,12 +75,13 @@ def _with_pixels(coder: ImageCoder, header: Header, suffix: str, parser: Parser,
     hosts = [host for host in header.hosts if host.stop <= main.covered.start]
     head = coder.section(range(main.covered.start), hosts, MAX_EMBEDDED_BLOCKS_IN_HEAD)
     head.records.append(main.records)
-    rest, tail = range(main.covered.stop, len(coder.jpeg)), b""
+    rest, tail = range(main.covered.stop, len(coder.jpeg)), Pieces()
     if len(rest) <= _SHORT_TAIL:
         head.add_bytes(coder.jpeg[rest.start :])
     else:
-        tail = coder.section(rest, [rest]).pack()
-    chunk = layout.pack_chunk(coder.jpeg, parser.colours, header.metadata, suffix, head.pack(), tail)
+        tail = coder.section(rest, [rest]).pieces()
+    original = len(coder.jpeg), zlib.crc32(coder.jpeg)
+    chunk = layout.pack_chunk(*original, parser.colours, header.metadata, suffix, head.pack(), tail)
     grid = Grid(parser.width, parser.height, parser.tile_width, parser.tile_height)
     return _file(spec_of(parser.width, parser.height, parser.channels), grid, header, chunk, main.payloads, tail)
 
@@ -95,17 +96,17 @@ def _rest(coder: ImageCoder, start: int, first: Coded | None) -> Section:
     return Section([*before.records, first.records, *after.records], first.payloads + after.payloads)
 
 
-def _without_pixels(jpeg: bytes, header: Header, suffix: str, head: bytes, tail: bytes) -> bytes:
+def _without_pixels(jpeg: bytes, header: Header, suffix: str, head: bytes, tail: Pieces) -> bytes:
     spec = header.spec or _UNKNOWN
     grid = Grid(spec.width, spec.height, _LARGEST_TILE_SIDE, _LARGEST_TILE_SIDE)
-    chunk = layout.pack_chunk(jpeg, NO_PIXELS, header.metadata, suffix, head, tail)
+    chunk = layout.pack_chunk(len(jpeg), zlib.crc32(jpeg), NO_PIXELS, header.metadata, suffix, head, tail)
     return _file(spec, grid, header, chunk, [b""] * grid.tiles, tail)
 
 
-def _file(spec: ImageSpec, grid: Grid, header: Header, chunk: bytes, payloads: list[bytes], tail: bytes) -> bytes:
-    """It empties `payloads` as it goes, so that the file is not held twice."""
-    payloads[-1] += tail
-    payloads.reverse()
-    tiles = ([Part(methods.JPEG, payloads.pop())] for _ in range(grid.tiles))
-    metadata = {**header.beside, "jpeg": chunk}
-    return writer.to_bytes([writer.CodedFrame(spec, metadata, grid, False, tiles)])
+def _file(spec: ImageSpec, grid: Grid, header: Header, chunk: bytes, payloads: list[bytes], tail: Pieces) -> bytes:
+    """It empties `payloads` and `tail`, so that each piece is freed once it is written."""
+    tiles: list[Pieces] = [[payload] for payload in payloads]
+    tiles[-1] += tail
+    payloads.clear()
+    tail.clear()
+    return layout.pack_file(spec, grid, {**header.beside, "jpeg": chunk}, methods.JPEG, tiles)

@@ -110,13 +110,22 @@ static void take_segment(jpeg_section *s) {
     scan->quirks = take_sized(in);
 }
 
+static void take_plain_bytes(jpeg_section *s) {
+    if (s->placed) {
+        s->placed--;
+        pass_over(s, take_varint(&s->records));
+    } else {
+        copy_out(s, take_sized(&s->records));
+    }
+}
+
 /* Up to the record that starts an image. */
 static void take_records(jpeg_section *s, bool is_in_image) {
     cursor *in = &s->records;
     while (in->left && *in->next != RECORD_EMBEDDED_IMAGE && *in->next != RECORD_MAIN_IMAGE) {
         uint32_t kind = take_u8(in);
         if (kind == RECORD_BYTES)
-            copy_out(s, take_sized(in));
+            take_plain_bytes(s);
         else if (kind == RECORD_SEGMENT && is_in_image)
             take_segment(s);
         else

@@ -21,6 +21,8 @@ typedef struct {
     /* The caller's to set: the start of the JPEG file, which receives the bytes of the records as far as it reaches. */
     uint8_t *file;
     uint32_t capacity;
+    /* Also the caller's: so many records of bytes, from the first on, lack their bodies, which are in place already. */
+    uint32_t placed;
 
     /* The latest image, which points into the records. */
     bool is_main;
