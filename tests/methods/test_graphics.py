@@ -1,4 +1,3 @@
-import contextlib
 import io
 
 import numpy as np
@@ -7,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 from support.graphics import collages, labels, page
+from support.simd import is_refused_alike
 
 import codec
 from codec import methods
@@ -109,12 +109,5 @@ def test_damage_is_refused_or_decodes_alike_on_every_simd_target(effort):
     for _ in range(100):
         damaged = bytearray(payload)
         damaged[rng.integers(len(payload))] ^= 1 << rng.integers(8)
-        outcomes = []
-        for simd_target in cpu.targets():
-            cpu.use(simd_target)
-            outcomes.append(None)
-            with contextlib.suppress(codec.DecodeError):
-                outcomes[-1] = decoded(damaged, pixels).tobytes()
-        assert len(set(outcomes)) == 1
-        refused += outcomes[0] is None
+        refused += is_refused_alike(decoded, damaged, pixels)
     assert refused > 80

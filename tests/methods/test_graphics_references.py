@@ -1,12 +1,11 @@
 """Payloads of `graphics` that are predicted from earlier frames."""
 
-import contextlib
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.graphics import collages, labels, page, rendered_depth
+from support.simd import is_refused_alike
 
 import codec
 from codec import methods
@@ -108,14 +107,7 @@ def test_damage_is_refused_or_decodes_alike_on_every_simd_target(effort):
     for _ in range(40):
         damaged = bytearray(payload)
         damaged[rng.integers(len(payload))] ^= 1 << rng.integers(8)
-        outcomes = []
-        for simd_target in cpu.targets():
-            cpu.use(simd_target)
-            outcomes.append(None)
-            with contextlib.suppress(codec.DecodeError):
-                outcomes[-1] = decoded(bytes(damaged), before).tobytes()
-        assert len(set(outcomes)) == 1
-        refused += outcomes[0] is None
+        refused += is_refused_alike(decoded, bytes(damaged), before)
     assert refused > 30
 
 
