@@ -20,7 +20,7 @@ _MOST_PIXELS = 1 << 16
 # An input is its choice, then the header's body and each tile with this between them, so that any of them may grow.
 _BREAK = b"\xffTILE"
 # In the body, each of these stands for the next tile's entry in the index.
-_ENTRY = b"\xffENTRY"
+ENTRY = b"\xffENTRY"
 _CRC_BYTES = 4
 
 
@@ -28,9 +28,9 @@ def _entry(tile: bytes) -> bytes:
     return header.INDEX_ENTRY.pack(len(tile), zlib.crc32(tile))
 
 
-def _file_of(body: bytes, tiles: list[bytes]) -> bytes:
+def file_of(body: bytes, tiles: list[bytes]) -> bytes:
     for tile in tiles:
-        body = body.replace(_ENTRY, _entry(tile), 1)
+        body = body.replace(ENTRY, _entry(tile), 1)
     start = header.SIGNATURE + bytes([header.VERSION]) + sized(body)
     return start + zlib.crc32(start).to_bytes(_CRC_BYTES, "little") + b"".join(tiles)
 
@@ -42,7 +42,7 @@ def decode(data: bytes) -> None:
         return
     body, *tiles = data[1:].split(_BREAK)
     with suppress(codec.DecodeError):
-        file = _file_of(body, tiles)
+        file = file_of(body, tiles)
         frame, scale = data[0] % 4 % codec.info(file).frames, SCALES[(data[0] // 8 + SCALES.index(1)) % len(SCALES)]
         described = codec.info(file, frame=frame)
         width, height = described.size
@@ -57,7 +57,7 @@ def _input_of(file: bytes) -> bytes:
     body = bytes(Cursor(file[len(header.SIGNATURE) + 1 :], "a seed").sized())
     tiles = [tile for frame in read_frames(file) for tile, _ in frame.tiles]
     for tile in tiles:
-        body = body.replace(_entry(tile), _ENTRY, 1)
+        body = body.replace(_entry(tile), ENTRY, 1)
     return _BREAK.join([body, *tiles])
 
 

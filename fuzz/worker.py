@@ -5,6 +5,7 @@ import sys
 import atheris
 
 from fuzz.copies import INPUTS
+from fuzz.runs import write_seeds
 
 with atheris.instrument_imports(include=["codec"]):
     from fuzz.targets import TARGETS
@@ -12,8 +13,6 @@ with atheris.instrument_imports(include=["codec"]):
     name, *flags = sys.argv[1:]
     seeds = list(TARGETS[name].seeds())  # which imports the methods
 
-(INPUTS / name).mkdir(parents=True, exist_ok=True)
-for number, seed in enumerate(seeds):
-    (INPUTS / name / f"seed-{number}").write_bytes(seed)
+write_seeds(INPUTS / name, seeds)
 atheris.Setup([sys.argv[0], str(INPUTS / name), *flags], TARGETS[name].run)
 atheris.Fuzz()

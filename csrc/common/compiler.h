@@ -13,8 +13,10 @@
 #define KEEP_LOOP __asm__ volatile("")
 
 /* For a trip count that is constant only after inlining. Given a number, Clang would unroll before it knows the
- * count. */
-#ifdef __clang__
+ * count. Instrumented code would take minutes to compile if it were unrolled. */
+#if defined(CODEC_INSTRUMENTED)
+#define UNROLLED_FOR for
+#elif defined(__clang__)
 #define UNROLLED_FOR _Pragma("clang loop unroll(full)") for
 #else
 #define UNROLLED_FOR _Pragma("GCC unroll 32") for

@@ -2,27 +2,11 @@
 
 #include <string.h>
 
+#include "heap.h"
+
 enum { UNTOUCHED = 0xa5 };
 
 /* ---- A host's callbacks ---- */
-
-typedef struct {
-    size_t made, live, failing;
-} heap;
-
-static void *allocate(void *user, size_t size) {
-    heap *h = user;
-    REQUIRE(size > 0);
-    void *memory = h->made++ == h->failing ? NULL : malloc(size);
-    h->live += memory != NULL;
-    return memory;
-}
-
-static void release(void *user, void *memory) {
-    heap *h = user;
-    REQUIRE(memory && h->live-- > 0);
-    free(memory);
-}
 
 typedef struct {
     triad_bytes bytes;
@@ -202,7 +186,7 @@ static result run(const trial *t, enum way way, heap *h) {
     if (way == STREAM)
         source = (triad_source){.size = TRIAD_UNKNOWN_SIZE, .read = read_forward, .user = &in};
     triad_options options = t->options;
-    options.allocator = (triad_allocator){allocate, release, h};
+    options.allocator = allocator_of(h);
     options.simd_target = way == PORTABLE ? "portable" : options.simd_target;
     triad_error error = {0};
     triad_file *file;
@@ -220,7 +204,9 @@ static result run(const trial *t, enum way way, heap *h) {
     return r;
 }
 
-static result run_with_memory(const trial *t, enum way way) { return run(t, way, &(heap){.failing = SIZE_MAX}); }
+static result run_with_memory(const trial *t, enum way way) {
+    return run(t, way, &(heap){.failing = SIZE_MAX, .filling = way == PLAIN ? 0 : UNTOUCHED});
+}
 
 /* ---- The checks ---- */
 
@@ -236,9 +222,9 @@ static void check_region_is_a_crop(const trial *t, const result *part) {
     free(whole.samples);
 }
 
-triad_status check_every_way(const trial *t) {
+static triad_status check_ways(const trial *t, enum way first, enum way last) {
     result plain = run_with_memory(t, PLAIN);
-    for (enum way way = PLAIN + 1; way < WAYS; way++) {
+    for (enum way way = first; way <= last; way++) {
         result other = run_with_memory(t, way);
         /* Only a known size shows that an empty tile lies beyond the end. */
         bool may_differ = way == STREAM && t->options.allow_truncated && other.status != TRIAD_OK;
@@ -252,6 +238,13 @@ triad_status check_every_way(const trial *t) {
         check_region_is_a_crop(t, &plain);
     free(plain.samples);
     return plain.status;
+}
+
+triad_status check_every_way(const trial *t) { return check_ways(t, PLAIN + 1, WAYS - 1); }
+
+triad_status check_one_way(const trial *t, unsigned choice) {
+    enum way way = PLAIN + 1 + choice % (WAYS - 1);
+    return check_ways(t, way, way);
 }
 
 bool check_failed_allocation(const trial *t, bool is_stream, size_t number) {

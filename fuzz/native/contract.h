@@ -23,6 +23,9 @@ extern const triad_method_hook ANY_METHOD;
 /* Reads the frame's metadata and decodes the request in each way that the library offers. All must agree. */
 triad_status check_every_way(const trial *t);
 
+/* Quicker: the plain way, and the one other that `choice` picks. */
+triad_status check_one_way(const trial *t, unsigned choice);
+
 /* Fails the allocation with this number, from 0. Returns false if there are not that many. */
 bool check_failed_allocation(const trial *t, bool is_stream, size_t number);
 

@@ -2,16 +2,7 @@
 #include <string.h>
 
 #include "contract.h"
-
-static triad_bytes load(const char *path) {
-    FILE *file = fopen(path, "rb");
-    REQUIRE(file && !fseek(file, 0, SEEK_END));
-    size_t size = (size_t)ftell(file);
-    void *data = malloc(size);
-    rewind(file);
-    REQUIRE(fread(data, 1, size, file) == size && !fclose(file));
-    return (triad_bytes){data, size};
-}
+#include "load.h"
 
 static triad_status open_bytes(triad_bytes bytes, const triad_options *options, triad_file **file, triad_error *error) {
     return triad_open(TRIAD_ABI_VERSION, &(triad_source){.data = bytes.data, .size = bytes.size}, options, file, error);

@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import random
 import subprocess
 from fractions import Fraction
 from pathlib import Path
@@ -15,6 +16,8 @@ import codec
 from codec.encoder import jpeg
 from codec.kernels import cpu
 from fuzz.jpeg import jpeg_seeds
+from fuzz.native import paths as fuzz_paths
+from fuzz.native.seeds import SEEDS
 from spec.reference.chunks import Chunk, read_metadata
 from spec.reference.digest import describe_samples
 
@@ -29,22 +32,33 @@ UNSUPPORTED, OVER_LIMIT = 8, 9
 
 
 @pytest.fixture(scope="module")
-def host(tmp_path_factory):
+def build(tmp_path_factory):
+    """Links a program with a list of objects that the Makefile makes. All programs share those objects."""
     folder = tmp_path_factory.mktemp("host")
-    sanitizers = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-    (folder / "probe.c").write_text("int main(void) { return 0; }")
+    sanitizers = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-DCODEC_INSTRUMENTED"]
+    (folder / "probe.c").write_text("#include <sanitizer/asan_interface.h>\nint main(void) { return 0; }")
     has_them = subprocess.run(["cc", *sanitizers, "probe.c"], cwd=folder, capture_output=True).returncode == 0
     flags = ["-Og", "-Dalways_inline=unused", *sanitizers * has_them]
-    make = ["make", "-s", f"LIB_DIR={folder}", f"CFLAGS={' '.join(flags)}", "CODEC_WERROR=", f"{folder}/objects.txt"]
-    subprocess.run(make, cwd=ROOT, check=True)
-    sources = ["tests/libtriad/host.c", "fuzz/native/contract.c", f"@{folder}/objects.txt"]
-    build = ["cc", *flags, "-Icsrc/include", "-Ifuzz/native", *sources, "-o", folder / "host"]
-    subprocess.run(build, cwd=ROOT, check=True)
+
+    def link(objects, *sources):
+        make = ["make", "-s", f"LIB_DIR={folder}", f"CFLAGS={' '.join(flags)}", "CODEC_WERROR=", f"{folder}/{objects}"]
+        subprocess.run(make, cwd=ROOT, check=True)
+        program = folder / Path(sources[0]).stem
+        command = ["cc", *flags, "-Icsrc/include", "-Ifuzz/native", *sources, f"@{folder}/{objects}", "-o", program]
+        subprocess.run(command, cwd=ROOT, check=True)
+        return program
+
+    return link
+
+
+@pytest.fixture(scope="module")
+def host(build):
+    program = build("objects.txt", "tests/libtriad/host.c", "fuzz/native/contract.c", "fuzz/native/heap.c")
 
     def run(command, paths, **variables):
         # The host counts what is not freed, and LeakSanitizer needs a right that containers often lack.
         environment = os.environ | {"ASAN_OPTIONS": "detect_leaks=0"} | variables
-        result = subprocess.run([folder / "host", command, *paths], capture_output=True, env=environment)
+        result = subprocess.run([program, command, *paths], capture_output=True, env=environment)
         assert (result.returncode, result.stderr.decode()) == (0, "")
         return result.stdout
 
@@ -135,3 +149,21 @@ def test_predicted_frames_and_arrays(host, photo, tmp_path):
 def test_misuse_is_refused(host, tmp_path):
     codec.write(tmp_path / "a", np.zeros((1, 40000), np.uint8))
     assert host("misuse", [tmp_path / "a"]) == b"1\n"
+
+
+@pytest.fixture(scope="module")
+def replay(build):
+    return build("fuzz-objects.txt", "tests/libtriad/replay.c")
+
+
+@pytest.mark.parametrize("target", SEEDS)
+def test_a_fuzz_target_takes_damaged_seeds_and_its_findings(replay, target, tmp_path):
+    rng, seeds = random.Random(0), list(SEEDS[target]())
+    inputs = sorted(fuzz_paths.FINDINGS.glob(f"{target}-*"))
+    for number, seed in enumerate(map(bytearray, rng.sample(seeds, 40))):
+        seed[rng.randrange(len(seed))] ^= number % 2 << rng.randrange(8)
+        inputs.append(tmp_path / str(number))
+        inputs[-1].write_bytes(seed)
+    environment = fuzz_paths.environment(target) | {"ASAN_OPTIONS": "detect_leaks=0"}
+    result = subprocess.run([replay, *inputs], capture_output=True, env=environment, text=True)
+    assert (result.returncode, result.stderr, result.stdout) == (0, "", f"{len(inputs)}\n")

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "bilevel/common/payload.h"
+#include "common/waivers.h"
 #include "simd/target.h"
 
 SIMD_DECLARE(rows_decoder, bilevel_rows_decoder);
@@ -17,7 +18,7 @@ triad_status bilevel_decode(const uint8_t *payload, size_t size, int target, con
     range_decoder io = range_decoder_start(payload + start, size - start);
     const rows_decoder *rows = SIMD_PICK_UP_TO_AVX2(bilevel_rows_decoder, target);
     TRY(rows->run(&io, image, values, payload[0] == PROFILE_GUIDED, allocator));
-    return range_decoder_finished(&io) ? TRIAD_OK : TRIAD_BAD_LENGTH;
+    return ending_passes(range_decoder_finished(&io)) ? TRIAD_OK : TRIAD_BAD_LENGTH;
 }
 
 triad_status bilevel_decode_part(const triad_part *part, const part_context *context) {

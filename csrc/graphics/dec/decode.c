@@ -1,6 +1,7 @@
 /* The decoder's entry point. */
 #include <string.h>
 
+#include "common/waivers.h"
 #include "graphics/common/payload.h"
 #include "simd/target.h"
 
@@ -44,7 +45,7 @@ triad_status graphics_decode(const uint8_t *payload, size_t size, int target, co
     }
     if (split)
         mem_free(allocator, p.bytes);
-    return status == TRIAD_OK && !range_decoder_finished(&io) ? TRIAD_BAD_LENGTH : status;
+    return status == TRIAD_OK && !ending_passes(range_decoder_finished(&io)) ? TRIAD_BAD_LENGTH : status;
 }
 
 triad_status graphics_decode_part(const triad_part *part, const part_context *context) {

@@ -1,4 +1,5 @@
 #include "numeric/dec/regression.h"
+#include "common/waivers.h"
 
 #include "simd/target.h"
 
@@ -38,7 +39,8 @@ triad_status regression_decode(byte_span payload, const regression_image *image,
         status = SIMD_PICK_UP_TO_AVX2(numeric_channel_decoder, context->target)
                      ->run(&io, image, channel, &predictor, context->allocator);
     }
-    if (status == TRIAD_OK && (!range_decoder_finished(&io.range) || (io.bypass_position + 7) / 8 != io.bypass.size))
+    if (status == TRIAD_OK &&
+        !ending_passes(range_decoder_finished(&io.range) && (io.bypass_position + 7) / 8 == io.bypass.size))
         status = TRIAD_BAD_LENGTH;
     if (status == TRIAD_BAD_LENGTH)
         return fail(context->error, status, "a numeric part does not end where its samples do");

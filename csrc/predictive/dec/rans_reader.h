@@ -2,6 +2,7 @@
 #ifndef TRIAD_PREDICTIVE_DEC_RANS_READER_H
 #define TRIAD_PREDICTIVE_DEC_RANS_READER_H
 
+#include "common/waivers.h"
 #include "predictive/common/distribution.h"
 #include "predictive/common/rans.h"
 
@@ -52,7 +53,7 @@ ALWAYS_INLINE int reader_is_finished(const struct reader *reader) {
     unsigned unfinished = 0;
     EACH_GROUP (g)
         unfinished |= mask_bits((vi32)reader->states[g] != MIN_STATE);
-    return !unfinished && reader->next == reader->end;
+    return ending_passes(!unfinished && reader->next == reader->end);
 }
 
 ALWAYS_INLINE void renormalise(struct reader *reader, int g, vu32 state) {

@@ -1,5 +1,6 @@
 /* Reads lengths and coefficients from the interleaved rANS streams. */
 /* SIMD targets: all but avx512 */
+#include "common/waivers.h"
 #include "jpeg/model/common/wavefront.h"
 #include "jpeg/model/dec/decoder.h"
 
@@ -153,7 +154,7 @@ static triad_status decode(const uint8_t *payload, size_t size, const jpeg_plane
     unsigned unfinished = 0;
     EACH_VECTOR(g, VECTORS)
     unfinished |= mask_bits((vi32)coder.states[g] != MIN_STATE);
-    return unfinished || coder.next != coder.end ? TRIAD_BAD_LENGTH : TRIAD_OK;
+    return ending_passes(!unfinished && coder.next == coder.end) ? TRIAD_OK : TRIAD_BAD_LENGTH;
 }
 
 const struct coefficient_decoder SIMD_NAME(jpeg_coefficient_decoder) = {decode};

@@ -1,0 +1,1 @@
+"""The native fuzz targets, which run the C code without Python."""
