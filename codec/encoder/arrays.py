@@ -33,8 +33,8 @@ class Slicer:
         assert request.axes
         self._names, self._shape, self._dtype = request.axes, first.shape, first.dtype
         first = checked(first, self._names)
-        # Lossy methods need real images, and a caller who names a key interval counts on it for each slice.
-        self._groups = choose_groups(first, self._names, not request.has_lossy_method and request.key_interval is None)
+        # A caller who names a key interval counts on it for each slice.
+        self._groups = choose_groups(first, self._names, request.key_interval is None, request.has_lossy_method)
         _, self.total, run = slices_of(first, self._names, self._groups, {})
         self.run = run if self.total > 1 else None  # arrays of one slice are predicted from one another
         self.request = replace(request, settings=replace(request.settings, is_slice=not is_image(first, self._names)))

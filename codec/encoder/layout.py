@@ -11,6 +11,8 @@ from codec.core.limits import MAX_FRAMES, MAX_SIDE
 
 # A part costs about 100 bytes and a Python call, so smaller slices share their frames.
 _LEAST_SLICE_PIXELS = 1 << 12
+# A lossy goal takes milliseconds for each frame. Fewer small slices stay apart, so that each reaches a PSNR.
+_LEAST_STACKED_SLICES = 256
 # Below this, a slice's rows fill too few of the coder's lanes, or are too short for its wavefront.
 _LEAST_SIDE = 16
 # Slices are related if neighbours across them differ by at most this many bits more than neighbours within them.
@@ -19,20 +21,24 @@ _PROBED_PAIRS = 1 << 11
 _COLOUR_NAMES = "CS"
 
 
-def choose_groups(array: NDArray[Any], names: str, may_mix_slices: bool) -> Groups:
+def choose_groups(array: NDArray[Any], names: str, may_mix_slices: bool, is_lossy: bool) -> Groups:
     """Unless `may_mix_slices`, Y runs along the rows and X along the columns, and a slice is a frame if it can be."""
     shape, y, x = array.shape, names.index("Y"), names.index("X")
     channels = _channel_axes(names, shape)
     others = [position for position in range(array.ndim) if position not in (y, x, *channels)]
     long = [position for position in others if shape[position] > 1]
     is_small = may_mix_slices and bool(long) and shape[y] * shape[x] < _LEAST_SLICE_PIXELS
+    count = math.prod(shape[position] for position in others)
+    if is_small and is_lossy:  # a transform needs the slices upright
+        if count >= _LEAST_STACKED_SLICES and count * shape[y] <= MAX_SIDE:
+            return [[], [*others, y], [x], channels]
+        is_small = False
     bits = _difference_bits(array, [*long, y, x]) if len(long) > 1 or is_small else {}
     if len(long) > 1:
         # The last axis along the frames is the one that they are predicted along. Its first slice gains nothing.
         alone = max(bits.values()) + 1
         best = min(long, key=lambda p: bits[p] + (alone - bits[p]) / shape[p])
         others = [*(position for position in others if position != best), best]
-    count = math.prod(shape[position] for position in others)
     if is_small and count * shape[y] <= MAX_SIDE:
         is_related = min(bits[position] for position in long) <= max(bits[y], bits[x]) + _RELATED_BITS
         if min(shape[y], shape[x]) < _LEAST_SIDE <= count:

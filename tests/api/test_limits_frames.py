@@ -18,6 +18,7 @@ from codec.container import chunks, writer
 from codec.container.wire import varint
 from codec.core import axes, limits
 from codec.core.resample import resample
+from codec.core.sources import MemorySource
 from codec.decoder import arrays, selection
 from codec.decoder.reader import Reader
 from codec.encoder import frames, request
@@ -96,6 +97,24 @@ def test_many_tiny_slices_are_scaled_together(monkeypatch):
     batches = calls_of(monkeypatch, arrays, "resample")
     scaled = codec.decode(flat_array("ZYX", (100_000, 3, 3), SLICES_AS_ROWS, TALL_TILE), scale=1 / 2)
     assert (scaled.shape, scaled.min(), len(batches)) == ((100_000, 2, 2), GREY, 1)
+
+
+@pytest.mark.parametrize("dtype", ["uint8", "float32"])
+@pytest.mark.parametrize("goal", [{"quality": 80}, {"psnr": 35}, {"max_bytes": 5000}], ids=str)
+def test_many_tiny_slices_meet_a_lossy_goal_as_one_image(photo, goal, dtype):
+    slices = photo[:160, :320, 1].reshape(16, 10, 16, 20).transpose(0, 2, 1, 3).astype(dtype)
+    data = codec.encode(slices, axes="TZYX", **goal)
+    psnr = 10 * np.log10(float(np.ptp(slices) if dtype == "float32" else 255) ** 2)
+    psnr -= 10 * np.log10(np.mean((codec.decode(data) - slices.astype(float)) ** 2))
+    assert len(Reader(MemorySource(data))) == 1
+    assert psnr >= goal.get("psnr", 25)
+    assert len(data) <= goal.get("max_bytes", slices.size / 2)
+
+
+def test_fewer_tiny_slices_or_a_key_interval_keep_them_apart():
+    for count, options in ((255, {}), (256, {"key_interval": 1})):
+        data = codec.encode(np.zeros((count, 2, 2), np.uint8), axes="ZYX", quality=50, **options)
+        assert len(Reader(MemorySource(data))) == count
 
 
 @settings(max_examples=200)
