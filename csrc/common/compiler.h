@@ -4,6 +4,12 @@
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define NOINLINE __attribute__((noinline))
+/* Also keeps GCC from making a copy for each caller's constants, where the size of the hot code counts. */
+#ifdef __clang__
+#define ONE_COPY NOINLINE
+#else
+#define ONE_COPY __attribute__((noinline, noclone))
+#endif
 #define UNLIKELY(condition) __builtin_expect(condition, 0)
 
 #define CACHE_LINE 64

@@ -101,12 +101,15 @@ ALWAYS_INLINE void carry_last_lanes(struct history *history, int plane) {
 }
 
 /* Lanes outside the image record padding values instead. */
+ALWAYS_INLINE vi32 padding(const struct history *history, int plane, int track, int g) {
+    vi32 west = (vi32)neighbours(history, WEST_PAIR, plane, track, g);
+    vi32 north_east = (vi32)neighbours(history, NORTH_EAST_PAIR, plane, track, g);
+    return if_negative(history->x[g] + 1, north_east, west);
+}
+
 ALWAYS_INLINE void pad(const struct history *history, int plane, int track, vi32 values[GROUPS]) {
-    EACH_GROUP (g) {
-        vi32 west = (vi32)neighbours(history, WEST_PAIR, plane, track, g);
-        vi32 north_east = (vi32)neighbours(history, NORTH_EAST_PAIR, plane, track, g);
-        values[g] = if_negative(history->inside[g], values[g], if_negative(history->x[g] + 1, north_east, west));
-    }
+    EACH_GROUP (g)
+        values[g] = if_negative(history->inside[g], values[g], padding(history, plane, track, g));
 }
 
 ALWAYS_INLINE void history_record(struct history *history, int plane, vi32 values[TRACKS_PER_PLANE][GROUPS]) {
@@ -125,30 +128,30 @@ ALWAYS_INLINE void history_record(struct history *history, int plane, vi32 value
 }
 
 /* The rows above the image repeat its first row, as far as that is known. */
-static inline void repeat_first_row(struct history *history) {
+ALWAYS_INLINE void repeat_first_row(struct history *history, int first, int count) {
     int step = history->step, room = history->width + RIGHT_PAD - (step - LEFT_PAD);
-    /* All tracks, used or not: constant trip counts are worth more in a small image, where this is half of the steps.
-     */
     int32_t own[TRACKS], repeated[TRACKS];
-    UNROLLED_FOR (int track = 0; track < TRACKS; track++) {
-        own[track] = history->now[track * TRACK_CELLS];
+    UNROLLED_FOR (int track = 0; track < count; track++) {
+        own[track] = history->now[(first + track) * TRACK_CELLS];
         repeated[track] = (int32_t)(((uint32_t)own[track] & 0xffff) * 0x10001);
     }
     UNROLLED_FOR (int up = 1; up <= ROWS_ABOVE; up++) {
         int32_t *above = history_cells(history, step - LAG * up) - up;
-        UNROLLED_FOR (int track = 0; track < TRACKS; track++)
-            above[track * TRACK_CELLS] = own[track];
+        UNROLLED_FOR (int track = 0; track < count; track++)
+            above[(first + track) * TRACK_CELLS] = own[track];
         for (int ahead = 1; ahead <= min_int(LAG * up, room - 1); ahead++) {
             above = history_cells(history, step + ahead - LAG * up) - up;
-            UNROLLED_FOR (int track = 0; track < TRACKS; track++)
-                above[track * TRACK_CELLS] = repeated[track];
+            UNROLLED_FOR (int track = 0; track < count; track++)
+                above[(first + track) * TRACK_CELLS] = repeated[track];
         }
     }
 }
 
-ALWAYS_INLINE void history_end_step(struct history *history) {
-    if (history->step < LEFT_PAD + history->width + RIGHT_PAD)
-        repeat_first_row(history);
+ALWAYS_INLINE int is_in_first_row(const struct history *history) {
+    return history->step < LEFT_PAD + history->width + RIGHT_PAD;
+}
+
+ALWAYS_INLINE void history_advance(struct history *history) {
     history->step++;
     if (history->interior_steps)
         return;
@@ -157,6 +160,15 @@ ALWAYS_INLINE void history_end_step(struct history *history) {
         history->x[g] = x - (wraps & history->period);
         history->y[g] += wraps & LANES;
     }
+}
+
+/* All tracks, used or not: constant trip counts are worth more in a small image, where this is half of the steps. */
+static inline void repeat_first_rows(struct history *history) { repeat_first_row(history, 0, TRACKS); }
+
+ALWAYS_INLINE void history_end_step(struct history *history) {
+    if (is_in_first_row(history))
+        repeat_first_rows(history);
+    history_advance(history);
 }
 
 #endif

@@ -42,17 +42,20 @@ ALWAYS_INLINE void dense_sums(const int16_t *weights, int outputs, lane_pairs *i
     } while (++inputs != end);
 }
 
+ALWAYS_INLINE void activate(vu32 sums[][GROUPS], int count, lane_pairs *results) {
+    UNROLLED_FOR (int o = 0; o < count; o += 2)
+        EACH_GROUP (g) {
+            vi16 pair = pair_i32((vi32)sums[o][g] >> NETWORK_WEIGHT_BITS, (vi32)sums[o + 1][g] >> NETWORK_WEIGHT_BITS);
+            results[o / 2][g] = max_i16(pair, splat_i16(0));
+        }
+}
+
 static void hidden_layer(const int16_t *weights, int outputs, lane_pairs *inputs, int input_pairs,
                          lane_pairs *results) {
     for (int first = 0; first < outputs; first += AT_ONCE, results += AT_ONCE / 2) {
         vu32 sums[AT_ONCE][GROUPS];
         dense_sums(weights + 2 * first, outputs, inputs, input_pairs, AT_ONCE, sums);
-        UNROLLED_FOR (int o = 0; o < AT_ONCE; o += 2)
-            EACH_GROUP (g) {
-                vi16 pair =
-                    pair_i32((vi32)sums[o][g] >> NETWORK_WEIGHT_BITS, (vi32)sums[o + 1][g] >> NETWORK_WEIGHT_BITS);
-                results[o / 2][g] = max_i16(pair, splat_i16(0));
-            }
+        activate(sums, AT_ONCE, results);
     }
 }
 

@@ -8,7 +8,7 @@
 
 /* AVX-512 has all lanes in one vector already, and portable code cannot look up bytes quickly. */
 #if defined(SIMD_TARGET_AVX2) || defined(SIMD_TARGET_SSE4) || defined(SIMD_TARGET_NEON) || defined(SIMD_TARGET_WASM)
-#define HAS_PACKED_LAPLACE 1
+#define HAS_PACKED_LANES 1
 
 #include "simd/packed.h"
 
@@ -219,6 +219,6 @@ ALWAYS_INLINE vi32 descent_at(vi32 slot) {
 }
 
 #else
-#define HAS_PACKED_LAPLACE 0
+#define HAS_PACKED_LANES 0
 #endif
 #endif

@@ -8,7 +8,7 @@
 
 #if defined(SIMD_TARGET_AVX2)
 #include "predictive/dec/pipelined_step.h"
-#elif HAS_PACKED_LAPLACE
+#elif HAS_PACKED_LANES
 struct packed_decoder {
     struct packed_model model;
 };

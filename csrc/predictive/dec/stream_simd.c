@@ -1,6 +1,7 @@
 /* SIMD targets: all */
 #include "predictive/common/rgb8.h"
 #include "predictive/dec/decoder.h"
+#include "predictive/dec/network_step.h"
 #include "predictive/dec/packed_step.h"
 #include "predictive/dec/rans_reader.h"
 
@@ -81,23 +82,33 @@ static NOINLINE void store_batch(const struct params *params, int step, value_ba
         predictive_store_batch(params, step, batch);
 }
 
-ALWAYS_INLINE int decode_steps(struct model *model, const struct params *params, int has_network, const uint8_t *stream,
-                               size_t size) {
+/* What decodes most of a stream's steps. */
+enum step_decoder { LAPLACE_STEPS, NETWORK_STEPS, PACKED_NETWORK_STEPS };
+
+ALWAYS_INLINE int decode_steps(struct model *model, const struct params *params, enum step_decoder kind,
+                               const uint8_t *stream, size_t size) {
     struct reader reader;
     stream_tail tail = {0};
     if (!reader_init(&reader, wavefront_lanes(&params->image), stream, size))
         return 0;
     value_batch batch = {{{0}}};
     struct packed_decoder packed;
-    int may_pack = !has_network && packed_decoder_init(&packed, model);
+    int may_pack = kind == LAPLACE_STEPS && packed_decoder_init(&packed, model);
+    struct network_decoder network;
+    if (kind == PACKED_NETWORK_STEPS)
+        network_decoder_init(&network, model);
     for (int step = 0, steps = wavefront_steps(&params->image); step < steps; step++) {
         if (!reader_begin_step(&reader, tail))
             return 0;
         history_begin_step(&model->history);
-        if (!may_pack || model->history.has_padding ||
-            !decode_packed_step(&packed, model, &reader, batch[step % BATCH]))
-            decode_step(model, has_network, &reader, batch[step % BATCH]);
-        model_end_step(model);
+        if (kind == PACKED_NETWORK_STEPS) {
+            decode_network_step(&network, model, &reader, batch[step % BATCH]);
+        } else {
+            if (!may_pack || model->history.has_padding ||
+                !decode_packed_step(&packed, model, &reader, batch[step % BATCH]))
+                decode_step(model, kind == NETWORK_STEPS, &reader, batch[step % BATCH]);
+            model_end_step(model);
+        }
         if (step % BATCH == BATCH - 1 || step == steps - 1)
             store_batch(params, step - step % BATCH, batch);
     }
@@ -108,8 +119,9 @@ static triad_status decode(const struct params *params, const uint8_t *stream, s
     struct model *model = model_new(params);
     if (!model)
         return TRIAD_NO_MEMORY;
-    int is_whole = params->model == MODEL_LAPLACE ? decode_steps(model, params, 0, stream, size)
-                                                  : decode_steps(model, params, 1, stream, size);
+    int is_whole = params->model == MODEL_LAPLACE ? decode_steps(model, params, LAPLACE_STEPS, stream, size)
+                   : suits_packed_network(params) ? decode_steps(model, params, PACKED_NETWORK_STEPS, stream, size)
+                                                  : decode_steps(model, params, NETWORK_STEPS, stream, size);
     model_free(model, params);
     return is_whole ? TRIAD_OK : TRIAD_BAD_LENGTH;
 }

@@ -5,7 +5,7 @@
 #include "predictive/common/packed_laplace.h"
 #include "predictive/enc/rans_writer.h"
 
-#if HAS_PACKED_LAPLACE
+#if HAS_PACKED_LANES
 /* Returns 0, and records nothing, if a lane may need an escape. */
 ALWAYS_INLINE int record_packed_step(struct packed_model *packed, struct model *model, uint16_t given[][LANES],
                                      struct pending *pending) {
