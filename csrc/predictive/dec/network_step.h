@@ -42,19 +42,24 @@ static NOINLINE void network_decoder_init(struct network_decoder *d, const struc
     }
 }
 
-/* The general code reads the values. It also moves the states on. */
-static NOINLINE void read_with_escapes(struct network_decoder *d, const struct model *model, int p,
-                                       struct reader *reader) {
+/* The general code reads the values, and moves the states on. */
+static NOINLINE void read_with_escapes(struct reader *reader, const struct estimate estimates[GROUPS],
+                                       const struct model *model, int p, vi32 values[GROUPS]) {
+    read_values(reader, estimates, (uint8_t)model->planes[p].max_value, 1, model->history.inside, values);
+}
+
+ALWAYS_INLINE void read_packs_with_escapes(struct reader *reader, const struct packed_shape shapes[PACKS],
+                                           const struct model *model, int p, vi16 symbols[PACKS]) {
     struct estimate estimates[GROUPS];
     vi32 values[GROUPS];
     EACH_GROUP (g) {
-        const struct pack_work *w = &d->work[g / 2];
-        estimates[g] = (struct estimate){zip_i16(w->centre, w->centre, g % 2) >> 16,
-                                         zip_i16(w->log_scale, w->log_scale, g % 2) >> 16, unpacked(w->shape, g % 2)};
+        const struct packed_shape *s = &shapes[g / 2];
+        estimates[g] = (struct estimate){zip_i16(s->centre, s->centre, g % 2) >> 16,
+                                         zip_i16(s->log_scale, s->log_scale, g % 2) >> 16, unpacked(s->shape, g % 2)};
     }
-    read_values(reader, estimates, (uint8_t)model->planes[p].max_value, 1, model->history.inside, values);
+    read_with_escapes(reader, estimates, model, p, values);
     EACH_PACK (h)
-        d->work[h].symbol = pack_i32(values[2 * h], values[2 * h + 1]);
+        symbols[h] = pack_i32(values[2 * h], values[2 * h + 1]);
 }
 
 /* Lanes outside the image take every slot, as in final_interval. */
@@ -74,50 +79,65 @@ static NOINLINE void repeat_first_row_of(struct history *history, int p) {
     repeat_first_row(history, p * TRACKS_PER_PLANE, TRACKS_PER_PLANE);
 }
 
-/* From the head's hidden layer to the next head's. The way to the symbol and that from it to the next state are long
- * chains of latencies, so each stands next to work that does not wait for it. Cutting the layers finer, to fill every
- * such gap, was slower on a Zen 3. */
+/* From a head's hidden layer to the symbols, unless a lane has an escape. The shape comes first, as the look-up of the
+ * slot waits for it. */
+ALWAYS_INLINE void find_packed_symbols(const struct network_decoder *d, int p, int parity, const struct reader *reader,
+                                       struct packed_shape shapes[PACKS], vi16 symbols[PACKS]) {
+    const struct network_plane *plane = &d->planes[p];
+    vi32 sums[GROUPS], entries[GROUPS];
+    sum_output(&d->network, p, SHAPE_OUTPUT, sums);
+    EACH_GROUP (g)
+        entries[g] = shape_of(sums[g]) << SLOT_BITS | slot_of(reader, g);
+    EACH_PACK (h)
+        shapes[h].shape = pack_i32(shape_of(sums[2 * h]), shape_of(sums[2 * h + 1]));
+    sum_output(&d->network, p, SCALE_OUTPUT, sums);
+    EACH_PACK (h)
+        shapes[h].log_scale = log_scale_of(plane, h, parity, sums + 2 * h);
+    sum_output(&d->network, p, CENTRE_OUTPUT, sums);
+    EACH_PACK (h)
+        shapes[h].centre = centre_of(plane, h, d->work[h].prediction, sums + 2 * h);
+    EACH_PACK (h)
+        symbols[h] = shaped_symbol_at(&shapes[h], plane->max_value,
+                                      gather_packed(predictive_inverse_cdfs, entries[2 * h], entries[2 * h + 1]));
+}
+
+/* From one head's hidden layer to the next one's. The way from a symbol to the next state is a long chain of latencies,
+ * so its links stand between work that does not wait for them. Cutting the layers finer, to fill every such gap, is
+ * slower on a Zen 3. */
 ALWAYS_INLINE void decode_network_plane(struct network_decoder *d, struct model *model, int p, struct reader *reader,
                                         uint16_t *decoded) {
     struct history *history = &model->history;
-    struct network_plane *plane = &d->planes[p];
-    int is_last = p == MAX_PLANES - 1;
-    vi32 sums[OUTPUTS][GROUPS];
-    sum_output(&d->network, p, SHAPE_OUTPUT, sums[SHAPE_OUTPUT]);
-    EACH_PACK (h)
-        choose_shape(&d->work[h], sums[SHAPE_OUTPUT] + 2 * h,
-                     (const vi32[2]){slot_of(reader, 2 * h), slot_of(reader, 2 * h + 1)});
-    sum_output(&d->network, p, SCALE_OUTPUT, sums[SCALE_OUTPUT]);
-    sum_output(&d->network, p, CENTRE_OUTPUT, sums[CENTRE_OUTPUT]);
-    EACH_PACK (h) {
-        choose_scale(plane, &d->work[h], h, history->step & 1, sums[SCALE_OUTPUT] + 2 * h);
-        choose_centre(plane, &d->work[h], h, sums[CENTRE_OUTPUT] + 2 * h);
-        look_up_slots(&d->work[h]);
-    }
-    EACH_PACK (h)
-        find_shaped_symbol(plane, &d->work[h]);
+    int has_next = p < MAX_PLANES - 1;
+    struct packed_shape shapes[PACKS];
+    vi16 symbols[PACKS];
+    find_packed_symbols(d, p, history->step & 1, reader, shapes, symbols);
     int escapes = has_escape(reader);
     if (UNLIKELY(escapes))
-        read_with_escapes(d, model, p, reader);
+        read_packs_with_escapes(reader, shapes, model, p, symbols);
+
+    vu16 edges[PACKS][2];
     EACH_PACK (h) {
-        store_i16(decoded + h * PACK_LANES, swap_packed_order(d->work[h].symbol));
-        record_pack(plane, &d->work[h], p, h, history, d->network.head_inputs + TRUNK_OUTPUT_PAIRS);
-        locate_edges(&d->work[h]);
+        store_i16(decoded + h * PACK_LANES, swap_packed_order(symbols[h]));
+        record_pack(&d->planes[p], &d->work[h], p, h, symbols[h], history, d->network.head_inputs + TRUNK_OUTPUT_PAIRS);
+        edges[h][0] = edge_index(&shapes[h], symbols[h]);
+        edges[h][1] = edge_index(&shapes[h], symbols[h] + 1);
     }
     carry_last_lanes(history, p);
     if (UNLIKELY(is_in_first_row(history)))
         repeat_first_row_of(history, p);
-    if (!is_last)
+    if (has_next)
         prepare_head(d, model, p + 1);
+
+    struct packed_interval intervals[PACKS];
     EACH_PACK (h)
-        look_up_edges(plane, &d->work[h]);
-    if (!is_last)
+        intervals[h] = shaped_interval(d->planes[p].max_value, symbols[h], edges[h]);
+    if (has_next)
         run_head(&d->network, p + 1, 0, HEAD_WIDTH / 2);
     if (!UNLIKELY(escapes))
         EACH_PACK (h)
-            consume_pack(reader, history, h, d->work[h].interval);
+            consume_pack(reader, history, h, intervals[h]);
     prepare_trunk(d, history, history->step + 1, p);
-    if (!is_last)
+    if (has_next)
         run_head(&d->network, p + 1, HEAD_WIDTH / 2, HEAD_WIDTH / 2);
 }
 

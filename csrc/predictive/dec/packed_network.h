@@ -24,17 +24,16 @@ struct network_plane {
     vi16 max_value;
 };
 
-/* What one stage of a pack hands to the next. */
+/* What a pack of one plane hands to those of later planes. */
 struct pack_work {
-    vi16 first_from_west[3], first_far_west;   /* of plane 0, for the later planes' inputs to the trunk */
-    vi16 above_black, above_west, above_north; /* the sample of the plane before, less those */
-    vi16 prediction, centre, log_scale, shape;
-    vi32 shaped_slots[2];
-    vi16 above; /* the first point with more slots below it than the state's */
-    struct packed_divisor by;
-    vi16 symbol;
-    vu16 edges[2];
-    struct packed_interval interval;
+    vi16 first_from_west[3], first_far_west;   /* of plane 0, for the trunk's inputs */
+    vi16 above_black, above_west, above_north; /* the latest sample, less those */
+    vi16 prediction;                           /* of the plane whose head is running */
+};
+
+/* A pack's distribution. */
+struct packed_shape {
+    vi16 centre, log_scale, shape;
 };
 
 static inline int suits_packed_network(const struct params *params) {
@@ -141,26 +140,17 @@ ALWAYS_INLINE void fill_packed_head_inputs(const struct network_plane *plane, co
     store_pair(inputs[2], h, plane->scale_offset[parity] * (4 * ONE / OCTAVE), grey);
 }
 
-/* From a head's last layer to a symbol. */
+/* As refine_by_network, in three parts, each from the sums of its output. */
 
-ALWAYS_INLINE void choose_shape(struct pack_work *w, const vi32 sums[2], const vi32 slots[2]) {
-    enum { SHAPE_BITS = (SHAPES - 1) << SLOT_BITS };
-    vi32 tables[2];
-    UNROLLED_FOR (int half = 0; half < 2; half++) {
-        tables[half] = clamp_i32(sums[half] >> (OUTPUT_BITS - SLOT_BITS), 0, SHAPE_BITS) & SHAPE_BITS;
-        w->shaped_slots[half] = tables[half] | slots[half];
-    }
-    w->shape = pack_i32(tables[0] >> SLOT_BITS, tables[1] >> SLOT_BITS);
-}
+ALWAYS_INLINE vi32 shape_of(vi32 sum) { return clamp_i32(sum >> OUTPUT_BITS, 0, SHAPES - 1); }
 
-ALWAYS_INLINE void choose_scale(const struct network_plane *plane, struct pack_work *w, int h, int parity,
-                                const vi32 sums[2]) {
+ALWAYS_INLINE vi16 log_scale_of(const struct network_plane *plane, int h, int parity, const vi32 sums[2]) {
     vi16 log_scale = plane->packs[h].log_scale + plane->scale_offset[parity] +
                      pack_i32(sums[0] >> (OUTPUT_BITS - 4), sums[1] >> (OUTPUT_BITS - 4));
-    w->log_scale = clamp_i16(log_scale, splat_i16(MIN_SHAPE_SCALE), splat_i16(MAX_LOG_SCALE));
+    return clamp_i16(log_scale, splat_i16(MIN_SHAPE_SCALE), splat_i16(MAX_LOG_SCALE));
 }
 
-ALWAYS_INLINE void choose_centre(const struct network_plane *plane, struct pack_work *w, int h, const vi32 sums[2]) {
+ALWAYS_INLINE vi16 centre_of(const struct network_plane *plane, int h, vi16 prediction, const vi32 sums[2]) {
     const struct plane_pack *pack = &plane->packs[h];
     vi16 shift = STRETCH_BITS + ACTIVATION_BITS - FRACTION_BITS - 1 - (pack->log_scale >> 4);
     vi32 doubled[2];
@@ -169,44 +159,45 @@ ALWAYS_INLINE void choose_centre(const struct network_plane *plane, struct pack_
         doubled[half] = shift_right_small(output * unpacked(pack->stretch, half), unpacked(shift, half));
     }
     vi16 move = mulhrs_i16(pack_i32(doubled[0], doubled[1]), splat_i16(1 << 14)); /* half, rounded up */
-    w->centre = clamp_i16(w->prediction - plane->min_prediction + VALUE_UNIT / 2 + move, splat_i16(-4 * VALUE_UNIT),
-                          (plane->max_value + 5) * VALUE_UNIT);
+    return clamp_i16(prediction - plane->min_prediction + VALUE_UNIT / 2 + move, splat_i16(-4 * VALUE_UNIT),
+                     (plane->max_value + 5) * VALUE_UNIT);
 }
 
-ALWAYS_INLINE void look_up_slots(struct pack_work *w) {
-    w->above = gather_packed(predictive_inverse_cdfs, w->shaped_slots[0], w->shaped_slots[1]) - MAX_POINT;
+/* As shape_divisor. */
+ALWAYS_INLINE struct packed_divisor points_divisor(vi16 log_scale) {
+    return packed_divisor_of(log_scale + OCTAVE * (SHRINK_BITS + FRACTION_BITS - POINTS_PER_SCALE_BITS));
 }
 
-/* The estimate is within a quarter of a value, so raised by a half it is right or one too high. */
-ALWAYS_INLINE void find_shaped_symbol(const struct network_plane *plane, struct pack_work *w) {
-    w->by = packed_divisor_of(w->log_scale + OCTAVE * (SHRINK_BITS + FRACTION_BITS - POINTS_PER_SCALE_BITS));
-    vi16 stretch = (vi16)mulhi_u16(packed_lookup(STRETCH, w->log_scale), (vu16)w->by.unit << 1);
-    vi16 edge = (w->centre + VALUE_UNIT / 2 + mulhrs_i16(w->above * 4, stretch)) & -VALUE_UNIT;
-    vi16 symbol = (edge >> FRACTION_BITS) - 1 - (w->above > packed_quotient(edge - w->centre, w->by));
-    w->symbol = clamp_i16(symbol, splat_i16(0), plane->max_value);
+/* As symbol_at, given the slot's entry in the inverse CDF. The estimate is within a quarter of a value, so raised by a
+ * half it is right or one too high. */
+ALWAYS_INLINE vi16 shaped_symbol_at(const struct packed_shape *s, vi16 max_value, vi16 inverse) {
+    struct packed_divisor by = points_divisor(s->log_scale);
+    vi16 above = inverse - MAX_POINT;
+    vi16 stretch = (vi16)mulhi_u16(packed_lookup(STRETCH, s->log_scale), (vu16)by.unit << 1);
+    vi16 edge = (s->centre + VALUE_UNIT / 2 + mulhrs_i16(above * 4, stretch)) & -VALUE_UNIT;
+    vi16 symbol = (edge >> FRACTION_BITS) - 1 - (above > packed_quotient(edge - s->centre, by));
+    return clamp_i16(symbol, splat_i16(0), max_value);
 }
 
-/* From a symbol to its interval. */
-
-ALWAYS_INLINE void locate_edges(struct pack_work *w) {
+/* Where the CDFs hold the start of a symbol. */
+ALWAYS_INLINE vu16 edge_index(const struct packed_shape *s, vi16 symbol) {
     _Static_assert(MAX_POINT == 4096, "small_quotient clamps to the table");
-    vi16 distance = w->symbol * VALUE_UNIT - w->centre;
-    vu16 middle = ((vu16)w->shape << POINT_STRIDE_BITS) + MAX_POINT;
-    w->edges[0] = middle + (vu16)small_quotient(distance, w->by);
-    w->edges[1] = middle + (vu16)small_quotient(distance + VALUE_UNIT, w->by);
+    return ((vu16)s->shape << POINT_STRIDE_BITS) + MAX_POINT +
+           (vu16)small_quotient(symbol * VALUE_UNIT - s->centre, points_divisor(s->log_scale));
 }
 
-ALWAYS_INLINE void look_up_edges(const struct network_plane *plane, struct pack_work *w) {
-    vi16 start = gather_words(predictive_shape_cdfs, w->edges[0]) & (w->symbol > 0);
-    vi16 end = gather_words(predictive_shape_cdfs, w->edges[1]);
-    w->interval = (struct packed_interval){start, max_i16(end, (w->symbol == plane->max_value) & SHAPED_SLOTS) - start};
+/* As interval_of, given the edge_index of the symbol and of the next. */
+ALWAYS_INLINE struct packed_interval shaped_interval(vi16 max_value, vi16 symbol, const vu16 edges[2]) {
+    vi16 start = gather_words(predictive_shape_cdfs, edges[0]) & (symbol > 0);
+    vi16 end = max_i16(gather_words(predictive_shape_cdfs, edges[1]), (symbol == max_value) & SHAPED_SLOTS);
+    return (struct packed_interval){start, end - start};
 }
 
 /* As model_update. It also makes the later heads' inputs that come from this plane. */
-ALWAYS_INLINE void record_pack(struct network_plane *plane, struct pack_work *w, int p, int h, struct history *history,
-                               lane_pairs *head_inputs) {
+ALWAYS_INLINE void record_pack(struct network_plane *plane, struct pack_work *w, int p, int h, vi16 symbol,
+                               struct history *history, lane_pairs *head_inputs) {
     struct plane_pack *pack = &plane->packs[h];
-    vi16 above_black = w->symbol * VALUE_UNIT, sample = above_black + plane->min_prediction;
+    vi16 above_black = symbol * VALUE_UNIT, sample = above_black + plane->min_prediction;
     vi16 residual = sample - w->prediction;
     vi32 changes[2];
     UNROLLED_FOR (int half = 0; half < 2; half++)
