@@ -68,20 +68,27 @@ def test_the_decoder_finds_every_symbol_of_every_distribution(tmp_path):
 
 @needs_cc
 @pytest.mark.parametrize("target", sorted({"sse4", "avx2", "neon"} & set(cpu.targets())))
-def test_16_bit_lanes_give_the_same_laplace_distributions(tmp_path, target):
+@pytest.mark.parametrize("model", ["laplace", "network"])
+def test_16_bit_lanes_give_the_same_distributions(tmp_path, model, target):
     flags = [f"-DSIMD_TARGET_{target.upper()}", *{"sse4": ["-msse4.1"], "avx2": ["-mavx2"], "neon": []}[target]]
-    sources = ["tests/kernels/native/packed_laplace.c", "csrc/simd/shuffles.c"]
+    sources = [f"tests/kernels/native/packed_{model}.c", "csrc/predictive/common/tables.c", "csrc/simd/shuffles.c"]
     program, root = tmp_path / "packed", Path(__file__).parents[2]
-    subprocess.run(["cc", "-O1", "-Icsrc", *flags, *sources, "-lm", "-o", program], cwd=root, check=True)
+    subprocess.run(["cc", "-O1", "-Icsrc", "-Ispec", *flags, *sources, "-lm", "-o", program], cwd=root, check=True)
     wrong, compared = map(int, subprocess.check_output([program]).split())
     assert wrong == 0
-    assert compared > 143 * 16 * 32768 // 4
+    assert compared > {"laplace": 143 * 16 * 32768 // 4, "network": 176 * 2 * 16384 + 4 * 176 * 1000}[model]
 
 
+@pytest.mark.parametrize("effort", [1, 2])
 @settings(max_examples=60)
-@given(st.integers(0, 1 << 32), st.sampled_from([0, 0.3, 2, 90]), st.sampled_from([0, 0.002, 0.05]), st.integers(1, 3))
-def test_simd_targets_agree_away_from_the_edges_at_effort_1(seed, noise, outliers, channels):
-    """There the steps are in 16-bit lanes, except where an outlier needs an escape."""
+@given(
+    st.integers(0, 1 << 32),
+    st.sampled_from([0, 0.3, 2, 90, 5000]),
+    st.sampled_from([0, 0.002, 0.05]),
+    st.sampled_from([3, 3, 2, 1]),
+)
+def test_simd_targets_agree_where_steps_are_in_16_bit_lanes(effort, seed, noise, outliers, channels):
+    """Outliers need escapes, and saturate the network's inputs. The greatest noise leaves only black and white."""
     rng = np.random.default_rng(seed)
     shape = (rng.integers(16, 70), rng.integers(46, 200), channels)
     field = rng.integers(256) + rng.normal(0, 0.3, shape).cumsum(1) + rng.normal(0, noise, shape)
@@ -89,7 +96,7 @@ def test_simd_targets_agree_away_from_the_edges_at_effort_1(seed, noise, outlier
     payloads = set()
     for simd_target in cpu.targets():
         cpu.use(simd_target)
-        payloads.add(payload := payload_of(samples, 1))
+        payloads.add(payload := payload_of(samples, effort))
         assert np.array_equal(decoded(payload, samples), samples)
     assert len(payloads) == 1
 
