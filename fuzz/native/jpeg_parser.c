@@ -27,7 +27,7 @@ static bool encode_tiles(jpeg_parser *parser, int target, byte_buffer *tiles) {
             uint8_t *payload;
             size_t size;
             jpeg_tile_planes(image, band, column, row, planes);
-            REQUIRE(jpeg_encode_coefficients(planes, image->count, 2, target, &payload, &size) == TRIAD_OK);
+            REQUIRE(jpeg_encode_coefficients(planes, image->count, target, &payload, &size) == TRIAD_OK);
             append_sized(tiles, (byte_span){payload, size});
             free(payload);
         }

@@ -125,7 +125,7 @@ def _with_stored_records(body: bytes) -> bytes:
 
 
 def jpeg() -> Iterator[bytes]:
-    made = [encoder.encode(file, 2, 1, tile_side_log2=5) for file in jpeg_files() if file.startswith(SIGNATURE)]
+    made = [encoder.encode(file, 1, tile_side_log2=5) for file in jpeg_files() if file.startswith(SIGNATURE)]
     frames = [frame for file in _conformance_files() + made for frame in _frames(file)[:1]]
     for number, frame in enumerate(frames):
         if chunk := frame.chunk(JPEG):
