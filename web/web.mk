@@ -10,7 +10,8 @@ WASM_CFLAGS = $(filter-out -DTRIAD_EXPORTS,$(TRIAD_CFLAGS)) -Icsrc/include -DSIM
 # built for size alone.
 WASM_LEVEL = -Oz -Dalways_inline=unused
 $(WASM_DIR)/%_simd.o: WASM_LEVEL = -Os -Dalways_inline=unused
-$(WASM_DIR)/csrc/adaptive/%_simd.o $(WASM_DIR)/csrc/predictive/dec/stream_simd.o: WASM_LEVEL = -O3
+$(WASM_DIR)/csrc/adaptive/%_simd.o: WASM_LEVEL = -O3
+$(WASM_DIR)/csrc/predictive/dec/stream_simd.o: WASM_LEVEL = -Os
 $(addprefix $(WASM_DIR)/csrc/,predictive/dec/output.o container/crc32.o decoder/surface.o): WASM_LEVEL = -O2
 WASM_OBJECTS = $(patsubst %.c,$(WASM_DIR)/%.o,$(TRIAD_SOURCES) $(TRIAD_SIMD_SOURCES) web/module/binding.c)
 WEB_SOURCES := $(shell find web/module web/viewer -type f)

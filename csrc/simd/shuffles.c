@@ -18,7 +18,13 @@
 #define ROWS4(f, m) ROW(f, m), ROW(f, m + 1), ROW(f, m + 2), ROW(f, m + 3)
 #define ROWS16(f, m) ROWS4(f, m), ROWS4(f, m + 4), ROWS4(f, m + 8), ROWS4(f, m + 12)
 #define ROWS64(f, m) ROWS16(f, m), ROWS16(f, m + 16), ROWS16(f, m + 32), ROWS16(f, m + 48)
-#define TABLE(f) {ROWS64(f, 0), ROWS64(f, 64), ROWS64(f, 128), ROWS64(f, 192)}
 
-_Alignas(32) const uint8_t simd_expand_shuffles[256][32] = TABLE(EXPAND);
-const uint8_t simd_compress_shuffles[256][16] = TABLE(COMPRESS);
+/* WebAssembly has only four lanes, and a limit on its size. */
+#ifdef __wasm__
+#define TABLE(f) {ROWS16(f, 0)}
+#else
+#define TABLE(f) {ROWS64(f, 0), ROWS64(f, 64), ROWS64(f, 128), ROWS64(f, 192)}
+#endif
+
+_Alignas(32) const uint8_t simd_expand_shuffles[][32] = TABLE(EXPAND);
+const uint8_t simd_compress_shuffles[][16] = TABLE(COMPRESS);

@@ -63,7 +63,7 @@ ALWAYS_INLINE vu8 shuffle_bytes(vu8 v, vu8 index) { return (vu8)wasm_i8x16_swizz
 ALWAYS_INLINE unsigned mask_bits(vi32 mask) { return wasm_i32x4_bitmask(mask); }
 
 /* Byte shuffles by lane mask, for eight words; in shuffles.c. An index out of range gives zero. */
-extern const uint8_t simd_expand_shuffles[256][32], simd_compress_shuffles[256][16];
+extern const uint8_t simd_expand_shuffles[16][32], simd_compress_shuffles[16][16];
 
 ALWAYS_INLINE vi32 expand_u16(const void *words, unsigned bits) {
     return wasm_i8x16_swizzle(wasm_v128_load64_zero(words), wasm_v128_load(simd_expand_shuffles[bits]));

@@ -5,6 +5,11 @@
 #include "predictive/common/packed_laplace.h"
 #include "predictive/dec/rans_reader.h"
 
+static NOINLINE void read_network_values(struct reader *reader, const struct estimate estimates[GROUPS], int max_value,
+                                         const vi32 coded[GROUPS], vi32 sample_values[GROUPS]) {
+    read_values(reader, estimates, max_value, 1, coded, sample_values);
+}
+
 #if HAS_PACKED_LANES
 #include "predictive/dec/packed_network.h"
 
@@ -32,7 +37,7 @@ ALWAYS_INLINE void prepare_head(struct network_decoder *d, const struct model *m
     }
 }
 
-static NOINLINE void network_decoder_init(struct network_decoder *d, const struct model *model) {
+static COLD void network_decoder_init(struct network_decoder *d, const struct model *model) {
     memset(d->planes, 0, sizeof d->planes);
     small_network_init(&d->network, &model->network);
 #pragma GCC unroll 1
@@ -43,13 +48,8 @@ static NOINLINE void network_decoder_init(struct network_decoder *d, const struc
 }
 
 /* The general code reads the values, and moves the states on. */
-static NOINLINE void read_with_escapes(struct reader *reader, const struct estimate estimates[GROUPS],
-                                       const struct model *model, int p, vi32 values[GROUPS]) {
-    read_values(reader, estimates, (uint8_t)model->planes[p].max_value, 1, model->history.inside, values);
-}
-
-ALWAYS_INLINE void read_packs_with_escapes(struct reader *reader, const struct packed_shape shapes[PACKS],
-                                           const struct model *model, int p, vi16 symbols[PACKS]) {
+ALWAYS_INLINE void read_with_escapes(struct reader *reader, const struct packed_shape shapes[PACKS],
+                                     const struct model *model, int p, vi16 symbols[PACKS]) {
     struct estimate estimates[GROUPS];
     vi32 values[GROUPS];
     EACH_GROUP (g) {
@@ -57,7 +57,7 @@ ALWAYS_INLINE void read_packs_with_escapes(struct reader *reader, const struct p
         estimates[g] = (struct estimate){zip_i16(s->centre, s->centre, g % 2) >> 16,
                                          zip_i16(s->log_scale, s->log_scale, g % 2) >> 16, unpacked(s->shape, g % 2)};
     }
-    read_with_escapes(reader, estimates, model, p, values);
+    read_network_values(reader, estimates, model->planes[p].max_value, model->history.inside, values);
     EACH_PACK (h)
         symbols[h] = pack_i32(values[2 * h], values[2 * h + 1]);
 }
@@ -113,7 +113,7 @@ ALWAYS_INLINE void decode_network_plane(struct network_decoder *d, struct model 
     find_packed_symbols(d, p, history->step & 1, reader, shapes, symbols);
     int escapes = has_escape(reader);
     if (UNLIKELY(escapes))
-        read_packs_with_escapes(reader, shapes, model, p, symbols);
+        read_with_escapes(reader, shapes, model, p, symbols);
 
     vu16 edges[PACKS][2];
     EACH_PACK (h) {

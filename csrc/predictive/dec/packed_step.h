@@ -6,6 +6,9 @@
 #include "predictive/common/packed_laplace.h"
 #include "predictive/dec/rans_reader.h"
 
+/* Whether 8-bit steps without padding are packed for any number of planes. */
+enum { PACKS_ANY_PLANES = HAS_PACKED_LANES && GROUPS > 2 };
+
 #if defined(SIMD_TARGET_AVX2)
 #include "predictive/dec/pipelined_step.h"
 #elif HAS_PACKED_LANES

@@ -28,7 +28,10 @@ ALWAYS_INLINE void decode_fast_path(struct model *model, int p, int has_network,
 ALWAYS_INLINE void decode_general(struct model *model, int p, int has_network, const struct estimate estimates[GROUPS],
                                   struct reader *reader, uint16_t *decoded) {
     vi32 sample_values[GROUPS];
-    read_values(reader, estimates, model->planes[p].max_value, has_network, model->history.inside, sample_values);
+    if (has_network)
+        read_network_values(reader, estimates, model->planes[p].max_value, model->history.inside, sample_values);
+    else
+        read_values(reader, estimates, model->planes[p].max_value, 0, model->history.inside, sample_values);
     model_update(model, p, has_network, sample_values);
     store_values(decoded, sample_values);
 }
@@ -68,7 +71,7 @@ ALWAYS_INLINE void decode_plane(struct model *model, int p, int has_network, str
 
 ALWAYS_INLINE void decode_step(struct model *model, int has_network, struct reader *reader, uint16_t decoded[][LANES]) {
     model_begin_planes(model, has_network);
-    if (UNLIKELY(!has_network && model->history.has_padding)) {
+    if (!has_network && (PACKS_ANY_PLANES || UNLIKELY(model->history.has_padding))) {
         decode_padded_step(model, reader, decoded);
     } else {
         EACH_PLANE(model, has_network, p, decode_plane(model, p, has_network, reader, decoded[p]));
@@ -115,13 +118,22 @@ ALWAYS_INLINE int decode_steps(struct model *model, const struct params *params,
     return reader_is_finished(&reader);
 }
 
+/* A function for each: a WebAssembly engine optimises a function as a whole, and a long one late and badly. */
+#define STEPS_FUNCTION(name, kind)                                                                                     \
+    static NOINLINE int name(struct model *model, const struct params *params, const uint8_t *stream, size_t size) {   \
+        return decode_steps(model, params, kind, stream, size);                                                        \
+    }
+STEPS_FUNCTION(decode_laplace, LAPLACE_STEPS)
+STEPS_FUNCTION(decode_network, NETWORK_STEPS)
+STEPS_FUNCTION(decode_packed_network, PACKED_NETWORK_STEPS)
+
 static triad_status decode(const struct params *params, const uint8_t *stream, size_t size) {
     struct model *model = model_new(params);
     if (!model)
         return TRIAD_NO_MEMORY;
-    int is_whole = params->model == MODEL_LAPLACE ? decode_steps(model, params, LAPLACE_STEPS, stream, size)
-                   : suits_packed_network(params) ? decode_steps(model, params, PACKED_NETWORK_STEPS, stream, size)
-                                                  : decode_steps(model, params, NETWORK_STEPS, stream, size);
+    int is_whole = params->model == MODEL_LAPLACE ? decode_laplace(model, params, stream, size)
+                   : suits_packed_network(params) ? decode_packed_network(model, params, stream, size)
+                                                  : decode_network(model, params, stream, size);
     model_free(model, params);
     return is_whole ? TRIAD_OK : TRIAD_BAD_LENGTH;
 }
