@@ -23,9 +23,10 @@ struct network_decoder {
     struct small_network network;
 };
 
-ALWAYS_INLINE void prepare_trunk(struct network_decoder *d, const struct history *history, int step, int p) {
+ALWAYS_INLINE void prepare_next_trunk(struct network_decoder *d, const struct history *history, int p) {
     EACH_PACK (h)
-        fill_packed_trunk_inputs(&d->planes[p].packs[h], &d->work[h], p, h, history->pairs_at[step & (RING - 1)],
+        fill_packed_trunk_inputs(&d->planes[p].packs[h], &d->work[h], p, h,
+                                 history->pairs_at[(history->step + 1) & (RING - 1)],
                                  d->network.trunk_inputs + first_trunk_pair(p));
 }
 
@@ -37,14 +38,12 @@ ALWAYS_INLINE void prepare_head(struct network_decoder *d, const struct model *m
     }
 }
 
+/* The first step has no pixel in any lane, so any inputs will do for it. */
 static COLD void network_decoder_init(struct network_decoder *d, const struct model *model) {
-    memset(d->planes, 0, sizeof d->planes);
+    memset(d, 0, offsetof(struct network_decoder, network.trunk));
     small_network_init(&d->network, &model->network);
-#pragma GCC unroll 1
-    for (int p = 0; p < MAX_PLANES; p++) {
+    for (int p = 0; p < MAX_PLANES; p++)
         network_plane_init(&d->planes[p], &model->planes[p]);
-        prepare_trunk(d, &model->history, 0, p);
-    }
 }
 
 /* The general code reads the values, and moves the states on. */
@@ -136,7 +135,7 @@ ALWAYS_INLINE void decode_network_plane(struct network_decoder *d, struct model 
     if (!UNLIKELY(escapes))
         EACH_PACK (h)
             consume_pack(reader, history, h, intervals[h]);
-    prepare_trunk(d, history, history->step + 1, p);
+    prepare_next_trunk(d, history, p);
     if (has_next)
         run_head(&d->network, p + 1, HEAD_WIDTH / 2, HEAD_WIDTH / 2);
 }
