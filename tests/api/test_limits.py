@@ -16,7 +16,7 @@ from codec import methods
 from codec.bench.studies import claims
 from codec.bench.studies import limits as study
 from codec.container import chunks
-from codec.container.wire import varint
+from codec.container.wire import sized, varint
 from codec.core import limits
 from codec.core.sources import MemorySource
 from codec.decoder.reader import Reader
@@ -67,6 +67,16 @@ def test_the_claims_that_the_bench_times_are_refused_in_memory_for_their_headers
     data = claim.make()
     with memory_cap(16 * MB), pytest.raises(codec.LimitError, match=claim.words):
         claim.read(data)
+
+
+def test_a_numeric_payload_cannot_hold_another():
+    """All the keys of uint8, with a stride of 1, and then their coded image."""
+    start, numeric = b"\0" + (-128).to_bytes(8, "little", signed=True) + b"\1", methods.NUMBERS["numeric"]
+    inner = start + b"\0" + sized(b"\0\xc8")
+    assert codec.decode(file_of(bytes([numeric]) + inner, methods=1 << numeric)).tolist() == [[200]]
+    for coder in range(256):
+        with pytest.raises(codec.DecodeError):
+            codec.decode(file_of(bytes([numeric]) + start + bytes([coder]) + sized(inner), methods=1 << numeric))
 
 
 def test_what_is_just_within_the_limits_is_read():

@@ -44,6 +44,7 @@ def as_floats(pixels: Pixels) -> NDArray[np.float32]:
 
 KINDS: list[tuple[str, Callable[[Pixels], api.ImageLike], dict[str, Any]]] = [
     ("RGB array", np.asarray, {}),
+    ("RGB array", np.asarray, _LOSSY),
     ("RGB array", np.asarray, {"psnr": 45}),
     ("RGB array", np.asarray, {"max_bytes": 8_000_000}),
     ("RGB noise", _noise, {"quality": 99}),
@@ -78,7 +79,9 @@ def workshop() -> Iterator[tuple[Path, Callable[..., Cost]]]:
     """A folder, and a way to call a function in a new process. A used one would hide needs in memory that it freed."""
     if not Path("/proc/self/status").exists():
         raise OSError("this study reads its peak memory from Linux's /proc")
-    processes = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1)
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload([__name__])  # the bench takes seconds to import
+    processes = ProcessPoolExecutor(1, context, max_tasks_per_child=1)
     with tempfile.TemporaryDirectory() as folder, processes:
         yield Path(folder), lambda *call: processes.submit(*call).result()
 
