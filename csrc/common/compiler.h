@@ -4,8 +4,6 @@
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define NOINLINE __attribute__((noinline))
-/* For code that runs once a tile or less, and had better be small. */
-#define COLD __attribute__((noinline, cold))
 /* Also keeps GCC from making a copy for each caller's constants, where the size of the hot code counts. */
 #ifdef __clang__
 #define ONE_COPY NOINLINE

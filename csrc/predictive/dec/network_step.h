@@ -39,7 +39,7 @@ ALWAYS_INLINE void prepare_head(struct network_decoder *d, const struct model *m
 }
 
 /* The first step has no pixel in any lane, so any inputs will do for it. */
-static COLD void network_decoder_init(struct network_decoder *d, const struct model *model) {
+static NOINLINE void network_decoder_init(struct network_decoder *d, const struct model *model) {
     memset(d, 0, offsetof(struct network_decoder, network.trunk));
     small_network_init(&d->network, &model->network);
     for (int p = 0; p < MAX_PLANES; p++)
