@@ -40,7 +40,7 @@ class Section(NamedTuple):
     def deflated(self) -> Pieces:
         level = 9 if sum(map(len, self.records)) < _THOROUGH_BYTES else 5
         deflater = zlib.compressobj(level, wbits=-zlib.MAX_WBITS, zdict=DICTIONARY)
-        step, records = _DEFLATED_AT_ONCE, map(memoryview, self.records)
+        step, records = _DEFLATED_AT_ONCE, (memoryview(record) for record in self.records)
         pieces = (record[start : start + step] for record in records for start in range(0, len(record), step))
         return [*map(deflater.compress, pieces), deflater.flush()]
 
