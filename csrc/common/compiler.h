@@ -18,6 +18,9 @@
 /* Stops the compiler from turning a short loop into a call to memset, or giving it a long vector prologue. */
 #define KEEP_LOOP __asm__ volatile("")
 
+/* Makes the compiler forget where a pointer came from, so that it keeps it in a register and hoists no loads. */
+#define HIDE(pointer) __asm__ volatile("" : "+r"(pointer))
+
 /* For a trip count that is constant only after inlining. Given a number, Clang would unroll before it knows the
  * count. Instrumented code would take minutes to compile if it were unrolled. */
 #if defined(CODEC_INSTRUMENTED)

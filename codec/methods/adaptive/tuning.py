@@ -62,7 +62,7 @@ TUNINGS = {
             Tree(-1.37, (1, 1, 3, 5, 6, 3), 2.4, Masking(0.18, 0, 0.5, 0.4, 100, 8, 0.05, 0.7)),
         ),
         q_offset_gains=(6, 5),
-        restoration=7,
+        restoration=6,
         filters_at_high_quality=False,
         deblocking=2,
         color_weights=(1.8, 0.04, 0.28),
@@ -72,8 +72,8 @@ TUNINGS = {
 
 # Effort 1 drops more coefficients, and makes up for that with steps that are finer by this much at each of QUALITIES.
 _EFFORT_1_OCTAVES = (0, 0.3, 0.3, 0.28, 0.26, 0.12, 0.08, 0.1, 0.3, 0.3)
-# Restoration adds two fifths to the time of decoding, and between these qualities its gain fades from sight.
-_RESTORATION_FADE = (55, 70)
+# Restoration adds half to the time of decoding, and between these qualities its gain fades from sight.
+_RESTORATION_FADE = (62, 72)
 # The network was not trained on steps as fine or as coarse as these, and does harm there.
 _LAST_FADE, _NO_RESTORATION_QUALITY = (92, 100), -30
 # Deblocking adds a tenth. From this quality up, the block edges that it would remove are too small to see.

@@ -18,6 +18,10 @@ ALWAYS_INLINE interval symbol_interval(const symbol_cdf *model, unsigned symbol)
     return (interval){ends[1] & (PROBABILITY_ONE - 1), (ends[0] - ends[1]) & (PROBABILITY_ONE - 1)};
 }
 
+ALWAYS_INLINE interval coeff_interval(const coeff_model *model, size_t symbol) {
+    return (interval){model->starts[symbol], model->widths[symbol]};
+}
+
 ALWAYS_INLINE interval flag_interval(uint16_t probability, bool flag) {
     return (interval){flag ? 0 : probability, (uint16_t)(flag ? probability : PROBABILITY_ONE - probability)};
 }

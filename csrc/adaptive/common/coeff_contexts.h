@@ -31,6 +31,7 @@ typedef struct {
     int diagonals, first_class;
     int shared[SHARED_INPUTS];           /* the inputs that all positions share, in sixteenths */
     int32_t bases[DIAGONAL_CLASSES + 1]; /* their weighted sum, for each diagonal class */
+    int total;                           /* of the magnitudes so far */
     int sums[1 + DIAGONALS];             /* of each diagonal's magnitudes, after a stand-in for diagonal -1 */
 } coeff_scan;
 
@@ -69,6 +70,7 @@ ALWAYS_INLINE void start_scan(coeff_scan *scan, magnitude_map *magnitudes, const
     scan->shared[2] = around->left->planes[slot].density + around->above->planes[slot].density;
     scan->shared[3] = plane ? around->luma->planes[0].density : 0;
     scan->sums[0] = scan->shared[1] >> 3;
+    scan->sums[2] = scan->sums[3] = scan->total = 0; /* summarise reads them, however short the scan is */
     int32_t __attribute__((vector_size(sizeof scan->bases))) bases = {0}, weights;
     for (int i = 0; i < SHARED_INPUTS; i++) {
         memcpy(&weights, scan->weights->shared[i], sizeof weights);
@@ -91,12 +93,13 @@ ALWAYS_INLINE int positions_in(const coeff_scan *scan, int diagonals) {
 
 /* Whether a finished diagonal is followed by the end-of-block flag. */
 ALWAYS_INLINE bool has_last_flag(const coeff_scan *scan, diagonal diag) {
-    return scan->sums[1 + diag.number] && diag.number + 1 < scan->diagonals;
+    return (scan->sums[1 + diag.number] != 0) & (diag.number + 1 < scan->diagonals);
 }
 
 /* Records the sum of a diagonal's magnitudes, and returns has_last_flag. */
 ALWAYS_INLINE bool finish_diagonal(coeff_scan *scan, diagonal diag, int sum) {
     scan->sums[1 + diag.number] = sum;
+    scan->total = (diag.number ? scan->total : 0) + sum;
     scan->own->used = diag.number + 1;
     return has_last_flag(scan, diag);
 }
@@ -108,13 +111,9 @@ ALWAYS_INLINE int last_context(const coeff_scan *scan, diagonal diag) {
 }
 
 ALWAYS_INLINE void summarise(const coeff_scan *scan, block b, mode_info *own, int plane) {
-    int low_sum = 0, total = 0;
-    for (int d = 0; d < scan->own->used; d++) {
-        total += scan->sums[1 + d];
-        low_sum = d < LOW_DIAGONALS ? total : low_sum;
-        KEEP_LOOP;
-    }
-    int density = (64 * total + (1 << area_log(b)) - 1) >> area_log(b);
+    int low_sum = 0, density = (64 * scan->total + (1 << area_log(b)) - 1) >> area_log(b);
+    for (int d = 0; d < LOW_DIAGONALS; d++)
+        low_sum += scan->sums[1 + d] & -(d < scan->own->used);
     own->planes[plane_in_tree(plane)].low_sum = (uint8_t)min_int(low_sum, UINT8_MAX);
     own->planes[plane_in_tree(plane)].density = (uint8_t)min_int(density, UINT8_MAX);
 }

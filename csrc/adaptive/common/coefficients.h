@@ -10,14 +10,16 @@
  * and ESCAPE covers the rest. */
 enum { DIRECT_COEFFS = 12, ESCAPE = SYMBOLS - 1, FIRST_ESCAPED = 40, MAX_ESCAPE_BITS = 19 };
 
-/* The three bits of the TCQ state. They are separate fields because a coefficient affects only the quantiser after
- * next, so the CPU can overlap two coefficients. */
+/* The TCQ state: its low bit, and its other two. They are separate fields because a coefficient affects only the
+ * quantiser after next, so the CPU can overlap two coefficients. */
 typedef struct {
-    uint32_t quantiser, middle, top;
+    uint32_t quantiser, upper;
 } trellis_state;
 
-ALWAYS_INLINE trellis_state next_state(trellis_state now, uint32_t coeff) {
-    return (trellis_state){now.quantiser ^ now.middle, now.top ^ (coeff & 1), now.quantiser};
+ALWAYS_INLINE uint32_t state_toggles(uint32_t quantiser, uint32_t coeff) { return 2 * quantiser + (coeff & 1); }
+
+ALWAYS_INLINE trellis_state next_state(trellis_state now, uint32_t toggles) {
+    return (trellis_state){(now.quantiser ^ now.upper) & 1, now.upper >> 1 ^ toggles};
 }
 
 ALWAYS_INLINE int magnitude_of(int coeff, int quantiser) { return max_int(2 * coeff - quantiser, 0); }

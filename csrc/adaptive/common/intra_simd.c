@@ -2,6 +2,7 @@
 #include "adaptive/common/intra.h"
 
 #include "adaptive/common/tables.h"
+#include "simd/cross_lane.h"
 
 enum { FILTERED_AREA_LOG = 6 };
 
@@ -27,8 +28,11 @@ void gather_intra_edges(intra_edges *edges, const int16_t *corner, ptrdiff_t str
     int across = b.y ? block_width(b) + reach.right : 0, down = b.x ? block_height(b) + reach.below : 0;
     for (int x = 0; x < across; x += WORD_LANES)
         store_i16(top + x, load_i16(corner - stride + x));
-    for (int y = 0; y < down; y++)
-        left[y] = corner[y * stride - 1];
+    for (ptrdiff_t y = 0; y < down; y += MI_SIZE) {
+        UNROLLED_FOR (ptrdiff_t row = y; row < y + MI_SIZE; row++)
+            left[row] = corner[row * stride - 1];
+        KEEP_LOOP;
+    }
     top[-1] = left[-1] = b.x && b.y ? corner[-stride - 1] : b.x ? corner[-1] : b.y ? corner[-stride] : 0;
     repeat_to(top, across, length + 1);
     repeat_to(left, down, length + 1);
@@ -40,26 +44,40 @@ void gather_intra_edges(intra_edges *edges, const int16_t *corner, ptrdiff_t str
     }
 }
 
-void transpose(int16_t *to, ptrdiff_t to_stride, const int16_t *from, ptrdiff_t from_stride, int width, int height) {
+/* Each round interleaves the first half of the rows with the second. A square of 4 ends with two rows in a vector. */
+ALWAYS_INLINE void transpose_square(int16_t *to, ptrdiff_t to_stride, const int16_t *from, ptrdiff_t from_stride,
+                                    int side) {
     typedef int16_t words __attribute__((vector_size(16)));
-    typedef int32_t pairs __attribute__((vector_size(16)));
     typedef uint64_t halves __attribute__((vector_size(16)));
-    for (int y = 0; y < height; y += 4)
-        for (int x = 0; x < width; x += 4) {
-            words rows[4];
-            for (int i = 0; i < 4; i++) {
-                uint64_t row;
-                memcpy(&row, from + (y + i) * from_stride + x, sizeof row);
-                rows[i] = (words)(halves){row, 0};
-            }
-            pairs upper = (pairs)__builtin_shufflevector(rows[0], rows[1], 0, 8, 1, 9, 2, 10, 3, 11);
-            pairs lower = (pairs)__builtin_shufflevector(rows[2], rows[3], 0, 8, 1, 9, 2, 10, 3, 11);
-            halves first = (halves)__builtin_shufflevector(upper, lower, 0, 4, 1, 5);
-            halves second = (halves)__builtin_shufflevector(upper, lower, 2, 6, 3, 7);
-            uint64_t columns[4] = {first[0], first[1], second[0], second[1]};
-            for (int i = 0; i < 4; i++)
-                memcpy(to + (x + i) * to_stride + y, &columns[i], sizeof columns[i]);
+    words rows[8], mixed[8];
+    int half = side / 2;
+    UNROLLED_FOR (int i = 0; i < side; i++) {
+        uint64_t four;
+        memcpy(&four, from + i * from_stride, sizeof four);
+        rows[i] = (words)(halves){four, 0};
+        if (side == 8)
+            memcpy(&rows[i], from + i * from_stride, sizeof *rows);
+    }
+    UNROLLED_FOR (int round = 1; round < side; round *= 2) {
+        UNROLLED_FOR (int i = 0; i < half; i++) {
+            mixed[2 * i] = __builtin_shufflevector(rows[i], rows[i + half], 0, 8, 1, 9, 2, 10, 3, 11);
+            mixed[2 * i + 1] = __builtin_shufflevector(rows[i], rows[i + half], 4, 12, 5, 13, 6, 14, 7, 15);
         }
+        UNROLLED_FOR (int i = 0; i < side; i++)
+            rows[i] = mixed[i];
+    }
+    UNROLLED_FOR (int i = 0; i < side; i++)
+        memcpy(to + i * to_stride, (const int16_t *)rows + i * side, (size_t)side * sizeof *to);
+}
+
+void transpose(int16_t *to, ptrdiff_t to_stride, const int16_t *from, ptrdiff_t from_stride, int width, int height) {
+    int side = (width | height) % 8 ? 4 : 8;
+    for (int y = 0; y < height; y += side)
+        for (int x = 0; x < width; x += side)
+            if (side == 8)
+                transpose_square(to + x * to_stride + y, to_stride, from + y * from_stride + x, from_stride, 8);
+            else
+                transpose_square(to + x * to_stride + y, to_stride, from + y * from_stride + x, from_stride, 4);
 }
 
 static const int16_t *pdpc_weights_of(block b) { return adaptive_tables.pdpc_weights[(area_log(b) - 2) >> 2]; }
@@ -68,16 +86,20 @@ ALWAYS_INLINE vi16 weighted_difference(vi16 from, vi16 to, vi16 weight) {
     return mulhrs_i16(sub_i16(to, from), weight);
 }
 
+/* The mean along the longer side, or along both. */
+ALWAYS_INLINE int edge_mean(const int16_t *top, const int16_t *left, block b) {
+    const int16_t *one = b.width_log < b.height_log ? left : top, *other = b.width_log > b.height_log ? top : left;
+    int length_log = max_int(b.width_log, b.height_log);
+    vi32 sums = {0};
+    for (int i = 0; i < 1 << length_log; i += WORD_LANES)
+        sums += madd_i16(add_i16(load_i16(one + i), load_i16(other + i)), splat_i16(1)) &
+                (2 * lane_indices() < 1 << length_log);
+    return reduce_add_i32(sums) >> (length_log + 1);
+}
+
 ALWAYS_INLINE void predict_planar_or_dc(int16_t *out, const int16_t *top, const int16_t *left, block b, bool is_dc) {
     const int16_t *pdpc_weight = pdpc_weights_of(b), *down = adaptive_tables.planar_weights[b.height_log - MI_LOG];
-    int width = block_width(b), height = block_height(b), top_sum = 0, left_sum = 0;
-    for (int x = 0; is_dc && x < width; x++)
-        top_sum += top[x];
-    for (int y = 0; is_dc && y < height; y++)
-        left_sum += left[y];
-    int mean = width > height   ? top_sum >> b.width_log
-               : width < height ? left_sum >> b.height_log
-                                : (top_sum + left_sum) >> (b.width_log + 1);
+    int width = block_width(b), height = block_height(b), mean = is_dc ? edge_mean(top, left, b) : 0;
     vi16 right = splat_i16(top[width]), bottom = splat_i16(left[height]);
     for (int x = 0; x < width; x += WORD_LANES) {
         vi16 above = load_i16(top + x), pdpc_across = load_i16(pdpc_weight + x);

@@ -51,7 +51,7 @@ static void fill_basis(basis *to, int side_log, int (*value_at)(int, int, int)) 
     for (int frequency = 0; frequency < min_int(1 << side_log, SPECTRUM); frequency++)
         for (int position = 0; position < 1 << side_log; position++) {
             int value = value_at(side_log, frequency, position);
-            to->inverse[frequency / 2][position][frequency % 2] = (int16_t)value;
+            to->inverse[frequency / 2][position % 2][position / 2][frequency % 2] = (int16_t)value;
             to->forward[position / 2][frequency][position % 2] =
                 (int16_t)((16 * value + (1 << side_log)) >> (side_log + 1));
         }
@@ -67,15 +67,15 @@ static void fill_cdfs(symbol_cdf *cdfs, const uint16_t frequencies[][SYMBOLS], i
 
 static void fill_coeff_models(common_tables *tables) {
     for (int row = 0; row < 2 * SCALES; row++) {
-        symbol_cdf cdfs[2] = {0};
-        coeff_model *model = &tables->coeffs[row / 2];
-        fill_cdfs(cdfs, coeff_frequencies + row, 1);
-        for (int symbol = 0, i = row % 2 * SYMBOLS; symbol < SYMBOLS; symbol++, i++) {
-            interval slots = symbol_interval(cdfs, (unsigned)symbol);
-            model->inverted_cdf[i] = cdfs->inverted_cdf[symbol];
-            model->starts[i] = slots.start;
-            model->widths[i] = slots.width;
-            model->magnitudes[i] = (uint16_t)magnitude_of(symbol, row % 2);
+        coeff_model *model = &tables->coeffs[row];
+        for (int symbol = 0, start = PROBABILITY_ONE; symbol < SYMBOLS; symbol++) {
+            model->widths[symbol] = coeff_frequencies[row][symbol];
+            model->starts[symbol] = (uint16_t)(start -= model->widths[symbol]);
+            model->magnitudes[symbol] = (uint8_t)magnitude_of(symbol, row % 2);
+            model->toggles[symbol] = (uint8_t)state_toggles(row % 2, (uint32_t)symbol);
+            if (symbol < DIRECT_COEFFS)
+                memset(model->guesses, symbol,
+                       (size_t)(start + model->widths[symbol] + (1 << GUESS_SHIFT) / 2) >> GUESS_SHIFT);
         }
     }
 }

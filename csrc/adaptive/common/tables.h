@@ -49,10 +49,14 @@ typedef struct {
     uint16_t start, width;
 } interval;
 
-/* The fixed coefficient CDFs of one scale. Each array has 16 entries for each of the two quantisers. */
+enum { GUESS_SHIFT = 8 };
+
+/* The fixed coefficient CDF of one scale and quantiser. */
 typedef struct {
-    _Alignas(256) int16_t inverted_cdf[2 * SYMBOLS];
-    uint16_t starts[2 * SYMBOLS], widths[2 * SYMBOLS], magnitudes[2 * SYMBOLS];
+    _Alignas(256) uint16_t starts[SYMBOLS]; /* falling */
+    uint16_t widths[SYMBOLS];
+    uint8_t magnitudes[SYMBOLS], toggles[SYMBOLS];   /* magnitude_of and state_toggles */
+    uint8_t guesses[PROBABILITY_ONE >> GUESS_SHIFT]; /* by a slot's top bits: a symbol with no bypass bits, 99% right */
 } coeff_model;
 
 /* The weights of a scale's inputs, for one class of plane and size. */
@@ -75,8 +79,8 @@ typedef struct {
 
 /* A transform's matrix as pairs of 16-bit values, with room for whole vectors. */
 typedef struct {
-    CACHE_ALIGNED int16_t inverse[SPECTRUM / 2][SUPERBLOCK][2]; /* [frequency / 2][position] */
-    int16_t forward[SUPERBLOCK / 2][SPECTRUM][2];               /* [position / 2][frequency], scaled by 2^16 / side */
+    CACHE_ALIGNED int16_t inverse[SPECTRUM / 2][2][SUPERBLOCK / 2][2]; /* [frequency / 2][position % 2][position / 2] */
+    int16_t forward[SUPERBLOCK / 2][SPECTRUM][2]; /* [position / 2][frequency], scaled by 2^16 / side */
 } basis;
 
 typedef struct {
@@ -86,7 +90,7 @@ typedef struct {
     scale_weights weights[PLANE_CLASSES * SIZE_CLASSES];
     side_models initial;
     symbol_cdf cdf_targets[SYMBOLS]; /* what a CDF moves towards after each symbol */
-    coeff_model coeffs[SCALES];
+    coeff_model coeffs[2 * SCALES];
     diagonal_span diagonals[SIDES * SIDES][DIAGONALS];
     uint8_t bands[SIDES * SIDES][POSITIONS];
     uint16_t scan_orders[SIDES * SIDES][POSITIONS]; /* the positions in coding order */

@@ -21,10 +21,24 @@ void adaptive_lay_out_tile(tile *t, image_view shape, arena *a) {
     t->mi_stride = t->width / MI_SIZE + 2;
     size_t units = (size_t)t->mi_stride * (size_t)(t->height / MI_SIZE + 2);
     for (int tree = 0; tree < t->tree_count; tree++) {
-        mode_info *room = arena_take(a, units * sizeof(mode_info), true);
+        mode_info *room = arena_take(a, units * sizeof(mode_info), false);
         t->mi_grid[tree] = room ? room + t->mi_stride + 1 : NULL;
         t->blocks[tree] = arena_take(a, units * sizeof(block), false);
     }
+}
+
+void adaptive_start_superblock(const tile *t, int x, int y) {
+    int end = min_int(y + SUPERBLOCK, t->height);
+    for (int tree = 0; x == 0 && tree < t->tree_count; tree++) {
+        /* Blocks look one row further down. */
+        mode_info *first = mode_info_at(t, tree, -1, y ? y + MI_SIZE : -1);
+        memset(first, 0, (size_t)(mode_info_at(t, tree, -1, end + MI_SIZE) - first) * sizeof *first);
+    }
+    for (int plane = 0; plane < t->plane_count; plane++)
+        for (const int16_t *row = plane_at(t, plane, x, y); row < plane_at(t, plane, x, end); row += t->stride) {
+            __builtin_prefetch(row, 1);
+            __builtin_prefetch(row + SUPERBLOCK / 2, 1);
+        }
 }
 
 void adaptive_extend_plane(const tile *t, int plane, int margin) {

@@ -38,6 +38,10 @@ typedef struct {
 void adaptive_lay_out_planes(tile *t, image_view shape, arena *a);
 void adaptive_lay_out_tile(tile *t, image_view shape, arena *a);
 
+/* Must precede the blocks of each superblock. A tile is too large for the cache, so its mode info is cleared, and its
+ * planes are fetched, only as they are needed. */
+void adaptive_start_superblock(const tile *t, int x, int y);
+
 /* Pads a plane by repeating its outermost pixels. `margin` is at most PLANE_MARGIN. */
 void adaptive_extend_plane(const tile *t, int plane, int margin);
 
@@ -60,13 +64,16 @@ ALWAYS_INLINE mode_info *mode_info_at(const tile *t, int tree, int x, int y) {
     return t->mi_grid[tree] + (y >> MI_LOG) * t->mi_stride + (x >> MI_LOG);
 }
 
+/* Nothing looks inside a chroma block, so only its border is stored. */
 ALWAYS_INLINE void store_mode_info(const tile *t, int tree, block b, const mode_info *value) {
     typedef uint8_t packed_info __attribute__((vector_size(sizeof(mode_info)), aligned(1), may_alias));
     packed_info bytes = *(const packed_info *)value, *row = (packed_info *)mode_info_at(t, tree, b.x, b.y);
-    ptrdiff_t stride = t->mi_stride;
-    for (int y = 0; y < block_height(b); y += MI_SIZE, row += stride)
-        for (int x = 0; x < block_width(b) >> MI_LOG; x++)
-            row[x] = bytes;
+    ptrdiff_t stride = t->mi_stride, last = (block_width(b) >> MI_LOG) - 1, rows = block_height(b) >> MI_LOG;
+    for (ptrdiff_t y = 0; y < rows; y++, row += stride) {
+        row[0] = row[last] = bytes;
+        for (ptrdiff_t x = 1; (tree == LUMA || y == 0 || y + 1 == rows) && x < last; x += 2)
+            row[x] = row[x + 1] = bytes;
+    }
 }
 
 #endif

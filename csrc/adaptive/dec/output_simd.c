@@ -38,19 +38,25 @@ ALWAYS_INLINE void pack_run(uint32_t words[2][RUN], const tile *t, int x, int y,
         rows[i] = plane_at(t, i, x, y);
         starts[i] = splat_i32((2 * header->offsets[i] + 1) << (shift - 1));
     }
-    vi16 weights[ADAPTIVE_MAX_PLANES][ADAPTIVE_MAX_PLANES];
+    enum { PLANE_PAIRS = ADAPTIVE_MAX_PLANES / 2 };
+    vi16 weights[ADAPTIVE_MAX_PLANES][PLANE_PAIRS];
     for (int channel = 0; channel < channels; channel++)
-        for (int plane = 0; plane < channels; plane++)
-            weights[channel][plane] = (vi16)splat_i32(header->matrix[channel][plane] & 0xffff);
+        for (int plane = 0; plane < channels; plane += 2)
+            weights[channel][plane / 2] =
+                pair_i32(splat_i32(header->matrix[channel][plane]), splat_i32(header->matrix[channel][plane + 1]));
     for (int i = 0; i < count; i += SIMD_LANES) {
-        vi16 values[ADAPTIVE_MAX_PLANES];
+        vi16 values[PLANE_PAIRS];
         vu32 packed[2] = {0};
-        for (int plane = 0; plane < channels; plane++)
-            values[plane] = (vi16)widen_i16(rows[plane] + i);
+        for (int plane = 0; plane < channels; plane += 2) {
+            vu32 pair = (vu32)widen_u16((const uint16_t *)rows[plane] + i);
+            if (plane + 1 < channels)
+                pair |= (vu32)widen_u16((const uint16_t *)rows[plane + 1] + i) << 16;
+            values[plane / 2] = (vi16)pair;
+        }
         for (int channel = 0; channel < channels; channel++) {
             vi32 sum = starts[channel];
-            for (int plane = 0; plane < channels; plane++)
-                sum += madd_i16(values[plane], weights[channel][plane]);
+            for (int plane = 0; plane < channels; plane += 2)
+                sum += madd_i16(values[plane / 2], weights[channel][plane / 2]);
             vi32 sample = clamp_i32(sum >> shift, 0, (1 << 8 * bytes) - 1);
             packed[channel * bytes / 4] |= (vu32)sample << channel * bytes % 4 * 8;
         }

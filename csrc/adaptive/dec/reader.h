@@ -60,11 +60,16 @@ ALWAYS_INLINE uint32_t read_bypass(reader *r, int count) {
 
 ALWAYS_INLINE unsigned next_slot(const rans_states *states) { return states->next & (PROBABILITY_ONE - 1); }
 
-ALWAYS_INLINE void rans_advance(reader *r, rans_states *states, interval slots) {
-    uint64_t state = (states->next >> PROBABILITY_BITS) * slots.width + next_slot(states) - slots.start;
+/* `offset` is that of the next slot within its symbol's interval. */
+ALWAYS_INLINE void rans_step(reader *r, rans_states *states, uint64_t width, uint64_t offset) {
+    uint64_t state = (states->next >> PROBABILITY_BITS) * width + offset;
     if (UNLIKELY(state < STATE_FLOOR))
         state = state << 24 | read_word(r);
     *states = (rans_states){states->waiting, state};
+}
+
+ALWAYS_INLINE void rans_advance(reader *r, rans_states *states, interval slots) {
+    rans_step(r, states, slots.width, next_slot(states) - slots.start);
 }
 
 /* A symbol from `count` on is invalid, and reads as 0. */

@@ -33,8 +33,8 @@ static const int16_t weights[CHANNELS * FIRST_INPUTS + ((HIDDEN_LAYERS - 1) * CH
 #include "tables/adaptive_network.inc"
 };
 
-/* Two weights. Narrow targets have no load that broadcasts, but have room in their cache for whole vectors. */
-#if SIMD_LANES > 4
+/* Two weights. Whole vectors fit the cache, and save an instruction; only AVX-512 has operands that broadcast. */
+#if SIMD_LANES > 8
 typedef int32_t weight_pair;
 #else
 typedef vi32 weight_pair;
@@ -79,9 +79,6 @@ static int32_t *layer_row(const workspace *w, int layer, int row) {
     return w->memory + (KEPT_ROWS * layer + (row + KEPT_ROWS) % KEPT_ROWS) * PAIRS * w->stride;
 }
 
-/* Stops the compiler from broadcasting hundreds of weights ahead of a loop, and keeping them on the stack. */
-#define HIDE(pointer) __asm__ volatile("" : "+r"(pointer))
-
 ALWAYS_INLINE void accumulate(vu32 *sums, int outputs, vi16 input, const weight_pair *weight) {
     UNROLLED_FOR (int output = 0; output < outputs; output++)
         sums[output] = add_in_order(sums[output], madd_i16(input, (vi16)(weight[output] - (vi32){0})));
@@ -120,10 +117,11 @@ ALWAYS_INLINE void add_product(vu32 *sums, int outputs, const weight_pair *weigh
                                const int32_t *base, ptrdiff_t stride, bool is_difference) {
     HIDE(weight);
 #pragma GCC unroll 1
-    for (ptrdiff_t square = 0; square < 2; square++)
-        TERMS_FOR (ptrdiff_t pair = 0, at = square; pair < PAIRS; pair++, at += stride, weight += CHANNELS)
+    for (ptrdiff_t pair = 0; pair < PAIRS; pair++, in += stride, base += stride, weight += CHANNELS)
+        TERMS_FOR (ptrdiff_t square = 0; square < 2; square++)
             accumulate(sums, outputs,
-                       is_difference ? sub_i16(load_i16(in + at), load_i16(base + at)) : load_i16(in + at), weight);
+                       is_difference ? sub_i16(load_i16(in + square), load_i16(base + square)) : load_i16(in + square),
+                       weight + square * PAIRS * CHANNELS);
 }
 
 /* Makes `row` and the next from three rows of the layer before. */
@@ -134,14 +132,18 @@ static NOINLINE void hidden_layer(const workspace *w, int layer, int row, int co
     ptrdiff_t stride = w->stride;
     for (ptrdiff_t x = 0; x < count; x += SIMD_LANES)
         for (int first = 0; first < CHANNELS; first += OUTPUTS_AT_ONCE) {
-            vu32 shared[OUTPUTS_AT_ONCE] = {0};
-            add_product(shared, OUTPUTS_AT_ONCE, w->later[layer - 1][SHARED][0] + first, middle + x, NULL, stride,
+            /* The shared sums wait in memory, since the others need every register. */
+            vu32 shared[OUTPUTS_AT_ONCE] = {0}, room[OUTPUTS_AT_ONCE], *kept = room;
+            add_product(shared, OUTPUTS_AT_ONCE, w->later[layer - 1][SHARED][0] + first, middle + x, middle + x, stride,
                         false);
+            UNROLLED_FOR (int output = 0; output < OUTPUTS_AT_ONCE; output++)
+                room[output] = shared[output];
 #pragma GCC unroll 1
             for (int i = 0; i < 2; i++) {
                 vu32 sums[OUTPUTS_AT_ONCE];
+                HIDE(kept);
                 UNROLLED_FOR (int output = 0; output < OUTPUTS_AT_ONCE; output++)
-                    sums[output] = shared[output];
+                    sums[output] = kept[output];
                 add_product(sums, OUTPUTS_AT_ONCE, w->later[layer - 1][UPPER + i][0] + first, outer[i] + x, middle + x,
                             stride, true);
                 activate(out[i] + first / 2 * stride + x, stride, sums);

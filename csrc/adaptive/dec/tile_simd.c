@@ -1,5 +1,9 @@
 /* Parses the luma and chroma trees of a tile, and reconstructs its planes block by block. */
 /* SIMD targets: all but avx512 */
+#ifndef __clang__
+/* Otherwise the two rANS states, and a block's fields, are moved through vectors, which adds latency. */
+#pragma GCC optimize("no-tree-slp-vectorize")
+#endif
 #include "adaptive/common/coeff_contexts.h"
 #include "adaptive/common/reconstruct.h"
 #include "adaptive/common/seam.h"
@@ -37,24 +41,33 @@ typedef struct {
     rans_states states;
 } coeff_cursor;
 
-/* Replaces a diagonal's scales with its magnitudes, and returns their sum. */
+/* Replaces a diagonal's scales with its magnitudes, and returns their sum. Guessing a symbol from a table has less
+ * latency than comparing the slot with the CDF. */
 ALWAYS_INLINE int read_diagonal(reader *r, coeff_cursor *cursor, diagonal diag) {
     uint32_t sum = 0, position = pack_coeff(0, diag.number, diag.first);
     int32_t *at = diag.magnitudes, *end = at + diag.count;
     do {
-        const uint16_t *model =
-            (const uint16_t *)&adaptive_tables.coeffs[(uint32_t)*at] + (size_t)cursor->state.quantiser * SYMBOLS;
-        size_t coeff = count_above_16((const int16_t *)model, (int16_t)next_slot(&cursor->states));
-        rans_advance(r, &cursor->states, (interval){model[2 * SYMBOLS + coeff], model[4 * SYMBOLS + coeff]});
-        uint32_t magnitude = model[6 * SYMBOLS + coeff], clamped = magnitude;
-        if (UNLIKELY(coeff >= DIRECT_COEFFS)) {
-            coeff = (size_t)read_large_coeff(r, (int)coeff, *at);
+        const coeff_model *model = adaptive_tables.coeffs;
+        model += 2 * (uint32_t)*at + cursor->state.quantiser;
+        HIDE(model);
+        uint64_t slot = next_slot(&cursor->states);
+        size_t coeff = model->guesses[slot >> GUESS_SHIFT];
+        uint64_t offset = slot - model->starts[coeff], width = model->widths[coeff];
+        uint32_t magnitude, toggles;
+        if (UNLIKELY(offset >= width)) {
+            coeff = count_above_16((const int16_t *)model->starts, (int16_t)next_slot(&cursor->states));
+            rans_advance(r, &cursor->states, coeff_interval(model, coeff));
+            if (coeff >= DIRECT_COEFFS)
+                coeff = (unsigned)read_large_coeff(r, (int)coeff, *at);
             magnitude = (uint32_t)magnitude_of((int)coeff, (int)cursor->state.quantiser);
-            clamped = magnitude < MAGNITUDE_LIMIT ? magnitude : MAGNITUDE_LIMIT;
+            toggles = state_toggles(cursor->state.quantiser, (uint32_t)coeff);
+            sum += *at = min_int((int)magnitude, MAGNITUDE_LIMIT);
+        } else {
+            rans_step(r, &cursor->states, width, offset);
+            sum += *at = magnitude = model->magnitudes[coeff];
+            toggles = model->toggles[coeff];
         }
-        cursor->state = next_state(cursor->state, (uint32_t)coeff);
-        *at = (int32_t)clamped;
-        sum += clamped;
+        cursor->state = next_state(cursor->state, toggles);
         *cursor->next = magnitude * POSITIONS + position;
         cursor->next += magnitude != 0;
         position += SPECTRUM - 1;
@@ -191,9 +204,11 @@ static triad_status decode_with(decoder *dec, const uint8_t *payload, size_t siz
     dec->reader = start_reading(payload + header_size, size - header_size);
     dec->models = adaptive_tables.initial;
     for (int y = 0; y < t->height; y += SUPERBLOCK)
-        for (int x = 0; x < t->width; x += SUPERBLOCK)
+        for (int x = 0; x < t->width; x += SUPERBLOCK) {
+            adaptive_start_superblock(t, x, y);
             for (int tree = 0; tree < t->tree_count; tree++)
                 decode_tree(dec, tree, (block){x, y, SUPERBLOCK_LOG, SUPERBLOCK_LOG});
+        }
     if (!dec->reader.is_invalid)
         read_seams(dec);
     if (dec->reader.is_invalid)

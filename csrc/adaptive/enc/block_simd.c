@@ -16,7 +16,7 @@ static void write_mode(writer *w, const neighbourhood *around, const mpm_list *m
  * repay. */
 static int choose_q_offset(const candidate_list *c, int expected, float *bits) {
     const encoder *enc = c->enc;
-    float wanted = c->state->q_offset, best_cost = __builtin_inff(), bits_per_square = c->ranked[0]->bits / 50;
+    float wanted = c->state->q_offset, best_cost = __builtin_inff(), bits_per_square = c->ranked[0]->bits / 55;
     int best = expected, nearest = (int)(wanted + 0.5f);
     for (int offset = min_int(expected, nearest); offset <= max_int(expected, nearest); offset++) {
         float sent = symbol_bits(&enc->writer, q_offset_context(c->around), (offset - expected) & (Q_OFFSETS - 1));
@@ -101,21 +101,19 @@ float encode_block(encoder *enc, int tree, block b) {
     mpm_list mpm = most_probable_modes(&around);
     candidate_list c = {.enc = enc, .state = &s, .around = &around};
     start_candidates(&c, 0);
+    spread_rate_gains(&s, first_plane(tree));
     mode_info own = {.width_log = (uint8_t)b.width_log,
                      .height_log = (uint8_t)b.height_log,
                      .mode = (uint8_t)search_intra_modes(&c, &mpm),
                      .q_offset = (uint8_t)predicted_q_offset(&around)};
-    float bits = 0;
-    if (tree == CHROMA) {
-        bits = mode_bits(&enc->writer, &around, &mpm, own.mode);
-        intra_predict(&enc->luma_residual, &s.edges[0], b, own.mode);
-        subtract(&enc->luma_residual, plane_at(t, 0, b.x, b.y), t->stride, &enc->luma_residual, b);
-    }
+    float bits = tree == CHROMA ? mode_bits(&enc->writer, &around, &mpm, own.mode) : 0;
     bool needs_q_offset = t->header.has_q_offsets;
     for (int plane = first_plane(tree); plane < end_plane(t, tree); plane++) {
+        if (plane > 1)
+            spread_rate_gains(&s, plane);
         if (plane) {
             start_candidates(&c, plane);
-            search_alphas(&c, own.mode);
+            search_alphas(&c);
         }
         search_transforms(&c);
         coeff_scan scan;

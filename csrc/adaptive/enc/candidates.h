@@ -7,6 +7,7 @@
 #define rank_candidate SIMD_NAME(adaptive_rank_candidate)
 #define search_transforms SIMD_NAME(adaptive_search_transforms)
 #define search_intra_modes SIMD_NAME(adaptive_search_intra_modes)
+#define try_chroma_mode SIMD_NAME(adaptive_try_chroma_mode)
 #define search_alphas SIMD_NAME(adaptive_search_alphas)
 
 /* Coefficient estimates run low at low rates, so side information is discounted to match. */
@@ -17,6 +18,7 @@ typedef struct {
     encoder *enc;
     const block_state *state;
     const neighbourhood *around;
+    const chroma_mode *chroma; /* the best so far */
     int plane;
     bool follows_coded;
     int count;
@@ -63,7 +65,10 @@ void search_transforms(candidate_list *c);
 /* intra_search_simd.c: returns the best intra mode. For luma, it also ranks each mode that it tries. */
 int search_intra_modes(candidate_list *c, const mpm_list *mpm);
 
-/* cfl_search_simd.c: ranks a few chroma-from-luma alphas for a chroma plane with this intra mode. */
-void search_alphas(candidate_list *c, int mode);
+/* cfl_search_simd.c: returns the estimated cost of all chroma planes, without the mode's own bits. */
+float try_chroma_mode(const candidate_list *c, chroma_mode *out, int mode);
+
+/* cfl_search_simd.c: ranks a few chroma-from-luma alphas for a chroma plane. */
+void search_alphas(candidate_list *c);
 
 #endif

@@ -7,6 +7,7 @@
 #include "adaptive/enc/forward.h"
 #include "adaptive/enc/presets.h"
 #include "adaptive/enc/writer.h"
+#include "common/log2.h"
 #include "simd/cross_lane.h"
 
 #define load_source SIMD_NAME(adaptive_load_source)
@@ -17,10 +18,9 @@
 #define dominant_angle SIMD_NAME(adaptive_dominant_angle)
 #define tabulate_steps SIMD_NAME(adaptive_tabulate_steps)
 #define steps_between SIMD_NAME(adaptive_steps_between)
+#define spread_rate_gains SIMD_NAME(adaptive_spread_rate_gains)
 #define estimate_bits SIMD_NAME(adaptive_estimate_bits)
 #define truncated_energy SIMD_NAME(adaptive_truncated_energy)
-#define fit_alpha SIMD_NAME(adaptive_fit_alpha)
-#define estimate_mode SIMD_NAME(adaptive_estimate_mode)
 #define search_partitions SIMD_NAME(adaptive_search_partitions)
 #define estimated_splits SIMD_NAME(adaptive_estimated_splits)
 #define fast_rdoq SIMD_NAME(adaptive_fast_rdoq)
@@ -71,6 +71,14 @@ typedef struct {
     float truncated; /* the mean square of the zeroed-out high frequencies */
 } candidate;
 
+/* One intra mode of a chroma block, for each plane. */
+typedef struct {
+    block_buffer buffers[ADAPTIVE_MAX_PLANES]; /* luma's residual, and the predictions of the others */
+    spectrum spectra[ADAPTIVE_MAX_PLANES];     /* of the residuals at half size */
+    int alphas[ADAPTIVE_MAX_PLANES];           /* for luma's residual */
+    int mode;
+} chroma_mode;
+
 typedef struct {
     const adaptive_goal *goal;
     const effort_preset *effort;
@@ -85,12 +93,16 @@ typedef struct {
     int weight_power; /* in 1/256: the squares of the header's steps fall as a block's weight to this power */
     magnitude_map magnitudes[1 + ADAPTIVE_MAX_PLANES];
     partition_costs partitions;
+    uint32_t shapes_with_gains[ADAPTIVE_MAX_PLANES];
     /* The fields from here on need no clearing. */
     int64_t sums[SUPERBLOCK_MIS + 1][SUPERBLOCK_MIS + 1][MEASURES]; /* summed-area tables */
     step_scale scales[ADAPTIVE_MAX_PLANES][Q_OFFSETS];
+    /* The partition search's rate gains. A shape's start at [height / SIMD_LANES][width]. */
+    vf32 shape_gains[ADAPTIVE_MAX_PLANES][2 * SUPERBLOCK / SIMD_LANES][2 * SUPERBLOCK];
     side_models models;
     candidate candidates[SHORTLIST + 1];
-    block_buffer residual, luma_residual, previous_residual;
+    chroma_mode chroma_modes[2];
+    block_buffer residual, previous_residual;
     quantised_block chosen[2];
     block_coeffs coeffs;
 } encoder;
@@ -102,12 +114,13 @@ typedef struct {
     float q_offset;
     intra_edges edges[ADAPTIVE_MAX_PLANES];
     step_scale scales[ADAPTIVE_MAX_PLANES];
+    vf32 rate_gains[POSITIONS / SIMD_LANES]; /* of the current plane, in the order of EACH_POSITION */
 } block_state;
 
 /* The grid on which the partition search places blocks of this side. A ternary split's middle part is offset by half
  * its side. */
-ALWAYS_INLINE int block_spacing(const encoder *enc, int side_log) {
-    return 1 << (side_log - (enc->effort->ternary && side_log > MI_LOG));
+ALWAYS_INLINE int block_spacing(const encoder *enc, int tree, int side_log) {
+    return 1 << (side_log - (enc->effort->ternary[tree] >> (side_log + 1) & 1));
 }
 
 ALWAYS_INLINE int64_t sum_of_units(const encoder *enc, int measure, int x, int y, int width, int height) {
@@ -129,9 +142,15 @@ int dominant_angle(const encoder *enc, block b, float *coherence);
 void tabulate_steps(encoder *enc);
 void steps_between(step_scale *out, const encoder *enc, int plane, block b, float q_offset);
 float truncated_energy(const block_buffer *residual, const spectrum *coded, block b);
-float estimate_bits(const spectrum *amplitudes, float truncated, const step_scale *scale, block b);
-int fit_alpha(const block_buffer *residual, const block_buffer *reference, block b);
-float estimate_mode(encoder *enc, const block_state *s, int mode);
+void spread_rate_gains(block_state *s, int plane);
+float estimate_bits(const candidate *cand, const block_state *s, int plane);
+
+/* log2(1 + squares), as integers, so that sums across lanes are the same on every SIMD target. */
+enum { LOG_FRACTION_BITS = 11 };
+ALWAYS_INLINE vi32 log_cost(vf32 squares) { return ((vi32)(squares + 1) - ONE_BITS) >> (23 - LOG_FRACTION_BITS); }
+ALWAYS_INLINE float bits_of_logs(vi32 logs) {
+    return (float)reduce_add_i32(logs) * (LOG_BITS / (1 << LOG_FRACTION_BITS));
+}
 
 /* Quantisation must use exactly the decoder's steps. */
 ALWAYS_INLINE void exact_steps(step_scale *out, const int16_t step_logs[BANDS], block b) {

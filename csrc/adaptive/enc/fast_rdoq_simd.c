@@ -1,9 +1,9 @@
 /* Fast RDOQ: a Viterbi search of the TCQ trellis whose costs all come from one table, with approximate contexts. */
 /* SIMD targets: all but avx512 */
 #include "adaptive/enc/encoder.h"
-#include "adaptive/enc/tables.h"
+#include "adaptive/enc/trellis.h"
 
-enum { MARGIN = 16, UNREACHABLE = 12000 };
+enum { MARGIN = 16 };
 enum { MIN_MAGNITUDE = 12, QUIET_HALF_OCTAVES = 7 };
 /* In squared magnitudes: the rate of a non-zero coefficient, that of a zero, and a gain at which trimming stops. */
 enum { NONZERO_COST = 90, ZERO_COST = 24, SURE_GAIN = 400 };
@@ -87,36 +87,6 @@ static void find_cost_entries(int32_t *entries, const int32_t *magnitudes, ptrdi
     }
 }
 
-ALWAYS_INLINE state_vector minimum(state_vector a, state_vector b) {
-    state_vector result;
-    for (int state = 0; state < TRELLIS_STATES; state++)
-        result[state] = a[state] < b[state] ? a[state] : b[state];
-    return result;
-}
-
-/* Replaces each entry with the magnitude, modulo 4, that the cheapest path takes there. */
-static void viterbi(int32_t *entries, ptrdiff_t count) {
-    /* A branch is the previous state, plus 8 times the magnitude taken. */
-    const state_vector first_branches = {0, 2, 16, 18, 27, 25, 11, 9}, second_branches = {20, 22, 4, 6, 15, 13, 31, 29};
-    state_vector branches[POSITIONS],
-        now = {0, UNREACHABLE, UNREACHABLE, UNREACHABLE, UNREACHABLE, UNREACHABLE, UNREACHABLE, UNREACHABLE};
-    for (ptrdiff_t i = 0; i < count; i++) {
-        state_vector costs = ((const state_vector *)adaptive_enc_tables.fast_costs)[entries[i]] -
-                             __builtin_shufflevector(now, now, 0, 0, 0, 0, 0, 0, 0, 0);
-        state_vector first = __builtin_shufflevector(now, now, 0, 2, 0, 2, 3, 1, 3, 1) + costs;
-        state_vector second = __builtin_shufflevector(now, now, 4, 6, 4, 6, 7, 5, 7, 5) +
-                              __builtin_shufflevector(costs, costs, 2, 3, 0, 1, 6, 7, 4, 5);
-        state_vector is_second = second < first;
-        branches[i] = first_branches ^ (is_second & (first_branches ^ second_branches));
-        now = minimum(first, second);
-    }
-    int best = INT32_MAX;
-    for (int state = 0; state < TRELLIS_STATES; state++)
-        best = min_int(best, now[state] * TRELLIS_STATES + state);
-    for (size_t branch = (size_t)best; count--;)
-        entries[count] = (int32_t)(branch = ((const uint16_t *)&branches[count])[branch % TRELLIS_STATES]);
-}
-
 void fast_rdoq(quantised_block *out, spectrum *amplitudes, const coeff_scan *scan, const block_buffer *residual,
                block b, const step_scale *scale) {
     CACHE_ALIGNED int32_t magnitudes[POSITIONS];
@@ -139,11 +109,9 @@ void fast_rdoq(quantised_block *out, spectrum *amplitudes, const coeff_scan *sca
         KEEP_LOOP;
     }
     find_cost_entries(out->magnitudes, ordered, count);
-    viterbi(out->magnitudes, count);
-    for (ptrdiff_t i = 0; i < count; i += SIMD_LANES) {
-        vi32 magnitude = load_i32(ordered + i),
-             first = (magnitude >> 3 & (magnitude >= 14)) - 1; /* window_of, less 1 */
-        store_i32(out->magnitudes + i, first + (((load_i32(out->magnitudes + i) >> 3) - first) & 3));
-    }
+    state_vector branches[POSITIONS], now = first_costs();
+    for (ptrdiff_t i = 0; i < count; i++)
+        now = advance(now, ((const state_vector *)adaptive_enc_tables.fast_costs)[out->magnitudes[i]], &branches[i]);
+    trace_back(out->magnitudes, branches, now, ordered, FAST_BITS, count);
     drop_empty_diagonals(out, scan);
 }

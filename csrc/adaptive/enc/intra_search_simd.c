@@ -5,6 +5,9 @@
 /* The best angle is refined only if its estimate is within this many bits of the best mode's. */
 enum { REFINE_MARGIN = 4 };
 
+/* A chroma search of so few modes stops at planar if that is this cheap, and skips an angle that barely stands out. */
+enum { BRIEF_MODES = 3, MIN_CHROMA_BITS = 16 };
+
 /* The state of the search. Luma modes go straight into the candidate list. */
 typedef struct {
     candidate_list *list;
@@ -31,7 +34,9 @@ static void try_mode(mode_search *search, int mode) {
         rank_candidate(c);
         bits = cand->bits;
     } else {
-        bits = side_weight * bits + estimate_mode(enc, c->state, mode);
+        chroma_mode *spare = &enc->chroma_modes[c->chroma == enc->chroma_modes];
+        bits = side_weight * bits + try_chroma_mode(c, spare, mode);
+        c->chroma = bits < search->best_bits ? spare : c->chroma;
     }
     if (bits < search->best_bits) {
         search->best = mode;
@@ -47,13 +52,12 @@ int search_intra_modes(candidate_list *c, const mpm_list *mpm) {
     encoder *enc = c->enc;
     mode_search search = {c, mpm, 0, PLANAR, VERTICAL, __builtin_inff(), __builtin_inff()};
     int count = enc->preset->modes[c->around->tree];
-    if (count == 1)
-        return PLANAR; /* only for chroma, whose candidates are ranked later */
     try_mode(&search, PLANAR);
+    bool is_brief = c->around->tree == CHROMA && count <= BRIEF_MODES;
+    if (is_brief && search.best_bits < MIN_CHROMA_BITS)
+        return PLANAR;
     float coherence;
     int angle = dominant_angle(enc, c->state->b, &coherence);
-    if (count == 2 && coherence < 0.3f)
-        return PLANAR;
     const int likely[SEARCHED_MODES - 1] = {angle,
                                             DC,
                                             mpm->modes[0],
@@ -66,7 +70,7 @@ int search_intra_modes(candidate_list *c, const mpm_list *mpm) {
                                             rotate_mode(VERTICAL, -4),
                                             rotate_mode(HORIZONTAL, 4),
                                             rotate_mode(HORIZONTAL, -4)};
-    for (int i = 0; i < count - 1; i++)
+    for (int i = is_brief && coherence < 0.3f; i < count - 1; i++)
         try_mode(&search, likely[i]);
     for (int refinement = 0; refinement < enc->preset->refinements && c->around->tree == LUMA &&
                              search.best_angle_bits < search.best_bits + REFINE_MARGIN;

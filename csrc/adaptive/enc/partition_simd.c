@@ -11,6 +11,9 @@ enum { LOG_SHIFT = 23 - COST_BITS, INFINITE_COST = 1 << 28, TERNARY_COST = 2 << 
 
 enum { ROW_VECTORS = SUPERBLOCK / SIMD_LANES };
 
+/* A pruned block must fill whole vectors on every target. */
+enum { MIN_PRUNED_LINES = 8 };
+
 /* One plane of a superblock, after the vertical DCTs of one height. Lanes run down, from `top`. If the plane is
  * downscaled by 2, so are the coordinates here, but never those of a `block`. */
 typedef struct {
@@ -52,39 +55,57 @@ ALWAYS_INLINE vf32 block_weights(const encoder *enc, const strips *in, block b, 
     return (vf32)((logarithm >> 8) * enc->weight_power + ONE_BITS);
 }
 
+/* The factors that turn the squares of a shape's coefficients into rates. They are found once in a tile. */
+static void find_gains(encoder *enc, int plane, block b, int halving) {
+    ptrdiff_t width = block_width(b) >> halving, height = block_height(b) >> halving;
+    step_scale scale;
+    for (int band = 0; band < BANDS; band += SIMD_LANES) {
+        vf32 per_step = load_f32(enc->scales[plane][0].per_band + band);
+        store_f32(scale.per_band + band,
+                  per_step * per_step * (enc->effort->rate_gain * 0x1p34f / (float)(1 << area_log(b))));
+    }
+    for (ptrdiff_t y = 0; y < height; y += SIMD_LANES) {
+        vf32 *gains = enc->shape_gains[plane][(height + y) / SIMD_LANES] + width;
+        vi32 v = (lane_indices() + (int)y) & ((int)height - 1);
+        vf32 down = to_f32((2 * v + 1) << (SUPERBLOCK_LOG - b.height_log));
+        vf32 first = splat_f32((float)(SUPERBLOCK >> b.width_log)), across = first;
+        /* A float's exponent is the band, modulo 16. */
+        for (ptrdiff_t u = 0; u < width; u++, across += first + first)
+            gains[u] = (vf32)lookup16_i32(scale.bits, (vi32)(down * down + across * across) >> 23);
+        gains[0] = select_f32(v == 0, splat_f32(0), gains[0]); /* prediction removes the DC */
+    }
+    enc->shapes_with_gains[plane] |= 1u << block_shape(b);
+}
+
 /* Adds the estimated costs of all blocks of one shape in the strips. Their lines have 2^line_log values. */
 ALWAYS_INLINE void estimate_shape(encoder *enc, const strips *in, int plane, int line_log, int height_log) {
     block b = {0, 0, line_log + in->halving, height_log};
     CACHE_ALIGNED int32_t sums[SUPERBLOCK_MIS][SUPERBLOCK];
     ptrdiff_t width = 1 << line_log, height = block_height(b) >> in->halving;
-    ptrdiff_t step = block_spacing(enc, b.width_log), count = ((in->width - width) << in->halving) / step + 1;
-    step_scale scale;
-    for (int band = 0; band < BANDS; band += SIMD_LANES) {
-        vf32 per_step = load_f32(enc->scales[plane][0].per_band + band);
-        store_f32(scale.per_band + band, per_step * per_step * (RATE_GAIN * 0x1p34f / (float)(1 << area_log(b))));
-    }
-    vf32 rate_gain[SUPERBLOCK], amplitudes[SUPERBLOCK];
+    ptrdiff_t step = block_spacing(enc, plane > 0, b.width_log),
+              count = ((in->width - width) << in->halving) / step + 1;
+    if (!(enc->shapes_with_gains[plane] >> block_shape(b) & 1))
+        find_gains(enc, plane, b, in->halving);
+    int32_t (*wholes)[SUPERBLOCK_MIS] = enc->partitions.whole[block_shape(b)];
+    int mi_log = MI_LOG - in->halving;
+    vf32 amplitudes[SUPERBLOCK];
     for (ptrdiff_t y = 0; y < in->height; y += SIMD_LANES) {
-        if (y == 0 || height > SIMD_LANES) {
-            vi32 v = (lane_indices() + (int)y) & ((int)height - 1);
-            vf32 down = to_f32((2 * v + 1) << (SUPERBLOCK_LOG - height_log));
-            vf32 first = splat_f32((float)(SUPERBLOCK >> b.width_log)), across = first;
-            for (ptrdiff_t u = 0; u < width; u++, across += first + first) {
-                /* A float's exponent is the band, modulo 16. */
-                rate_gain[u] = (vf32)lookup16_i32(scale.bits, (vi32)(down * down + across * across) >> 23);
-                KEEP_LOOP;
-            }
-            rate_gain[0] = select_f32(v == 0, splat_f32(0), rate_gain[0]); /* prediction removes the DC */
-        }
+        const vf32 *rate_gain = enc->shape_gains[plane][(size_t)(height + (y & (height - 1))) / SIMD_LANES] + width;
         for (ptrdiff_t i = 0; i < count; i++) {
             b.x = (int)(i * step);
+            if (height >= MIN_PRUNED_LINES &&
+                wholes[b.x >> MI_LOG][(in->top + (y & -height)) >> mi_log] >= INFINITE_COST)
+                continue;
             dct(amplitudes, &in->columns[y / SIMD_LANES][b.x >> in->halving], line_log);
             vf32 weight = enc->weight_power ? block_weights(enc, in, b, y / SIMD_LANES) : splat_f32(1), lost = {0};
             ptrdiff_t kept = y < SPECTRUM || height < SUPERBLOCK ? min_int((int)width, SPECTRUM) : 0;
-            vi32 logs = splat_i32((int)-kept * (ONE_BITS >> LOG_SHIFT));
-            for (ptrdiff_t u = 0; u < kept; u += 4)
+            vi32 logs = {0};
+            for (ptrdiff_t u = 0; u < kept; u += 4) {
+                vu32 four = splat_u32(-4u * ONE_BITS);
                 for (ptrdiff_t k = u; k < u + 4; k++)
-                    logs += (vi32)(amplitudes[k] * amplitudes[k] * rate_gain[k] * weight + 1) >> LOG_SHIFT;
+                    four += (vu32)(amplitudes[k] * amplitudes[k] * rate_gain[k] * weight + 1);
+                logs += (vi32)(four >> LOG_SHIFT);
+            }
             if (kept < width) {
                 for (ptrdiff_t u = kept; u < width; u++) {
                     lost += amplitudes[u] * amplitudes[u] * rate_gain[u];
@@ -97,10 +118,11 @@ ALWAYS_INLINE void estimate_shape(encoder *enc, const strips *in, int plane, int
             store_i32(sums[i] + y, logs);
         }
     }
-    int mi_log = MI_LOG - in->halving;
     for (ptrdiff_t i = 0; i < count; i++) {
-        int32_t *whole = enc->partitions.whole[block_shape(b)][i * step >> MI_LOG] + (in->top >> mi_log);
+        int32_t *whole = wholes[i * step >> MI_LOG] + (in->top >> mi_log);
         for (ptrdiff_t y = 0; y < in->height; y += height) {
+            if (height >= MIN_PRUNED_LINES && whole[y >> mi_log] >= INFINITE_COST)
+                continue;
             four_i32 sum = {0}, next;
             for (ptrdiff_t v = 0; v < height; v += 4, sum += next)
                 memcpy(&next, sums[i] + y + v, sizeof next);
@@ -164,29 +186,17 @@ static void charge_lost_octave(encoder *enc, int plane, block superblock, int wi
     }
 }
 
-static void estimate_plane(encoder *enc, int plane, block superblock) {
-    vf32 pixels[ROW_VECTORS][SUPERBLOCK];
-    strips in;
-    int tree = plane > 0;
-    in.halving = enc->effort->halves[tree];
-    in.width = min_int(SUPERBLOCK, enc->source.width - superblock.x) >> in.halving;
-    int height = in.height = min_int(SUPERBLOCK, enc->source.height - superblock.y) >> in.halving;
-    load_pixels(pixels, plane_at(&enc->source, plane, superblock.x, superblock.y), enc->source.stride, &in);
-    if (in.halving && enc->effort->shapes[tree] >> (SIDES * SIDES - 1))
-        charge_lost_octave(enc, plane, superblock, 2 * in.width, 2 * height);
-    for (int height_log = MI_LOG; height_log <= SUPERBLOCK_LOG; height_log++) {
-        if (!(enc->effort->shapes[tree] >> (height_log - MI_LOG) * SIDES & ((1 << SIDES) - 1)))
-            continue;
-        int line_log = height_log - in.halving;
-        for (in.top = 0; in.top < 1 << line_log; in.top += block_spacing(enc, height_log) >> in.halving) {
-            in.height = (height - in.top) & -(1 << line_log);
-            if (in.height <= 0)
-                break;
-            transform_down(&in, (const vf32(*)[SUPERBLOCK])pixels, line_log);
-            if (enc->weight_power)
-                broadcast_weights(&in, enc, tree, height_log);
-            estimate_strips(enc, &in, plane, height_log);
-        }
+static void estimate_height(encoder *enc, strips *in, const vf32 pixels[ROW_VECTORS][SUPERBLOCK], int plane, int rows,
+                            int height_log) {
+    int tree = plane > 0, line_log = height_log - in->halving;
+    for (in->top = 0; in->top < 1 << line_log; in->top += block_spacing(enc, tree, height_log) >> in->halving) {
+        in->height = (rows - in->top) & -(1 << line_log);
+        if (in->height <= 0)
+            break;
+        transform_down(in, pixels, line_log);
+        if (enc->weight_power)
+            broadcast_weights(in, enc, tree, height_log);
+        estimate_strips(enc, in, plane, height_log);
     }
 }
 
@@ -204,7 +214,8 @@ ALWAYS_INLINE vi32 split_costs(const encoder *enc, block b, int split) {
 ALWAYS_INLINE bool is_searched(const encoder *enc, int tree, block b, int split) {
     if (split == SPLIT_NONE)
         return enc->effort->shapes[tree] >> block_shape(b) & 1;
-    if (!can_split(b, split) || (split >= SPLIT_TERNARY_H && !enc->effort->ternary))
+    int side = split == SPLIT_TERNARY_H ? block_height(b) : block_width(b);
+    if (!can_split(b, split) || (split >= SPLIT_TERNARY_H && !(enc->effort->ternary[tree] & side)))
         return false;
     block parts[3];
     split_block(b, split, parts);
@@ -219,6 +230,37 @@ static uint32_t reachable(uint32_t shapes) {
     return shapes;
 }
 
+#define EACH_COLUMN(enc, tree, b)                                                                                      \
+    for (b.x = 0; b.x + block_width(b) <= SUPERBLOCK; b.x += block_spacing(enc, tree, b.width_log))                    \
+        for (b.y = 0; b.y + block_height(b) <= SUPERBLOCK; b.y += MI_SIZE * SIMD_LANES)
+
+/* A block is not estimated if its top and bottom halves are much better split than whole. */
+static void prune(encoder *enc, int tree, block b) {
+    EACH_COLUMN(enc, tree, b) {
+        block parts[3];
+        split_block(b, SPLIT_BINARY_H, parts);
+        vi32 split = split_costs(enc, b, SPLIT_BINARY_H);
+        vi32 unsplit = split_costs(enc, parts[0], SPLIT_NONE) + split_costs(enc, parts[1], SPLIT_NONE);
+        vi32 is_pruned = unsplit - split > (split >> 5) + (enc->effort->prune_bits << COST_BITS);
+        store_i32(enc->partitions.whole[block_shape(b)][b.x >> MI_LOG] + (b.y >> MI_LOG),
+                  select_i32(is_pruned, splat_i32(INFINITE_COST), split_costs(enc, b, SPLIT_NONE)));
+    }
+}
+
+static void find_best_splits(encoder *enc, int tree, block b) {
+#pragma GCC unroll 5
+    for (int split = SPLIT_NONE; split < SPLITS; split++) {
+        bool may_split = is_searched(enc, tree, b, split);
+        if (!may_split && split != SPLIT_NONE)
+            continue;
+        EACH_COLUMN(enc, tree, b) {
+            int32_t *best = enc->partitions.best[block_shape(b)][b.x >> MI_LOG] + (b.y >> MI_LOG);
+            vi32 costs = may_split ? split_costs(enc, b, split) : splat_i32(INFINITE_COST);
+            store_i32(best, min_i32(costs, split == SPLIT_NONE ? splat_i32(INFINITE_COST) : load_i32(best)));
+        }
+    }
+}
+
 void search_partitions(encoder *enc, int tree, block superblock) {
     uint32_t shapes = enc->effort->shapes[tree];
     enc->partitions.shapes = reachable(shapes);
@@ -228,23 +270,27 @@ void search_partitions(encoder *enc, int tree, block superblock) {
                 store_i32(enc->partitions.whole[__builtin_ctz(left)][x] + y,
                           splat_i32((int)(enc->effort->block_bits[tree] * (1 << COST_BITS))));
     bool has_choice = shapes & (shapes - 1);
-    for (int plane = first_plane(tree); has_choice && plane < end_plane(&enc->source, tree); plane++)
-        estimate_plane(enc, plane, superblock);
-    for (uint32_t left = enc->partitions.shapes; left; left &= left - 1) {
-        int shape = __builtin_ctz(left);
-        block b = block_of_shape(shape);
-#pragma GCC unroll 5
-        for (int split = SPLIT_NONE; split < SPLITS; split++) {
-            bool may_split = is_searched(enc, tree, b, split);
-            if (!may_split && split != SPLIT_NONE)
-                continue;
-            for (b.x = 0; b.x + block_width(b) <= SUPERBLOCK; b.x += block_spacing(enc, b.width_log))
-                for (b.y = 0; b.y + block_height(b) <= SUPERBLOCK; b.y += MI_SIZE * SIMD_LANES) {
-                    int32_t *best = enc->partitions.best[shape][b.x >> MI_LOG] + (b.y >> MI_LOG);
-                    vi32 costs = may_split ? split_costs(enc, b, split) : splat_i32(INFINITE_COST);
-                    store_i32(best, min_i32(costs, split == SPLIT_NONE ? splat_i32(INFINITE_COST) : load_i32(best)));
-                }
-        }
+    int first = first_plane(tree), end = has_choice ? end_plane(&enc->source, tree) : first;
+    vf32 pixels[ADAPTIVE_MAX_PLANES - 1][ROW_VECTORS][SUPERBLOCK];
+    strips in;
+    in.halving = enc->effort->halves[tree];
+    in.width = min_int(SUPERBLOCK, enc->source.width - superblock.x) >> in.halving;
+    int rows = in.height = min_int(SUPERBLOCK, enc->source.height - superblock.y) >> in.halving;
+    for (int plane = first; plane < end; plane++) {
+        load_pixels(pixels[plane - first], plane_at(&enc->source, plane, superblock.x, superblock.y),
+                    enc->source.stride, &in);
+        if (in.halving && shapes >> (SIDES * SIDES - 1))
+            charge_lost_octave(enc, plane, superblock, 2 * in.width, 2 * rows);
+    }
+    for (int height_log = MI_LOG; height_log <= SUPERBLOCK_LOG; height_log++) {
+        uint32_t same_height = ((1u << SIDES) - 1) << (height_log - MI_LOG) * SIDES;
+        bool may_prune = 1 << (height_log - in.halving) >= MIN_PRUNED_LINES;
+        for (uint32_t left = shapes & shapes << SIDES & same_height; may_prune && left; left &= left - 1)
+            prune(enc, tree, block_of_shape(__builtin_ctz(left)));
+        for (int plane = first; plane < end && shapes & same_height; plane++)
+            estimate_height(enc, &in, (const vf32(*)[SUPERBLOCK])pixels[plane - first], plane, rows, height_log);
+        for (uint32_t left = enc->partitions.shapes & same_height; left; left &= left - 1)
+            find_best_splits(enc, tree, block_of_shape(__builtin_ctz(left)));
     }
 }
 

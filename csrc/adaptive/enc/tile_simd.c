@@ -21,6 +21,11 @@ static float try_tree(encoder *enc, int tree, block b, int split, float enough) 
     return bits;
 }
 
+static void forget_blocks(const tile *t, int tree, block b) {
+    for (int y = b.y; y < b.y + block_height(b); y += MI_SIZE)
+        memset(mode_info_at(t, tree, b.x, y), 0, (size_t)(block_width(b) / MI_SIZE) * sizeof(mode_info));
+}
+
 /* Where the estimates of several splits are close, each is coded on trial, with the estimated best tree below it. */
 static int choose_split(encoder *enc, int tree, block b) {
     int32_t costs[SPLITS];
@@ -41,7 +46,7 @@ static int choose_split(encoder *enc, int tree, block b) {
     for (int split = SPLIT_NONE; split < SPLITS; split++)
         if (split == estimated || rivals >> split & 1) {
             float bits = try_tree(enc, tree, b, split, best_bits);
-            store_mode_info(&enc->tile, tree, b, &(mode_info){0});
+            forget_blocks(&enc->tile, tree, b);
             if (bits < best_bits) {
                 best = split;
                 best_bits = bits;
@@ -144,6 +149,7 @@ static triad_status encode_superblocks(encoder *enc) {
                 return TRIAD_INTERRUPTED;
             if (!adaptive_reserve(&enc->writer, SUPERBLOCK_SYMBOLS))
                 return TRIAD_NO_MEMORY;
+            adaptive_start_superblock(&enc->tile, x, y);
             analyse_superblock(enc, x, y);
             for (int tree = 0; tree < enc->tile.tree_count; tree++) {
                 block superblock = {x, y, SUPERBLOCK_LOG, SUPERBLOCK_LOG};

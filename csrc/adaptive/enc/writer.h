@@ -4,7 +4,6 @@
 
 #include "adaptive/common/cdf.h"
 #include "adaptive/enc/tables.h"
-#include "common/log2.h"
 
 typedef struct {
     side_models *models;
@@ -58,7 +57,7 @@ ALWAYS_INLINE void write_flag(writer *w, int context, bool flag) {
         adaptive_trace_row(w->trace, TRACE_FLAG, context, flag);
 }
 
-ALWAYS_INLINE float interval_bits(interval slots) { return PROBABILITY_BITS - fast_log2(slots.width); }
+ALWAYS_INLINE float interval_bits(interval slots) { return (float)cost_of(slots.width) * (1.0f / ONE_BIT); }
 
 ALWAYS_INLINE float symbol_bits(const writer *w, int context, int symbol) {
     return interval_bits(symbol_interval(&w->models->symbols[context], (unsigned)symbol));
