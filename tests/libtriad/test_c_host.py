@@ -13,6 +13,7 @@ import pytest
 from support.platforms import needs_cc, needs_make
 
 import codec
+from codec.bench.studies.claims import flat
 from codec.encoder import jpeg
 from codec.kernels import cpu
 from fuzz.jpeg import jpeg_seeds
@@ -144,6 +145,13 @@ def test_predicted_frames_and_arrays(host, photo, tmp_path):
     paths = [tmp_path / "a", tmp_path / "b"]
     assert host("contract", paths).split() == [b"4", b"4"]
     assert all(int(count) > 20 for count in host("starve", paths).split())
+
+
+def test_a_palette_that_frames_share(host, tmp_path):
+    colours = {"palette": [(1, 2, 3, 4)] * 256, "transparency": bytes(2000)}
+    (tmp_path / "a").write_bytes(flat((20, 20), 3, colours, mode="P"))
+    assert int(host("contract", [tmp_path / "a"])) > 0
+    assert int(host("starve", [tmp_path / "a"])) > 5
 
 
 def test_misuse_is_refused(host, tmp_path):
