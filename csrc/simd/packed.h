@@ -71,43 +71,46 @@ ALWAYS_INLINE vi32 zip_i16(vi16 low, vi16 high, int half) {
 #endif
 }
 
-#if defined(SIMD_TARGET_AVX2) || defined(SIMD_TARGET_SSE4)
-/* Eight entries, whose indices are `first` and `second`, four of each. */
-#define SIMD_GATHER_8(table, first, second)                                                                            \
-    gather_8_words(table, (const int32_t[8]){(first)[0], (first)[1], (first)[2], (first)[3], (second)[0], (second)[1], \
-                                             (second)[2], (second)[3]})
+#ifdef __wasm__
+#define KEEP_IN_MEMORY(object) ((void)0)
+#else
+#define KEEP_IN_MEMORY(object) __asm__ volatile("" : "+m"(object))
 #endif
 
-/* table[index], in each 16-bit lane. */
-ALWAYS_INLINE vi16 gather_words(const uint16_t *table, vu16 index) {
-#if defined(SIMD_TARGET_AVX2) || defined(SIMD_TARGET_SSE4)
-    _Alignas(SIMD_BYTES) uint16_t at[2 * SIMD_LANES];
-    store_u16(at, index);
-    __asm__("" : "+m"(at)); /* as in SIMD_SPILL */
-#endif
-#if defined(SIMD_TARGET_AVX2)
-    return (vi16)_mm256_setr_m128i(SIMD_GATHER_8(table, at, at + 4), SIMD_GATHER_8(table, at + 8, at + 12));
-#elif defined(SIMD_TARGET_SSE4)
-    return (vi16)SIMD_GATHER_8(table, at, at + 4);
-#else
-    return (vi16)(vu16){table[index[0]], table[index[1]], table[index[2]], table[index[3]],
-                        table[index[4]], table[index[5]], table[index[6]], table[index[7]]};
-#endif
+/* A gather has two halves, so that other work can fill the wait between them. First the indices go to memory, from
+ * which scalar loads are the quickest way to them. */
+typedef union {
+    vu16 narrow;
+    vi32 wide[2];
+    uint16_t narrow_lanes[2 * SIMD_LANES];
+    int32_t wide_lanes[2 * SIMD_LANES];
+} gather_indices;
+
+ALWAYS_INLINE void set_indices(gather_indices *at, vu16 indices) {
+    at->narrow = indices;
+    KEEP_IN_MEMORY(*at);
 }
 
-/* The same for 32-bit indices, in the order of pack_i32. */
-ALWAYS_INLINE vi16 gather_packed(const uint16_t *table, vi32 a, vi32 b) {
-#if defined(SIMD_TARGET_AVX2) || defined(SIMD_TARGET_SSE4)
-    SIMD_SPILL(first, a);
-    SIMD_SPILL(second, b);
-#endif
+ALWAYS_INLINE void set_wide_indices(gather_indices *at, vi32 a, vi32 b) {
+    at->wide[0] = a;
+    at->wide[1] = b;
+    KEEP_IN_MEMORY(*at);
+}
+
+/* table[index] for each index. Wide ones come in the order of pack_i32. It may read one entry past any of them. */
+ALWAYS_INLINE vi16 gather_packed(const uint16_t *table, const gather_indices *at, int are_wide) {
+    int32_t indices[2 * SIMD_LANES];
+    UNROLLED_FOR (int i = 0; i < 2 * SIMD_LANES; i++)
+        indices[i] = are_wide ? at->wide_lanes[i / 8 * 4 + i / 4 % 2 * SIMD_LANES + i % 4] : at->narrow_lanes[i];
 #if defined(SIMD_TARGET_AVX2)
-    return (vi16)_mm256_setr_m128i(SIMD_GATHER_8(table, first, second), SIMD_GATHER_8(table, first + 4, second + 4));
+    return (vi16)_mm256_setr_m128i(gather_8_words(table, indices), gather_8_words(table, indices + 8));
 #elif defined(SIMD_TARGET_SSE4)
-    return (vi16)SIMD_GATHER_8(table, first, second);
+    return (vi16)gather_8_words(table, indices);
 #else
-    return (vi16)(vu16){table[a[0]], table[a[1]], table[a[2]], table[a[3]],
-                        table[b[0]], table[b[1]], table[b[2]], table[b[3]]};
+    vu16 entries = {0};
+    UNROLLED_FOR (int i = 0; i < 8; i++)
+        entries[i] = table[indices[i]];
+    return (vi16)entries;
 #endif
 }
 

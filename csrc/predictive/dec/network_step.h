@@ -83,12 +83,15 @@ static NOINLINE void repeat_first_row_of(struct history *history, int p) {
 ALWAYS_INLINE void find_packed_symbols(const struct network_decoder *d, int p, int parity, const struct reader *reader,
                                        struct packed_shape shapes[PACKS], vi16 symbols[PACKS]) {
     const struct network_plane *plane = &d->planes[p];
-    vi32 sums[GROUPS], entries[GROUPS];
+    vi32 sums[GROUPS];
+    gather_indices slots[PACKS];
     sum_output(&d->network, p, SHAPE_OUTPUT, sums);
-    EACH_GROUP (g)
-        entries[g] = shape_of(sums[g]) << SLOT_BITS | slot_of(reader, g);
-    EACH_PACK (h)
-        shapes[h].shape = pack_i32(shape_of(sums[2 * h]), shape_of(sums[2 * h + 1]));
+    EACH_PACK (h) {
+        vi32 first = shape_of(sums[2 * h]), second = shape_of(sums[2 * h + 1]);
+        set_wide_indices(&slots[h], first << SLOT_BITS | slot_of(reader, 2 * h),
+                         second << SLOT_BITS | slot_of(reader, 2 * h + 1));
+        shapes[h].shape = pack_i32(first, second);
+    }
     sum_output(&d->network, p, SCALE_OUTPUT, sums);
     EACH_PACK (h)
         shapes[h].log_scale = log_scale_of(plane, h, parity, sums + 2 * h);
@@ -96,8 +99,8 @@ ALWAYS_INLINE void find_packed_symbols(const struct network_decoder *d, int p, i
     EACH_PACK (h)
         shapes[h].centre = centre_of(plane, h, d->work[h].prediction, sums + 2 * h);
     EACH_PACK (h)
-        symbols[h] = shaped_symbol_at(&shapes[h], plane->max_value,
-                                      gather_packed(predictive_inverse_cdfs, entries[2 * h], entries[2 * h + 1]));
+        symbols[h] =
+            shaped_symbol_at(&shapes[h], plane->max_value, gather_packed(predictive_inverse_cdfs, &slots[h], 1));
 }
 
 /* From one head's hidden layer to the next one's. The way from a symbol to the next state is a long chain of latencies,
@@ -114,12 +117,12 @@ ALWAYS_INLINE void decode_network_plane(struct network_decoder *d, struct model 
     if (UNLIKELY(escapes))
         read_with_escapes(reader, shapes, model, p, symbols);
 
-    vu16 edges[PACKS][2];
+    gather_indices edges[PACKS][2];
     EACH_PACK (h) {
         store_i16(decoded + h * PACK_LANES, swap_packed_order(symbols[h]));
         record_pack(&d->planes[p], &d->work[h], p, h, symbols[h], history, d->network.head_inputs + TRUNK_OUTPUT_PAIRS);
-        edges[h][0] = edge_index(&shapes[h], symbols[h]);
-        edges[h][1] = edge_index(&shapes[h], symbols[h] + 1);
+        set_indices(&edges[h][0], edge_index(&shapes[h], symbols[h]));
+        set_indices(&edges[h][1], edge_index(&shapes[h], symbols[h] + 1));
     }
     carry_last_lanes(history, p);
     if (UNLIKELY(is_in_first_row(history)))

@@ -187,9 +187,9 @@ ALWAYS_INLINE vu16 edge_index(const struct packed_shape *s, vi16 symbol) {
 }
 
 /* As interval_of, given the edge_index of the symbol and of the next. */
-ALWAYS_INLINE struct packed_interval shaped_interval(vi16 max_value, vi16 symbol, const vu16 edges[2]) {
-    vi16 start = gather_words(predictive_shape_cdfs, edges[0]) & (symbol > 0);
-    vi16 end = max_i16(gather_words(predictive_shape_cdfs, edges[1]), (symbol == max_value) & SHAPED_SLOTS);
+ALWAYS_INLINE struct packed_interval shaped_interval(vi16 max_value, vi16 symbol, const gather_indices edges[2]) {
+    vi16 start = gather_packed(predictive_shape_cdfs, &edges[0], 0) & (symbol > 0);
+    vi16 end = max_i16(gather_packed(predictive_shape_cdfs, &edges[1], 0), (symbol == max_value) & SHAPED_SLOTS);
     return (struct packed_interval){start, end - start};
 }
 

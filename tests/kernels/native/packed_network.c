@@ -38,7 +38,7 @@ static void check_symbols(int shape, int log_scale, int first_centre) {
         if (slot && inverse[slot] == inverse[slot - 1])
             continue;
         vi16 max_value = splat_i16(UINT8_MAX), symbol = shaped_symbol_at(&s, max_value, (vi16)splat_u16(inverse[slot]));
-        vu16 edges[2] = {edge_index(&s, symbol), edge_index(&s, symbol + 1)};
+        gather_indices edges[2] = {{edge_index(&s, symbol)}, {edge_index(&s, symbol + 1)}};
         struct packed_interval found = shaped_interval(max_value, symbol, edges);
         for (int half = 0; half < 2; half++) {
             struct estimate e = {zip_i16(s.centre, s.centre, half) >> 16, splat_i32(log_scale), splat_i32(shape)};
