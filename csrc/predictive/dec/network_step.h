@@ -104,8 +104,8 @@ ALWAYS_INLINE void find_packed_symbols(const struct network_decoder *d, int p, i
 }
 
 /* From one head's hidden layer to the next one's. The way from a symbol to the next state is a long chain of latencies,
- * so its links stand between work that does not wait for them. Cutting the layers finer, to fill every such gap, is
- * slower on a Zen 3. */
+ * so its links stand between work that does not wait for them. Cutting the layers into parts, to fill every such gap,
+ * is slower on a Zen 3. */
 ALWAYS_INLINE void decode_network_plane(struct network_decoder *d, struct model *model, int p, struct reader *reader,
                                         uint16_t *decoded) {
     struct history *history = &model->history;
@@ -133,14 +133,12 @@ ALWAYS_INLINE void decode_network_plane(struct network_decoder *d, struct model 
     struct packed_interval intervals[PACKS];
     EACH_PACK (h)
         intervals[h] = shaped_interval(d->planes[p].max_value, symbols[h], edges[h]);
-    if (has_next)
-        run_head(&d->network, p + 1, 0, HEAD_WIDTH / 2);
+    prepare_next_trunk(d, history, p);
     if (!UNLIKELY(escapes))
         EACH_PACK (h)
             consume_pack(reader, history, h, intervals[h]);
-    prepare_next_trunk(d, history, p);
     if (has_next)
-        run_head(&d->network, p + 1, HEAD_WIDTH / 2, HEAD_WIDTH / 2);
+        run_head(&d->network, p + 1);
 }
 
 /* It also ends the step. */
@@ -149,7 +147,7 @@ ALWAYS_INLINE void decode_network_step(struct network_decoder *d, struct model *
     sum_spatial_taps(model, MAX_PLANES);
     prepare_head(d, model, 0);
     run_trunk(&d->network);
-    run_head(&d->network, 0, 0, HEAD_WIDTH);
+    run_head(&d->network, 0);
 #pragma GCC unroll PLANES_UNROLLED
     for (int p = 0; p < MAX_PLANES; p++)
         decode_network_plane(d, model, p, reader, decoded[p]);

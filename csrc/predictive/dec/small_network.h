@@ -64,27 +64,21 @@ static inline void small_network_init(struct small_network *n, const struct netw
     }
 }
 
-/* Returns the weights that follow. */
-ALWAYS_INLINE weight_pair *sum_slice(weight_pair *weights, int count, lane_pairs *inputs, lane_pairs *end,
-                                     vu32 sums[][GROUPS]) {
-    UNROLLED_FOR (int o = 0; o < count; o++)
-        EACH_GROUP (g)
-            sums[o][g] = (vu32)splat_pair(weights[o]);
-#pragma GCC unroll PAIRS_AT_ONCE
-    do {
-        weights += count;
-        UNROLLED_FOR (int o = 0; o < count; o++)
-            EACH_GROUP (g)
-                sums[o][g] += (vu32)madd_i16(inputs[0][g], splat_pair(weights[o]));
-    } while (++inputs != end);
-    return weights + count;
-}
-
 static ONE_COPY void run_slices(weight_pair *weights, int slices, lane_pairs *inputs, lane_pairs *end,
                                 lane_pairs *results) {
-    for (; slices; slices--, results += SLICE / 2) {
+    for (; slices; slices--, weights += SLICE, results += SLICE / 2) {
         vu32 sums[SLICE][GROUPS];
-        weights = sum_slice(weights, SLICE, inputs, end, sums);
+        UNROLLED_FOR (int o = 0; o < SLICE; o++)
+            EACH_GROUP (g)
+                sums[o][g] = (vu32)splat_pair(weights[o]);
+        lane_pairs *input = inputs;
+#pragma GCC unroll PAIRS_AT_ONCE
+        do {
+            weights += SLICE;
+            UNROLLED_FOR (int o = 0; o < SLICE; o++)
+                EACH_GROUP (g)
+                    sums[o][g] += (vu32)madd_i16(input[0][g], splat_pair(weights[o]));
+        } while (++input != end);
         activate(sums, SLICE, results);
     }
 }
@@ -93,11 +87,10 @@ ALWAYS_INLINE void run_trunk(struct small_network *n) {
     run_slices((weight_pair *)n->trunk, TRUNK_SLICES, n->trunk_inputs, n->trunk_inputs + TRUNK_PAIRS, n->head_inputs);
 }
 
-/* Some outputs of a head's hidden layer. */
-ALWAYS_INLINE void run_head(struct small_network *n, int p, int first, int count) {
-    int pairs = TRUNK_OUTPUT_PAIRS + HEAD_PAIRS[p];
-    run_slices(n->heads[p] + first * (1 + pairs), count / SLICE, n->head_inputs, n->head_inputs + pairs,
-               n->hidden + first / 2);
+/* Its hidden layer. */
+ALWAYS_INLINE void run_head(struct small_network *n, int p) {
+    run_slices(n->heads[p], HEAD_SLICES, n->head_inputs, n->head_inputs + TRUNK_OUTPUT_PAIRS + HEAD_PAIRS[p],
+               n->hidden);
 }
 
 /* The sums of one output of a head's last layer. */
