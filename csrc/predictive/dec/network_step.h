@@ -5,6 +5,7 @@
 #include "predictive/common/packed_laplace.h"
 #include "predictive/dec/rans_reader.h"
 
+/* One copy of read_values serves the general code and the packed one. */
 static NOINLINE void read_network_values(struct reader *reader, const struct estimate estimates[GROUPS], int max_value,
                                          const vi32 coded[GROUPS], vi32 sample_values[GROUPS]) {
     read_values(reader, estimates, max_value, 1, coded, sample_values);
