@@ -54,7 +54,7 @@ class LazySamples:
         boxes = list(self._boxes()) if self.size else []
         if len(boxes) == 1:
             return np.array(self._read_at_once(), dtype, copy=copy, order="C")
-        samples = _empty(self.shape, np.dtype(dtype or self.dtype))
+        samples = empty(self.shape, np.dtype(dtype or self.dtype))
         for box in boxes:
             samples[box.slices] = self[box.slices]._read_at_once()
         return samples
@@ -75,7 +75,7 @@ class LazySamples:
 AnySamples: TypeAlias = NDArray[Any] | LazySamples
 
 
-def _empty(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
+def empty(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
     """A large array gets pages of its own, since malloc may keep freed ones where other threads cannot use them."""
     # The heap of Windows does so by itself.
     if sys.platform != "win32" and (size := math.prod(shape) * dtype.itemsize) >= _LEAST_MAPPED_BYTES:
@@ -117,6 +117,6 @@ def copied(samples: AnySamples) -> NDArray[Any]:
         return samples.__array__(native, True)  # np.array might copy that again
     if samples.nbytes < _LEAST_MAPPED_BYTES:
         return np.array(samples, native, order="C")
-    copy = _empty(samples.shape, native)
+    copy = empty(samples.shape, native)
     copy[...] = samples
     return copy

@@ -55,6 +55,6 @@ def _encode_frame(image: Image, request: Request) -> CodedFrame:
     recipe = frame.recipe_for(request.quality)
     if not (request.automatic and auto.has_graphics(image.samples)):
         return frame.coded(recipe)
-    # A graphic is often smaller when it is coded losslessly.
-    lossless, lossy = measure(partial(lossless_frames, [image], request)), measure(lambda: [frame.coded(recipe)])
+    # A graphic is often smaller when it is coded losslessly. That comes second, as `frame` may hold a reduced copy.
+    lossy, lossless = measure(lambda: [frame.coded(recipe)]), measure(partial(lossless_frames, [image], request))
     return (lossless if lossless.size <= lossy.size else lossy).frames[0]

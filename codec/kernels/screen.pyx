@@ -30,8 +30,9 @@ CELL = SCREEN_CELL
 listen()
 
 
-def reduce(samples, float inverse_lambda, bint is_perceptual):
-    """C-contiguous 8-bit RGB samples with fewer colours, and the RD cost in bits of each square of CELL pixels."""
+def reduce(samples, float inverse_lambda, bint is_perceptual, empty=np.empty):
+    """C-contiguous 8-bit RGB samples with fewer colours, in an array from `empty`, and the RD cost in bits of each
+    square of CELL pixels."""
     cdef Py_ssize_t height, width, channels
     height, width, channels = samples.shape
     if not (
@@ -39,7 +40,7 @@ def reduce(samples, float inverse_lambda, bint is_perceptual):
         and channels == 3 and samples.dtype == np.uint8
     ):
         raise ValueError(f"cannot reduce the colours of {samples.dtype} samples of shape {samples.shape}")
-    reduced = np.empty(samples.shape, np.uint8)
+    reduced = empty(samples.shape, samples.dtype)
     costs = np.zeros(((height + CELL - 1) // CELL, (width + CELL - 1) // CELL), np.float32)
     cdef image_view pixels = image_view(samples_of(samples), <int>width, <int>height, 3, 1)
     cdef screen_goal goal = screen_goal(inverse_lambda, is_perceptual)

@@ -60,10 +60,12 @@ class ScreenCoder:
             return [Part(number, self._photographs.encode_tile(box, raised), channels)]
         holes = [hole.overlap(upper) for hole in photographs if hole.top < rows]
         if reduced is None or (quality, box) != (layout_quality, tile):
+            del reduced
             reduced = self._reduce(box, holes, quality).samples
         # With few colours left, the mixed profile of effort 3 is about as fast as `adaptive`.
         settings = replace(self._settings, effort=3)
         (graphic,) = encode_parts("graphics", _with_holes(reduced, holes), None, NoOptions(), settings)
+        del reduced
         origin = Box(-tile.left, -tile.top, 0, 0)
         parts = [graphic._replace(channels=channels)] + [
             Part(number, self._photographs.encode_tile(hole.within(origin), raised), channels, hole) for hole in holes
@@ -83,24 +85,24 @@ class ScreenCoder:
         return self._analyse(tile, quality)
 
     def _analyse(self, tile: Box, quality: float) -> tuple[layout.Layout, Samples]:
-        samples = contiguous(self._samples[tile.slices])
+        """A tile may be a whole screen, so it holds two copies at most: what it reduces, and the result."""
+        samples = self._samples[tile.slices]
         estimates = self._photographs.estimate(tile, self._raised(quality))
-        reduced, costs = reduce(samples, quality, self._settings)
-        chosen = layout.choose(samples, costs, estimates)
-        for _ in range(_MAX_REVISIONS):
+        reduced, costs = reduce(contiguous(samples), quality, self._settings)
+        chosen = layout.choose(np.asarray(samples), costs, estimates)
+        for revision in range(_MAX_REVISIONS + 1):
             area = sum(hole.width * hole.height for hole in chosen.photographs)
-            if chosen.saving <= 0 or area <= _MAX_IGNORED_AREA * tile.width * tile.height:
-                break
-            reduced, remaining = self._reduce(tile, chosen.photographs, quality)
-            # A hole may have taken the origin of block copies, whose pixels must now be paid for.
-            if (
-                np.maximum(remaining - costs, 0).astype(np.int64).sum()
-                <= _MAX_MOVED_COST * remaining.astype(np.int64).sum()
+            if revision < _MAX_REVISIONS and (
+                chosen.saving <= 0 or area <= _MAX_IGNORED_AREA * tile.width * tile.height
             ):
                 break
-            chosen = layout.choose(samples, costs := np.maximum(costs, remaining), estimates)
-        else:
-            reduced = self._reduce(tile, chosen.photographs, quality).samples
+            del reduced
+            reduced, remaining = self._reduce(tile, chosen.photographs, quality)
+            # A hole may have taken the origin of block copies, whose pixels must now be paid for.
+            moved = np.maximum(remaining - costs, 0).astype(np.int64).sum()
+            if revision == _MAX_REVISIONS or moved <= _MAX_MOVED_COST * remaining.astype(np.int64).sum():
+                break
+            chosen = layout.choose(np.asarray(samples), costs := np.maximum(costs, remaining), estimates)
         self._layouts[tile, quality] = chosen
         return chosen, reduced
 

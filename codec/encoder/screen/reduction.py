@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from codec.core import lazy
 from codec.kernels import screen as kernel
 from codec.methods.adaptive import tuning
 from codec.methods.common.base import Samples, Settings
@@ -28,6 +29,6 @@ def reduce(samples: Samples, quality: float, settings: Settings) -> Reduction:
     else:
         inverse_lambda = _BITS_PER_STEP / 4 ** float(tuning.octaves(quality, settings))
     if samples.shape[2] == 3:
-        return Reduction(*kernel.reduce(samples, inverse_lambda, is_perceptual))
-    reduced, costs = kernel.reduce(samples.repeat(3, axis=2), inverse_lambda, is_perceptual)
+        return Reduction(*kernel.reduce(samples, inverse_lambda, is_perceptual, lazy.empty))
+    reduced, costs = kernel.reduce(samples.repeat(3, axis=2), inverse_lambda, is_perceptual, lazy.empty)
     return Reduction(reduced[:, :, 1:2].copy(), costs)

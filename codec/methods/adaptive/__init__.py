@@ -24,6 +24,8 @@ _PREVIEW_SCALE = 1 / 8
 # A preview adds about 5%. Smaller images decode in under a tenth of a second anyway, and make thumbnails of under 256
 # pixels a side at an eighth of their size.
 _MIN_PREVIEW_PIXELS = 4_000_000
+# A screenshot's tile may be a whole 4K screen, for which the engine would hold 50 MB at once.
+_ESTIMATED_ROWS = 256
 
 
 @dataclass(frozen=True)
@@ -73,8 +75,11 @@ class Coder:
 
     def estimate(self, box: Box, quality: float) -> NDArray[np.float32]:
         """The rough RD cost in bits of each square of kernel.CELL pixels."""
-        samples = contiguous(self._samples[box.slices])
-        return kernel.estimate(samples, *self._header_and_goal(box, quality, self._settings))
+        tops = range(box.top, box.bottom, _ESTIMATED_ROWS)
+        return np.vstack([
+            kernel.estimate(contiguous(self._samples[band.slices]), *self._header_and_goal(band, quality, self._settings))
+            for band in (box._replace(top=top, bottom=min(top + _ESTIMATED_ROWS, box.bottom)) for top in tops)
+        ])  # fmt: skip
 
     def trace(self, box: Box, quality: float, with_symbols: bool) -> Trace:
         """Codes a tile, and records its blocks and, if asked, its symbols."""
