@@ -16,8 +16,9 @@ from codec.methods.bilevel import encode_values
 from codec.methods.common.base import Samples, Settings, contiguous
 
 # `graphics` wins only through exact repeats, as in rendered text. It is slow on a scan, so a large tile tries it first
-# on a band of this many pixels, and goes on if it takes at most this many times the bytes of `bilevel` there.
-_BAND_PIXELS = 1 << 19
+# on a band of this many pixels, and goes on if it takes at most this many times the bytes of `bilevel` there. Effort 1
+# has smaller tiles, and so smaller bands.
+_BAND_PIXELS, _FAST_BAND_PIXELS = 1 << 19, 1 << 16
 _PROMISING_RATIO = 1.2
 # Holds a page at 300 dpi, so that its letters are learnt once.
 _PAGE_SIDE = 4096
@@ -70,7 +71,7 @@ def _may_have_two_values(samples: AnySamples) -> bool:
 
 
 def _may_repeat(plane: Samples, values: tuple[int, int], settings: Settings) -> bool:
-    rows = max(_BAND_PIXELS // plane.shape[1], 1)
+    rows = max((_FAST_BAND_PIXELS if settings.effort == 1 else _BAND_PIXELS) // plane.shape[1], 1)
     if len(plane) < 3 * rows:
         return True
     bands = [plane[top : top + rows] for top in range(0, len(plane) - rows + 1, rows)]
