@@ -117,6 +117,12 @@ def test_samples_that_were_once_integers_cost_about_as_much(convert):
     assert bits_per_sample(convert(counts)) < bits_per_sample(counts) + 0.8
 
 
+def test_a_few_interpolated_samples_do_not_hide_decimals():
+    decimals = np.rint(TERRAIN * 50) / 100
+    is_gap = np.random.default_rng(0).random(TERRAIN.shape) < 0.01
+    assert bits_per_sample(np.where(is_gap, TERRAIN / 2, decimals)) < bits_per_sample(decimals) + 1.5
+
+
 def test_the_search_for_a_grid_survives_the_largest_floats():
     assert bits_per_sample(np.rint(TERRAIN / np.abs(TERRAIN).max() * 99) * 1.8e306) < 12
 

@@ -75,11 +75,12 @@ class Coder:
 
     def estimate(self, box: Box, quality: float) -> NDArray[np.float32]:
         """The rough RD cost in bits of each square of kernel.CELL pixels."""
-        tops = range(box.top, box.bottom, _ESTIMATED_ROWS)
-        return np.vstack([
-            kernel.estimate(contiguous(self._samples[band.slices]), *self._header_and_goal(band, quality, self._settings))
-            for band in (box._replace(top=top, bottom=min(top + _ESTIMATED_ROWS, box.bottom)) for top in tops)
-        ])  # fmt: skip
+        costs = []
+        for top in range(box.top, box.bottom, _ESTIMATED_ROWS):
+            band = box._replace(top=top, bottom=min(top + _ESTIMATED_ROWS, box.bottom))
+            samples = contiguous(self._samples[band.slices])
+            costs.append(kernel.estimate(samples, *self._header_and_goal(band, quality, self._settings)))
+        return np.vstack(costs)
 
     def trace(self, box: Box, quality: float, with_symbols: bool) -> Trace:
         """Codes a tile, and records its blocks and, if asked, its symbols."""

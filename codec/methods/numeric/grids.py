@@ -18,12 +18,14 @@ _LEAST_ULPS = 3
 # Rounding may have moved two samples apart by this many ulps of the largest.
 _ROUNDING_ULPS = 2
 _MOST_STEPS = 1 << 48
+# Decimals with up to this share of other values, as where gaps were interpolated, still gain from corrections.
+_MOST_STRAYS, _MOST_DIGITS = 1 / 8, 8
 # Sums of larger samples could overflow.
 _LARGEST = 2.0**900
 
 
 def find_grid(some: Samples) -> Form | None:
-    """The grid that gives the most of these finite samples exactly, if they all lie close to one."""
+    """The grid that gives the most of these finite samples exactly, if all lie close to one or most are decimals."""
     ordered = np.sort(some)
     ordered = ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])[: ordered.size]]
     if ordered.size < _LEAST_VALUES or max(-float(ordered[0]), float(ordered[-1])) > _LARGEST:
@@ -32,9 +34,19 @@ def find_grid(some: Samples) -> Form | None:
         values = ordered.astype(np.float64)
         ulp = float(np.spacing(max(-ordered[0], ordered[-1])))
         if (counts := _count_steps(np.diff(values), ulp)) is None:
-            return None
+            return _decimal_grid(ordered, ulp)
         forms = [form for form in _forms(values, counts, ordered.dtype.type) if _is_valid(form)]
     return min(forms, key=lambda form: _misses(form, ordered), default=None)
+
+
+def _decimal_grid(distinct: Samples, ulp: float) -> Form | None:
+    """The coarsest that gives nearly all these values exactly."""
+    for digits in range(_MOST_DIGITS + 1):
+        if 10**digits * _LEAST_ULPS * ulp > 1:
+            break
+        if _misses(form := Form(GRID, divisor=10.0**digits), distinct) <= _MOST_STRAYS * distinct.size:
+            return form
+    return None
 
 
 def _count_steps(gaps: Floats, ulp: float) -> Floats | None:
