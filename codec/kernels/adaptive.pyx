@@ -17,7 +17,7 @@ cdef extern from "adaptive/adaptive.h" nogil:
         ADAPTIVE_CELL
 
     ctypedef struct adaptive_masking:
-        float floor, fine, middle, coarse, fine_knee, knee, luma_masking, dark
+        float floor, fine, middle, coarse, fine_knee, knee, luma_masking, dark, edge, edge_knee
 
     ctypedef struct adaptive_goal:
         int effort

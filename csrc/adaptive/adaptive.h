@@ -24,6 +24,7 @@ typedef struct {
     float fine_knee, knee; /* the variances, in 8-bit sample values, that halve a term */
     float luma_masking;    /* how much of luma's variance masks errors in chroma */
     float dark;            /* the extra weight of dark areas */
+    float edge, edge_knee; /* a term for an edge beside a flat ground, where ringing shows */
 } adaptive_masking;
 
 /* The encoder's settings, beyond those in the header. */

@@ -17,6 +17,7 @@ from codec.analysis import block_partition
 from codec.bench.metrics import ssimulacra2
 from codec.core.resample import resample
 from codec.kernels import cpu
+from codec.methods.adaptive import tuning
 from codec.methods.adaptive.calibration import own_quality
 
 TUNES = ("perceptual", "psnr")
@@ -67,6 +68,29 @@ def test_faint_texture_gets_finer_steps_and_strong_edges_coarser():
         qualities = [own_quality(pixels, quality) for quality in range(1, 101)]
         assert all(low < high for low, high in pairwise(qualities))
         assert qualities[74:] == list(range(75, 101))
+
+
+def test_texture_beside_a_flat_ground_gets_finer_steps_than_within(monkeypatch):
+    y, x = np.mgrid[:192, :192]
+    depth = 60 - np.hypot(y - 96, x - 96)
+    pixels = np.where(depth > 0, np.random.default_rng(0).integers(0, 120, y.shape), 200).astype(np.uint8)
+
+    def rim_over_centre():
+        squares = (codec.decode(encode(pixels, quality=75)) - pixels.astype(float)) ** 2
+        return squares[np.abs(depth) < 4].mean() / squares[depth > 20].mean()
+
+    guarded, tuned = rim_over_centre(), tuning.TUNINGS["perceptual"]
+    trees = tuple(tree._replace(masking=tree.masking._replace(edge=0)) for tree in tuned.trees)
+    monkeypatch.setitem(tuning.TUNINGS, "perceptual", tuned._replace(trees=trees))
+    assert guarded < 0.95 * rim_over_centre()
+
+
+@pytest.mark.parametrize("effort", [2, 3])
+def test_chroma_that_follows_luma_is_nearly_free(face, effort):
+    grey = face[..., 1:2].astype(float)
+    plain, tinted = (np.rint(grey * tint).astype(np.uint8) for tint in ((0.8, 0.8, 0.8), (1, 0.77, 0.42)))
+    sizes = [len(encode(pixels, quality=85, effort=effort, color="yuv")) for pixels in (plain, tinted)]
+    assert sizes[1] < 1.08 * sizes[0]
 
 
 @pytest.mark.parametrize("effort", [1, 2])

@@ -21,6 +21,8 @@ class Masking(NamedTuple):
     knee: float = 1
     luma_masking: float = 0
     dark: float = 0
+    edge: float = 0
+    edge_knee: float = 1
 
 
 class Tree(NamedTuple):
@@ -58,7 +60,7 @@ TUNINGS = {
     ),
     "perceptual": Tuning(
         trees=(
-            Tree(-1.09, (0, 0, 1, 4, 5, 2), 3.1, Masking(0.035, 0.5, 0.65, 0.15, 100, 28, 0, 0)),
+            Tree(-1.08, (0, 0, 1, 4, 5, 2), 3.1, Masking(0.018, 0.5, 0.65, 0.12, 100, 28, 0, 0, 0.1, 40)),
             Tree(-1.37, (1, 1, 3, 5, 6, 3), 2.4, Masking(0.18, 0, 0.5, 0.4, 100, 8, 0.05, 0.7)),
         ),
         q_offset_gains=(6, 5),

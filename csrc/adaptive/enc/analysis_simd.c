@@ -5,7 +5,7 @@
 
 #include "adaptive/enc/encoder.h"
 
-enum { GRADIENT_SHIFT = 3, MAP_MARGIN = 3, MAPS = 5 };
+enum { GRADIENT_SHIFT = 3, MAP_MARGIN = 3, MAPS = 6 };
 
 /* A value for each 4x4 unit, or for each 8x8, with a margin all round. */
 typedef struct {
@@ -121,22 +121,43 @@ static void scale_map(map m, float by) {
             m.at[y * m.stride + x] *= by;
 }
 
-static void compute_weights(encoder *enc, int tree, map brightness, map middle, map coarse, float *restrict doubled) {
+static void sum_gradients(map out, const encoder *enc) {
+    for (int y = 0; y < out.height; y++)
+        for (int x = 0; x < out.width; x += SIMD_LANES) {
+            ptrdiff_t at = y * enc->measure_stride + x;
+            store_f32(out.at + y * out.stride + x, to_f32(load_i32(enc->measures[ACROSS_SQUARED] + at)) +
+                                                       to_f32(load_i32(enc->measures[DOWN_SQUARED] + at)));
+        }
+    extend(out);
+}
+
+ALWAYS_INLINE vf32 least_nearby(map m, int x, int y) {
+    const float *at = m.at + y * m.stride + x;
+    vf32 least = load_f32(at);
+    UNROLLED_FOR (int i = 0; i < 9; i++)
+        least = min_f32(least, load_f32(at + (i / 3 - 1) * m.stride + i % 3 - 1));
+    return least;
+}
+
+static void compute_weights(encoder *enc, int tree, map brightness, map gradients, map middle, map coarse,
+                            float *restrict doubled) {
     adaptive_masking m = enc->goal->masking[tree];
     float gradient_unit = enc->goal->plane_unit[0] * (1 << GRADIENT_SHIFT) / 2;
-    float fine_scale = gradient_unit * gradient_unit / (MI_SIZE * MI_SIZE) / m.fine_knee;
+    float to_variance = gradient_unit * gradient_unit / (MI_SIZE * MI_SIZE);
     for (int y = 0; y < middle.height; y++) {
         for (int x = 0; x < coarse.width; x++)
             doubled[2 * x] = doubled[2 * x + 1] = coarse.at[y / 2 * coarse.stride + x];
         for (int x = 0; x < middle.width; x += SIMD_LANES) {
             ptrdiff_t at = y * enc->measure_stride + x;
-            vf32 fine = to_f32(load_i32(enc->measures[ACROSS_SQUARED] + at)) +
-                        to_f32(load_i32(enc->measures[DOWN_SQUARED] + at));
+            vf32 fine = load_f32(gradients.at + y * gradients.stride + x) * to_variance;
             vf32 darkness = max_f32(0.5f - load_f32(brightness.at + y * brightness.stride + x) / 256, splat_f32(0));
             vf32 luminance_masking = (1 + m.dark) / (1 + m.dark * darkness * darkness);
-            vf32 weight = m.floor + m.fine / (luminance_masking + fine * fine_scale) +
+            vf32 weight = m.floor + m.fine / (luminance_masking + fine * (1 / m.fine_knee)) +
                           m.middle / (luminance_masking + load_f32(middle.at + y * middle.stride + x) * (1 / m.knee)) +
                           m.coarse / (luminance_masking + load_f32(doubled + x) * (1 / m.knee));
+            if (m.edge)
+                weight += m.edge * m.edge_knee *
+                          (1 / (m.edge_knee + least_nearby(gradients, x, y) * to_variance) - 1 / (m.edge_knee + fine));
             store_i32(enc->measures[tree] + at, truncate_f32(min_f32(weight, splat_f32(1)) * WEIGHT_ONE) + 1);
         }
     }
@@ -156,6 +177,8 @@ static void measure_weights(encoder *enc) {
     map middle = {first + 2 * size, width, height, stride};
     map halved = {first + 3 * size, width / 2, height / 2, stride},
         coarse = {first + 4 * size, width / 2, height / 2, stride};
+    map gradients = {first + 5 * size, width, height, stride};
+    sum_gradients(gradients, enc);
     for (int tree = 0; tree < t->tree_count; tree++) {
         if (tree == CHROMA) {
             scale_map(middle, enc->goal->masking[CHROMA].luma_masking);
@@ -169,7 +192,7 @@ static void measure_weights(encoder *enc) {
             halve(halved, values);
             add_variance(coarse, halved, rows);
         }
-        compute_weights(enc, tree, brightness, middle, coarse, rows);
+        compute_weights(enc, tree, brightness, gradients, middle, coarse, rows);
     }
 }
 
