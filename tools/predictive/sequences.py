@@ -189,11 +189,19 @@ KINDS: dict[Callable[[Sources, Generator], Pixels], float] = {
 }
 
 
+def enlarged(frames: Pixels, rng: Generator) -> Pixels:
+    """With rows or columns doubled, so that the phases differ widely in their scale."""
+    down, across = [(2, 2), (2, 2), (2, 1), (1, 2)][rng.integers(4)]
+    return frames.repeat(down, axis=1).repeat(across, axis=2)[:, : frames.shape[1], : frames.shape[2]]
+
+
 def endless(sources: Sources, rng: Generator) -> Iterator[list[Pixels]]:
     """Each frame, then its references."""
     while True:
         frames = list(KINDS)[rng.choice(len(KINDS), p=list(KINDS.values()))](sources, rng)
         if rng.random() < 0.06:
             frames = quantise(frames, Settings(max_error=int(rng.choice([1, 2, 4]))))
+        if rng.random() < 0.02:
+            frames = enlarged(frames, rng)
         kept = rng.choice([1, 2, 3], p=[0.12, 0.18, 0.7])
         yield [np.ascontiguousarray(frame) for frame in frames[:: rng.choice([1, -1])][:kept]]
