@@ -12,6 +12,7 @@ import pytest
 
 import codec
 from codec import methods
+from codec.cli import main
 from codec.kernels import cpu
 from spec import reference
 from spec.reference.container import read_frames
@@ -144,15 +145,14 @@ def test_the_package_gives_what_is_listed_on_every_simd_target(case):
 
 
 @each("invalid")
-def test_both_decoders_refuse(case):
+def test_both_decoders_refuse(case, capsys):
     over_limit = case["error"] == "limit"
     with pytest.raises(reference.InvalidError, match=re.escape(case["fault"])) as refusal:
         read_with_the_reference_decoder(case)
     assert isinstance(refusal.value, reference.OverLimitError) == over_limit
     if case.get("reading") == "source":  # only the command reads that chunk
-        result = subprocess.run([sys.executable, "-m", "codec", "verify", FOLDER / case["file"]], capture_output=True)
-        assert result.returncode == 1
-        assert b"source chunk" in result.stderr
+        assert main(["verify", str(FOLDER / case["file"])]) == 1
+        assert "source chunk" in capsys.readouterr().err
         return
     for simd_target in cpu.targets():
         cpu.use(simd_target)
