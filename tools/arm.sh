@@ -22,7 +22,7 @@ if [ ! -e "$base/ready" ]; then
     "$host_python" -m pip install --quiet --target "$base/site" --only-binary :all: \
         --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 \
         --python-version "$(arm_python -c 'import platform; print(platform.python_version())')" \
-        setuptools Cython numpy pillow pytest hypothesis scikit-image
+        setuptools Cython numpy pillow tqdm pytest hypothesis scikit-image
     touch "$base/ready"
 fi
 

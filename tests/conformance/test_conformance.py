@@ -12,7 +12,7 @@ import pytest
 
 import codec
 from codec import methods
-from codec.cli import main
+from codec.cli.main import main
 from codec.kernels import cpu
 from spec import reference
 from spec.reference.container import read_frames
