@@ -11,10 +11,10 @@ from PIL import Image
 
 import codec
 from codec import methods
+from codec.container.markers import SIGNATURE
 from codec.container.wire import sized, varint
 from codec.core.image import SAMPLE_TYPES
 from codec.encoder import jpeg as encoder
-from codec.encoder.jpeg.header import SIGNATURE
 from codec.kernels.jpeg import DICTIONARY
 from fuzz.base import sample_images
 from fuzz.container import ENTRY, file_of
@@ -50,10 +50,16 @@ def _deflated_chunks() -> Iterator[bytes]:
         yield file_of(varint(1) + varint(_XMP << 2 | 2) + sized(chunk) + _ONE_PIXEL, [b"\0\0"])
 
 
+def _palette_animation() -> bytes:
+    """Its frames share one palette."""
+    frame = Image.fromarray(next(sample_images("uint8"))[:6, :6]).quantize(4)
+    return codec.encode_frames([frame, frame.transpose(Image.Transpose.FLIP_LEFT_RIGHT)])
+
+
 def library() -> Iterator[bytes]:
     """Each file's last frame: whole, reduced, with a failing allocation, and for the careless host."""
     half_size, has_hook, fails_allocation, is_careless = 5, 32, 64, 1
-    for number, file in enumerate([*_conformance_files(), *_deflated_chunks()]):
+    for number, file in enumerate([*_conformance_files(), *_deflated_chunks(), _palette_animation()]):
         last = min(len(_frames(file)) or 1, 16) - 1 << 4
         yield file + bytes([has_hook, last, 0, number % 5])
         yield file + bytes([has_hook | half_size, last, 0, 0])
