@@ -8,8 +8,8 @@ C_FILES = $(shell find csrc examples fuzz tools tests web -name '*.[ch]')
 PYTEST = $(BIN)/python -m pytest --numprocesses=auto --dist=worksteal
 # What reaches native code directly and quickly: for the builds by Clang and for ARM.
 NATIVE_NAMES = lossy_screens conformance fuzz_targets interrupts blocks polyadic polyline streams
-NATIVE_TESTS = $(wildcard $(NATIVE_NAMES:%=tests/*/test_%.py)) -k "not reference"
-WINDOWS_TESTS ?= $(addprefix tests/,api cli conformance container convert kernels methods plugins) -k "not reference"
+NATIVE_TESTS = $(wildcard $(NATIVE_NAMES:%=tests/*/test_%.py)) -k "not reference_decoder"
+WINDOWS_TESTS ?= $(addprefix tests/,api cli conformance container convert kernels methods plugins) -k "not reference_decoder"
 # Files of tests that take too long under the sanitizers for CI, or reach little of our C.
 # `make sanitize SLOW=` runs them too.
 SLOW ?= adaptive adjust analy* array* auto* axes bench* command* dask decoders_link discovery docs file_objects \
@@ -19,7 +19,7 @@ SLOW ?= adaptive adjust analy* array* auto* axes bench* command* dask decoders_l
 # The sanitizers cannot live with a cap on memory or with a browser, and the reference decoder is plain Python.
 # The C library's tests bring their own.
 SANITIZED_TESTS = $(SLOW:%=--ignore-glob='*/test_%.py') --ignore=tests/api/test_limits.py --ignore=tests/libtriad \
-	-k "not reference and not browser"
+	-k "not reference_decoder and not browser"
 
 # The stamp of a step in making .venv.
 step = $(if $(filter .venv/bin,$(BIN)),.venv/has-$(1))

@@ -24,4 +24,4 @@ mypy --config-file= --strict -c '
 import codec, codec.kernels.lzw, typing
 typing.assert_type(codec.File(b"").info().size, tuple[int, int])
 typing.assert_type(codec.kernels.lzw.compress(b""), bytes)'
-pytest --quiet tests/docs/test_docs.py::test_the_examples_run tests/conformance/test_conformance.py -k "not reference"
+pytest --quiet tests/docs/test_docs.py::test_the_examples_run tests/conformance/test_conformance.py -k "not reference_decoder"
