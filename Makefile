@@ -18,7 +18,7 @@ SLOW ?= adaptive adjust analy* array* auto* axes bench* command* dask decoders_l
 	round_trips same_bytes sequences simd_header stack tiff xarray zarr
 # The sanitizers cannot live with a cap on memory or with a browser, and the reference decoder is plain Python.
 # The C library's tests bring their own.
-SANITIZED_TESTS = $(SLOW:%=--ignore-glob='*/test_%.py') --ignore=tests/api/test_limits.py --ignore=tests/libtriad \
+SANITIZED_TESTS = $(SLOW:%=--ignore-glob='*/test_%.py') --ignore-glob='*/test_limits*.py' --ignore=tests/libtriad \
 	-k "not reference_decoder and not browser"
 
 # The stamp of a step in making .venv.
