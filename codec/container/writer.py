@@ -1,7 +1,6 @@
 """Writes a file tile by tile, so that only the index stays in memory."""
 
 import io
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain
@@ -12,6 +11,7 @@ from codec.container.chunks import Chunk
 from codec.container.parts import Part
 from codec.core.geometry import Grid
 from codec.core.image import ImageSpec, Metadata
+from codec.kernels.libtriad import crc32
 
 _LARGE_FILE, _BEYOND_THE_HEAP = 1 << 21, 1 << 25
 # Up to here it is quicker to hold a file twice than to pack its header twice.
@@ -69,7 +69,7 @@ def _write_tiles(put: Callable[[bytes], object], frame: CodedFrame, own: tuple[C
     for tile in frame.tiles:
         packed = parts.pack(tile)
         put(packed)
-        index += header.INDEX_ENTRY.pack(len(packed), zlib.crc32(packed))
+        index += header.INDEX_ENTRY.pack(len(packed), crc32(packed))
         for part in tile:
             methods |= 1 << part.method
         reach = max(reach, parts.reach(tile))

@@ -23,6 +23,13 @@ from codec.errors import DecodeError, LimitError
 cdef extern from "simd/target.h":
     const char *simd_target_name(int target)
 
+cdef extern from "container/crc32.h" nogil:
+    ctypedef struct byte_span:
+        const uint8_t *data
+        size_t size
+
+    uint32_t crc32_of(byte_span, int target)
+
 cdef extern from "decoder/resample.h" nogil:
     image_view scaled_shape(const image_view *image, int scale_log2)
     void c_resample "resample"(const image_view *source, c.triad_sample_type, int scale_log2, void *to)
@@ -369,3 +376,8 @@ def resample(samples, int scale_log2):
             image.samples = <void *>&source[index * source_step]
             c_resample(&image, <c.triad_sample_type>sample_type, scale_log2, &target[index * target_step])
     return out
+
+
+def crc32(bytes data not None):
+    """As zlib.crc32, but several times faster where the CPU has instructions for it."""
+    return crc32_of(byte_span(<const uint8_t *>PyBytes_AS_STRING(data), len(data)), simd_target())

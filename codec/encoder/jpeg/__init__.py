@@ -1,6 +1,5 @@
 """A JPEG file as a TRIAD file from which its bytes come back (spec/jpeg.md)."""
 
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
@@ -15,6 +14,7 @@ from codec.encoder.jpeg.header import MAX_HEAD_BYTES, Header, read_header, spec_
 from codec.encoder.jpeg.images import Coded, ImageCoder
 from codec.errors import LimitError
 from codec.kernels.jpeg import MAX_EMBEDDED_BLOCKS_IN_HEAD, MAX_FILE_BYTES, Parser, UnmodelledError
+from codec.kernels.libtriad import crc32
 
 MAX_GROWTH = 100
 
@@ -80,7 +80,7 @@ def _with_pixels(coder: ImageCoder, header: Header, suffix: str, parser: Parser,
         head.add_bytes(coder.jpeg[rest.start :])
     else:
         tail = coder.section(rest, [rest]).pieces()
-    original = len(coder.jpeg), zlib.crc32(coder.jpeg)
+    original = len(coder.jpeg), crc32(coder.jpeg)
     chunk = layout.pack_chunk(*original, parser.colours, header.metadata, suffix, head.pack(), tail)
     grid = Grid(parser.width, parser.height, parser.tile_width, parser.tile_height)
     return _file(spec_of(parser.width, parser.height, parser.channels), grid, header, chunk, main.payloads, tail)
@@ -99,7 +99,7 @@ def _rest(coder: ImageCoder, start: int, first: Coded | None) -> Section:
 def _without_pixels(jpeg: bytes, header: Header, suffix: str, head: bytes, tail: Pieces) -> bytes:
     spec = header.spec or _UNKNOWN
     grid = Grid(spec.width, spec.height, _LARGEST_TILE_SIDE, _LARGEST_TILE_SIDE)
-    chunk = layout.pack_chunk(len(jpeg), zlib.crc32(jpeg), NO_PIXELS, header.metadata, suffix, head, tail)
+    chunk = layout.pack_chunk(len(jpeg), crc32(jpeg), NO_PIXELS, header.metadata, suffix, head, tail)
     return _file(spec, grid, header, chunk, [b""] * grid.tiles, tail)
 
 
